@@ -1,0 +1,28 @@
+# Sets RUSHES_HAS_CUDA, and turns the language on, if there is an nvcc that can build the kernels.
+set(RUSHES_HAS_CUDA OFF)
+if(RUSHES_CUDA)
+  find_program(RUSHES_NVCC nvcc HINTS ENV CUDA_HOME /usr/local/cuda PATH_SUFFIXES bin)
+endif()
+if(RUSHES_CUDA AND RUSHES_NVCC)
+  execute_process(COMMAND ${RUSHES_NVCC} --version OUTPUT_VARIABLE banner)
+  # 12.8 is the first that knows sm_120.
+  if(banner MATCHES "release ([0-9.]+)" AND CMAKE_MATCH_1 VERSION_GREATER_EQUAL 12.8)
+    set(RUSHES_HAS_CUDA ON)
+  endif()
+endif()
+
+if(RUSHES_HAS_CUDA)
+  set(CMAKE_CUDA_COMPILER ${RUSHES_NVCC})
+  # Machine code for each generation, and PTX for any later one.
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120-real 90-virtual
+      CACHE STRING "GPU generations to build for")
+  set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
+  enable_language(CUDA)
+  # CMake before 3.25.2 does not know how to ask nvcc for C++20.
+  set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+  set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+  find_package(CUDAToolkit REQUIRED)
+  message(STATUS "Back ends: cpu, cuda ${CUDAToolkit_VERSION}")
+else()
+  message(STATUS "Back ends: cpu (CUDA is off, or there is no nvcc 12.8 or later)")
+endif()

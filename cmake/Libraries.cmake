@@ -1,0 +1,24 @@
+# What every target of the project is compiled with.
+add_library(rushes_settings INTERFACE)
+target_include_directories(rushes_settings INTERFACE ${PROJECT_SOURCE_DIR})
+set(warnings -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 imagines overlaps inside std::string.
+  list(APPEND warnings -Wno-restrict)
+endif()
+if(RUSHES_WERROR)
+  list(APPEND warnings -Werror)
+endif()
+target_compile_options(rushes_settings INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
+
+# Only the kernels gain from -O3, and they ask for it. Elsewhere it just slows the build.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+# rushes_library(NAME SOURCES ... [USES ...] [PRIVATE ...]) makes the target rushes_NAME. USES names
+# other folders' targets without the prefix, and PRIVATE outside libraries.
+function(rushes_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES;PRIVATE" ${ARGN})
+  list(TRANSFORM ARG_USES PREPEND rushes_)
+  add_library(rushes_${name} STATIC ${ARG_SOURCES})
+  target_link_libraries(rushes_${name} PUBLIC rushes_settings ${ARG_USES} PRIVATE ${ARG_PRIVATE})
+endfunction()

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+
+#include "cuda/colour_kernels.h"
+#include "cuda/runtime.h"
+#include "host/colour/plan.h"
+
+namespace rushes::cuda {
+
+// A plan on the device. A picture that keeps its size takes one kernel; any other is first
+// resampled into float planes.
+class ColourStage {
+ public:
+  ColourStage(const Plan& plan, cudaStream_t stream);
+
+  // Both pictures are DevicePictures of the plan's layouts.
+  void run(const Planes& source, const Planes& output, cudaStream_t stream) const;
+
+ private:
+  struct Filter {
+    Filter(const AxisFilter& filter, cudaStream_t stream);
+
+    DeviceMemory first;
+    DeviceMemory weights;
+    FilterTable table;
+  };
+
+  const Plan& plan_;
+  bool resamples_;
+  std::array<Filter, 2> horizontal_;
+  std::array<Filter, 2> vertical_;
+  DevicePicture filtered_down_;
+  DevicePicture resampled_;
+};
+
+}  // namespace rushes::cuda

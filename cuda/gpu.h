@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "host/colour/plan.h"
+#include "host/frame/picture.h"
+
+// The CUDA back end as the rest of rushes sees it, with none of CUDA's types.
+namespace rushes::cuda {
+
+struct DeviceInfo {
+  std::string name;
+  int compute_capability = 0;  // 86 for sm_86
+  std::size_t memory_bytes = 0;
+};
+
+struct Survey {
+  // The toolkit that the kernels were built with; empty if there was none.
+  std::string toolkit;
+  std::vector<DeviceInfo> devices;
+  // With no devices: what is missing, and how to get it.
+  std::string missing;
+  std::string remedy;
+};
+
+Survey survey();
+
+// One frame's way through the GPU. A lane belongs to one thread, and the lanes of a device overlap:
+// while one computes, another uploads and a third downloads. Once the plan is set, nothing is
+// allocated, and nothing waits for the whole device.
+class Lane {
+ public:
+  virtual ~Lane() = default;
+
+  // `plan` must outlive its use.
+  virtual void set_plan(const Plan& plan) = 0;
+
+  // Queues the source, which must stay alive and unchanged until the result has been fetched.
+  virtual void send(const Picture& source) = 0;
+
+  // Runs the plan on what was sent, and waits for the result.
+  virtual void fetch(const Picture& output) = 0;
+};
+
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  // The device must outlive its lanes.
+  virtual std::unique_ptr<Lane> open_lane() = 0;
+
+  // Pinned memory, which the copy engines reach directly. If no more can be pinned it is ordinary
+  // memory, which works more slowly.
+  virtual Allocator host_allocator() const = 0;
+};
+
+// `index` counts the survey's devices.
+std::unique_ptr<Device> open_device(int index);
+
+}  // namespace rushes::cuda

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace rushes {
+
+// A failure that a user can act on. The message gives the cause, then the way out; whoever knows
+// which clip was being worked on puts its name in front.
+class Error : public std::runtime_error {
+ public:
+  Error(std::string_view cause, std::string_view remedy);
+
+  std::string_view cause() const { return {what(), cause_size_}; }
+  std::string_view remedy() const { return what() + cause_size_ + 2; }
+
+ private:
+  std::size_t cause_size_;
+};
+
+// A wrong call. It is thrown before anything is touched.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+// "cannot <action> <path>: <reason>", with the remedy that suits `error_number`.
+Error file_error(std::string_view action, std::string_view path, int error_number);
+
+}  // namespace rushes

@@ -1,0 +1,150 @@
+#include "host/base/publish.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <filesystem>
+#include <random>
+
+#include "host/base/error.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The final name is left out: it may already be as long as a name can be.
+constexpr std::string_view kPrefix = ".rushes-";
+constexpr std::string_view kSuffix = ".partial";
+constexpr std::size_t kRandomDigits = 16;
+
+std::string temporary_path_in(const std::string& folder) {
+  std::random_device random;
+  return fmt::format("{}/{}{:08x}{:08x}{}", folder, kPrefix, random(), random(), kSuffix);
+}
+
+bool is_temporary_name(std::string_view name) {
+  return name.size() == kPrefix.size() + kRandomDigits + kSuffix.size() &&
+         name.starts_with(kPrefix) && name.ends_with(kSuffix);
+}
+
+File open_folder(const std::string& path, const std::string& shown_as) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) throw file_error("open", shown_as, errno);
+  return {descriptor, shown_as};
+}
+
+File create_folder(const std::string& path, const std::string& shown_as) {
+  if (mkdir(path.c_str(), 0777) != 0) throw file_error("create", shown_as, errno);
+  return open_folder(path, shown_as);
+}
+
+bool name_is_taken(const std::string& path) {
+  struct stat status {};
+  return lstat(path.c_str(), &status) == 0;
+}
+
+void rename_or_throw(const std::string& from, const std::string& to) {
+  if (std::rename(from.c_str(), to.c_str()) != 0) throw file_error("write", to, errno);
+}
+
+void remove_quietly(const std::string& path) {
+  std::error_code ignored;  // what stays is cleared by the next run
+  fs::remove_all(path, ignored);
+}
+
+}  // namespace
+
+const RenameCalls& system_rename_calls() {
+  static const RenameCalls calls{
+      [](const char* from, const char* to, unsigned flags) {
+        return renameat2(AT_FDCWD, from, AT_FDCWD, to, flags);
+      },
+      ::link,
+  };
+  return calls;
+}
+
+void rename_without_replacing(const std::string& from, const std::string& to,
+                              const RenameCalls& calls) {
+  if (calls.rename_with_flags(from.c_str(), to.c_str(), RENAME_NOREPLACE) == 0) return;
+  if (errno != EINVAL && errno != ENOSYS && errno != ENOTSUP) throw file_error("write", to, errno);
+
+  // NFS and FUSE lack the flag, but making a link also fails if the name is taken.
+  if (calls.link(from.c_str(), to.c_str()) == 0) {
+    unlink(from.c_str());
+    return;
+  }
+  // exFAT has no links, and folders never do: only a look before the rename is left.
+  if (name_is_taken(to)) throw file_error("write", to, EEXIST);
+  rename_or_throw(from, to);
+}
+
+PendingOutput::PendingOutput(std::string final_path, Kind kind)
+    : final_path_(std::move(final_path)),
+      folder_(fs::path(final_path_).parent_path()),
+      kind_(kind) {
+  if (folder_.empty()) folder_ = ".";
+  std::error_code failure;
+  fs::create_directories(folder_, failure);
+  if (failure) throw file_error("create the folder", folder_, failure.value());
+
+  // Another run may clear the name between its making and its locking; then take a new one.
+  do {
+    temporary_path_ = temporary_path_in(folder_);
+    file_.emplace(kind == Kind::File ? File::create(temporary_path_, final_path_)
+                                     : create_folder(temporary_path_, final_path_));
+    flock(file_->descriptor(), LOCK_EX);
+  } while (!name_is_taken(temporary_path_));
+}
+
+PendingOutput::~PendingOutput() {
+  if (!published_) remove_quietly(temporary_path_);
+}
+
+File PendingOutput::add_file(const std::string& name) const {
+  return File::create(temporary_path_ + "/" + name, final_path_ + "/" + name);
+}
+
+void PendingOutput::publish(bool replace) {
+  file_->sync();
+  // Closing a duplicate brings out late write errors, and keeps the lock until the rename is done.
+  File(dup(file_->descriptor()), final_path_).close();
+
+  if (!replace || !name_is_taken(final_path_)) {
+    rename_without_replacing(temporary_path_, final_path_);
+  } else if (kind_ == Kind::File) {
+    rename_or_throw(temporary_path_, final_path_);
+  } else {
+    // A folder that holds files cannot be renamed over.
+    const std::string old = temporary_path_in(folder_);
+    rename_or_throw(final_path_, old);
+    rename_or_throw(temporary_path_, final_path_);
+    remove_quietly(old);
+  }
+  published_ = true;
+  file_.reset();
+  open_folder(folder_, folder_).sync();
+}
+
+int clear_abandoned(const std::string& folder) {
+  int cleared = 0;
+  std::error_code failure;
+  for (fs::directory_iterator entry(folder.empty() ? "." : folder, failure), end;
+       !failure && entry != end; entry.increment(failure)) {
+    const std::string path = entry->path();
+    if (!is_temporary_name(entry->path().filename().native())) continue;
+    // A shared lock needs no write access, and is refused all the same while the writer lives.
+    const File file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK), path);
+    if (file.descriptor() < 0 || flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0) continue;
+    remove_quietly(path);
+    ++cleared;
+  }
+  return cleared;
+}
+
+}  // namespace rushes

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdio>
+#include <optional>
+#include <string>
+
+#include "host/base/file.h"
+
+namespace rushes {
+
+// The calls that give a file its final name. Tests replace them to act as NFS or exFAT.
+struct RenameCalls {
+  int (*rename_with_flags)(const char* from, const char* to, unsigned flags);
+  int (*link)(const char* from, const char* to);
+};
+const RenameCalls& system_rename_calls();
+
+// Renames a file or folder, refusing to replace anything, as safely as the file system allows.
+void rename_without_replacing(const std::string& from, const std::string& to,
+                              const RenameCalls& calls = system_rename_calls());
+
+// An output being written under a hidden name beside its final one. It is removed unless it is
+// published. It stays locked meanwhile, which is how clear_abandoned tells it from the remains of
+// a killed run.
+class PendingOutput {
+ public:
+  enum class Kind { File, Folder };
+
+  // Makes the folders above `final_path` if need be.
+  PendingOutput(std::string final_path, Kind kind);
+  PendingOutput(const PendingOutput&) = delete;
+  PendingOutput& operator=(const PendingOutput&) = delete;
+  ~PendingOutput();
+
+  const File& file() const { return *file_; }
+  // Makes a file in a pending folder. The caller syncs and closes it.
+  File add_file(const std::string& name) const;
+
+  // Flushes to the disk, then gives the final name. Unless `replace` is set, anything that has
+  // taken that name in the meantime is left alone, and this throws.
+  void publish(bool replace);
+
+ private:
+  std::string final_path_;
+  std::string folder_;
+  std::string temporary_path_;
+  Kind kind_;
+  std::optional<File> file_;
+  bool published_ = false;
+};
+
+// Removes from `folder` the pending outputs whose process has died. Returns how many.
+int clear_abandoned(const std::string& folder);
+
+}  // namespace rushes

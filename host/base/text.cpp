@@ -1,0 +1,143 @@
+#include "host/base/text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+#include "host/base/error.h"
+
+namespace rushes {
+namespace {
+
+constexpr std::size_t kMostIdsListed = 8;
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+// Of the character that starts the text, or 0 if it is not well formed.
+std::size_t utf8_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length == 0) return 1;
+  if (length == 1 || length > 4 || length > text.size()) return 0;
+  std::uint32_t code = lead & 0x7fU >> length;
+  for (const char next : text.substr(1, length - 1)) {
+    if ((next & 0xc0) != 0x80) return 0;
+    code = code << 6U | (next & 0x3fU);
+  }
+  constexpr std::uint32_t kLowest[] = {0, 0, 0x80, 0x800, 0x10000};
+  return code >= kLowest[length] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? length
+                                                                                         : 0;
+}
+
+}  // namespace
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kBlanks(" \t\r\n\0", 5);
+  const std::size_t first = text.find_first_not_of(kBlanks);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(kBlanks) - first + 1);
+}
+
+std::string joined(std::span<const std::string> parts, std::string_view separator) {
+  std::string text;
+  for (const std::string& part : parts) {
+    if (&part != parts.data()) text += separator;
+    text += part;
+  }
+  return text;
+}
+
+std::string id_key(std::string_view id) {
+  std::string key = lower_case(id);
+  std::erase_if(key, [](char c) { return c == ' ' || c == '.' || c == '-' || c == '_'; });
+  return key;
+}
+
+bool same_id(std::string_view a, std::string_view b) { return id_key(a) == id_key(b); }
+
+std::string nearest_id(std::string_view typed, std::span<const std::string> candidates) {
+  const std::string key = id_key(typed.substr(0, 64));
+  const auto distance = [&](const std::string& id) {
+    const std::string candidate = id_key(id);
+    // Someone who types the start of an id means that one, however much is missing.
+    return candidate.starts_with(key) ? 1 : edit_distance(key, candidate);
+  };
+  return *std::ranges::min_element(candidates, {}, distance);
+}
+
+void refuse_id(std::string_view what, std::string_view typed, std::span<const std::string> ids) {
+  const std::string choices = ids.size() <= kMostIdsListed ? "The choices are " + joined(ids, ", ")
+                                                           : "`rushes list` shows the choices";
+  throw UsageError(fmt::format("unknown {} '{}'", what, typed),
+                   fmt::format("Did you mean '{}'? {}.", nearest_id(typed, ids), choices));
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  std::string digits(trimmed(text));
+  std::ranges::replace(digits, ',', '.');
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.erase(0, 1);
+  double value = 0;
+  const char* end = digits.data() + digits.size();
+  const auto parsed = std::from_chars(digits.data(), end, value);
+  if (parsed.ec != std::errc() || parsed.ptr != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::string valid_utf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    const auto byte = static_cast<unsigned char>(text[0]);
+    if (length > 0) {
+      valid += text.substr(0, length);
+    } else {
+      valid += {static_cast<char>(0xc0 | byte >> 6U), static_cast<char>(0x80 | (byte & 0x3fU))};
+    }
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return valid;
+}
+
+std::string printable(std::string_view text) {
+  std::string safe;
+  unsigned char previous = 0;
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (byte < 0x20 || byte == 0x7f) {
+      safe += fmt::format("\\x{:02x}", byte);
+    } else if (previous == 0xc2 && byte >= 0x80 && byte < 0xa0) {  // a C1 control in UTF-8
+      safe.pop_back();
+      safe += fmt::format("\\u{:04x}", byte);
+    } else {
+      safe += letter;
+    }
+    previous = byte;
+  }
+  return safe;
+}
+
+}  // namespace rushes

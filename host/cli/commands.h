@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/options/options.h"
+
+namespace rushes::cli {
+
+constexpr int kExitSuccess = 0;
+constexpr int kExitFailure = 1;
+constexpr int kExitWrongCall = 2;
+constexpr int kExitDamage = 3;
+constexpr int kExitSignal = 128;  // plus the signal's number
+
+// The command line, parsed.
+struct Call {
+  std::vector<std::string> inputs;
+  ConvertOptions options;
+  bool json = false;
+};
+
+// Each returns the exit code, and may throw an Error.
+int convert(const Call& call);
+int probe(const Call& call);
+int list(const Call& call);
+int doctor(const Call& call);
+
+// Writes to standard output, and throws an Error if that fails.
+void print(const std::string& text);
+
+}  // namespace rushes::cli

@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include "host/base/cores.h"
+#include "host/base/error.h"
+#include "host/base/json.h"
+#include "host/cli/commands.h"
+#include "host/cli/describe.h"
+#include "host/cpu/targets.h"
+#include "host/pipeline/self_test.h"
+#include "io/media/probe.h"
+
+namespace rushes::cli {
+namespace {
+
+// The same findings, for people and for scripts.
+struct Findings {
+  std::vector<std::vector<std::string>> rows;
+  bool healthy = true;
+
+  // `device` is negative for the CPU.
+  Json self_test(int device) {
+    std::vector<SelfTestResult> results;
+    try {
+      results =
+          run_self_test(device < 0 ? nullptr : cuda::open_device(device).get(), Thoroughness::Full);
+    } catch (const Error& error) {
+      results.push_back({"start", false, error.what()});
+    }
+    Json json = Json::array();
+    for (const SelfTestResult& result : results) {
+      rows.push_back({"", fmt::format("{} {}: {}", result.passed ? "ok    " : "FAILED", result.name,
+                                      result.detail)});
+      json.push_back({{"name", result.name}, {"passed", result.passed}, {"detail", result.detail}});
+      healthy = healthy && result.passed;
+    }
+    return json;
+  }
+
+  Json examine_cpu() {
+    std::vector<std::string> built;
+    for (const cpu::Target& target : cpu::targets()) built.push_back(target.name);
+    rows.push_back({"cpu", fmt::format("{} cores, {} (built for {})", usable_cores(),
+                                       cpu::active_target(), joined(built, ", "))});
+    return {
+        {"cores", usable_cores()}, {"simd", cpu::active_target()}, {"self_test", self_test(-1)}};
+  }
+
+  Json examine_cuda() {
+    const cuda::Survey survey = cuda::survey();
+    const bool built = !survey.toolkit.empty();
+    Json json{{"built", built},
+              {"toolkit", built ? Json(survey.toolkit) : Json()},
+              {"missing", nullptr},
+              {"devices", Json::array()}};
+    if (built) rows.push_back({"cuda", "built with CUDA " + survey.toolkit});
+    if (survey.devices.empty()) {
+      rows.push_back(
+          {built ? "" : "cuda", fmt::format("not available, so its self-test is skipped: {}. {}",
+                                            survey.missing, survey.remedy)});
+      json["missing"] = survey.missing;
+    }
+    for (int index = 0; index < std::ssize(survey.devices); ++index) {
+      const cuda::DeviceInfo& device = survey.devices[index];
+      rows.push_back({fmt::format("gpu {}", index),
+                      fmt::format("{}, sm_{}, {} MiB", device.name, device.compute_capability,
+                                  device.memory_bytes >> 20U)});
+      json["devices"].push_back({{"name", device.name},
+                                 {"compute_capability", device.compute_capability},
+                                 {"memory_bytes", device.memory_bytes},
+                                 {"self_test", self_test(index)}});
+    }
+    return json;
+  }
+};
+
+}  // namespace
+
+int doctor(const Call& call) {
+  Findings findings{{{"rushes", RUSHES_VERSION}, {"libav", libav_description()}}};
+  Json json{{"version", RUSHES_VERSION}, {"libav", libav_description()}};
+  json["cpu"] = findings.examine_cpu();
+  json["cuda"] = findings.examine_cuda();
+  json["healthy"] = findings.healthy;
+  print(call.json ? json_document(json) : table(findings.rows));
+  return findings.healthy ? kExitSuccess : kExitFailure;
+}
+
+}  // namespace rushes::cli

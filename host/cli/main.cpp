@@ -1,0 +1,156 @@
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <cstdlib>
+
+#include "host/base/error.h"
+#include "host/base/log.h"
+#include "host/base/stop.h"
+#include "host/cli/commands.h"
+#include "host/cpu/targets.h"
+
+namespace rushes::cli {
+namespace {
+
+constexpr const char* kExamples = R"(Examples:
+  rushes convert A001C003.mov --from llog
+      A ProRes 422 daily, in dailies/A001C003.mov
+  rushes convert /media/A007 --from slog3 --codec dnxhr-lb --container mxf --size 1080p -o day12
+      Every clip in a folder, as small MXF files
+  rushes convert A001C003.mov --from clog --to linear --codec exr -o plates
+      Scene-linear frames for visual effects
+  rushes probe /media/A007
+      What each clip is, and how its colour would be read
+
+Exit codes: 0 all written or skipped, 1 a clip failed, 2 a wrong call, 3 a source was damaged.
+Put -- before a file name that starts with a hyphen.)";
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "rushes " RUSHES_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.get_formatter()->column_width(27);
+
+    CLI::App& converting = add_command("convert", "Convert clips to dailies", convert);
+    add_inputs(converting, "INPUT", "Files or folders")->required();
+    add_options(converting, [](const Option&) { return true; });
+    converting.footer(kExamples);
+
+    CLI::App& probing = add_command("probe", "Say what each clip is, and on what evidence", probe);
+    add_inputs(probing, "INPUT", "Files or folders")->required();
+    add_options(probing, [](const Option& option) { return option.group == "Source"; });
+
+    add_inputs(add_command("list", "List cameras, targets or codecs", list), "WHAT",
+               "cameras, targets or codecs; by default, all");
+    add_command("doctor", "Show versions and devices, and test the kernels", doctor);
+    app_.footer(kExamples);
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& shown) {
+      return app_.exit(shown);
+    } catch (const CLI::ParseError& error) {
+      refuse_unknown_word();
+      throw UsageError(error.what(), "`rushes --help` shows how to call it.");
+    }
+    if (command_ == nullptr) {
+      (void)std::fputs(app_.help().c_str(), stderr);
+      return kExitWrongCall;
+    }
+    return command_(call_);
+  }
+
+ private:
+  using Command = int (*)(const Call&);
+
+  CLI::App& add_command(const char* name, const char* summary, Command command) {
+    CLI::App& parser = *app_.add_subcommand(name, summary);
+    parser.callback([this, command] { command_ = command; });
+    parser.add_flag("--json", call_.json, "Print one JSON object on standard output");
+    parser.add_flag_callback(
+        "-q,--quiet", [] { log::set_verbosity(log::Verbosity::Quiet); },
+        "Print only warnings and errors");
+    parser.add_flag_callback(
+        "-v,--verbose", [] { log::set_verbosity(log::Verbosity::Verbose); }, "Print more");
+    return parser;
+  }
+
+  CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help) {
+    // With extra arguments allowed, CLI11 would split a name like "[a,b]" into a list.
+    return parser.add_option(name, call_.inputs, help)
+        ->type_name("")
+        ->expected(CLI::detail::expected_max_vector_size, -1)
+        ->allow_extra_args(false)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  }
+
+  void add_options(CLI::App& parser, bool (*wanted)(const Option&)) {
+    for (const Option& option : convert_options()) {
+      if (!wanted(option)) continue;
+      const std::string names = (option.id == "output" ? "-o,--" : "--") + std::string(option.id);
+      const std::string help(option.help);
+      const auto set = [this, &option](const std::string& value) {
+        set_option(call_.options, option.id, value);
+      };
+      CLI::Option* added = option.value_name.empty()
+                               ? parser.add_flag_callback(
+                                     names, [set] { set("true"); }, help)
+                               : parser.add_option_function<std::string>(names, set, help)
+                                     ->type_name(std::string(option.value_name))
+                                     ->take_last();
+      added->group(std::string(option.group));
+    }
+  }
+
+  // CLI11 only lists the words that it did not expect; a hint helps more.
+  void refuse_unknown_word() {
+    const std::vector<std::string> unexpected = app_.remaining(true);
+    if (unexpected.empty() || unexpected[0] == "--") return;
+    std::vector<std::string> known;
+    if (app_.get_subcommands().empty()) {
+      for (const CLI::App* command : app_.get_subcommands({})) known.push_back(command->get_name());
+      refuse_id("command", unexpected[0], known);
+    }
+    if (!unexpected[0].starts_with('-')) return;
+    for (const CLI::Option* option : app_.get_subcommands().front()->get_options()) {
+      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+    }
+    throw UsageError("unknown option '" + unexpected[0] + "'",
+                     "Did you mean '" + nearest_id(unexpected[0], known) +
+                         "'? Put -- before a file name that starts with a hyphen.");
+  }
+
+  CLI::App app_{"Converts camera originals to dailies.", "rushes"};
+  Call call_;
+  Command command_ = nullptr;
+};
+
+}  // namespace
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw file_error("write to", "standard output", errno);
+  }
+}
+
+}  // namespace rushes::cli
+
+int main(int argc, char** argv) {
+  using namespace rushes;
+  try {
+    install_stop_handlers();
+    if (const char* target = std::getenv("RUSHES_SIMD")) cpu::restrict_to_target(target);
+    const int code = cli::CommandLine().run(argc, argv);
+    return stop_signal() != 0 ? cli::kExitSignal + stop_signal() : code;
+  } catch (const Stopped&) {
+    return cli::kExitSignal + stop_signal();
+  } catch (const UsageError& error) {
+    log::error(error.what());
+    return cli::kExitWrongCall;
+  } catch (const std::exception& error) {
+    log::error(error.what());
+    return cli::kExitFailure;
+  }
+}

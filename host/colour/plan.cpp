@@ -1,0 +1,52 @@
+#include "host/colour/plan.h"
+
+#include "host/base/bytes.h"
+
+namespace rushes {
+
+Layout reduced_layout(const Layout& layout, int reduction) {
+  Layout reduced = layout;
+  reduced.width = divide_up(layout.width, reduction);
+  reduced.height = layout.interlaced() ? divide_up((layout.height + 1) / 2, reduction) +
+                                             divide_up(layout.height / 2, reduction)
+                                       : divide_up(layout.height, reduction);
+  return reduced;
+}
+
+Plan::Plan(const Description& description)
+    : source(reduced_layout(description.source, description.reduction)),
+      output(description.output),
+      x(description.framing.x),
+      y(description.framing.y),
+      dither(output.depth == 8) {
+  const Layout& full = description.source;
+  for (int plane = 0; plane < 2; ++plane) {
+    const int shift_x = plane * full.chroma_shift_x;
+    const int shift_y = plane * full.chroma_shift_y;
+    horizontal[plane] = make_filter({full.width, shift_x, shift_x > 0 ? full.siting_x : 0, false,
+                                     description.reduction, source.plane_width(plane)},
+                                    x);
+    vertical[plane] =
+        make_filter({full.height, shift_y, shift_y > 0 ? full.siting_y : 0, full.interlaced(),
+                     description.reduction, source.plane_height(plane)},
+                    y);
+  }
+
+  const Affine to_codes = codes_to_signal(output, description.output_representation).inverse();
+  transform.then(codes_to_signal(source, description.source_representation))
+      .then(description.transform)
+      .then(to_codes);
+  ops = lowered(transform);
+  for (int plane = 0; plane < kPlanes; ++plane) {
+    black[plane] = static_cast<float>(to_codes.offset[plane]);
+  }
+
+  // With no colour change, new chroma depends only on old chroma, and filtering would just blur it.
+  const AxisFilter& chroma = horizontal[1];
+  if (description.transform.steps().empty() && chroma.shape == AxisFilter::Shape::Double &&
+      chroma.phase == 0) {
+    chroma_side_weight = 0;
+  }
+}
+
+}  // namespace rushes

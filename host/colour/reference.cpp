@@ -1,0 +1,176 @@
+#include "host/colour/reference.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rushes::reference {
+namespace {
+
+Vector3 apply_step(const Affine& step, Vector3 pixel) { return step(pixel); }
+
+Vector3 apply_step(const step::Decode& step, Vector3 pixel) {
+  for (double& s : pixel) s = step.curve.decode(s);
+  return pixel;
+}
+
+Vector3 apply_step(const step::Encode& step, Vector3 pixel) {
+  for (double& x : pixel) x = step.curve.encode(x);
+  return pixel;
+}
+
+Vector3 apply_step(const step::Clamp& /*step*/, Vector3 pixel) {
+  for (double& x : pixel) x = std::clamp(x, 0.0, 1.0);
+  return pixel;
+}
+
+Vector3 apply_step(const step::Dailies& step, Vector3 pixel) {
+  const double peak = std::max({pixel[0], pixel[1], pixel[2], 0.0});
+  for (int channel = 0; channel < 3; ++channel) {
+    double x = pixel[channel];
+    const double knee = step::Dailies::kGamutKnee[channel] * peak;
+    if (x < knee) x = knee * knee / std::max(2 * knee - x, 1e-20);
+    x += std::min(step::Dailies::kBleach * peak, 1.0) * (peak - x);
+    x = std::min(x, step.white);
+    pixel[channel] = std::min(x / std::sqrt((step.a * x + step.b) * x + step.c), 1.0);
+  }
+  return pixel;
+}
+
+// Bit c of `signs` says which way channel c is pushed after each matrix, by `rounding` times the
+// pixel's largest value.
+Vector3 apply_pushed(const Transform& transform, Vector3 pixel, double rounding, int signs) {
+  for (const Step& step : transform.steps()) {
+    pixel = std::visit([&](const auto& each) { return apply_step(each, pixel); }, step);
+    if (rounding == 0 || !std::holds_alternative<Affine>(step) ||
+        &step == &transform.steps().back()) {
+      continue;
+    }
+    const double push =
+        rounding * std::max({std::abs(pixel[0]), std::abs(pixel[1]), std::abs(pixel[2])});
+    for (int c = 0; c < 3; ++c) pixel[c] += (signs >> c & 1) != 0 ? push : -push;
+  }
+  return pixel;
+}
+
+Vector3 resampled(const Plan& plan, const Picture& source, int x, int y) {
+  Vector3 pixel{};
+  for (int plane = 0; plane < kPlanes; ++plane) {
+    const AxisFilter& across = plan.horizontal_for(plane);
+    const AxisFilter& down = plan.vertical_for(plane);
+    for (int j = 0; j < down.taps; ++j) {
+      for (int i = 0; i < across.taps; ++i) {
+        pixel[plane] += double{down.weights[y * down.taps + j]} *
+                        across.weights[x * across.taps + i] *
+                        source.sample(plane, across.first[x] + i, down.first[y] + j * down.step);
+      }
+    }
+  }
+  return pixel;
+}
+
+// Unrounded output codes, three for every pixel.
+class Codes {
+ public:
+  // `colour` turns a resampled source pixel into output codes.
+  template <class Colour>
+  Codes(const Plan& plan, const Picture& source, Colour colour) : plan_(plan) {
+    for (int y = -plan.y.start; y < plan.output.height - plan.y.start; ++y) {
+      for (int x = -plan.x.start; x < plan.output.width - plan.x.start; ++x) {
+        const bool bar = x < 0 || x >= plan.x.length || y < 0 || y >= plan.y.length;
+        pixels_.push_back(bar ? Vector3{plan.black[0], plan.black[1], plan.black[2]}
+                              : colour(resampled(plan, source, x, y)));
+      }
+    }
+  }
+
+  // A sample of the output, complete but for its rounding.
+  double sample(int plane, int x, int y) const {
+    const Layout& output = plan_.output;
+    double value = 0;
+    if (plane > 0 && output.chroma_shift_y > 0) {
+      const RowPair rows = rows_of_chroma(y, output.height, output.interlaced());
+      value = rows.upper_weight * in_row(plane, x, rows.upper) +
+              (1 - rows.upper_weight) * in_row(plane, x, rows.lower);
+    } else {
+      value = in_row(plane, x, y);
+    }
+    if (plan_.dither) value += dither_offset(x, y);
+    return output.is_float() ? value : std::clamp<double>(value, 0, output.max_code());
+  }
+
+ private:
+  double in_row(int plane, int x, int y) const {
+    const int width = plan_.output.width;
+    const auto at = [&](int column) {
+      return pixels_[y * width + std::clamp(column, 0, width - 1)][plane];
+    };
+    if (plane == 0 || plan_.output.chroma_shift_x == 0) return at(x);
+    const double side = plan_.chroma_side_weight;
+    return (1 - 2 * side) * at(2 * x) + side * (at(2 * x - 1) + at(2 * x + 1));
+  }
+
+  const Plan& plan_;
+  std::vector<Vector3> pixels_;
+};
+
+template <class Visit>
+void for_each_sample(const Layout& layout, Visit visit) {
+  for (int plane = 0; plane < kPlanes; ++plane) {
+    for (int y = 0; y < layout.plane_height(plane); ++y) {
+      for (int x = 0; x < layout.plane_width(plane); ++x) visit(plane, x, y);
+    }
+  }
+}
+
+// The lowest (`direction` -1) or highest (+1) codes that single-precision rounding can explain.
+Codes extreme_codes(const Plan& plan, const Picture& source, double direction) {
+  constexpr double kRounding = 2e-6;
+  return {plan, source, [&](const Vector3& pixel) {
+            Vector3 extreme = apply(plan.transform, pixel);
+            for (int signs = 0; signs < 8; ++signs) {
+              const Vector3 pushed = apply_pushed(plan.transform, pixel, kRounding, signs);
+              for (int c = 0; c < 3; ++c) {
+                if ((pushed[c] - extreme[c]) * direction > 0) extreme[c] = pushed[c];
+              }
+            }
+            return extreme;
+          }};
+}
+
+}  // namespace
+
+Vector3 apply(const Transform& transform, Vector3 pixel) {
+  return apply_pushed(transform, pixel, 0, 0);
+}
+
+void run(const Plan& plan, const Picture& source, const Picture& output) {
+  const Codes codes(plan, source,
+                    [&](const Vector3& pixel) { return apply(plan.transform, pixel); });
+  for_each_sample(plan.output, [&](int plane, int x, int y) {
+    const double value = codes.sample(plane, x, y);
+    output.set_sample(plane, x, y, plan.output.is_float() ? value : std::nearbyint(value));
+  });
+}
+
+Deviation measure(const Plan& plan, const Picture& source, const Picture& candidate) {
+  const Codes lowest = extreme_codes(plan, source, -1);
+  const Codes highest = extreme_codes(plan, source, 1);
+  Deviation worst;
+  for_each_sample(plan.output, [&](int plane, int x, int y) {
+    const double got = candidate.sample(plane, x, y);
+    const double low = lowest.sample(plane, x, y);
+    const double high = highest.sample(plane, x, y);
+    const double miss = std::isnan(got) ? kUnbounded : std::max(low - got, got - high);
+    const double codes = plan.output.is_float() ? miss * 4095 / std::max(1.0, std::abs(high))
+                                                : (miss - 0.5) * 4095 / plan.output.max_code();
+    if (codes > worst.codes) {
+      worst = {codes, fmt::format("plane {} at {},{} is {:g}, not {:g}", plane, x, y, got,
+                                  got < low ? low : high)};
+    }
+  });
+  return worst;
+}
+
+}  // namespace rushes::reference

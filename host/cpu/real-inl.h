@@ -1,0 +1,68 @@
+// Float vectors and their functions. Highway includes this once for each target.
+#if defined(RUSHES_CPU_REAL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RUSHES_CPU_REAL_INL_H
+#undef RUSHES_CPU_REAL_INL_H
+#else
+#define RUSHES_CPU_REAL_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstdint>
+
+HWY_BEFORE_NAMESPACE();
+namespace rushes::cpu::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using RealTag = hn::CappedTag<float, 16>;
+using Real = hn::Vec<RealTag>;
+constexpr RealTag kReal;
+constexpr hn::RebindToSigned<RealTag> kWhole;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(kReal));
+
+HWY_INLINE Real splat(float value) { return hn::Set(kReal, value); }
+HWY_INLINE Real load(const float* from) { return hn::LoadU(kReal, from); }
+HWY_INLINE void store(Real value, float* to) { hn::StoreU(value, kReal, to); }
+HWY_INLINE Real mul_add(Real a, Real b, Real c) { return hn::MulAdd(a, b, c); }
+HWY_INLINE Real lesser(Real a, Real b) { return hn::Min(a, b); }
+HWY_INLINE Real greater(Real a, Real b) { return hn::Max(a, b); }
+HWY_INLINE Real choose(hn::Mask<RealTag> mask, Real yes, Real no) {
+  return hn::IfThenElse(mask, yes, no);
+}
+
+// To 1 part in 10 million, for x within +-50. The limit keeps squares of the result normal numbers.
+HWY_INLINE Real exp_2(Real x) {
+  x = lesser(greater(x, splat(-50)), splat(50));
+  // Adding 1.5 * 2^23 rounds to a whole number, and leaves it in the low bits.
+  const Real shifted = x + splat(12582912);
+  const Real f = x - (shifted - splat(12582912));
+  Real p = mul_add(splat(1.32647269e-3F), f, splat(9.67151266e-3F));
+  p = mul_add(mul_add(p, f, splat(5.55073374e-2F)), f, splat(0.240222421F));
+  p = mul_add(mul_add(p, f, splat(0.693146978F)), f, splat(1));
+  return hn::BitCast(kReal,
+                     hn::BitCast(kWhole, p) + hn::ShiftLeft<23>(hn::BitCast(kWhole, shifted)));
+}
+
+HWY_INLINE Real log_2(Real x) {
+  // Splits x into 2^exponent times a mantissa between sqrt(1/2) and sqrt(2).
+  const auto bits = hn::BitCast(kWhole, x);
+  const auto exponent = hn::ShiftRight<23>(bits - hn::Set(kWhole, 0x3f3504f3));
+  const Real mantissa = hn::BitCast(kReal, bits - hn::ShiftLeft<23>(exponent));
+  const Real z = (mantissa - splat(1)) / (mantissa + splat(1));
+  const Real z2 = z * z;
+  Real p = mul_add(splat(0.430405565F), z2, splat(0.576765267F));
+  p = mul_add(mul_add(p, z2, splat(0.961798378F)), z2, splat(2.88539008F));
+  return mul_add(p, z, hn::ConvertTo(kReal, exponent));
+}
+
+// The hardware's estimate, and one Newton step.
+HWY_INLINE Real reciprocal_root(Real x) {
+  const Real estimate = hn::ApproximateReciprocalSqrt(x);
+  return estimate * mul_add(x * estimate, estimate * splat(-0.5F), splat(1.5F));
+}
+
+}  // namespace rushes::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

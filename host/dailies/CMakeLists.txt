@@ -1,0 +1,3 @@
+rushes_library(dailies
+  SOURCES batch.cpp destinations.cpp report_json.cpp sources.cpp
+  USES pipeline)

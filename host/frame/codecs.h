@@ -1,0 +1,44 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "host/base/text.h"
+#include "host/frame/layout.h"
+
+namespace rushes {
+
+// Stills are one file for each frame.
+enum class Container { Mov, Mxf, Mp4, Mkv, Stills };
+
+// The ids are also the file extensions.
+constexpr Named<Container> kContainers[] = {{"mov", Container::Mov},
+                                            {"mxf", Container::Mxf},
+                                            {"mp4", Container::Mp4},
+                                            {"mkv", Container::Mkv}};
+
+// A format that rushes writes.
+struct Codec {
+  enum class Family { ProRes, DnxHr, DnxHd, H264, V210, Ffv1, Dpx, Exr, Png };
+  enum class Sampling { Ycc420, Ycc422, Ycc444, Rgb };
+
+  std::string_view id;
+  std::string_view name;
+  Family family;
+  // Counts up the family's qualities from 0.
+  int profile;
+  Sampling sampling;
+  int depth;
+
+  // The first is the default.
+  std::span<const Container> containers() const;
+  bool is_still() const { return containers().front() == Container::Stills; }
+  Layout layout(int width, int height, FieldOrder fields) const;
+};
+
+std::span<const Codec> codecs();
+
+// Throws a UsageError with a hint.
+const Codec& codec_named(std::string_view typed);
+
+}  // namespace rushes

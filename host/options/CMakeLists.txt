@@ -1,0 +1,3 @@
+rushes_library(options
+  SOURCES options.cpp settle.cpp
+  USES colour)

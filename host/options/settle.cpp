@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "host/options/options.h"
+
+namespace rushes {
+namespace {
+
+// Whoever types one of these means a file, and would be surprised by a folder of that name.
+constexpr std::string_view kUnwrittenExtensions[] = {
+    "avi", "gif", "jpeg", "jpg", "m2ts", "m4v", "mpg", "mts", "tiff", "tif", "ts", "wav", "webm"};
+
+// Empty if the output is a folder.
+std::string extension_of_output(const std::string& output) {
+  if (output.empty() || output == "-") {
+    throw UsageError(fmt::format("-o '{}' is not a place to write to", output),
+                     "Give a folder or a file name.");
+  }
+  std::error_code ignored;
+  if (std::filesystem::is_directory(output, ignored)) return {};
+  const std::string dotted = lower_case(std::filesystem::path(output).extension().native());
+  return dotted.empty() ? dotted : dotted.substr(1);
+}
+
+[[noreturn]] void refuse_contradiction(const std::string& output, std::string_view option,
+                                       std::string_view value) {
+  throw UsageError(fmt::format("the name {} does not suit --{} {}", output, option, value),
+                   "Change one of them, or give -o a folder.");
+}
+
+void follow_output_name(ConvertOptions& options) {
+  const std::string extension = extension_of_output(options.output);
+  const Codec* still = find_id(codecs(), extension);
+  if (const auto* named = find_id(kContainers, extension)) {
+    if (options.container && options.container != named->value) {
+      refuse_contradiction(options.output, "container", id_of(kContainers, *options.container));
+    }
+    options.container = named->value;
+    options.output_is_file = true;
+  } else if (still != nullptr && still->is_still()) {
+    if (options.codec != nullptr && options.codec != still)
+      refuse_contradiction(options.output, "codec", options.codec->id);
+    options.codec = still;
+    options.output_is_file = true;
+  } else if (std::ranges::count(kUnwrittenExtensions, extension) > 0) {
+    throw UsageError(fmt::format("rushes does not write .{} files", extension),
+                     "End -o in .mov, .mxf, .mp4, .mkv, .dpx, .exr or .png, or in / for a folder.");
+  }
+}
+
+[[noreturn]] void refuse_container(const Codec& codec, Container container) {
+  std::vector<std::string> allowed;
+  for (const Container each : codec.containers()) allowed.emplace_back(id_of(kContainers, each));
+  throw UsageError(fmt::format("{} does not go in {}", codec.id, id_of(kContainers, container)),
+                   codec.is_still()
+                       ? "It is written as numbered pictures: give -o a folder, and no --container."
+                       : fmt::format("Use {}, or another --codec.", joined(allowed, " or ")));
+}
+
+}  // namespace
+
+void settle(ConvertOptions& options) {
+  follow_output_name(options);
+  if (options.codec == nullptr)
+    options.codec = &codec_named(options.container == Container::Mp4 ? "h264" : "prores-422");
+  const Codec& codec = *options.codec;
+  if (!options.container) options.container = codec.containers().front();
+  if (std::ranges::count(codec.containers(), *options.container) == 0)
+    refuse_container(codec, *options.container);
+
+  if (options.encoder == CodecChoice::Native && codec.family != Codec::Family::ProRes) {
+    throw UsageError(fmt::format("rushes has no native encoder for {}", codec.id),
+                     "Leave out --encoder, or choose a ProRes --codec.");
+  }
+  const bool rec709 = options.to && (options.to->is("rec709") || options.to->is("bt1886"));
+  if (options.gamma_tag && (!rec709 || options.container != Container::Mov)) {
+    throw UsageError("--gamma-tag is only for Rec.709 in MOV", "Leave it out.");
+  }
+}
+
+std::string_view output_extension(const ConvertOptions& options) {
+  return options.codec->is_still() ? options.codec->id : id_of(kContainers, *options.container);
+}
+
+}  // namespace rushes

@@ -1,0 +1,192 @@
+#include "host/pipeline/job.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "host/base/bytes.h"
+#include "host/base/error.h"
+#include "io/media/video_encoder.h"
+
+namespace rushes {
+namespace {
+
+using Family = Codec::Family;
+
+constexpr int kEditingSampleRate = 48000;
+constexpr int kTallestStandardDefinition = 608;
+
+std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
+
+// In `pattern`, A is a capital, 9 a digit, * either; anything else stands for itself.
+bool starts_like(std::string_view name, std::string_view pattern) {
+  return name.size() >= pattern.size() &&
+         std::equal(pattern.begin(), pattern.end(), name.begin(), [](char want, char got) {
+           const bool capital = got >= 'A' && got <= 'Z';
+           const bool digit = got >= '0' && got <= '9';
+           return want == 'A'   ? capital
+                  : want == '9' ? digit
+                  : want == '*' ? capital || digit
+                                : want == got;
+         });
+}
+
+YccMatrix output_matrix(const Job& job, const ConvertOptions& options) {
+  YccMatrix matrix =
+      options.to ? usual_matrix(*options.to->gamut) : job.colour.representation.matrix;
+  if (!options.to && job.clip.layout.rgb) matrix = usual_matrix(*job.colour.space.gamut);
+  // Editors take HD for BT.709 whatever its tag, and DNx has no way to say BT.601.
+  const Family family = options.codec->family;
+  const bool is_hd = job.description.framing.height > kTallestStandardDefinition;
+  if (family == Family::DnxHd || (matrix == YccMatrix::Bt601 && (is_hd || family == Family::DnxHr)))
+    return YccMatrix::Bt709;
+  return matrix;
+}
+
+ColourTags output_tags(const Job& job, const ConvertOptions& options, YccMatrix matrix) {
+  if (!options.to && !job.colour.curve_is_known) {
+    return {job.clip.tags.primaries, job.clip.tags.transfer, matrix_code(matrix)};
+  }
+  ColourTags tags = tags_for(options.to.value_or(job.colour.space), matrix);
+  if (options.gamma_tag) tags = {tags.primaries, ColourTags::kUnspecified, tags.matrix, 2.4};
+  return tags;
+}
+
+// Some codecs hold only whole pairs of pixels; the spare column or row is black.
+Layout output_layout(Job& job, const Codec& codec, FieldOrder fields) {
+  Framing& framing = job.description.framing;
+  if (!within_picture_limits(framing.width, framing.height)) {
+    throw Error(fmt::format("the output, at {}x{}, is past the limit of picture sizes",
+                            framing.width, framing.height),
+                "Use a smaller --size.");
+  }
+  if (framing.height < 2) fields = FieldOrder::Progressive;
+  const bool interlaced = fields != FieldOrder::Progressive;
+  const bool needs_pairs = codec.family == Family::H264 || codec.family == Family::V210;
+  const int width = needs_pairs ? round_up(framing.width, 2) : framing.width;
+  int height =
+      codec.family == Family::H264 ? round_up(framing.height, interlaced ? 4 : 2) : framing.height;
+  // FFmpeg's ProRes decoder miscounts the slices of fields whose heights straddle a macroblock.
+  if (codec.family == Family::ProRes && interlaced && height % 32 == 1) ++height;
+  if (width != framing.width || height != framing.height) {
+    job.warnings.push_back(fmt::format("{} cannot hold {}x{}, so the picture is padded to {}x{}",
+                                       codec.name, framing.width, framing.height, width, height));
+  }
+  framing.width = width;
+  framing.height = height;
+
+  Layout layout = codec.layout(width, height, fields);
+  // libavcodec's ProRes encoders take 10 bits at most.
+  if (codec.family == Family::ProRes) layout.depth = 10;
+  check_encodable(codec, layout);
+  if (codec.family == Family::DnxHr && interlaced) {
+    job.warnings.emplace_back(
+        "DNxHR has no field coding, so only the container marks the fields; dnxhd-* and ProRes "
+        "keep them apart");
+  }
+  return layout;
+}
+
+Ratio output_rate(const ClipInfo& clip, Container container) {
+  if (container != Container::Mxf) return clip.timing.rate;
+  const Ratio rate = standard_spelling(clip.timing.rate);
+  if (rate != nearest_standard_rate(rate.value()) || rate.value() > 120) {
+    throw Error(fmt::format("MXF cannot hold {} frames a second", rate_name(rate)),
+                "Use --container mov.");
+  }
+  return rate;
+}
+
+std::vector<SoundFormat> output_sound(Job& job, Container container) {
+  constexpr int kMostAacChannels = 8;
+  std::vector<SoundFormat> tracks;
+  for (const SoundTrack& track : job.clip.sound) {
+    SoundFormat& format = tracks.emplace_back(track.format);
+    const std::string name = fmt::format("sound track {}", tracks.size());
+    if (container == Container::Mp4 && format.channels > kMostAacChannels) {
+      throw Error(fmt::format("{} has {} channels, and AAC in MP4 holds {}", name, format.channels,
+                              kMostAacChannels),
+                  "Use --container mov.");
+    }
+    const bool rate_fits = format.sample_rate == kEditingSampleRate ||
+                           (container == Container::Mp4 && format.sample_rate == 44100);
+    if ((container == Container::Mxf || container == Container::Mp4) && !rate_fits) {
+      job.warnings.push_back(fmt::format("{} is resampled from {} Hz to 48000, for {}", name,
+                                         format.sample_rate, id_of(kContainers, container)));
+      format.sample_rate = kEditingSampleRate;
+    }
+    if (container == Container::Mxf && format.samples > SampleFormat::Int24) {
+      job.warnings.push_back(name + " is reduced to 24 bits, for mxf");
+      format.samples = SampleFormat::Int24;
+    }
+  }
+  return tracks;
+}
+
+std::string settings_text(const Job& job, const ConvertOptions& options) {
+  const Framing& framing = job.description.framing;
+  const Representation& source = job.colour.representation;
+  std::string text = fmt::format(
+      "from={} range={} matrix={} to={} codec={} size={}x{}", job.colour.space.id(),
+      id_of(kPackings, source.packing), id_of(kYccMatrices, source.matrix),
+      options.to ? options.to->id() : "source", options.codec->id, framing.width, framing.height);
+  if (options.rendering != Rendering::Dailies)
+    text += fmt::format(" render={}", id_of(kRenderings, options.rendering));
+  if (options.exposure_stops != 0) text += fmt::format(" exposure={}", options.exposure_stops);
+  if (options.size.kind == SizeRequest::Kind::Exact)
+    text += fmt::format(" fit={}", id_of(kFits, options.size.fit));
+  if (options.size.desqueeze != 1) text += fmt::format(" desqueeze={}", options.size.desqueeze);
+  if (options.gamma_tag) text += " gamma-tag=true";
+  return text;
+}
+
+}  // namespace
+
+std::string reel_of(const ClipInfo& clip) {
+  if (!clip.reel.empty()) return clip.reel;
+  std::string stem = stem_of(clip);
+  if (starts_like(stem, "A999C999_999999_****"))
+    return stem.substr(0, 4) + stem.substr(16, 4);  // ARRI
+  if (starts_like(stem, "A_9999C999")) return stem.substr(0, 6);
+  if (starts_like(stem, "A999A999") || starts_like(stem, "A999_")) return stem.substr(0, 4);
+  return stem;
+}
+
+Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
+  Job job{.clip = clip, .colour = decide_source_colour(clip, options), .warnings = clip.warnings};
+  job.warnings.insert(job.warnings.end(), job.colour.warnings.begin(), job.colour.warnings.end());
+  const Codec& codec = *options.codec;
+  const Container container = *options.container;
+
+  Description& description = job.description;
+  description.source = clip.upright_layout();
+  description.source_representation = job.colour.representation;
+  description.framing = frame_picture(description.source, clip.pixel_aspect, options.size);
+  description.output = output_layout(job, codec, description.source.fields);
+  description.output_representation = {description.output.rgb ? Packing::Full : Packing::Video,
+                                       output_matrix(job, options)};
+  description.transform = signal_transform({.from = job.colour.space,
+                                            .to = options.to,
+                                            .rendering = options.rendering,
+                                            .exposure_stops = options.exposure_stops,
+                                            .float_output = description.output.is_float()});
+
+  job.format = {.codec = &codec,
+                .container = container,
+                .layout = description.output,
+                .tags = output_tags(job, options, description.output_representation.matrix),
+                .rate = output_rate(clip, container),
+                .pixel_aspect = description.framing.pixel_aspect,
+                .sound = output_sound(job, container),
+                .name = stem_of(clip),
+                .timecode = clip.timecode,
+                .reel = reel_of(clip),
+                .creation_time = clip.creation_time};
+  // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
+  if (!clip.timecode && !clip.reel.empty()) job.format.timecode = Timecode{0, clip.timing.rate};
+  job.settings = settings_text(job, options);
+  return job;
+}
+
+}  // namespace rushes

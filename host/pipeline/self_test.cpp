@@ -1,0 +1,76 @@
+#include "host/pipeline/self_test.h"
+
+#include <fmt/core.h>
+
+#include "host/colour/reference.h"
+#include "host/cpu/band_renderer.h"
+#include "host/frame/codecs.h"
+#include "host/frame/noise.h"
+
+namespace rushes {
+namespace {
+
+struct ColourCase {
+  std::string_view from;
+  std::string_view to;
+  // Codecs stand for their layouts.
+  std::string_view source;
+  std::string_view output;
+  Rendering rendering = Rendering::Dailies;
+  bool scaled = false;
+  FieldOrder fields = FieldOrder::Progressive;
+};
+
+// Between them they run every op and every way of loading and storing.
+constexpr ColourCase kColourCases[] = {
+    {"llog", "rec709", "prores-hq", "prores-hq"},
+    {"clog", "rec709", "h264", "dnxhr-sq", Rendering::Plain, true},
+    {"jlog1", "srgb", "h264", "h264", Rendering::Dailies, false, FieldOrder::TopFirst},
+    {"slog3", "linear", "png", "exr"},
+    {"hlg", "pq", "ffv1", "prores-4444"},
+    {"pq", "cineon", "prores-hq", "dpx", Rendering::Dailies, true, FieldOrder::BottomFirst},
+    {"linear", "clog3", "exr", "png"},
+};
+
+SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width, int height) {
+  Description description{.source = codec_named(test.source).layout(width, height, test.fields)};
+  const SizeRequest size{test.scaled ? SizeRequest::Kind::Exact : SizeRequest::Kind::Source,
+                         width * 2 / 3, height};
+  description.framing = frame_picture(description.source, {}, size);
+  description.output =
+      codec_named(test.output)
+          .layout(description.framing.width, description.framing.height, test.fields);
+  description.transform = signal_transform({.from = colour_space_named(test.from),
+                                            .to = colour_space_named(test.to),
+                                            .rendering = test.rendering,
+                                            .float_output = description.output.is_float()});
+  const Plan plan(description);
+  const Picture source = allocate_picture(plan.source);
+  const Picture output = allocate_picture(plan.output);
+  fill_with_noise(source, 1);
+
+  if (gpu != nullptr) {
+    const auto lane = gpu->open_lane();
+    lane->set_plan(plan);
+    lane->send(source);
+    lane->fetch(output);
+  } else {
+    cpu::BandRenderer(plan).render(source, output);
+  }
+  const reference::Deviation deviation = reference::measure(plan, source, output);
+  const bool passed = deviation.codes <= 1;
+  return {
+      fmt::format("colour, {} to {}{}", test.from, test.to, test.scaled ? ", scaled" : ""), passed,
+      passed ? fmt::format("within {:.2f} of a 12-bit code", deviation.codes) : deviation.where};
+}
+
+}  // namespace
+
+std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness) {
+  if (thoroughness == Thoroughness::Quick) return {test_colour(gpu, kColourCases[0], 262, 6)};
+  std::vector<SelfTestResult> results;
+  for (const ColourCase& test : kColourCases) results.push_back(test_colour(gpu, test, 526, 36));
+  return results;
+}
+
+}  // namespace rushes

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/colour/tags.h"
+#include "host/frame/orientation.h"
+#include "host/frame/timecode.h"
+#include "io/record.h"
+
+namespace rushes {
+
+enum class SampleFormat { Int16, Int24, Int32, Float32, Float64 };
+
+struct SoundFormat {
+  int sample_rate = 48000;
+  int channels = 0;
+  // WAVE's speaker bits, or 0 for plain numbered channels.
+  std::uint64_t speakers = 0;
+  SampleFormat samples = SampleFormat::Int24;
+  std::string title;
+  std::string language;
+};
+
+struct SoundTrack {
+  int stream = 0;
+  std::string codec;
+  SoundFormat format;
+};
+
+// When a clip's frames fall.
+struct Timing {
+  enum class Kind {
+    Counted,   // one frame after another, whatever the timestamps say
+    Regular,   // timestamps on an even grid
+    Variable,  // frames are repeated or dropped to hold `rate`
+  };
+
+  Kind kind = Kind::Counted;
+  Ratio rate{25, 1};
+  // The first frame's time on the file's clock.
+  double start_seconds = 0;
+  // At `rate`. For MPEG-TS and Matroska it is an estimate, and 0 is unknown.
+  std::int64_t frames = 0;
+  // How many coded frames the index or header promises, or 0.
+  std::int64_t promised_packets = 0;
+};
+
+// What a clip's headers and first frame say.
+struct ClipInfo {
+  std::string path;
+  std::string container;  // libavformat's name
+  std::string codec;      // libavcodec's name
+  int video_stream = 0;
+  bool still = false;
+
+  Layout layout;  // as stored
+  Orientation orientation;
+  Ratio pixel_aspect;  // upright
+  ColourTags tags;
+  bool flagged_full_range = false;
+
+  Timing timing;
+  std::optional<Timecode> timecode;
+  std::string reel;           // only if embedded
+  std::string creation_time;  // ISO 8601
+  std::string camera;
+
+  std::vector<SoundTrack> sound;
+  // The file's and the video stream's text tags, with keys in lower case.
+  std::map<std::string, std::string> metadata;
+  // Set if rushes wrote this file.
+  std::optional<Record> record;
+  std::vector<std::string> warnings;
+
+  Layout upright_layout() const { return reoriented(layout, orientation); }
+  std::string tag(const std::string& key) const {
+    const auto found = metadata.find(key);
+    return found == metadata.end() ? std::string() : found->second;
+  }
+};
+
+}  // namespace rushes

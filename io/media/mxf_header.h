@@ -1,0 +1,16 @@
+#pragma once
+
+#include "host/base/file.h"
+#include "io/output_format.h"
+
+namespace rushes {
+
+// Corrects, in place, the header of an MXF file that libavformat has finished.
+//
+// Package ids: it draws only 32 random bits for them, so two files of a long show can meet, and an
+// editor then takes one for the other. They get 120.
+//
+// Fields: it calls all ProRes progressive, and states the field order only for MPEG-2.
+void amend_mxf_header(const File& file, const OutputFormat& format);
+
+}  // namespace rushes

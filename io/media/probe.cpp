@@ -1,0 +1,197 @@
+#include "io/media/probe.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/base/text.h"
+#include "io/media/compat.h"
+#include "io/media/input.h"
+#include "io/media/pixel_format.h"
+#include "io/media/refusals.h"
+#include "io/media/sound_reader.h"
+#include "io/media/still_headers.h"
+#include "io/media/stream_tags.h"
+#include "io/media/timing.h"
+#include "io/media/video_decoder.h"
+
+namespace rushes {
+namespace {
+
+// The largest picture that is neither a thumbnail nor cover art; of equals, the first.
+int main_video_stream(const Input& input) {
+  int best = -1;
+  long most_pixels = -1;
+  bool has_sound = false;
+  for (int i = 0; i < input.stream_count(); ++i) {
+    const AVStream& stream = input.stream(i);
+    const AVCodecParameters& codec = *stream.codecpar;
+    has_sound = has_sound || codec.codec_type == AVMEDIA_TYPE_AUDIO;
+    if (codec.codec_type != AVMEDIA_TYPE_VIDEO ||
+        (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0)
+      continue;
+    if (!within_picture_limits(codec.width, codec.height))
+      throw picture_too_large(codec.width, codec.height);
+    if (long{codec.width} * codec.height > most_pixels) {
+      most_pixels = long{codec.width} * codec.height;
+      best = i;
+    }
+  }
+  if (best < 0) throw no_picture(has_sound);
+  return best;
+}
+
+struct Opening {
+  libav::Unique<AVFrame> frame;
+  std::vector<std::int64_t> timestamps;  // of the packets that it took
+  bool troubled = false;
+  AVRational bitstream_rate{};
+};
+
+Opening decode_first_frame(Input& input, int stream) {
+  VideoDecoder decoder(input.stream(stream), 1, BufferPool());
+  const auto packet = libav::own(av_packet_alloc());
+  Opening opening;
+  for (bool more = true; more && !opening.frame;) {
+    more = input.read(*packet);
+    if (more && packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
+      opening.timestamps.push_back(packet->pts);
+    }
+    decoder.send(more ? packet.get() : nullptr);
+    opening.frame = decoder.receive().frame;
+  }
+  if (!opening.frame)
+    throw undecodable_picture(decoder.context().codec->name, libav::take_errors());
+  opening.troubled = decoder.troubled();
+  opening.bitstream_rate = decoder.context().framerate;
+  return opening;
+}
+
+// If the first frames are lost, the clip still starts where they did. A transport stream has no
+// such start: it may be cut anywhere.
+double start_seconds(const Opening& opening, const AVStream& stream, const std::string& container) {
+  std::int64_t start = opening.frame->best_effort_timestamp;
+  if (!opening.timestamps.empty() &&
+      (container == "mov" || (opening.troubled && container != "mpegts"))) {
+    start = std::ranges::min(opening.timestamps);
+  }
+  return start == AV_NOPTS_VALUE ? 0 : static_cast<double>(start) * av_q2d(stream.time_base);
+}
+
+// The bitstream knows best, but uncompressed video and DNxHR leave it to the container.
+FieldOrder field_order(const AVFrame& frame, const AVCodecParameters& codec) {
+  const FieldOrder coded = libav::field_order_of(frame);
+  if (coded != FieldOrder::Progressive) return frame.height > 1 ? coded : FieldOrder::Progressive;
+  if (codec.field_order == AV_FIELD_TT || codec.field_order == AV_FIELD_TB)
+    return FieldOrder::TopFirst;
+  if (codec.field_order == AV_FIELD_BB || codec.field_order == AV_FIELD_BT)
+    return FieldOrder::BottomFirst;
+  return coded;
+}
+
+Orientation orientation_of(const AVStream& stream, const AVFrame& frame) {
+  const std::int32_t* matrix = libav::display_matrix_of(stream);
+  const AVFrameSideData* side = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
+  if (matrix == nullptr && side != nullptr)
+    matrix = reinterpret_cast<const std::int32_t*>(side->data);
+  if (matrix == nullptr) return {};
+  // A stored (x, y) is shown at (m0 x + m3 y, m1 x + m4 y).
+  if (std::abs(std::int64_t{matrix[1]}) > std::abs(std::int64_t{matrix[0]}))
+    return {true, matrix[3] < 0, matrix[1] < 0};
+  return {false, matrix[0] < 0, matrix[4] < 0};
+}
+
+Ratio pixel_aspect(const AVStream& stream, const AVFrame& frame, Orientation orientation) {
+  for (AVRational aspect : {stream.sample_aspect_ratio, frame.sample_aspect_ratio,
+                            stream.codecpar->sample_aspect_ratio}) {
+    if (aspect.num <= 0 || aspect.den <= 0) continue;
+    if (orientation.transpose) aspect = av_inv_q(aspect);
+    return {aspect.num, aspect.den};
+  }
+  return {};
+}
+
+ColourTags colour_tags(const AVFrame& frame, const AVCodecParameters& codec) {
+  // 0 is reserved, or means RGB; either way it says nothing here.
+  const auto first_known = [](int preferred, int other) {
+    if (preferred != 0 && preferred != ColourTags::kUnspecified) return preferred;
+    return other != 0 ? other : ColourTags::kUnspecified;
+  };
+  // FFmpeg's DNx encoder marks every frame BT.709, whatever the container says.
+  const int coded_matrix = codec.codec_id == AV_CODEC_ID_DNXHD
+                               ? first_known(codec.color_space, frame.colorspace)
+                               : frame.colorspace;
+  return {first_known(frame.color_primaries, codec.color_primaries),
+          first_known(frame.color_trc, codec.color_trc),
+          first_known(coded_matrix, codec.color_space)};
+}
+
+bool flagged_full_range(const AVFrame& frame, const AVCodecParameters& codec,
+                        const Layout& layout) {
+  const std::string_view format = av_get_pix_fmt_name(static_cast<AVPixelFormat>(frame.format));
+  return frame.color_range == AVCOL_RANGE_JPEG || codec.color_range == AVCOL_RANGE_JPEG ||
+         format.starts_with("yuvj") ||
+         (layout.rgb && frame.color_range != AVCOL_RANGE_MPEG &&
+          codec.color_range != AVCOL_RANGE_MPEG);
+}
+
+std::optional<Record> record_in(const Input& input) {
+  if (input.is_still()) return Record::parse(record_in_still(input.file()));
+  const std::string text = libav::tag(input.format().metadata, "rushes");
+  return Record::parse(text.empty() ? libav::tag(input.format().metadata, "comment_rushes") : text);
+}
+
+}  // namespace
+
+ClipInfo probe_clip(const std::string& path) {
+  Input input(path);
+  // Before anything is decoded, a picture past the limit is refused.
+  if (input.stream_count() > 0) main_video_stream(input);
+  input.complete_stream_info();
+
+  ClipInfo info{.path = path,
+                .container = input.container(),
+                .video_stream = main_video_stream(input),
+                .still = input.is_still()};
+  const AVStream& stream = input.stream(info.video_stream);
+  const AVCodecParameters& codec = *stream.codecpar;
+  info.codec = avcodec_get_name(codec.codec_id);
+  info.sound = find_sound_tracks(input, info.warnings);
+  for (int i = 0; i < input.stream_count(); ++i) {
+    if (i != info.video_stream) input.stream(i).discard = AVDISCARD_ALL;
+  }
+
+  const Opening opening = decode_first_frame(input, info.video_stream);
+  const AVFrame& frame = *opening.frame;
+  info.layout = layout_of(frame);
+  if (!info.still) info.layout.fields = field_order(frame, codec);
+  info.orientation = orientation_of(stream, frame);
+  info.pixel_aspect = pixel_aspect(stream, frame, info.orientation);
+  info.tags = colour_tags(frame, codec);
+  info.flagged_full_range = flagged_full_range(frame, codec, info.layout);
+
+  const bool may_split_fields = codec.codec_id == AV_CODEC_ID_H264 && info.layout.interlaced() &&
+                                opening.bitstream_rate.den > 0;
+  info.timing = measure_timing(input, info.video_stream, opening.timestamps,
+                               may_split_fields ? 2 * av_q2d(opening.bitstream_rate) : 0);
+  info.timing.start_seconds = start_seconds(opening, stream, info.container);
+
+  read_stream_tags(input, frame, info);
+  info.record = record_in(input);
+  return info;
+}
+
+std::optional<Record> read_record(const std::string& path) {
+  try {
+    return record_in(Input(path));
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+std::string libav_description() {
+  return fmt::format("FFmpeg {} ({})", av_version_info(), avcodec_license());
+}
+
+}  // namespace rushes

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "io/clip_info.h"
+
+namespace rushes {
+
+// Reads a clip's headers and decodes its first frame. Throws an Error that says why a file cannot
+// be converted.
+ClipInfo probe_clip(const std::string& path);
+
+// The record in a movie or still, if rushes wrote it.
+std::optional<Record> read_record(const std::string& path);
+
+// "FFmpeg 5.1.9 (GPL version 2 or later)"
+std::string libav_description();
+
+}  // namespace rushes

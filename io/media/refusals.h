@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string_view>
+
+#include "host/base/error.h"
+#include "host/base/file.h"
+
+// Why a source cannot be converted, in a user's words.
+namespace rushes {
+
+// `libav_errors` is what libavformat said when it gave up.
+Error unopenable_file(const File& file, std::string_view libav_errors);
+
+Error no_picture(bool has_sound);
+
+// `fourcc` is the container's name for the codec, if it has one.
+Error unknown_codec(std::string_view fourcc);
+
+Error undecodable_picture(std::string_view codec, std::string_view libav_errors);
+
+// A size of 0 is not known.
+Error picture_too_large(long width, long height);
+
+}  // namespace rushes

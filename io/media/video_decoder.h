@@ -1,0 +1,48 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "host/frame/pool.h"
+#include "io/media/libav.h"
+
+namespace rushes {
+
+// libavcodec's decoder for a stream, writing straight into a pool, and watched for damage.
+class VideoDecoder {
+ public:
+  struct Frame {
+    libav::Unique<AVFrame> frame;  // null if none is ready
+    bool damaged = false;
+  };
+
+  VideoDecoder(const AVStream& stream, int threads, BufferPool pool);
+  VideoDecoder(const VideoDecoder&) = delete;
+  VideoDecoder& operator=(const VideoDecoder&) = delete;
+  ~VideoDecoder() = default;
+
+  // Call it only when receive() has nothing. Null ends the stream.
+  void send(const AVPacket* packet);
+  Frame receive();
+
+  // Whether any packet has failed. It may have left no frame to mark.
+  bool troubled() const { return troubled_; }
+  const AVCodecContext& context() const { return *context_; }
+
+ private:
+  static int allocate(AVCodecContext* context, AVFrame* frame, int flags);
+  void suspect(std::int64_t timestamp);
+  void note(int status);
+
+  const AVCodecParameters& parameters_;
+  BufferPool pool_;
+  bool troubled_ = false;
+  // A damaged picture spoils those predicted from it, up to the next key frame.
+  bool spoilt_ = false;
+  std::mutex mutex_;
+  std::set<std::int64_t> suspects_;
+  libav::ErrorListener listener_;
+  libav::Unique<AVCodecContext> context_;  // last, so that its threads end first
+};
+
+}  // namespace rushes

@@ -1,0 +1,42 @@
+#include "io/record.h"
+
+#include <nlohmann/json.hpp>
+
+namespace rushes {
+namespace {
+
+constexpr std::size_t kMostRecordBytes = 65536;
+constexpr std::size_t kMostFrameDigits = 20;
+
+}  // namespace
+
+std::string Record::text() const {
+  const nlohmann::json object{{"rushes", version},
+                              {"source", source},
+                              {"settings", settings},
+                              {"frames", frames},
+                              {"damage", damage.substr(0, kMostDamageBytes)}};
+  return object.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
+}
+
+std::string Record::padded_text() const {
+  const std::size_t bare = Record{version, source, settings}.text().size();
+  std::string padded = text();
+  padded.resize(bare + kMostFrameDigits + kMostDamageBytes, ' ');
+  return padded;
+}
+
+std::optional<Record> Record::parse(std::string_view text) {
+  if (text.size() > kMostRecordBytes) return std::nullopt;
+  try {
+    const auto object = nlohmann::json::parse(text);
+    const int version = object.at("rushes");
+    if (version > kVersion) return Record{.version = version};
+    return Record{version, object.at("source"), object.at("settings"), object.at("frames"),
+                  object.at("damage")};
+  } catch (const nlohmann::json::exception&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace rushes

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace rushes {
+
+// What an output says of its own making. It lets a later run skip the output, and is the only
+// thing that lets --overwrite replace it.
+struct Record {
+  static constexpr int kVersion = 1;
+  static constexpr std::size_t kMostDamageBytes = 400;
+
+  int version = kVersion;
+  std::string source;    // its fingerprint
+  std::string settings;  // "key=value key=value"
+  std::int64_t frames = 0;
+  std::string damage;  // ASCII; empty for a sound source
+
+  // One line of JSON.
+  std::string text() const;
+  // The same, padded to a length that `frames` and `damage` cannot change: MXF and Matroska fix
+  // their headers before the first frame.
+  std::string padded_text() const;
+
+  // Nothing if the text is no record. Of a later version, only `version` is read.
+  static std::optional<Record> parse(std::string_view text);
+};
+
+}  // namespace rushes

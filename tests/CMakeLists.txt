@@ -1,0 +1,38 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# Test code gains nothing from optimisation but a slower build.
+add_library(rushes_test_settings INTERFACE)
+target_link_libraries(rushes_test_settings INTERFACE rushes_pipeline GTest::gtest_main)
+target_compile_definitions(rushes_test_settings INTERFACE RUSHES_TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_options(rushes_test_settings INTERFACE -O0)
+
+# Both programs below run these: one on the SIMD targets and a real GPU, one under emulation.
+add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp)
+target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
+
+rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda)
+
+add_executable(unit_tests
+  base/publish_test.cpp base/text_test.cpp base/threads_test.cpp
+  colour/published_values_test.cpp colour/resampling_test.cpp
+  frame/timecode_test.cpp)
+target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
+gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+if(RUSHES_HAS_CUDA)
+  add_subdirectory(cuda)
+else()
+  add_test(NAME emulated.cuda COMMAND sh -c "echo 'The emulation needs the CUDA headers.'; exit 77")
+  set_tests_properties(emulated.cuda PROPERTIES SKIP_RETURN_CODE 77)
+endif()
+
+# The command line is tested from outside, with FFmpeg and MediaInfo as makers and readers.
+set(RUSHES_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has pytest and numpy")
+file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
+foreach(suite ${suites})
+  get_filename_component(name ${suite} NAME_WE)
+  add_test(NAME cli.${name} COMMAND ${RUSHES_PYTHON} -B -m pytest -q -rs ${suite})
+  set_tests_properties(cli.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900
+                       ENVIRONMENT RUSHES_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

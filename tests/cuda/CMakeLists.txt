@@ -1,0 +1,25 @@
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS context)
+
+# The back end's own source, compiled as C++ against the emulation, under ASan.
+add_library(rushes_cuda_emulated STATIC ${RUSHES_CUDA_SOURCES} emulation/runtime.cpp emulation/threads.cpp)
+set(kernels ${RUSHES_CUDA_SOURCES})
+list(FILTER kernels INCLUDE REGEX "\\.cu$")
+set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -Wno-unknown-pragmas)
+target_include_directories(rushes_cuda_emulated BEFORE PUBLIC emulation)
+target_include_directories(rushes_cuda_emulated SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_compile_definitions(rushes_cuda_emulated PUBLIC RUSHES_EMULATED_CUDA)
+# A misaligned vector access is a fault on a GPU, but not on x86.
+set(sanitizers -fsanitize=address,alignment -fno-sanitize-recover=all)
+target_compile_options(rushes_cuda_emulated PUBLIC ${sanitizers} -g1 -fno-strict-aliasing PRIVATE -O1)
+target_link_options(rushes_cuda_emulated PUBLIC ${sanitizers})
+get_target_property(uses rushes_cuda INTERFACE_LINK_LIBRARIES)
+list(FILTER uses INCLUDE REGEX "^rushes_")
+target_link_libraries(rushes_cuda_emulated PUBLIC ${uses} PRIVATE Boost::context)
+
+add_executable(emulated_tests emulation_test.cpp pipeline_test.cpp ../kernels/executor.cpp)
+target_link_libraries(emulated_tests PRIVATE rushes_kernel_tests rushes_cuda_emulated)
+gtest_discover_tests(emulated_tests TEST_PREFIX emulated. NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+# The whole program, with the emulation for a GPU.
+add_executable(rushes-emulated)
+target_link_libraries(rushes-emulated PRIVATE rushes_cli rushes_cuda_emulated)

@@ -1,0 +1,99 @@
+#pragma once
+
+// Takes the place of NVIDIA's header, so that g++ can compile and run the kernels' own source.
+// Types and signatures still come from NVIDIA's cuda_runtime_api.h.
+
+#include <cuda_runtime_api.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <utility>
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming): CUDA's own names
+#undef __global__
+#undef __device__
+#undef __shared__
+#undef __constant__
+#undef __forceinline__
+#undef __launch_bounds__
+#undef __grid_constant__
+#define __global__
+#define __device__
+#define __constant__
+#define __shared__ static
+#define __forceinline__ inline
+#define __launch_bounds__(...)
+#define __grid_constant__
+
+extern uint3 threadIdx;
+extern uint3 blockIdx;
+extern dim3 blockDim;
+extern dim3 gridDim;
+
+namespace emulation {
+
+// Offers a word to the warp, and returns all of theirs once every lane has offered one.
+const std::uint32_t* exchange(unsigned mask, std::uint32_t word);
+int lane();
+cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes,
+                   std::function<void()> thread);
+
+template <class Value>
+Value from_lane(unsigned mask, Value value, int source) {
+  const std::uint32_t* words = exchange(mask, std::bit_cast<std::uint32_t>(value));
+  return source >= 0 && source < 32 ? std::bit_cast<Value>(words[source]) : value;
+}
+
+}  // namespace emulation
+
+void __syncthreads();
+inline void __syncwarp(unsigned mask = ~0U) { emulation::exchange(mask, 0); }
+
+template <class Value>
+Value __shfl_sync(unsigned mask, Value value, int source) {
+  return emulation::from_lane(mask, value, source & 31);
+}
+
+template <class Value>
+Value __shfl_up_sync(unsigned mask, Value value, int distance) {
+  return emulation::from_lane(mask, value, emulation::lane() - distance);
+}
+
+template <class Value>
+Value __shfl_xor_sync(unsigned mask, Value value, int bits) {
+  return emulation::from_lane(mask, value, emulation::lane() ^ bits);
+}
+
+inline unsigned __ballot_sync(unsigned mask, bool vote) {
+  const std::uint32_t* votes = emulation::exchange(mask, vote ? 1 : 0);
+  unsigned result = 0;
+  for (int i = 0; i < 32; ++i) result |= votes[i] << i;
+  return result;
+}
+
+// Threads run one at a time, so plain arithmetic is atomic.
+template <class Value>
+Value atomicAdd(Value* at, Value value) {
+  return std::exchange(*at, *at + value);
+}
+inline unsigned atomicOr(unsigned* at, unsigned value) { return std::exchange(*at, *at | value); }
+
+using std::max;
+using std::min;
+inline float rsqrtf(float x) { return 1 / std::sqrt(x); }
+#define __log2f log2f  // glibc declares this name without exporting it
+inline int __float2int_rn(float x) { return static_cast<int>(std::lrint(x)); }
+inline unsigned __float_as_uint(float x) { return std::bit_cast<unsigned>(x); }
+inline float __uint_as_float(unsigned x) { return std::bit_cast<float>(x); }
+inline int __clz(unsigned x) { return std::countl_zero(x); }
+inline int __popc(unsigned x) { return std::popcount(x); }
+
+template <class... Parameters, class... Arguments>
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
+                               Arguments... arguments) {
+  return emulation::launch(*config, (sizeof(Parameters) + ... + 0), [=] { kernel(arguments...); });
+}
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

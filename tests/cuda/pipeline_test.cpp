@@ -1,0 +1,58 @@
+// What the real pipeline asks of the GPU, frame by frame.
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include "host/pipeline/convert_clip.h"
+#include "io/media/probe.h"
+#include "tests/cuda/emulation/emulation.h"
+#include "tests/scratch_folder.h"
+
+namespace rushes {
+namespace {
+
+constexpr int kFrames = 60;
+
+class Discard final : public Writer {
+  void write_frame(const OutputFrame& /*frame*/) override {}
+  void write_sound(int /*track*/, const Samples& /*samples*/) override {}
+  void finish(const Record& /*record*/) override {}
+};
+
+// What a whole conversion adds to the counters.
+emulation::Counters count_conversion(const std::string& source_options, const char* codec) {
+  const ScratchFolder folder;
+  const std::string command =
+      fmt::format("ffmpeg -v error -f lavfi -i testsrc2=128x64 -frames {} {} {}", kFrames,
+                  source_options, folder / "a.mov");
+  EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(cert-env33-c): a fixed command
+
+  ConvertOptions options{.from = colour_space_named("llog"),
+                         .codec = &codec_named(codec),
+                         .backend = BackendChoice::Cuda,
+                         .threads = 2};
+  settle(options);
+  const Backend backend = choose_backend(options);
+  const Job job = plan_job(probe_clip(folder / "a.mov"), options);
+  Discard writer;
+  const emulation::Counters before = emulation::counters();
+  emulation::Counters at_last_frame;
+  convert_clip(job, backend, writer,
+               [&](std::int64_t /*frames*/) { at_last_frame = emulation::counters(); });
+  return at_last_frame.since(before);
+}
+
+TEST(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
+  const emulation::Counters used = count_conversion("-c:v libx264 -pix_fmt yuv422p10le", "v210");
+  constexpr int kLanes = 4;
+  constexpr int kTablesPerLane = 8;
+  EXPECT_EQ(used.launches, kFrames);
+  EXPECT_LE(used.pageable_copies, kLanes * kTablesPerLane);
+  EXPECT_LE(used.device_allocations, kLanes * (kTablesPerLane + 2));
+  EXPECT_LE(used.pinned_allocations, kFrames / 2);
+  EXPECT_EQ(used.device_wide_waits, 0);
+  EXPECT_EQ(used.bytes_downloaded, kFrames * 128 * 64 * 4);
+}
+
+}  // namespace
+}  // namespace rushes
