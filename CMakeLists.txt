@@ -5,6 +5,7 @@ project(rushes VERSION 0.1.0 LANGUAGES CXX
 
 option(RUSHES_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(RUSHES_TESTS "Build the tests and benchmarks" OFF)
+option(RUSHES_FUZZ "Link the fuzz targets with libFuzzer; see scripts/fuzz" OFF)
 option(RUSHES_WERROR "Treat warnings as errors" OFF)
 set(RUSHES_FFMPEG_ROOT "" CACHE PATH "Prefix of an FFmpeg to use in place of the system's")
 
@@ -20,8 +21,8 @@ include(cmake/Libraries.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
-foreach(folder host/base host/frame host/colour host/cpu cuda io host/options
-               host/pipeline host/dailies host/cli)
+foreach(folder host/base host/frame host/colour host/cpu host/prores cuda io host/options
+               host/pipeline host/dailies host/bench host/cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "host/frame/codecs.h"
-#include "host/frame/noise.h"
+#include "host/frame/footage.h"
 #include "tests/kernels/executor.h"
 
 namespace rushes {
@@ -17,12 +17,13 @@ constexpr int kHeight = 1080;
 // More than the last-level cache holds, so that every frame comes from memory.
 constexpr int kFrames = 8;
 
-// Raw HD yuv422p10le from the file that RUSHES_FOOTAGE names, or else noise.
+// Raw HD yuv422p10le from the file that RUSHES_FOOTAGE names, or else synthetic footage.
 std::vector<Picture> footage(const Layout& layout) {
   const char* path = std::getenv("RUSHES_FOOTAGE");
   std::ifstream file;
   if (path != nullptr && layout.width == kWidth && layout.depth == 10)
     file.open(path, std::ios::binary);
+  const SyntheticFootage synthetic(layout);
   std::vector<Picture> frames;
   for (int i = 0; i < kFrames; ++i) {
     const Picture& frame = frames.emplace_back(allocate_picture(layout));
@@ -32,7 +33,9 @@ std::vector<Picture> footage(const Layout& layout) {
                   static_cast<std::streamsize>(layout.row_bytes(plane)));
       }
     }
-    if (!file) fill_with_noise(frame, i);
+    // The next frame comes from another part of the file.
+    file.seekg(static_cast<std::streamoff>(2 * picture_bytes(layout, 1)), std::ios::cur);
+    if (!file) frames.back() = synthetic.frame(i);
   }
   return frames;
 }
@@ -61,6 +64,37 @@ void time_colour(benchmark::State& state, const std::string& variant, const Colo
   for (std::size_t i = 0; state.KeepRunning(); ++i) executor.run(frames[i % kFrames], output);
 }
 
+std::vector<Picture> encoder_footage() {
+  std::vector<Picture> frames = footage(codec_named("prores-hq").layout(kWidth, kHeight, {}));
+  Description deepen = copy_of(frames[0].layout);
+  deepen.output.depth = prores::kEncoderDepth;
+  const Plan plan(deepen);
+  for (Picture& frame : frames) {
+    const Picture deep = allocate_picture(plan.output);
+    cpu::BandRenderer(plan).render(frame, deep);
+    frame = deep;
+  }
+  return frames;
+}
+
+void time_encoding(benchmark::State& state, const std::string& variant, int profile) {
+  const std::vector<Picture> frames = encoder_footage();
+  const prores::EncodingPlan encoding({profile, kWidth, kHeight});
+  Executor executor(variant);
+  executor.set_encoding(encoding);
+  for (std::size_t i = 0; state.KeepRunning(); ++i) executor.encode(frames[i % kFrames]);
+}
+
+void time_decoding(benchmark::State& state, const std::string& variant, int reduction) {
+  const prores::EncodingPlan encoding({codec_named("prores-hq").profile, kWidth, kHeight});
+  Executor executor(variant);
+  executor.set_encoding(encoding);
+  std::vector<Packet> packets;
+  for (const Picture& frame : encoder_footage()) packets.push_back(executor.encode(frame));
+  for (std::size_t i = 0; state.KeepRunning(); ++i)
+    executor.decode(packets[i % kFrames], reduction);
+}
+
 template <class Function, class Case>
 void add(const std::string& name, Function function, const std::string& variant, const Case& test) {
   // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps it
@@ -78,6 +112,12 @@ void add_all(const std::string& variant) {
     if (camera.use == Encoding::Use::Scene) cases.push_back({std::string(camera.id), camera.id});
   }
   for (const ColourCase& test : cases) add("colour/" + test.name, time_colour, variant, test);
+  for (const char* id : {"prores-proxy", "prores-lt", "prores-422", "prores-hq"}) {
+    add(std::string("encode/") + id, time_encoding, variant, codec_named(id).profile);
+  }
+  add("decode/full", time_decoding, variant, 1);
+  add("decode/half", time_decoding, variant, 2);
+  add("decode/quarter", time_decoding, variant, 4);
 }
 
 }  // namespace

@@ -1,14 +1,15 @@
 # The tests compile the same list against an emulated runtime.
-set(sources colour.cu colour_stage.cpp device.cpp lane.cpp resample.cu runtime.cpp)
+set(sources colour.cu colour_stage.cpp device.cpp lane.cpp prores_decode.cu prores_encode.cu
+            prores_stages.cpp resample.cu runtime.cpp)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(RUSHES_CUDA_SOURCES ${sources} PARENT_SCOPE)
 
 if(NOT RUSHES_HAS_CUDA)
-  rushes_library(cuda SOURCES absent.cpp USES colour)
+  rushes_library(cuda SOURCES absent.cpp USES colour prores_format)
   return()
 endif()
 
-rushes_library(cuda SOURCES ${sources} USES colour PRIVATE CUDA::cudart_static)
+rushes_library(cuda SOURCES ${sources} USES colour prores_format PRIVATE CUDA::cudart_static)
 set(flags --expt-relaxed-constexpr --ftz=true --prec-div=false --threads=2
           -Xptxas=-warn-spills,-warn-lmem-usage)
 if(RUSHES_WERROR)

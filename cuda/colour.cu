@@ -1,24 +1,12 @@
 // The fused colour kernel: from source codes to output codes, with every pixel in registers.
 
 #include "cuda/colour_kernels.h"
+#include "cuda/real.cuh"
 #include "cuda/samples.cuh"
 #include "host/base/bytes.h"
 
 namespace rushes::cuda {
 namespace {
-
-#define RUSHES_PIXEL __device__ __forceinline__
-#define RUSHES_LAMBDA
-
-using Real = float;
-RUSHES_PIXEL Real splat(float value) { return value; }
-RUSHES_PIXEL Real mul_add(Real a, Real b, Real c) { return fmaf(a, b, c); }
-RUSHES_PIXEL Real lesser(Real a, Real b) { return fminf(a, b); }
-RUSHES_PIXEL Real greater(Real a, Real b) { return fmaxf(a, b); }
-RUSHES_PIXEL Real choose(bool mask, Real yes, Real no) { return mask ? yes : no; }
-RUSHES_PIXEL Real exp_2(Real x) { return exp2f(fminf(x, 50)); }
-RUSHES_PIXEL Real log_2(Real x) { return __log2f(x); }
-RUSHES_PIXEL Real reciprocal_root(Real x) { return rsqrtf(x); }
 
 #include "host/colour/pixel_math-inl.h"
 
@@ -27,7 +15,7 @@ constexpr int kPixels = 8;
 constexpr int kPairs = kPixels / 2;
 constexpr int kBlockRows = 4;
 // Leaves 64 registers a thread.
-constexpr int kBlocksPerMultiprocessor = 8;
+[[maybe_unused]] constexpr int kBlocksPerMultiprocessor = 8;
 // Subsampling needs the finished pixel to a thread's left, and gets it by a shuffle. So a warp's
 // first lane repeats the last lane of the warp before, and stores nothing.
 constexpr int kWarpPixels = (kWarp - 1) * kPixels;

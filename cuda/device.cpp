@@ -1,26 +1,11 @@
 #include <fmt/core.h>
 
-#include <atomic>
-
 #include "cuda/gpu.h"
 #include "cuda/lane.h"
 #include "cuda/runtime.h"
 
 namespace rushes::cuda {
 namespace {
-
-// Decoder threads pin memory too, and without this would each wake device 0.
-std::atomic<int> opened_device = 0;
-
-Buffer allocate_pinned(std::size_t size) {
-  void* memory = nullptr;
-  if (cudaSetDevice(opened_device) != cudaSuccess ||
-      cudaHostAlloc(&memory, size, cudaHostAllocPortable) != cudaSuccess) {
-    cudaGetLastError();
-    return allocate_pageable(size);
-  }
-  return {static_cast<std::uint8_t*>(memory), cudaFreeHost};
-}
 
 class OpenDevice final : public Device {
  public:
@@ -73,8 +58,7 @@ Survey survey() {
 }
 
 std::unique_ptr<Device> open_device(int index) {
-  check(cudaSetDevice(index), "start");
-  opened_device = index;
+  adopt_device(index);
   return std::make_unique<OpenDevice>(index);
 }
 

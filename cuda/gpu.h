@@ -6,6 +6,8 @@
 
 #include "host/colour/plan.h"
 #include "host/frame/picture.h"
+#include "host/frame/stage_seconds.h"
+#include "host/prores/format/encoding.h"
 
 // The CUDA back end as the rest of rushes sees it, with none of CUDA's types.
 namespace rushes::cuda {
@@ -34,14 +36,21 @@ class Lane {
  public:
   virtual ~Lane() = default;
 
-  // `plan` must outlive its use.
-  virtual void set_plan(const Plan& plan) = 0;
+  // Both must outlive their use. With an `encoding`, the result can be fetched as ProRes.
+  virtual void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) = 0;
 
-  // Queues the source, which must stay alive and unchanged until the result has been fetched.
+  // Queues a source and the plan's work on it. A picture must stay alive and unchanged until the
+  // result has been fetched. ProRes crosses the bus as it is, and is decoded there.
   virtual void send(const Picture& source) = 0;
+  virtual void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction) = 0;
 
-  // Runs the plan on what was sent, and waits for the result.
+  // Waits for the result.
   virtual void fetch(const Picture& output) = 0;
+  virtual Packet fetch_prores(BufferPool& pool) = 0;
+
+  // Of the frame last fetched. Damaged slices have been painted over.
+  virtual int damaged_slices() const = 0;
+  virtual StageSeconds stage_seconds() const = 0;
 };
 
 class Device {

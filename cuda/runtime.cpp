@@ -2,12 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
+
 #include "host/base/error.h"
 
 namespace rushes::cuda {
 namespace {
 
 constexpr std::size_t kRowAlignment = 256;
+
+// Decoder threads pin memory too, and without this would each wake device 0.
+std::atomic<int> adopted_device = 0;
 
 }  // namespace
 
@@ -33,14 +38,45 @@ Event make_event() {
   return Event(event);
 }
 
+Event make_timed_event() {
+  cudaEvent_t event = nullptr;
+  check(cudaEventCreateWithFlags(&event, cudaEventDefault), "make an event");
+  return Event(event);
+}
+
+void record(const Event& event, cudaStream_t stream) {
+  check(cudaEventRecord(event.get(), stream), "record an event");
+}
+
+double seconds_between(const Event& start, const Event& end) {
+  float milliseconds = 0;
+  check(cudaEventElapsedTime(&milliseconds, start.get(), end.get()), "time a frame");
+  return milliseconds / 1000.0;
+}
+
 void order(cudaStream_t ahead, const Event& event, cudaStream_t waiting) {
-  check(cudaEventRecord(event.get(), ahead), "record an event");
+  record(event, ahead);
   check(cudaStreamWaitEvent(waiting, event.get(), 0), "order its streams");
 }
 
 void wait_for(cudaStream_t stream, const Event& event) {
-  check(cudaEventRecord(event.get(), stream), "record an event");
+  record(event, stream);
   check(cudaEventSynchronize(event.get()), "convert a frame");
+}
+
+void adopt_device(int index) {
+  check(cudaSetDevice(index), "start");
+  adopted_device = index;
+}
+
+Buffer allocate_pinned(std::size_t size) {
+  void* memory = nullptr;
+  if (cudaSetDevice(adopted_device) != cudaSuccess ||
+      cudaHostAlloc(&memory, size, cudaHostAllocPortable) != cudaSuccess) {
+    cudaGetLastError();
+    return allocate_pageable(size);
+  }
+  return {static_cast<std::uint8_t*>(memory), cudaFreeHost};
 }
 
 DeviceMemory::DeviceMemory(std::size_t size) {

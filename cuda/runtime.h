@@ -25,6 +25,16 @@ using Event = std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, Release>;
 
 Stream make_stream();
 Event make_event();
+Event make_timed_event();
+
+void record(const Event& event, cudaStream_t stream);
+// Both are timed, and have happened.
+double seconds_between(const Event& start, const Event& end);
+
+// Makes this the device of the calling thread, and of any thread that pins memory.
+void adopt_device(int index);
+// As Device::host_allocator describes.
+Buffer allocate_pinned(std::size_t size);
 
 // Holds back `waiting` until `ahead` has done all that is now queued on it.
 void order(cudaStream_t ahead, const Event& event, cudaStream_t waiting);

@@ -23,10 +23,10 @@ class Writer {
 
 // In all three, `output` must outlive the writer.
 std::unique_ptr<Writer> open_movie(const OutputFormat& format, const Record& record,
-                                   const PendingOutput& output);
+                                   const File& output);
 
 // One picture in one file.
-std::unique_ptr<Writer> open_still(const OutputFormat& format, const PendingOutput& output);
+std::unique_ptr<Writer> open_still(const OutputFormat& format, const File& output);
 
 // A folder of `<name>.<number>.<codec>`, numbered by timecode, with a WAV file for each track.
 std::unique_ptr<Writer> open_sequence(const OutputFormat& format, const PendingOutput& output);

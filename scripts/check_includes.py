@@ -19,6 +19,7 @@ ALLOWED = {
     "host/options/": FOUNDATION,
     "host/pipeline/": PIPELINE,
     "host/dailies/": [*PIPELINE, "host/pipeline/"],
+    "host/bench/": [*PIPELINE, "host/pipeline/"],
     "host/cli/": ["host/", "cuda/", "io/"],
     "tests/": [""],
     "benchmarks/": [""],

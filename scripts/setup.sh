@@ -38,6 +38,17 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# The same for all that the tests need, and any others named.
+install_test_packages() {
+  # Debian 12 has two versions of Boost, which exclude each other.
+  local boost=libboost-context-dev
+  if grep -qs bookworm /etc/os-release && [[ ! -d /usr/share/doc/libboost1.74-dev ]]; then
+    boost=libboost-context1.81-dev
+  fi
+  install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "$boost" \
+    ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest dpkg-dev file "$@"
+}
+
 # Installs packages from PyPI into a private environment, once, and prints its folder.
 python_environment() {
   local folder=$CACHE/$1

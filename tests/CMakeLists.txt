@@ -8,10 +8,10 @@ target_compile_definitions(rushes_test_settings INTERFACE RUSHES_TESTS_FOLDER="$
 target_compile_options(rushes_test_settings INTERFACE -O0)
 
 # Both programs below run these: one on the SIMD targets and a real GPU, one under emulation.
-add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp)
+add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp kernels/prores_test.cpp)
 target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
 
-rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda)
+rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda prores)
 
 add_executable(unit_tests
   base/publish_test.cpp base/text_test.cpp base/threads_test.cpp
@@ -19,6 +19,8 @@ add_executable(unit_tests
   frame/timecode_test.cpp)
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+add_subdirectory(fuzz)
 
 if(RUSHES_HAS_CUDA)
   add_subdirectory(cuda)

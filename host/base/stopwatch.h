@@ -1,23 +1,36 @@
 #pragma once
 
-#include <chrono>
+#include <ctime>
+#include <utility>
 
 namespace rushes {
 
 class Stopwatch {
  public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  static constexpr clockid_t kWallTime = CLOCK_MONOTONIC;
+  static constexpr clockid_t kThreadTime = CLOCK_THREAD_CPUTIME_ID;
+  static constexpr clockid_t kProcessTime = CLOCK_PROCESS_CPUTIME_ID;
+
+  Stopwatch() = default;
+  explicit Stopwatch(clockid_t clock) : clock_(clock) {}
+
+  double seconds() const { return now() - start_; }
 
   // The seconds so far; timing then starts again.
   double lap() {
-    const Clock::time_point previous = start_;
-    start_ = Clock::now();
-    return std::chrono::duration<double>(start_ - previous).count();
+    const double previous = std::exchange(start_, now());
+    return start_ - previous;
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
+  double now() const {
+    timespec time{};
+    clock_gettime(clock_, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  }
+
+  clockid_t clock_ = kWallTime;
+  double start_ = now();
 };
 
 }  // namespace rushes

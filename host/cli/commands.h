@@ -18,12 +18,18 @@ struct Call {
   std::vector<std::string> inputs;
   ConvertOptions options;
   bool json = false;
+
+  // For `bench`.
+  double rate = 0;
+  double seconds = 40;
+  bool require_realtime = false;
 };
 
 // Each returns the exit code, and may throw an Error.
 int convert(const Call& call);
 int probe(const Call& call);
 int list(const Call& call);
+int bench(const Call& call);
 int doctor(const Call& call);
 
 // Writes to standard output, and throws an Error if that fails.

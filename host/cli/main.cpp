@@ -24,6 +24,18 @@ constexpr const char* kExamples = R"(Examples:
 Exit codes: 0 all written or skipped, 1 a clip failed, 2 a wrong call, 3 a source was damaged.
 Put -- before a file name that starts with a hyphen.)";
 
+// "23.976" or "24000/1001"
+double positive_fraction(const std::string& option, const std::string& text) {
+  const std::size_t slash = text.find('/');
+  const double above = parse_number(text.substr(0, slash)).value_or(0);
+  const double below =
+      slash == std::string::npos ? 1 : parse_number(text.substr(slash + 1)).value_or(0);
+  if (above > 0 && below > 0 && above / below >= 0.001 && above / below <= 1e9)
+    return above / below;
+  throw UsageError(option + ": '" + text + "' is not allowed",
+                   "Give a positive number, such as 25 or 24000/1001.");
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -42,6 +54,7 @@ class CommandLine {
 
     add_inputs(add_command("list", "List cameras, targets or codecs", list), "WHAT",
                "cameras, targets or codecs; by default, all");
+    add_bench();
     add_command("doctor", "Show versions and devices, and test the kernels", doctor);
     app_.footer(kExamples);
   }
@@ -75,6 +88,25 @@ class CommandLine {
     parser.add_flag_callback(
         "-v,--verbose", [] { log::set_verbosity(log::Verbosity::Verbose); }, "Print more");
     return parser;
+  }
+
+  void add_bench() {
+    CLI::App& parser =
+        add_command("bench", "Measure how many real-time streams this machine holds", bench);
+    add_inputs(parser, "CLIP", "A clip to measure; by default, made-up HD and UHD footage")
+        ->expected(1)
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    const auto add_number = [&](const char* name, double& into, const char* help) {
+      const auto set = [name, &into](const std::string& text) {
+        into = positive_fraction(name, text);
+      };
+      parser.add_option_function<std::string>(name, set, help)->type_name("N");
+    };
+    add_number("--rate", call_.rate, "Frames a second that count as real time: the clip's, or 24");
+    add_number("--seconds", call_.seconds, "Roughly how long to take at most (40)");
+    parser.add_flag("--require-realtime", call_.require_realtime,
+                    "Exit 1 if any conversion is slower than real time");
+    add_options(parser, [](const Option&) { return true; });
   }
 
   CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help) {

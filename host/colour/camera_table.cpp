@@ -53,6 +53,7 @@ Curve gopro_log(double base, double gain) {
 }
 
 // clang-format off
+// NOLINTNEXTLINE(readability-function-size): a table
 std::vector<Encoding> make_table() {
   const double cineon_black = std::pow(10, -590.0 / 300);
   return {

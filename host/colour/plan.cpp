@@ -4,6 +4,10 @@
 
 namespace rushes {
 
+Description copy_of(const Layout& layout) {
+  return {.source = layout, .framing = frame_picture(layout, {}, {}), .output = layout};
+}
+
 Layout reduced_layout(const Layout& layout, int reduction) {
   Layout reduced = layout;
   reduced.width = divide_up(layout.width, reduction);
@@ -19,7 +23,10 @@ Plan::Plan(const Description& description)
       x(description.framing.x),
       y(description.framing.y),
       dither(output.depth == 8) {
-  const Layout& full = description.source;
+  Layout full = description.source;
+  if (description.keep_chroma && full.chroma_shift_y == 0 &&
+      full.chroma_shift_x == output.chroma_shift_x)
+    full.siting_x = 0;
   for (int plane = 0; plane < 2; ++plane) {
     const int shift_x = plane * full.chroma_shift_x;
     const int shift_y = plane * full.chroma_shift_y;

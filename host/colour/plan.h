@@ -22,7 +22,12 @@ struct Description {
   // Of the framing's size. Subsampled chroma is sited left, and midway between rows.
   Layout output;
   Representation output_representation;
+  // 4:2:2 goes to 4:2:2 sample for sample, wherever it is said to be sited.
+  bool keep_chroma = false;
 };
+
+// Changes nothing.
+Description copy_of(const Layout& layout);
 
 // The layout that a decoder gives at a reduction. Each field shrinks by itself.
 Layout reduced_layout(const Layout& layout, int reduction);

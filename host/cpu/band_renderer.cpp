@@ -142,14 +142,8 @@ void BandRenderer::render(const Planes& source, Band band, const Planes& output)
 }
 
 void BandRenderer::render(const Picture& source, const Picture& output) {
-  const Layout& layout = plan_.output;
-  for (int y = 0; y < layout.height; y += kBandRows) {
-    Planes band = output.planes;
-    for (int plane = 0; plane < kPlanes; ++plane) {
-      band[plane].data = band[plane].row(plane == 0 ? y : y >> layout.chroma_shift_y);
-    }
-    render(source.planes, {y, 1, std::min(kBandRows, layout.height - y)}, band);
-  }
+  for_each_band(output,
+                [&](Band band, const Planes& planes) { render(source.planes, band, planes); });
 }
 
 std::pair<int, int> BandRenderer::source_rows(Band band) const {

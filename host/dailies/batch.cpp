@@ -76,9 +76,10 @@ class Batch {
     listener_.clip_started(report, number, total_);
     PendingOutput output(path,
                          is_sequence ? PendingOutput::Kind::Folder : PendingOutput::Kind::File);
-    const auto writer = is_sequence                    ? open_sequence(job.format, output)
-                        : job.format.codec->is_still() ? open_still(job.format, output)
-                                                       : open_movie(job.format, record, output);
+    const auto writer = is_sequence ? open_sequence(job.format, output)
+                        : job.format.codec->is_still()
+                            ? open_still(job.format, output.file())
+                            : open_movie(job.format, record, output.file());
     const Conversion result = convert_clip(
         job, backend_, *writer, [&](std::int64_t frames) { listener_.frames_written(frames); });
     record.frames = result.frames;

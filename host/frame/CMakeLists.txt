@@ -1,3 +1,4 @@
 rushes_library(frame
-  SOURCES codecs.cpp noise.cpp orientation.cpp picture.cpp pool.cpp rate.cpp timecode.cpp
+  SOURCES codecs.cpp difference.cpp footage.cpp noise.cpp orientation.cpp picture.cpp pool.cpp
+          rate.cpp timecode.cpp
   USES base)

@@ -19,8 +19,11 @@ constexpr Named<Container> kContainers[] = {{"mov", Container::Mov},
 
 // A format that rushes writes.
 struct Codec {
-  enum class Family { ProRes, DnxHr, DnxHd, H264, V210, Ffv1, Dpx, Exr, Png };
+  enum class Family { ProRes, DnxHr, DnxHd, H264, Hevc, V210, Ffv1, Dpx, Exr, Png };
   enum class Sampling { Ycc420, Ycc422, Ycc444, Rgb };
+
+  // H.264 or HEVC at a camera's bit rate, which only `rushes bench` makes, as a source.
+  static constexpr int kCameraProfile = 1;
 
   std::string_view id;
   std::string_view name;

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "host/base/ordered_work.h"
 #include "host/base/stop.h"
 #include "host/pipeline/damage.h"
 #include "host/pipeline/frame_converter.h"
@@ -10,13 +9,6 @@
 
 namespace rushes {
 namespace {
-
-struct ConvertedFrame {
-  std::int64_t index;
-  bool damaged;
-  bool after_loss;
-  OutputFrame output;
-};
 
 std::vector<int> sample_rates(const OutputFormat& format) {
   std::vector<int> rates;
@@ -143,19 +135,10 @@ class Timeline {
 
 Conversion convert_clip(const Job& job, const Backend& backend, Writer& writer,
                         const std::function<void(std::int64_t)>& on_progress) {
-  VideoReader reader(job.clip, {.threads = backend.threads, .pool = backend.make_pool()});
+  VideoReader reader(job.clip, reading_options(job, backend));
   Timeline timeline(job, writer, on_progress);
-  const FrameConverter::Pools pools{backend.make_pool(), backend.make_pool()};
-  // Each is made by its own thread when it first has work, so a short clip sets up few.
-  std::vector<std::optional<FrameConverter>> converters(backend.workers());
-
-  run_in_order(
-      backend.workers(), [&] { return reader.next(); },
-      [&](int worker, const SourceFrame& source) {
-        if (!converters[worker]) converters[worker].emplace(job, backend, pools);
-        return ConvertedFrame{source.index, source.damaged, source.after_loss,
-                              converters[worker]->convert(source)};
-      },
+  convert_frames(
+      job, backend, [&] { return reader.next(); },
       [&](ConvertedFrame frame) { timeline.add(std::move(frame)); });
   return timeline.finish(reader.summary());
 }

@@ -1,38 +1,32 @@
 #pragma once
 
-#include <memory>
+#include <functional>
 #include <optional>
 
-#include "host/cpu/band_renderer.h"
+#include "host/frame/stage_seconds.h"
 #include "host/pipeline/backend.h"
 #include "host/pipeline/job.h"
-#include "io/media/video_encoder.h"
 #include "io/media/video_reader.h"
 
 namespace rushes {
 
-// Takes one frame from the reader to the writer, on either back end. One per worker thread.
-class FrameConverter {
- public:
-  struct Pools {
-    BufferPool upright;
-    BufferPool output;
-  };
-
-  // `job` and `backend` must outlive the converter.
-  FrameConverter(const Job& job, const Backend& backend, Pools pools);
-
-  OutputFrame convert(const SourceFrame& source);
-
- private:
-  void plan_for(const Layout& source);
-
-  const Job& job_;
-  Pools pools_;
-  std::optional<Plan> plan_;
-  std::optional<cpu::BandRenderer> renderer_;
-  std::unique_ptr<cuda::Lane> lane_;
-  std::optional<VideoEncoder> encoder_;
+struct ConvertedFrame {
+  std::int64_t index = 0;
+  bool damaged = false;
+  bool after_loss = false;
+  // Empty if nothing of the frame could be decoded.
+  OutputFrame output;
+  // libavcodec's decoders, and its H.264 encoder, run elsewhere and are not counted.
+  StageSeconds seconds;
 };
+
+// Takes frames from `produce`, on a thread of its own, until it has none. Converts several at once
+// on the back end, and gives them to `consume` in order, on this thread.
+void convert_frames(const Job& job, const Backend& backend,
+                    const std::function<std::optional<SourceFrame>()>& produce,
+                    const std::function<void(ConvertedFrame)>& consume);
+
+// How to read the job's clip for convert_frames.
+VideoReader::Options reading_options(const Job& job, const Backend& backend);
 
 }  // namespace rushes

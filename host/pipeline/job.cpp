@@ -54,7 +54,8 @@ ColourTags output_tags(const Job& job, const ConvertOptions& options, YccMatrix 
 }
 
 // Some codecs hold only whole pairs of pixels; the spare column or row is black.
-Layout output_layout(Job& job, const Codec& codec, FieldOrder fields) {
+Layout output_layout(Job& job, const ConvertOptions& options, FieldOrder fields) {
+  const Codec& codec = *options.codec;
   Framing& framing = job.description.framing;
   if (!within_picture_limits(framing.width, framing.height)) {
     throw Error(fmt::format("the output, at {}x{}, is past the limit of picture sizes",
@@ -78,7 +79,8 @@ Layout output_layout(Job& job, const Codec& codec, FieldOrder fields) {
 
   Layout layout = codec.layout(width, height, fields);
   // libavcodec's ProRes encoders take 10 bits at most.
-  if (codec.family == Family::ProRes) layout.depth = 10;
+  if (codec.family == Family::ProRes)
+    layout.depth = options.encoder == CodecChoice::Ffmpeg ? 10 : prores::kEncoderDepth;
   check_encodable(codec, layout);
   if (codec.family == Family::DnxHr && interlaced) {
     job.warnings.emplace_back(
@@ -124,6 +126,41 @@ std::vector<SoundFormat> output_sound(Job& job, Container container) {
   return tracks;
 }
 
+// How much of the shrinking the ProRes decoder can do, by leaving out the high frequencies.
+int decoder_reduction(const Job& job) {
+  const Layout& source = job.description.source;
+  const Framing& framing = job.description.framing;
+  const double shrink = std::min(source.width * framing.x.source_length / framing.x.length,
+                                 source.height * framing.y.source_length / framing.y.length);
+  // A mirrored picture must be whole blocks, or its reduced samples would lie off their grid.
+  if (!job.clip.orientation.upright() && (source.width % 8 != 0 || source.height % 8 != 0))
+    return 1;
+  // Two frequencies of eight filter poorly, so a quarter is used only with a real filter after it.
+  return shrink >= 6 ? 4 : shrink >= 1.99 ? 2 : 1;
+}
+
+void choose_codecs(Job& job, const ConvertOptions& options) {
+  const bool from_prores = job.clip.codec == "prores";
+  if (options.decoder == CodecChoice::Native && !from_prores) {
+    throw Error(fmt::format("rushes has no native decoder for {}", job.clip.codec),
+                "Leave out --decoder.");
+  }
+  job.native_decoder = from_prores && options.decoder != CodecChoice::Ffmpeg;
+  if (job.native_decoder) job.description.reduction = decoder_reduction(job);
+
+  const OutputFormat& format = job.format;
+  if (format.codec->family != Family::ProRes || options.encoder == CodecChoice::Ffmpeg) return;
+  const auto code = [](int tag) { return static_cast<std::uint8_t>(tag); };
+  job.prores = std::make_shared<prores::EncodingPlan>(prores::EncodingPlan::Settings{
+      format.codec->profile,
+      format.layout.width,
+      format.layout.height,
+      format.layout.fields,
+      format.rate,
+      format.pixel_aspect,
+      {code(format.tags.primaries), code(format.tags.transfer), code(format.tags.matrix)}});
+}
+
 std::string settings_text(const Job& job, const ConvertOptions& options) {
   const Framing& framing = job.description.framing;
   const Representation& source = job.colour.representation;
@@ -163,9 +200,10 @@ Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
   description.source = clip.upright_layout();
   description.source_representation = job.colour.representation;
   description.framing = frame_picture(description.source, clip.pixel_aspect, options.size);
-  description.output = output_layout(job, codec, description.source.fields);
+  description.output = output_layout(job, options, description.source.fields);
   description.output_representation = {description.output.rgb ? Packing::Full : Packing::Video,
                                        output_matrix(job, options)};
+  description.keep_chroma = !options.to;
   description.transform = signal_transform({.from = job.colour.space,
                                             .to = options.to,
                                             .rendering = options.rendering,
@@ -185,6 +223,7 @@ Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
                 .creation_time = clip.creation_time};
   // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
   if (!clip.timecode && !clip.reel.empty()) job.format.timecode = Timecode{0, clip.timing.rate};
+  choose_codecs(job, options);
   job.settings = settings_text(job, options);
   return job;
 }

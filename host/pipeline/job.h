@@ -2,6 +2,7 @@
 
 #include "host/colour/plan.h"
 #include "host/pipeline/source_colour.h"
+#include "host/prores/format/encoding.h"
 #include "io/output_format.h"
 
 namespace rushes {
@@ -12,6 +13,10 @@ struct Job {
   SourceColour colour;
   Description description;
   OutputFormat format;
+  // Otherwise libavcodec decodes.
+  bool native_decoder = false;
+  // Set if rushes' own encoder is to be used.
+  std::shared_ptr<const prores::EncodingPlan> prores;
   // The decisions that shape the output, for its record. Later versions compare this text, so a
   // new setting is left out while it has its default.
   std::string settings;

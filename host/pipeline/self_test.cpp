@@ -51,7 +51,7 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
 
   if (gpu != nullptr) {
     const auto lane = gpu->open_lane();
-    lane->set_plan(plan);
+    lane->set_plan(plan, nullptr);
     lane->send(source);
     lane->fetch(output);
   } else {
@@ -67,9 +67,21 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
 }  // namespace
 
 std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness) {
-  if (thoroughness == Thoroughness::Quick) return {test_colour(gpu, kColourCases[0], 262, 6)};
+  if (thoroughness == Thoroughness::Quick) {
+    std::vector<SelfTestResult> results =
+        test_prores(gpu, codec_named("prores-lt"), 144, 32, FieldOrder::Progressive);
+    results.push_back(test_colour(gpu, kColourCases[0], 262, 6));
+    return results;
+  }
   std::vector<SelfTestResult> results;
   for (const ColourCase& test : kColourCases) results.push_back(test_colour(gpu, test, 526, 36));
+  for (const Codec& codec : codecs()) {
+    if (codec.family != Codec::Family::ProRes) continue;
+    const FieldOrder fields =
+        codec.profile % 2 == 0 ? FieldOrder::Progressive : FieldOrder::TopFirst;
+    for (SelfTestResult& result : test_prores(gpu, codec, 366, 90, fields))
+      results.push_back(std::move(result));
+  }
   return results;
 }
 

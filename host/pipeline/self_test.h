@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cuda/gpu.h"
+#include "host/frame/codecs.h"
 
 namespace rushes {
 
@@ -15,8 +16,12 @@ struct SelfTestResult {
   std::string detail;
 };
 
-// Holds a back end's kernels to the double-precision reference, on seeded noise. A null `gpu`
-// tests the CPU.
+// Holds a back end's colour kernels to the double-precision reference, on seeded noise, and a GPU's
+// ProRes codec to the CPU's. A null `gpu` tests the CPU.
 std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness);
+
+// One part of it.
+std::vector<SelfTestResult> test_prores(cuda::Device* gpu, const Codec& codec, int width,
+                                        int height, FieldOrder fields);
 
 }  // namespace rushes

@@ -32,7 +32,8 @@ std::string& thread_errors() {
 }
 
 const void* owner_of(void* context) {
-  const AVClass* kind = context != nullptr ? *static_cast<const AVClass**>(context) : nullptr;
+  if (context == nullptr) return nullptr;
+  const AVClass* kind = *static_cast<const AVClass**>(context);
   if (kind == avcodec_get_class()) return static_cast<AVCodecContext*>(context)->opaque;
   if (kind == avformat_get_class()) return static_cast<AVFormatContext*>(context)->opaque;
   return nullptr;

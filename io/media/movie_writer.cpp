@@ -173,8 +173,8 @@ class MovieWriter final : public Writer {
 }  // namespace
 
 std::unique_ptr<Writer> open_movie(const OutputFormat& format, const Record& record,
-                                   const PendingOutput& output) {
-  return std::make_unique<MovieWriter>(format, record, output.file());
+                                   const File& output) {
+  return std::make_unique<MovieWriter>(format, record, output);
 }
 
 }  // namespace rushes

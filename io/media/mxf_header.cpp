@@ -15,7 +15,8 @@ constexpr std::size_t kMostHeaderBytes = 1 << 20;
 constexpr std::size_t kKeyBytes = 16;
 
 // Labels of SMPTE ST 377-1, or their starts.
-constexpr auto kLaterPartition = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x02\x01\x01\x03"sv;
+constexpr auto kSystemItem = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x03\x01\x04"sv;
+constexpr auto kPackageSet = "\x06\x0e\x2b\x34\x02\x43\x01\x01\x0d\x01\x03\x01\x04"sv;
 constexpr auto kPrimer = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x02\x01\x01\x05"sv;
 constexpr auto kPictureDescriptor =
     "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28"sv;
@@ -49,15 +50,20 @@ struct Klv {
   std::size_t end = 0;
 };
 
+constexpr std::size_t kLongestKlvStart = kKeyBytes + 9;
+
+Klv klv_at(const std::string& bytes, std::size_t at) {
+  const auto first = static_cast<int>(number_at(bytes, at + kKeyBytes, 1));
+  Klv klv{at + kKeyBytes + (first < 0x80 ? 0 : 1), first < 0x80 ? 1 : first & 0x0f};
+  klv.value_at = klv.length_at + klv.length_bytes;
+  klv.end = klv.value_at + number_at(bytes, klv.length_at, klv.length_bytes);
+  return klv;
+}
+
 // The first with this key, from `at` on.
 Klv find_klv(const std::string& header, std::string_view key, std::size_t at = 0) {
-  while (at + kKeyBytes + 9 <= header.size()) {
-    const auto first = static_cast<int>(number_at(header, at + kKeyBytes, 1));
-    Klv klv{at + kKeyBytes + (first < 0x80 ? 0 : 1), first < 0x80 ? 1 : first & 0x0f};
-    klv.value_at = klv.length_at + klv.length_bytes;
-    klv.end = klv.value_at + number_at(header, klv.length_at, klv.length_bytes);
-    if (header.compare(at, key.size(), key) == 0) return klv;
-    at = klv.end;
+  for (; at + kLongestKlvStart <= header.size(); at = klv_at(header, at).end) {
+    if (header.compare(at, key.size(), key) == 0) return klv_at(header, at);
   }
   throw Error("FFmpeg's libraries wrote an MXF header that rushes cannot complete",
               "Use --container mov.");
@@ -71,14 +77,25 @@ std::size_t find_item(const std::string& header, const Klv& set, int tag) {
   return 0;
 }
 
-void renew_package_ids(std::string& header) {
-  constexpr std::size_t kMaterialOffset = 16;
-  std::string material(15, '\0');  // the 16th byte tells a file's packages apart
-  std::random_device random;
-  std::ranges::generate(material, [&] { return static_cast<char>(random()); });
-  for (std::size_t at = header.find(kUmid); at != std::string::npos;
-       at = header.find(kUmid, at + 1)) {
-    header.replace(at + kMaterialOffset, material.size(), material);
+// Of a UMID's last 16 bytes, the last tells a file's packages apart, and the rest are `material`.
+void renew_ids(std::string& bytes, const std::string& material) {
+  for (std::size_t at = bytes.find(kUmid); at != std::string::npos;
+       at = bytes.find(kUmid, at + 1)) {
+    bytes.replace(at + 16, material.size(), material);
+  }
+}
+
+// Every frame repeats its package's id.
+void renew_ids_in_frames(const File& file, const std::string& material) {
+  constexpr std::size_t kPeekBytes = 64;
+  for (std::int64_t at = 0;;) {
+    std::string bytes = file.read_text_at(at, kPeekBytes);
+    if (bytes.size() < kLongestKlvStart) return;
+    if (bytes.starts_with(kPackageSet)) {
+      renew_ids(bytes, material);
+      file.write_at(at, bytes_of(bytes));
+    }
+    at += static_cast<std::int64_t>(klv_at(bytes, 0).end);
   }
 }
 
@@ -139,8 +156,12 @@ void state_field_order(std::string& header, FieldOrder fields) {
 
 void amend_mxf_header(const File& file, const OutputFormat& format) {
   std::string header = file.read_text_at(0, kMostHeaderBytes);
-  header.resize(find_klv(header, kLaterPartition).value_at);
-  renew_package_ids(header);
+  header.resize(find_klv(header, kSystemItem).value_at);
+  std::string material(15, '\0');
+  std::random_device random;
+  std::ranges::generate(material, [&] { return static_cast<char>(random()); });
+  renew_ids(header, material);
+  renew_ids_in_frames(file, material);
   if (format.layout.interlaced()) {
     mark_interlaced(header, format);
     state_field_order(header, format.layout.fields);

@@ -102,8 +102,8 @@ class SequenceWriter final : public Writer {
 
 }  // namespace
 
-std::unique_ptr<Writer> open_still(const OutputFormat& format, const PendingOutput& output) {
-  return std::make_unique<StillWriter>(format, output.file());
+std::unique_ptr<Writer> open_still(const OutputFormat& format, const File& output) {
+  return std::make_unique<StillWriter>(format, output);
 }
 
 std::unique_ptr<Writer> open_sequence(const OutputFormat& format, const PendingOutput& output) {

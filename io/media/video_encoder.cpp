@@ -38,6 +38,8 @@ const char* encoder_name(const OutputFormat& format) {
       return "dnxhd";
     case Family::H264:
       return "libx264";
+    case Family::Hevc:
+      return "libx265";
     default:
       return format.codec->id.data();
   }
@@ -46,6 +48,17 @@ const char* encoder_name(const OutputFormat& format) {
 void set_option(AVCodecContext& context, const char* name, const std::string& value) {
   libav::check(av_opt_set(&context, name, value.c_str(), AV_OPT_SEARCH_CHILDREN),
                "set up the encoder");
+}
+
+// About 50 Mb/s for HD and 200 for UHD, made as quickly as will still cost a decoder as much.
+void configure_as_camera(AVCodecContext& context) {
+  context.bit_rate = context.rc_max_rate = std::int64_t{24} * context.width * context.height;
+  context.rc_buffer_size = static_cast<int>(context.bit_rate / 4);
+  context.thread_count = 0;
+  set_option(context, "preset", "ultrafast");
+  if (context.codec_id == AV_CODEC_ID_HEVC)
+    return set_option(context, "x265-params", "log-level=none");
+  set_option(context, "x264-params", "cabac=1:deblock=1:8x8dct=1:bframes=2");
 }
 
 void configure_codec(AVCodecContext& context, const OutputFormat& format) {
@@ -68,7 +81,9 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format) {
       context.bit_rate = dnxhd_megabits(codec, format.layout) * std::int64_t{1'000'000};
       context.flags |= interlacing;
       break;
+    case Family::Hevc:
     case Family::H264:
+      if (codec.profile == Codec::kCameraProfile) return configure_as_camera(context);
       context.thread_count = kH264Threads;
       context.gop_size = 2 * labels_per_second(format.rate);
       context.flags |= interlacing;

@@ -11,7 +11,9 @@ struct AVPacket;
 namespace rushes {
 
 // Whether each frame is coded by itself, so that any thread's encoder can take it.
-inline bool codes_frames_alone(const Codec& codec) { return codec.family != Codec::Family::H264; }
+inline bool codes_frames_alone(const Codec& codec) {
+  return codec.family != Codec::Family::H264 && codec.family != Codec::Family::Hevc;
+}
 
 // Throws an Error with the way out if the codec cannot hold such a picture.
 void check_encodable(const Codec& codec, const Layout& layout);

@@ -153,7 +153,7 @@ def test_a_lost_frame_is_named_and_the_others_keep_their_time(name, options, los
     "options",
     [
         "-c:v prores_ks",
-        "-c:v libx264 -g 10 -bf 0",
+        "-c:v libx264 -g 10 -bf 0 -sc_threshold 0",
         "-c:v libx265 -x265-params keyint=10:bframes=0:scenecut=0:log-level=none",
         "-c:v mpeg2video -g 10 -q:v 2 -sc_threshold 1000000000",
     ],

@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 import pytest
-from media import convert, daily, frames_of, pattern, run
+from media import convert, daily, ffmpeg, frames_of, overwrite_bytes, packets, pattern, psnr, run
 
 
 @pytest.mark.parametrize(
@@ -15,6 +15,7 @@ from media import convert, daily, frames_of, pattern, run
     ("source", "options"),
     [
         ("-c:v libx264", "--codec v210"),
+        ("-c:v prores_ks -flags +ildct", "--codec v210 --size half --to source"),
         ("-c:v libx264 -pix_fmt yuv422p10le -flags +ildct", "--codec ffv1 --size 100x100"),
     ],
 )
@@ -49,3 +50,28 @@ def test_a_missing_device_is_told_from_a_missing_driver(emulated):
         "no GPU 1"
         in convert(clip, "--backend", "cuda", "--device", "1", program=emulated, code=1)["error"]
     )
+
+
+@pytest.mark.parametrize("flags", ["", "-flags +ildct"])
+def test_prores_to_prores_with_damage(emulated, flags):
+    clip = pattern(
+        "a.mov", f"-c:v prores_ks -vf noise=alls=8:allf=t {flags}", frames=6, size="264x72"
+    )
+    offset, size = packets(clip)[2]
+    overwrite_bytes(clip, offset + size // 2, bytes(40))
+    reports = [
+        convert(clip, "--from", "llog", "--backend", b, "-o", b, program=emulated, code=3)
+        for b in ("cuda", "cpu")
+    ]
+    assert [r["damage"] for r in reports] == ["frame 2 is damaged"] * 2
+    ffmpeg("-xerror -i cuda/a.mov -f null -")
+    exact = frames_of(daily(clip, "--from", "llog", "--codec", "v210", code=3))
+    for gpu, cpu, ideal in zip(frames_of("cuda/a.mov"), frames_of("cpu/a.mov"), exact, strict=True):
+        assert psnr(gpu[0], ideal[0]) > psnr(cpu[0], ideal[0]) - 1
+
+
+def test_bench_measures_both_back_ends(emulated):
+    arguments = ["bench", pattern("a.mov", size="64x32"), "--seconds", "0.1", "--json"]
+    assert [
+        r["backend"] for r in json.loads(run(*arguments, program=emulated).stdout)["results"]
+    ] == ["cuda", "cpu"]

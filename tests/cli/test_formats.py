@@ -122,6 +122,9 @@ def test_no_two_mxf_files_share_an_id():
         for key in ("material_package_umid", "file_package_umid", "reel_umid")
     ]
     assert len(set(ids)) == 12
+    data = Path(outputs[0]).read_bytes()
+    label = bytes.fromhex("060a2b340101010501010d0013")
+    assert len({rest[3:18] for rest in data.split(label)[1:]}) == 1
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_rate_timecode_reel_and_date(container, rate, timecode):
 
 @pytest.mark.parametrize("rate", ["120/1", "120000/1001", "25/2", "2997/100"])
 def test_unusual_rates_are_kept_exactly(rate):
-    output = daily(pattern("a.mov", "-c:v prores_ks -timecode 01:02:03:04", rate=rate))
+    output = daily(pattern("a.mov", f"-r {rate} -c:v prores_ks -timecode 01:02:03:04", rate=rate))
     assert (video(output)["avg_frame_rate"], tag(output, "timecode")) == (
         rate,
         tag("a.mov", "timecode"),

@@ -48,10 +48,18 @@ TEST(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
   constexpr int kTablesPerLane = 8;
   EXPECT_EQ(used.launches, kFrames);
   EXPECT_LE(used.pageable_copies, kLanes * kTablesPerLane);
-  EXPECT_LE(used.device_allocations, kLanes * (kTablesPerLane + 2));
+  EXPECT_LE(used.device_allocations, kLanes * (kTablesPerLane + 3));
   EXPECT_LE(used.pinned_allocations, kFrames / 2);
   EXPECT_EQ(used.device_wide_waits, 0);
-  EXPECT_EQ(used.bytes_downloaded, kFrames * 128 * 64 * 4);
+  EXPECT_NEAR(used.bytes_downloaded, kFrames * 128 * 64 * 4, kFrames * 16);
+}
+
+TEST(EmulatedPipeline, ProResToProResMovesOnlyCodedFrames) {
+  const emulation::Counters used = count_conversion("-c:v prores_ks -profile:v 1", "prores-lt");
+  constexpr int kNominalBytes = 720 * 8 * 4 / 8;
+  EXPECT_LT(used.bytes_uploaded, kFrames * kNominalBytes * 1.3);
+  EXPECT_LT(used.bytes_downloaded, kFrames * kNominalBytes * 1.1);
+  EXPECT_EQ(used.device_wide_waits, 0);
 }
 
 }  // namespace

@@ -42,7 +42,7 @@ Executor::~Executor() { cpu::restrict_to_target(0); }
 
 void Executor::set_plan(const Plan& plan) {
   if (lane_) {
-    lane_->set_plan(plan);
+    lane_->set_plan(plan, nullptr);
   } else {
     renderer_.emplace(plan);
   }
@@ -52,6 +52,39 @@ void Executor::run(const Picture& source, const Picture& output) {
   if (!lane_) return renderer_->render(source, output);
   lane_->send(source);
   lane_->fetch(output);
+}
+
+void Executor::set_encoding(const prores::EncodingPlan& encoding) {
+  if (!lane_) {
+    encoder_.emplace(encoding);
+    return;
+  }
+  Layout layout = encoding.header.layout();
+  layout.depth = prores::kEncoderDepth;
+  lane_->set_plan(copying_.emplace(copy_of(layout)), &encoding);
+}
+
+Packet Executor::encode(const Picture& picture) {
+  if (!lane_) return encoder_->encode(picture, pool_);
+  lane_->send(picture);
+  return lane_->fetch_prores(pool_);
+}
+
+Executor::Decoded Executor::decode(const Packet& packet, int reduction) {
+  if (!prores::parse_frame({packet.data, packet.size}, frame_)) return {};
+  const Layout layout = reduced_layout(frame_.header.layout(), reduction);
+  if (!lane_) {
+    decoder_.start(frame_, packet, reduction);
+    Picture picture = decoder_.decode_all();
+    picture.layout = layout;
+    return {picture, decoder_.damaged_slices()};
+  }
+  if (!copying_ || copying_->source != layout)
+    lane_->set_plan(copying_.emplace(copy_of(layout)), nullptr);
+  const Picture picture = take_picture(pool_, layout);
+  lane_->send(frame_, packet, reduction);
+  lane_->fetch(picture);
+  return {picture, lane_->damaged_slices()};
 }
 
 }  // namespace rushes

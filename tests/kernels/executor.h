@@ -7,6 +7,8 @@
 
 #include "cuda/gpu.h"
 #include "host/cpu/band_renderer.h"
+#include "host/prores/decoder.h"
+#include "host/prores/encoder.h"
 
 namespace rushes {
 
@@ -27,11 +29,27 @@ class Executor {
   void set_plan(const Plan& plan);
   void run(const Picture& source, const Picture& output);
 
+  // `encoding` must outlive its use. Pictures have prores::kEncoderDepth bits.
+  void set_encoding(const prores::EncodingPlan& encoding);
+  Packet encode(const Picture& picture);
+
+  struct Decoded {
+    Picture picture;  // valid until the next call; none if the frame is refused
+    int damaged_slices = 0;
+  };
+  Decoded decode(const Packet& packet, int reduction = 1);
+
  private:
   std::string obstacle_;
   std::unique_ptr<cuda::Device> device_;
   std::unique_ptr<cuda::Lane> lane_;
   std::optional<cpu::BandRenderer> renderer_;
+
+  BufferPool pool_;
+  std::optional<Plan> copying_;
+  std::optional<prores::Encoder> encoder_;
+  prores::ParsedFrame frame_;
+  prores::Decoder decoder_;
 };
 
 }  // namespace rushes

@@ -11,6 +11,7 @@
 #include <mutex>
 #include <vector>
 
+#include "host/base/stopwatch.h"
 #include "tests/cuda/emulation/emulation.h"
 
 // NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name):
@@ -34,6 +35,8 @@ struct CUstream_st {
 struct CUevent_st {
   CUstream_st* stream = nullptr;
   std::size_t position = 0;
+  // When the stream got there; negative until then.
+  std::shared_ptr<double> seconds;
 };
 
 namespace {
@@ -181,7 +184,20 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
-  return locked([&] { *event = {stream, stream->end()}; });
+  static const rushes::Stopwatch clock;
+  return locked([&] {
+    const auto seconds = std::make_shared<double>(-1);
+    stream->queued.emplace_back([seconds] { *seconds = clock.seconds(); });
+    *event = {stream, stream->end(), seconds};
+  });
+}
+
+cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
+  const std::lock_guard lock(gpu().mutex);
+  if (!start->seconds || !end->seconds || *start->seconds < 0 || *end->seconds < 0)
+    return cudaErrorNotReady;
+  *milliseconds = static_cast<float>(1000 * (*end->seconds - *start->seconds));
+  return cudaSuccess;
 }
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {

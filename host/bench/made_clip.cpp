@@ -1,0 +1,50 @@
+#include "host/bench/made_clip.h"
+
+#include <sys/mman.h>
+
+#include <cerrno>
+
+#include "host/base/error.h"
+#include "host/base/stop.h"
+#include "host/frame/footage.h"
+#include "host/prores/encoder.h"
+#include "io/media/probe.h"
+#include "io/writer.h"
+
+namespace rushes {
+namespace {
+
+constexpr int kFrames = 8;
+
+File memory_file() {
+  const int descriptor = memfd_create("rushes-bench", MFD_CLOEXEC);
+  if (descriptor < 0) throw file_error("create", "a file in memory", errno);
+  return {descriptor, "a file in memory"};
+}
+
+}  // namespace
+
+MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_file()) {
+  OutputFormat format{.codec = &codec,
+                      .layout = codec.layout(width, height, FieldOrder::Progressive),
+                      .rate = {24, 1}};
+  const bool is_prores = codec.family == Codec::Family::ProRes;
+  if (is_prores) format.layout.depth = prores::kEncoderDepth;
+  const prores::EncodingPlan plan(
+      {.profile = kCameraProRes.profile, .width = width, .height = height});
+  prores::Encoder encoder(plan);
+  BufferPool pool;
+
+  const SyntheticFootage footage(format.layout);
+  const auto writer = open_movie(format, {}, file_);
+  for (int i = 0; i < kFrames; ++i) {
+    throw_if_stopped();
+    const Picture picture = footage.frame(i);
+    writer->write_frame(is_prores ? OutputFrame{.packet = encoder.encode(picture, pool)}
+                                  : OutputFrame{.picture = picture});
+  }
+  writer->finish({});
+  info_ = probe_clip("/proc/self/fd/" + std::to_string(file_.descriptor()));
+}
+
+}  // namespace rushes

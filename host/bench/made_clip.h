@@ -1,0 +1,29 @@
+#pragma once
+
+#include "host/base/file.h"
+#include "host/frame/codecs.h"
+#include "io/clip_info.h"
+
+namespace rushes {
+
+// What cameras and recorders write, at their usual bit rates.
+constexpr Codec kCameraProRes{"prores-hq", "ProRes 422 HQ",         Codec::Family::ProRes,
+                              3,           Codec::Sampling::Ycc422, 10};
+constexpr Codec kCameraH264{
+    "h264", "H.264", Codec::Family::H264, Codec::kCameraProfile, Codec::Sampling::Ycc422, 10};
+constexpr Codec kCameraHevc{
+    "hevc", "HEVC", Codec::Family::Hevc, Codec::kCameraProfile, Codec::Sampling::Ycc420, 10};
+
+// A few frames of synthetic log footage, as a MOV file that exists only in memory.
+class MadeClip {
+ public:
+  MadeClip(const Codec& codec, int width, int height);
+
+  const ClipInfo& info() const { return info_; }
+
+ private:
+  File file_;
+  ClipInfo info_;
+};
+
+}  // namespace rushes

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "host/frame/stage_seconds.h"
+#include "host/pipeline/backend.h"
+#include "host/pipeline/job.h"
+
+namespace rushes {
+
+struct Measurement {
+  int frames = 0;
+  double frames_per_second = 0;
+  // They add up to 1. `other` is reading, muxing, and on a GPU the host's side of each copy.
+  StageSeconds shares;
+  double other_share = 0;
+  // From the start of a frame's reading to the end of its writing, with every stage kept full.
+  double median_latency_seconds = 0;
+  double p99_latency_seconds = 0;
+  double worst_latency_seconds = 0;
+};
+
+// Runs the job's pictures through the real pipeline for about `seconds`, looping the clip. Nothing
+// reaches a disk. The frames that fill the pipeline and its pools are not counted.
+Measurement measure(const Job& job, const Backend& backend, double seconds);
+
+}  // namespace rushes

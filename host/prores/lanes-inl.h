@@ -1,0 +1,54 @@
+// Vectors with a block in each lane. Highway includes this once for each target.
+#if defined(RUSHES_PRORES_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RUSHES_PRORES_LANES_INL_H
+#undef RUSHES_PRORES_LANES_INL_H
+#else
+#define RUSHES_PRORES_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "host/prores/format/syntax.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace rushes::prores::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using RealTag = hn::CappedTag<float, 16>;
+constexpr RealTag kReal;
+constexpr hn::RebindToSigned<RealTag> kSigned;
+constexpr hn::RebindToUnsigned<RealTag> kWord;
+using Real = hn::Vec<RealTag>;
+using Signed = hn::Vec<hn::RebindToSigned<RealTag>>;
+using Word = hn::Vec<hn::RebindToUnsigned<RealTag>>;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(kReal));
+
+HWY_INLINE Real splat(float value) { return hn::Set(kReal, value); }
+HWY_INLINE Real mul_add(Real a, Real b, Real c) { return hn::MulAdd(a, b, c); }
+
+template <class Short>
+HWY_INLINE Signed load_widened(const Short* from) {
+  return hn::PromoteTo(kSigned, hn::LoadU(hn::Rebind<Short, RealTag>(), from));
+}
+
+#undef RUSHES_PIXEL
+#undef RUSHES_UNROLL
+#define RUSHES_PIXEL HWY_INLINE
+#define RUSHES_UNROLL _Pragma("GCC unroll 16")
+#include "host/prores/format/dct-inl.h"
+
+// Where each lane's block starts, in samples. Lanes past the last block repeat it.
+HWY_INLINE void place_blocks(BlockPattern pattern, int first_macroblock, int first, int count,
+                             int size, std::ptrdiff_t stride, std::ptrdiff_t (&offsets)[kLanes]) {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const BlockPlace place =
+        place_of(pattern, first_macroblock, first + lane < count ? first + lane : count - 1);
+    offsets[lane] = (place.y * stride + place.x) * size;
+  }
+}
+
+}  // namespace rushes::prores::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,26 @@
+# rushes_fuzz_target(NAME CHECKED sources... USES libraries...) makes fuzz_NAME from NAME.cpp. In
+# an ordinary build it is a quick seeded test, with the sources under test compiled in under the
+# sanitizers; in scripts/fuzz's build, everything already is.
+function(rushes_fuzz_target name)
+  cmake_parse_arguments(ARG "" "" "CHECKED;USES" ${ARGN})
+  if(RUSHES_FUZZ)
+    add_executable(fuzz_${name} ${name}.cpp libfuzzer_main.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE ${ARG_USES} -fsanitize=fuzzer)
+    return()
+  endif()
+  list(TRANSFORM ARG_CHECKED PREPEND ${PROJECT_SOURCE_DIR}/)
+  add_executable(fuzz_${name} ${name}.cpp seeded_test.cpp ${ARG_CHECKED})
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(fuzz_${name} PRIVATE ${sanitizers} -O1 -g1)
+  target_link_libraries(fuzz_${name} PRIVATE ${ARG_USES} GTest::gtest_main ${sanitizers})
+  add_test(NAME fuzz.${name} COMMAND fuzz_${name})
+endfunction()
+
+# Compiled in every build, so that it is checked.
+add_library(rushes_libfuzzer_main OBJECT libfuzzer_main.cpp)
+target_link_libraries(rushes_libfuzzer_main PRIVATE rushes_settings)
+
+rushes_fuzz_target(prores
+  CHECKED host/prores/decoder.cpp host/prores/format/frame.cpp host/prores/level_reader.cpp
+          host/prores/row_decoder.cpp
+  USES rushes_cpu rushes_prores rushes_highway)

@@ -1,0 +1,23 @@
+#include <gtest/gtest.h>
+
+#include "tests/fuzz/target.h"
+#include "tests/prores/frames.h"
+
+namespace rushes::fuzz {
+namespace {
+
+// The sanitizers are the judges of the damaged inputs.
+TEST(Fuzz, SeedsAreReadAndTheirDamageIsSurvived) {
+  Random random(1);
+  for (const Bytes& seed : seeds()) {
+    EXPECT_TRUE(take(seed));
+    for (int round = 0; round < 1500; ++round) {
+      Bytes bytes = seed;
+      damage(bytes, random);
+      take(bytes);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace rushes::fuzz
