@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "host/colour/baking.h"
 #include "host/frame/codecs.h"
 #include "host/frame/footage.h"
 #include "tests/kernels/executor.h"
@@ -46,13 +47,25 @@ struct ColourCase {
   std::string_view to = "rec709";
   std::string_view source = "prores-hq";
   int scale = 1;
+  bool with_looks = false;
 };
+
+// The looks are a CDL, and the rendering baked into 33 points.
+Transform transform_for(const ColourCase& test) {
+  Grade grade{colour_space_named(test.from), colour_space_named(test.to)};
+  if (test.with_looks) {
+    grade.look = Look{
+        Transform().then(step::Table3D(33, sample_cube(function_of(signal_transform(grade)), 33)))};
+    grade.cdl = Cdl{{1.05, 1, 0.95}, {-0.01, 0, 0.01}, {0.95, 1, 1.05}, 1.1};
+  }
+  return signal_transform(grade);
+}
 
 void time_colour(benchmark::State& state, const std::string& variant, const ColourCase& test) {
   Description description{
       .source = codec_named(test.source).layout(kWidth * test.scale, kHeight * test.scale, {}),
       .source_representation = {Packing::Full},
-      .transform = signal_transform({colour_space_named(test.from), colour_space_named(test.to)}),
+      .transform = transform_for(test),
       .output = codec_named("prores-hq").layout(kWidth, kHeight, {})};
   description.framing =
       frame_picture(description.source, {}, {SizeRequest::Kind::Exact, kWidth, kHeight});
@@ -107,7 +120,8 @@ void add_all(const std::string& variant) {
   std::vector<ColourCase> cases{{"to-pq", "llog", "pq"},
                                 {"to-srgb", "llog", "srgb"},
                                 {"from-420", "llog", "rec709", "h264"},
-                                {"from-uhd", "llog", "rec709", "prores-hq", 2}};
+                                {"from-uhd", "llog", "rec709", "prores-hq", 2},
+                                {"cdl-lut", "llog", "rec709", "prores-hq", 1, true}};
   for (const Encoding& camera : encodings()) {
     if (camera.use == Encoding::Use::Scene) cases.push_back({std::string(camera.id), camera.id});
   }

@@ -29,6 +29,22 @@ struct Pixels {
     for (int i = 0; i < kPixels; ++i) function(planes[0][i], planes[1][i], planes[2][i]);
   }
 
+  // A real loop, in which the pixels rotate through the same registers.
+  template <class Function>
+  RUSHES_PIXEL void each_in_turn(Function function) {
+#pragma unroll 1
+    for (int turn = 0; turn < kPixels; ++turn) {
+      function(planes[0][0], planes[1][0], planes[2][0]);
+#pragma unroll
+      for (float(&values)[kPixels] : planes) {
+        const float done = values[0];
+#pragma unroll
+        for (int i = 0; i + 1 < kPixels; ++i) values[i] = values[i + 1];
+        values[kPixels - 1] = done;
+      }
+    }
+  }
+
   // A real loop, in which the planes rotate through the same registers. Unrolled, the curves would
   // hold so many values at once that they spill.
   template <class Function>

@@ -37,9 +37,18 @@ ColourStage::Filter::Filter(const AxisFilter& filter, cudaStream_t stream)
 
 ColourStage::ColourStage(const Plan& plan, cudaStream_t stream)
     : plan_(plan),
+      ops_(plan.ops),
       resamples_(needs_resampling(plan)),
       horizontal_{{{plan.horizontal[0], stream}, {plan.horizontal[1], stream}}},
       vertical_{{{plan.vertical[0], stream}, {plan.vertical[1], stream}}} {
+  for (Op& op : std::span(ops_.ops, ops_.count)) {
+    if (op.kind != Op::Kind::Table1D && op.kind != Op::Kind::Table3D) continue;
+    const std::size_t size = op.table.size;
+    const std::size_t count = op.kind == Op::Kind::Table1D ? 3 * size : size * size * size;
+    op.table.entries =
+        tables_.emplace_back(DeviceMemory::copy_of<step::Entry>({op.table.entries, count}, stream))
+            .as<step::Entry>();
+  }
   if (!resamples_) return;
   filtered_down_ = DevicePicture({.width = plan.source.width,
                                   .height = plan.y.length,
@@ -69,7 +78,7 @@ void ColourStage::run(const Planes& source, const Planes& output, cudaStream_t s
                                               ? plan_.source.plane_width(1)
                                               : 0,
                   .chroma_phase = chroma.phase,
-                  .ops = plan_.ops,
+                  .ops = ops_,
                   .x = plan_.x,
                   .y = plan_.y,
                   .black = plan_.black,

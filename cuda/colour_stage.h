@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "cuda/colour_kernels.h"
 #include "cuda/runtime.h"
@@ -27,6 +28,9 @@ class ColourStage {
   };
 
   const Plan& plan_;
+  // The plan's, with their tables on the device.
+  OpList ops_;
+  std::vector<DeviceMemory> tables_;
   bool resamples_;
   std::array<Filter, 2> horizontal_;
   std::array<Filter, 2> vertical_;

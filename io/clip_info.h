@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -8,6 +9,7 @@
 #include "host/colour/tags.h"
 #include "host/frame/orientation.h"
 #include "host/frame/timecode.h"
+#include "io/camera/facts.h"
 #include "io/record.h"
 
 namespace rushes {
@@ -48,6 +50,9 @@ struct Timing {
   std::int64_t promised_packets = 0;
 };
 
+// How many samples have each 8-bit luma code.
+using LumaCensus = std::array<int, 256>;
+
 // What a clip's headers and first frame say.
 struct ClipInfo {
   std::string path;
@@ -61,12 +66,13 @@ struct ClipInfo {
   Ratio pixel_aspect;  // upright
   ColourTags tags;
   bool flagged_full_range = false;
+  LumaCensus luma{};  // of the first frame
 
   Timing timing;
   std::optional<Timecode> timecode;
   std::string reel;           // only if embedded
   std::string creation_time;  // ISO 8601
-  std::string camera;
+  CameraFacts facts;
 
   std::vector<SoundTrack> sound;
   // The file's and the video stream's text tags, with keys in lower case.

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "io/text_file.h"
+
 namespace rushes {
 namespace {
 
@@ -9,6 +11,14 @@ constexpr std::size_t kMostRecordBytes = 65536;
 constexpr std::size_t kMostFrameDigits = 20;
 
 }  // namespace
+
+std::string Record::setting(std::string_view key) const {
+  for (const std::string_view word : words_of(settings)) {
+    if (word.starts_with(key) && word.substr(key.size()).starts_with('='))
+      return std::string(word.substr(key.size() + 1));
+  }
+  return {};
+}
 
 std::string Record::text() const {
   const nlohmann::json object{{"rushes", version},

@@ -19,6 +19,9 @@ struct Record {
   std::int64_t frames = 0;
   std::string damage;  // ASCII; empty for a sound source
 
+  // Empty if there is no such key.
+  std::string setting(std::string_view key) const;
+
   // One line of JSON.
   std::string text() const;
   // The same, padded to a length that `frames` and `damage` cannot change: MXF and Matroska fix

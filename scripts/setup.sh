@@ -9,6 +9,7 @@ BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config ccache
   libavcodec-dev libavformat-dev libavutil-dev libswresample-dev
   libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libxxhash-dev nlohmann-json3-dev
+  libopencolorio-dev libpugixml-dev libutf8proc-dev
 )
 
 say() { echo "$*" >&2; }
@@ -46,7 +47,8 @@ install_test_packages() {
     boost=libboost-context1.81-dev
   fi
   install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "$boost" \
-    ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest dpkg-dev file "$@"
+    ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
+    dpkg-dev file "$@"
 }
 
 # Installs packages from PyPI into a private environment, once, and prints its folder.

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+set(RUSHES_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has pytest and numpy")
 
 # Test code gains nothing from optimisation but a slower build.
 add_library(rushes_test_settings INTERFACE)
@@ -30,7 +31,6 @@ else()
 endif()
 
 # The command line is tested from outside, with FFmpeg and MediaInfo as makers and readers.
-set(RUSHES_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python that has pytest and numpy")
 file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
 foreach(suite ${suites})
   get_filename_component(name ${suite} NAME_WE)

@@ -83,7 +83,7 @@ class Bench {
   void run(const ClipInfo& clip, std::string_view source_codec, ConvertOptions options,
            std::size_t cases_left) {
     settle(options);
-    const Job job = plan_job(clip, options);
+    const Job job = plan_job(clip, options, Grader(options));
     // A slow machine spends more on making sources, and so has less for each measurement.
     const double seconds =
         (request_.seconds - clock_.seconds()) / static_cast<double>(cases_left * backends_.size());

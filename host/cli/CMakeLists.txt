@@ -1,5 +1,5 @@
-add_library(rushes_cli OBJECT bench.cpp convert.cpp describe.cpp doctor.cpp list.cpp main.cpp
-            probe.cpp progress.cpp)
+add_library(rushes_cli OBJECT bench.cpp convert.cpp describe.cpp doctor.cpp list.cpp lut.cpp
+            main.cpp probe.cpp progress.cpp)
 target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies PRIVATE CLI11::CLI11)
 target_compile_definitions(rushes_cli PRIVATE RUSHES_VERSION="${PROJECT_VERSION}")
 

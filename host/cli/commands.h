@@ -19,6 +19,10 @@ struct Call {
   ConvertOptions options;
   bool json = false;
 
+  // For `lut`.
+  int lut_size = 33;
+  Packing lut_out_range = Packing::Full;
+
   // For `bench`.
   double rate = 0;
   double seconds = 40;
@@ -29,6 +33,7 @@ struct Call {
 int convert(const Call& call);
 int probe(const Call& call);
 int list(const Call& call);
+int lut(const Call& call);
 int bench(const Call& call);
 int doctor(const Call& call);
 

@@ -14,7 +14,8 @@ Json cameras() {
                     {"name", row.name},
                     {"gamuts", row.gamuts},
                     {"clip", row.clip},
-                    {"range", id_of(kPackings, row.usual_packing)}});
+                    {"range", id_of(kPackings, row.usual_packing)},
+                    {"document", row.document}});
   }
   return rows;
 }

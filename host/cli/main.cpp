@@ -7,6 +7,7 @@
 #include "host/base/stop.h"
 #include "host/cli/commands.h"
 #include "host/cpu/targets.h"
+#include "io/looks/lut_text.h"
 
 namespace rushes::cli {
 namespace {
@@ -18,6 +19,8 @@ constexpr const char* kExamples = R"(Examples:
       Every clip in a folder, as small MXF files
   rushes convert A001C003.mov --from clog --to linear --codec exr -o plates
       Scene-linear frames for visual effects
+  rushes convert /media/A007 --cdl day12.ale --lut show.cube
+      Each clip with its own grade, then the show's LUT
   rushes probe /media/A007
       What each clip is, and how its colour would be read
 
@@ -54,6 +57,7 @@ class CommandLine {
 
     add_inputs(add_command("list", "List cameras, targets or codecs", list), "WHAT",
                "cameras, targets or codecs; by default, all");
+    add_lut();
     add_bench();
     add_command("doctor", "Show versions and devices, and test the kernels", doctor);
     app_.footer(kExamples);
@@ -88,6 +92,27 @@ class CommandLine {
     parser.add_flag_callback(
         "-v,--verbose", [] { log::set_verbosity(log::Verbosity::Verbose); }, "Print more");
     return parser;
+  }
+
+  void add_lut() {
+    CLI::App& parser = add_command(
+        "lut", "Write the same colour transform as a .cube, for monitors and editors", lut);
+    parser.add_option("--size", call_.lut_size, "Points a side (33)")
+        ->type_name("N")
+        ->check(CLI::Range(2, kMostCubePoints).description(""));
+    const auto set_range = [this](const std::string& text) {
+      call_.lut_out_range = require_id(kPackings, "--out-range", text).value;
+    };
+    parser
+        .add_option_function<std::string>("--out-range", set_range,
+                                          "The levels that it gives: full, video or ire")
+        ->type_name("RANGE");
+    add_options(parser, [](const Option& option) {
+      return option.group == "Colour" || option.group == "Looks" || option.id == "from" ||
+             option.id == "range" || option.id == "output" || option.id == "overwrite";
+    });
+    parser.get_option("--range")->description("The levels that it expects: full, video or ire");
+    parser.get_option("--output")->description("The .cube file");
   }
 
   void add_bench() {

@@ -28,7 +28,8 @@ std::string sheet(const ClipReport& report) {
     add("matrix", id_of(kYccMatrices, colour.representation.matrix), colour.matrix_evidence);
   add("timecode", clip.timecode ? clip.timecode->text() : "");
   add("reel", reel_of(clip));
-  add("camera", clip.camera);
+  add("camera", clip.facts.camera());
+  add("iso", clip.facts.iso > 0 ? std::to_string(clip.facts.iso) : "");
   add("created", clip.creation_time);
   for (const SoundTrack& track : clip.sound) {
     add("sound", fmt::format("{}, {} channel{}, {} Hz", track.codec, track.format.channels,

@@ -1,4 +1,5 @@
 rushes_library(colour
-  SOURCES camera_table.cpp curve.cpp encodings.cpp framing.cpp gamut.cpp matrix.cpp ops.cpp
-          packing.cpp plan.cpp reference.cpp resampling.cpp tags.cpp transform.cpp
+  SOURCES baking.cpp camera_table.cpp cdl.cpp curve.cpp encodings.cpp framing.cpp gamut.cpp
+          grade.cpp matrix.cpp ops.cpp packing.cpp plan.cpp reference.cpp resampling.cpp step.cpp
+          tags.cpp transform.cpp white_balance.cpp
   USES frame)

@@ -1,6 +1,7 @@
 // Every curve that rushes knows. Constants keep their published digits; a change of unit is left
 // as arithmetic, so that each can be checked against its document.
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -11,6 +12,7 @@ namespace {
 
 using enum Packing;
 using Kind = Segment::Kind;
+constexpr Encoding::Use kScene = Encoding::Use::Scene;
 constexpr Encoding::Use kDisplay = Encoding::Use::Display;
 
 Segment line(double slope, double offset) { return {.kind = Kind::Line, .a = slope, .d = offset}; }
@@ -52,7 +54,44 @@ Curve gopro_log(double base, double gain) {
   return {{log_e(1 / std::log(base), (base - 1) * gain, 1, 0)}};
 }
 
+// The first Canon Log cameras gain highlight range up to ISO 850.
+Encoding::Variant clog_at(int iso) {
+  return {canon_log(0.45310179, 10.1596, 0.12512248), 7.2 * std::min(iso, 850) / 850};
+}
+
 // clang-format off
+Encoding::Variant logc3_at(int exposure_index) {
+  struct Row { double index, cut, a, c, d, e, f, clip_signal; };
+  constexpr Row kRows[] = {
+    {160, 0.005561, 0.269036, 0.080216, 0.381991, 5.842037, 0.092778, 0.8128},
+    {200, 0.006208, 0.266007, 0.076621, 0.382478, 5.776265, 0.092782, 0.8341},
+    {250, 0.006871, 0.262978, 0.072941, 0.382966, 5.710494, 0.092786, 0.8549},
+    {320, 0.007622, 0.259627, 0.068768, 0.383508, 5.637732, 0.092791, 0.8773},
+    {400, 0.008318, 0.256598, 0.064901, 0.383999, 5.571960, 0.092795, 0.8968},
+    {500, 0.009031, 0.253569, 0.060939, 0.384493, 5.506188, 0.092800, 0.9158},
+    {640, 0.009840, 0.250219, 0.056443, 0.385040, 5.433426, 0.092805, 0.9362},
+    {800, 0.010591, 0.247190, 0.052272, 0.385537, 5.367655, 0.092809, 0.9539},
+    {1000, 0.011361, 0.244161, 0.047996, 0.386036, 5.301883, 0.092814, 0.9711},
+    {1280, 0.012235, 0.240810, 0.043137, 0.386590, 5.229121, 0.092819, 0.9895},
+    {1600, 0.013047, 0.237781, 0.038625, 0.387093, 5.163350, 0.092824, 1.0000},
+  };
+  const Row& k = *std::ranges::min_element(kRows, {}, [&](const Row& row) {
+    return std::abs(std::log(row.index / exposure_index));
+  });
+  const Curve curve{{line(k.e, k.f).up_to(k.cut, k.e * k.cut + k.f), log_10(k.a, 5.555556, k.c, k.d)}};
+  return {curve, curve.decode(k.clip_signal)};
+}
+
+constexpr Alias kAliases[] = {
+  {"BT.709", "rec709"}, {"P3-D65", "gamma26/p3-d65"}, {"DCI-P3", "gamma26/dci-p3"},
+  {"J-Log", "jlog1"}, {"Canon Log 1", "clog"}, {"C-Log 1", "clog"}, {"S-Log1", "slog"},
+  {"S-Log3.Cine", "slog3/s-gamut3-cine"}, {"LogC", "logc3"}, {"ARRI LogC", "logc3"},
+  {"V-Log L", "vlog", 2.88}, {"F-Log2 C", "flog2/f-gamut-c"}, {"Apple Log 2", "applelog/apple-wg"},
+  {"REDLogFilm", "cineon"}, {"BMD Film Gen 5", "bmdfilm5"}, {"Blackmagic Film Gen 5", "bmdfilm5"},
+  {"Protune Flat", "protune"},
+  {"D-Log M"}, {"DJI D-Log M"}, {"OM-Log400"}, {"OM-Log"}, {"Z-Log2"}, {"KineLog3"},
+  {"Blackmagic Film Gen 4"}, {"BMD Film Gen 4"}, {"bmdfilm4"}};
+
 // NOLINTNEXTLINE(readability-function-size): a table
 std::vector<Encoding> make_table() {
   const double cineon_black = std::pow(10, -590.0 / 300);
@@ -62,7 +101,7 @@ std::vector<Encoding> make_table() {
            .below(0.1134, 304.484 / 1023),
        log_10(0.786 * 498.9 / 1023, 1, 0.0086, (64 + 498.9 * 1.2) / 1023)}}},
     {"clog", "Canon Log", {"cinema-gamut", "bt709", "bt2020"}, 7.2, Ire,
-     "Canon, Canon Log white paper, 2014", canon_log(0.45310179, 10.1596, 0.12512248)},
+     "Canon, Canon Log white paper, 2014", clog_at(850).curve, kScene, clog_at},
     {"clog2", "Canon Log 2", {"cinema-gamut", "bt2020", "bt709"}, 14.4, Full,
      "colour-science 0.4.7", canon_log(0.24136077, 87.09937546, 0.092864125)},
     {"clog3", "Canon Log 3", {"cinema-gamut", "bt2020", "bt709"}, 14.4, Full,
@@ -80,8 +119,7 @@ std::vector<Encoding> make_table() {
      {{line((171.2102946929 - 95) / 0.01125 / 1023, 95.0 / 1023).below(0.01125, 171.2102946929 / 1023),
        log_10(261.5 / 1023, 1 / 0.19, 0.01 / 0.19, 420.0 / 1023)}}},
     {"logc3", "ARRI LogC3", {"awg3"}, 36, Video, "colour-science 0.4.7",
-     {{line(5.367655, 0.092809).up_to(0.010591, 5.367655 * 0.010591 + 0.092809),
-       log_10(0.247190, 5.555556, 0.052272, 0.385537)}}},
+     logc3_at(800).curve, kScene, logc3_at},
     {"logc4", "ARRI LogC4", {"awg4"}, 16, Video, "colour-science 0.4.7",
      {{line(8.803033210331753, 0.15895633652241087).below(-0.01805699611991131, 0),
        log_2(928.0 / 1023 / 14, (262144 - 16) / 117.45, 64, (95 - 928.0 * 6 / 14) / 1023)}}},
@@ -141,20 +179,22 @@ std::vector<Encoding> make_table() {
      {{power(std::sqrt(3 * 0.26496256), 0, 0.5, 0).up_to(1.0 / 12 / 0.26496256, 0.5),
        log_e(0.17883277, 12 * 0.26496256, -0.28466892, 0.55991073)}}},
     {"pq", "BT.2100 PQ", {"bt2020"}, 16, Video, "SMPTE ST 2084, with BT.2408's white", {}},
-    {"linear", "Scene-linear", {"bt709"}, 16, Video, "", {{line(1, 0)}}},
+    {"linear", "Scene-linear", {"bt709"}, 16, Video, "none needed", {{line(1, 0)}}},
     {"rec709", "Rec.709", {"bt709"}, 1, Video, "ITU-R BT.709",
      {{line(4.5, 0).below(0.018, 0.081), power(1.099, 0, 0.45, -0.099)}}, kDisplay},
     {"srgb", "sRGB", {"bt709"}, 1, Video, "IEC 61966-2-1",
      {{line(12.92, 0).up_to(0.0031308, 0.04045), power(1.055, 0, 1 / 2.4, -0.055)}}, kDisplay},
     {"bt1886", "Gamma 2.4", {"bt709"}, 1, Video, "ITU-R BT.1886, with zero black",
      {{power(1, 0, 1 / 2.4, 0)}}, kDisplay},
-    {"gamma26", "Gamma 2.6", {"p3-d65", "dci-p3"}, 1, Video, "",
+    {"gamma26", "Gamma 2.6", {"p3-d65", "dci-p3"}, 1, Video, "none needed",
      {{power(1, 0, 1 / 2.6, 0)}}, kDisplay},
   };
 }
 // clang-format on
 
 }  // namespace
+
+std::span<const Alias> aliases() { return kAliases; }
 
 std::span<const Encoding> encodings() {
   static const std::vector<Encoding> table = make_table();

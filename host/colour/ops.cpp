@@ -101,7 +101,29 @@ Op lower(const step::Encode& step) {
   return op;
 }
 
-Op lower(const step::Clamp& /*step*/) { return op_of_kind(Op::Kind::Clamp); }
+Op lower(const step::Clamp& step) {
+  Op op = op_of_kind(Op::Kind::Clamp);
+  op.clamp = {single(step.lowest), single(step.highest)};
+  return op;
+}
+
+Op lower(const step::Power& step) {
+  Op op = op_of_kind(Op::Kind::Power);
+  op.power = {single(step.exponents[0]), single(step.exponents[1]), single(step.exponents[2])};
+  return op;
+}
+
+Op lower(const step::Table1D& step) {
+  Op op = op_of_kind(Op::Kind::Table1D);
+  op.table = {step.entries->data(), step.size};
+  return op;
+}
+
+Op lower(const step::Table3D& step) {
+  Op op = op_of_kind(Op::Kind::Table3D);
+  op.table = {step.entries->data(), step.size};
+  return op;
+}
 
 Op lower(const step::Dailies& step) {
   Op op = op_of_kind(Op::Kind::Dailies);

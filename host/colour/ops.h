@@ -4,6 +4,9 @@
 namespace rushes {
 
 class Transform;
+namespace step {
+struct Entry;
+}
 
 struct AffineOp {
   float matrix[3][3];
@@ -39,6 +42,21 @@ struct DailiesOp {
   float c;
 };
 
+struct ClampOp {
+  float lowest;
+  float highest;
+};
+
+struct PowerOp {
+  float exponents[3];
+};
+
+// It points into the Transform that it was lowered from.
+struct TableOp {
+  const step::Entry* entries;
+  int size;
+};
+
 struct Op {
   enum class Kind {
     Affine,
@@ -50,19 +68,26 @@ struct Op {
     EncodeGeneral,
     EncodePq,
     Clamp,
+    Power,
     Dailies,
+    Table1D,
+    Table3D,
   };
 
   Kind kind;
   union {
     AffineOp affine;
     CurveOp curve;
+    ClampOp clamp;
+    PowerOp power;
     DailiesOp dailies;
+    TableOp table;
   };
 };
 
 struct OpList {
-  static constexpr int kCapacity = 24;
+  // As many as fit in a CUDA kernel's parameters.
+  static constexpr int kCapacity = 32;
 
   int count = 0;
   Op ops[kCapacity] = {};

@@ -5,8 +5,10 @@
 //   Real             a float, or a vector of them, with + - * / and < giving a mask
 //   splat(f)         mul_add(a, b, c)    lesser(a, b)    greater(a, b)    choose(mask, yes, no)
 //   exp_2(x)         log_2(x), for x > 0                 reciprocal_root(x)
+//   round_down(x)    look_up(entries, index, a, b, c), which reads an entry's first three values
 //   RUSHES_PIXEL     what marks a function as the executor's
 //   RUSHES_LAMBDA    the same for a lambda
+//   RUSHES_UNROLL    what asks for a loop to be unrolled
 
 constexpr float kTiny = 1e-30F;
 
@@ -113,8 +115,57 @@ RUSHES_PIXEL Real tone(const DailiesOp& k, Real x) {
   return lesser(x * reciprocal_root(mul_add(scaled(x, k.a, k.b), x, splat(k.c))), splat(1));
 }
 
+RUSHES_PIXEL Real raise(Real x, float exponent) {
+  return choose(splat(0) < x, exp_2(log_2(greater(x, splat(kTiny))) * splat(exponent)), x);
+}
+
+RUSHES_PIXEL Real through_curve(const TableOp& k, int channel, Real x) {
+  const Real position = clamp_unit(x) * splat(static_cast<float>(k.size - 1));
+  const Real point = round_down(position);
+  Real value;
+  Real rise;
+  Real unused;
+  look_up(k.entries + channel * k.size, point, value, rise, unused);
+  return mul_add(position - point, rise, value);
+}
+
+// Returns the cell along one axis, and leaves in `x` how far into it the value lies.
+RUSHES_PIXEL Real cell_of(const TableOp& k, Real& x) {
+  const Real position = clamp_unit(x) * splat(static_cast<float>(k.size - 1));
+  const Real cell = lesser(round_down(position), splat(static_cast<float>(k.size - 2)));
+  x = position - cell;
+  return cell;
+}
+
+// Indexes are floats, which are exact for any cube that is allowed.
+RUSHES_PIXEL void through_cube(const TableOp& k, Real& r, Real& g, Real& b) {
+  const Real row = splat(static_cast<float>(k.size));
+  const Real slab = row * row;
+  const Real first = mul_add(cell_of(k, b), slab, mul_add(cell_of(k, g), row, cell_of(k, r)));
+  const Real last = first + slab + row + splat(1);
+  const Real most = greater(greater(r, g), b);
+  const Real least = lesser(lesser(r, g), b);
+  const Real middle = r + g + b - most - least;
+  // Ties are broken in opposite orders, so that the two axes differ.
+  const Real corners[4] = {first, first + choose(r < most, choose(g < most, slab, row), splat(1)),
+                           last - choose(least < b, choose(least < g, splat(1), row), slab), last};
+  const Real weights[4] = {splat(1) - most, most - middle, middle - least, least};
+  r = g = b = splat(0);
+  RUSHES_UNROLL
+  for (int i = 0; i < 4; ++i) {
+    Real red;
+    Real green;
+    Real blue;
+    look_up(k.entries, corners[i], red, green, blue);
+    r = mul_add(red, weights[i], r);
+    g = mul_add(green, weights[i], g);
+    b = mul_add(blue, weights[i], b);
+  }
+}
+
 // Applies one op. `pixels.each(f)` calls f(r, g, b) on references to every pixel that the executor
-// holds, and `pixels.each_channel(f)` replaces every value v with f(v).
+// holds, and `pixels.each_channel(f)` replaces every value v with f(v). `each_in_turn` is `each`
+// for a function too large to run on several pixels at once.
 template <class Pixels>
 RUSHES_PIXEL void apply_op(const Op& op, Pixels& pixels) {
   switch (op.kind) {
@@ -146,7 +197,24 @@ RUSHES_PIXEL void apply_op(const Op& op, Pixels& pixels) {
     case Op::Kind::EncodePq:
       return pixels.each_channel([](Real x) RUSHES_LAMBDA { return encode_pq(x); });
     case Op::Kind::Clamp:
-      return pixels.each_channel([](Real x) RUSHES_LAMBDA { return clamp_unit(x); });
+      return pixels.each_channel([k = op.clamp](Real x) RUSHES_LAMBDA {
+        return lesser(greater(x, splat(k.lowest)), splat(k.highest));
+      });
+    case Op::Kind::Power:
+      return pixels.each([k = op.power](Real& r, Real& g, Real& b) RUSHES_LAMBDA {
+        r = raise(r, k.exponents[0]);
+        g = raise(g, k.exponents[1]);
+        b = raise(b, k.exponents[2]);
+      });
+    case Op::Kind::Table1D:
+      return pixels.each_in_turn([k = op.table](Real& r, Real& g, Real& b) RUSHES_LAMBDA {
+        r = through_curve(k, 0, r);
+        g = through_curve(k, 1, g);
+        b = through_curve(k, 2, b);
+      });
+    case Op::Kind::Table3D:
+      return pixels.each_in_turn([k = op.table](Real& r, Real& g, Real& b)
+                                     RUSHES_LAMBDA { through_cube(k, r, g, b); });
     case Op::Kind::Dailies:
       pixels.each([](Real& r, Real& g, Real& b) RUSHES_LAMBDA {
         constexpr auto kRed = static_cast<float>(step::Dailies::kGamutKnee[0]);

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "host/colour/framing.h"
+#include "host/colour/grade.h"
 #include "host/colour/ops.h"
 #include "host/colour/packing.h"
 #include "host/colour/resampling.h"

@@ -20,9 +20,47 @@ Vector3 apply_step(const step::Encode& step, Vector3 pixel) {
   return pixel;
 }
 
-Vector3 apply_step(const step::Clamp& /*step*/, Vector3 pixel) {
-  for (double& x : pixel) x = std::clamp(x, 0.0, 1.0);
+Vector3 apply_step(const step::Clamp& step, Vector3 pixel) {
+  for (double& x : pixel) x = std::min(std::max(x, step.lowest), step.highest);
   return pixel;
+}
+
+Vector3 apply_step(const step::Power& step, Vector3 pixel) {
+  for (int c = 0; c < 3; ++c)
+    pixel[c] = pixel[c] > 0 ? std::pow(pixel[c], step.exponents[c]) : pixel[c];
+  return pixel;
+}
+
+Vector3 apply_step(const step::Table1D& step, Vector3 pixel) {
+  for (int c = 0; c < 3; ++c) {
+    const double position = std::clamp(pixel[c], 0.0, 1.0) * (step.size - 1);
+    const step::Entry& entry = (*step.entries)[c * step.size + static_cast<int>(position)];
+    pixel[c] = entry.values[0] + entry.values[1] * (position - std::floor(position));
+  }
+  return pixel;
+}
+
+// Walks from the cell's first corner to its last, along the axis with the most to go first.
+Vector3 apply_step(const step::Table3D& step, Vector3 pixel) {
+  const int strides[3] = {1, step.size, step.size * step.size};
+  int corner = 0;
+  for (int c = 0; c < 3; ++c) {
+    const double position = std::clamp(pixel[c], 0.0, 1.0) * (step.size - 1);
+    const int cell = std::min(static_cast<int>(position), step.size - 2);
+    corner += cell * strides[c];
+    pixel[c] = position - cell;
+  }
+  int axes[3] = {0, 1, 2};
+  std::ranges::sort(axes, [&](int a, int b) { return pixel[a] > pixel[b]; });
+
+  const auto value = [&](int index, int c) { return double{(*step.entries)[index].values[c]}; };
+  Vector3 result{value(corner, 0), value(corner, 1), value(corner, 2)};
+  for (const int axis : axes) {
+    for (int c = 0; c < 3; ++c)
+      result[c] += pixel[axis] * (value(corner + strides[axis], c) - value(corner, c));
+    corner += strides[axis];
+  }
+  return result;
 }
 
 Vector3 apply_step(const step::Dailies& step, Vector3 pixel) {

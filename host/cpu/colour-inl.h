@@ -17,6 +17,8 @@ namespace rushes::cpu::HWY_NAMESPACE {
 
 #undef RUSHES_PIXEL
 #undef RUSHES_LAMBDA
+#undef RUSHES_UNROLL
+#define RUSHES_UNROLL _Pragma("GCC unroll 16")
 #define RUSHES_PIXEL HWY_INLINE
 #define RUSHES_LAMBDA HWY_ATTR __attribute__((always_inline))
 #include "host/colour/pixel_math-inl.h"
@@ -43,6 +45,11 @@ struct Stretch {
       store(g, second + x);
       store(b, third + x);
     }
+  }
+
+  template <class Function>
+  HWY_INLINE void each_in_turn(Function function) const {
+    each(function);
   }
 
   template <class Function>

@@ -10,6 +10,8 @@
 
 #include <cstdint>
 
+#include "host/colour/step.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace rushes::cpu::HWY_NAMESPACE {
 
@@ -54,6 +56,42 @@ HWY_INLINE Real log_2(Real x) {
   Real p = mul_add(splat(0.430405565F), z2, splat(0.576765267F));
   p = mul_add(mul_add(p, z2, splat(0.961798378F)), z2, splat(2.88539008F));
   return mul_add(p, z, hn::ConvertTo(kReal, exponent));
+}
+
+// For x of zero or more.
+HWY_INLINE Real round_down(Real x) { return hn::ConvertTo(kReal, hn::ConvertTo(kWhole, x)); }
+
+// The entries of every fourth lane, one to each 128 bits.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load_entries(Tag tag, const char* table, const std::uint32_t* offsets) {
+  if constexpr (hn::MaxLanes(Tag()) == 4) {
+    return hn::Load(tag, reinterpret_cast<const float*>(table + offsets[0]));
+  } else {
+    const hn::Half<Tag> half;
+    return hn::Combine(tag, load_entries(half, table, offsets + hn::MaxLanes(Tag()) / 2),
+                       load_entries(half, table, offsets));
+  }
+}
+
+// A load for each lane and a small transposition cost far less than three gathers.
+HWY_INLINE void look_up(const step::Entry* entries, Real index, Real& first, Real& second,
+                        Real& third) {
+  HWY_ALIGN std::uint32_t offsets[kLanes];
+  hn::Store(hn::ShiftLeft<4>(hn::ConvertTo(kWhole, index)), kWhole,
+            reinterpret_cast<std::int32_t*>(offsets));
+  // Left to itself, the compiler picks the offsets out of the vector one by one.
+  asm("" : "+m"(offsets));
+  const auto* table = reinterpret_cast<const char*>(entries);
+  const Real a = load_entries(kReal, table, offsets);
+  const Real b = load_entries(kReal, table, offsets + 1);
+  const Real c = load_entries(kReal, table, offsets + 2);
+  const Real d = load_entries(kReal, table, offsets + 3);
+  const Real low_ac = hn::InterleaveLower(kReal, a, c);
+  const Real low_bd = hn::InterleaveLower(kReal, b, d);
+  first = hn::InterleaveLower(kReal, low_ac, low_bd);
+  second = hn::InterleaveUpper(kReal, low_ac, low_bd);
+  third = hn::InterleaveLower(kReal, hn::InterleaveUpper(kReal, a, c),
+                              hn::InterleaveUpper(kReal, b, d));
 }
 
 // The hardware's estimate, and one Newton step.

@@ -40,16 +40,20 @@ class Batch {
   Batch(std::span<const Source> sources, const ConvertOptions& options, const Backend& backend,
         BatchListener& listener)
       : options_(options),
+        grader_(options),
         backend_(backend),
         listener_(listener),
         guard_(sources, options.overwrite),
-        total_(sources.size()) {}
+        total_(sources.size()) {
+    for (const std::string& note : grader_.notes()) log::info(note);
+  }
 
   void convert(const Destination& place, std::size_t number, ClipReport& report) {
     const Stopwatch stopwatch;
     report.clip = probe_clip(report.source);
     report.frames = report.clip->timing.frames;
-    Job job = plan_job(*report.clip, options_);
+    Job job = plan_job(*report.clip, options_, grader_);
+    report.cdl = job.cdl;
     report.colour = job.colour;
     report.format = job.format;
     report.warnings = job.warnings;
@@ -111,6 +115,7 @@ class Batch {
   }
 
   const ConvertOptions& options_;
+  Grader grader_;
   const Backend& backend_;
   BatchListener& listener_;
   OutputGuard guard_;
@@ -138,7 +143,7 @@ std::vector<ClipReport> convert_all(std::span<const Source> sources, const Conve
 
 ClipReport probe_source(const Source& source, const ConvertOptions& options) {
   return report_on(source, [&](ClipReport& report) {
-    report.clip = probe_clip(source.path);
+    report.clip = probe_clip(source.path, ProbeNeed::Headers);
     report.frames = report.clip->timing.frames;
     report.colour = decide_source_colour(*report.clip, options);
     report.warnings = report.clip->warnings;

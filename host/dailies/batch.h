@@ -17,6 +17,7 @@ struct ClipReport {
   // As far as the work got.
   std::optional<ClipInfo> clip;
   std::optional<SourceColour> colour;
+  std::optional<Cdl> cdl;
   std::optional<OutputFormat> format;
   std::string output;
 

@@ -34,7 +34,7 @@ Json colour_json(const SourceColour& colour, const Layout& layout) {
 void add_clip(const ClipReport& report, Json& json) {
   // Scripts find the same keys whether or not the clip could be read.
   for (const char* key : {"from", "width", "height", "rate", "frames", "timecode", "reel", "camera",
-                          "codec", "depth", "fields", "pixel_aspect", "created", "sound"}) {
+                          "iso", "codec", "depth", "fields", "pixel_aspect", "created", "sound"}) {
     json[key] = nullptr;
   }
   if (!report.clip) return;
@@ -47,7 +47,8 @@ void add_clip(const ClipReport& report, Json& json) {
   json["frames"] = report.frames;
   if (clip.timecode) json["timecode"] = clip.timecode->text();
   json["reel"] = reel_of(clip);
-  json["camera"] = text_or_null(clip.camera);
+  json["camera"] = text_or_null(clip.facts.camera());
+  if (clip.facts.iso > 0) json["iso"] = clip.facts.iso;
   json["codec"] = clip.codec;
   json["depth"] = layout.depth;
   json["fields"] = id_of(kFieldOrders, layout.fields);
@@ -68,6 +69,13 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
     json["to"] = {{"codec", format->codec->id},
                   {"width", format->layout.width},
                   {"height", format->layout.height}};
+  }
+  json["cdl"] = nullptr;
+  if (const auto& cdl = report.cdl) {
+    json["cdl"] = {{"slope", cdl->slope},
+                   {"offset", cdl->offset},
+                   {"power", cdl->power},
+                   {"saturation", cdl->saturation}};
   }
   json["backend"] = backend;
   json["fps"] = json["realtime"] = nullptr;

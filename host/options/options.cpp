@@ -15,6 +15,7 @@ constexpr Named<BackendChoice> kBackends[] = {
     {"auto", BackendChoice::Auto}, {"cpu", BackendChoice::Cpu}, {"cuda", BackendChoice::Cuda}};
 constexpr Named<CodecChoice> kCodecChoices[] = {
     {"auto", CodecChoice::Auto}, {"native", CodecChoice::Native}, {"ffmpeg", CodecChoice::Ffmpeg}};
+constexpr Named<bool> kCdlSpaces[] = {{"camera", false}, {"acescct", true}};
 constexpr Named<bool> kSwitch[] = {{"true", true}, {"false", false}};
 
 double number(Text value, double lowest, double highest) {
@@ -29,6 +30,13 @@ int whole_number(Text value, int lowest, int highest) {
   if (parsed != std::floor(parsed))
     throw UsageError(fmt::format("'{}' is not allowed", value), "Give a whole number.");
   return static_cast<int>(parsed);
+}
+
+// An empty one is usually a script's unset variable, and must not mean "no look".
+Text file_name(Text value) {
+  if (value.empty())
+    throw UsageError("the file name is empty", "Name a file, or leave the option out.");
+  return value;
 }
 
 template <class Table>
@@ -78,7 +86,11 @@ using Options = ConvertOptions;
 constexpr Option kOptions[] = {
     {"from", "Source", "CURVE[/GAMUT]",
      "How the camera recorded: auto, llog, slog3/s-gamut3-cine, ...",
-     [](Options& o, Text v) { o.from = space_unless("auto", v); }},
+     [](Options& o, Text v) {
+       o.from = space_unless("auto", v);
+       o.from_names_gamut = o.from && (v.find('/') != Text::npos ||
+                                       o.from->gamut->id != o.from->encoding->gamuts[0]);
+     }},
     {"range", "Source", "RANGE", "How the source's codes are stored: auto, full, video or ire",
      [](Options& o, Text v) { o.range = choice_or_auto(kPackings, v); }},
     {"matrix", "Source", "MATRIX", "The source's Y'CbCr matrix: auto, bt709, bt2020 or bt601",
@@ -87,11 +99,48 @@ constexpr Option kOptions[] = {
     {"to", "Colour", "TARGET",
      "rec709, srgb, p3-d65, hlg, pq, cineon, linear, CURVE/GAMUT or source",
      [](Options& o, Text v) { o.to = space_unless("source", v); }},
-    {"render", "Colour", "RENDERING", "dailies (highlights roll off) or plain (they clip)",
+    {"render", "Colour", "RENDERING", "dailies (highlights roll off), plain (they clip) or aces",
      [](Options& o, Text v) { o.rendering = choice(kRenderings, v); }},
     {"exposure", "Colour", "STOPS", "Brighten or darken, in scene-linear light",
      [](Options& o, Text v) { o.exposure_stops = number(v, -16, 16); }},
-    {"gamma-tag", "Colour", "", "Tag Rec.709 as gamma 2.4, so that Apple's players match a monitor",
+    {"temperature", "Colour", "KELVIN", "White balance: over 6500 warms, under it cools",
+     [](Options& o, Text v) {
+       o.kelvin = number(v.substr(0, v.find_last_not_of("kK") + 1), 2000, 15000);
+     }},
+    {"tint", "Colour", "N", "From -150 (green) to 150 (magenta)",
+     [](Options& o, Text v) { o.tint = number(v, -150, 150); }},
+    {"clip", "Colour", "X", "The reflectance at which the sensor clips, where grey is 0.18",
+     [](Options& o, Text v) { o.clip = number(v, 0.5, 10000); }},
+    {"ei", "Colour", "N", "The exposure index, for LogC3 and Canon Log",
+     [](Options& o, Text v) { o.exposure_index = whole_number(v, 50, 1000000); }},
+
+    {"cdl", "Looks", "FILE", "A .cc, .ccc or .cdl, or an EDL or ALE with one for each clip",
+     [](Options& o, Text v) { o.cdl = file_name(v); }},
+    {"cdl-id", "Looks", "NAME", "Give this entry of the file to every clip",
+     [](Options& o, Text v) { o.cdl_id = v; }},
+    {"cdl-space", "Looks", "SPACE", "Where the CDL acts: camera (its own log) or acescct",
+     [](Options& o, Text v) { o.cdl_in_acescct = choice(kCdlSpaces, v); }},
+    {"lut", "Looks", "FILE", "A .cube, .3dl or .clf, in place of the rendering",
+     [](Options& o, Text v) { o.lut = file_name(v); }},
+    {"lut-in", "Looks", "SPACE", "What the LUT takes, if not the camera's signal",
+     [](Options& o, Text v) { o.lut_in = space_unless("source", v); }},
+    {"lut-out", "Looks", "SPACE", "What the LUT gives, if not the target's signal",
+     [](Options& o, Text v) { o.lut_out = space_unless("target", v); }},
+    {"lut-in-range", "Looks", "RANGE", "The levels that the LUT expects: full, video or ire",
+     [](Options& o, Text v) { o.lut_in_range = choice_or_auto(kPackings, v); }},
+    {"lut-out-range", "Looks", "RANGE", "The levels that the LUT gives: full, video or ire",
+     [](Options& o, Text v) { o.lut_out_range = choice_or_auto(kPackings, v); }},
+    {"ocio", "Looks", "CONFIG", "An OpenColorIO configuration, in place of the rendering",
+     [](Options& o, Text v) { o.ocio = file_name(v); }},
+    {"display", "Looks", "NAME", "Its display, if not the default",
+     [](Options& o, Text v) { o.display = v; }},
+    {"view", "Looks", "NAME", "Its view, if not the default",
+     [](Options& o, Text v) { o.view = v; }},
+    {"ocio-input", "Looks", "NAME",
+     "Its colour space for the camera's signal; by default, via ACES",
+     [](Options& o, Text v) { o.ocio_input = v; }},
+
+    {"gamma-tag", "Output", "", "Tag Rec.709 as gamma 2.4, so that Apple's players match a monitor",
      [](Options& o, Text v) { o.gamma_tag = choice(kSwitch, v); }},
 
     {"output", "Output", "PATH", "A folder (dailies/), or a file name for one clip",

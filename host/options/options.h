@@ -5,7 +5,7 @@
 #include <string>
 
 #include "host/colour/framing.h"
-#include "host/colour/transform.h"
+#include "host/colour/grade.h"
 #include "host/frame/codecs.h"
 
 namespace rushes {
@@ -20,12 +20,32 @@ struct ConvertOptions {
   std::string output = "dailies/";
 
   std::optional<ColourSpace> from;
+  // Otherwise a gamut that the clip records is preferred to the curve's usual one.
+  bool from_names_gamut = false;
   std::optional<Packing> range;
   std::optional<YccMatrix> matrix;
   std::optional<ColourSpace> to = colour_space_named("rec709");  // nothing is `--to source`
   Rendering rendering = Rendering::Dailies;
   double exposure_stops = 0;
+  double kelvin = kNeutralKelvin;
+  double tint = 0;
+  std::optional<double> clip;
+  int exposure_index = 0;
   bool gamma_tag = false;
+
+  // Paths and names; empty is none.
+  std::string cdl;
+  std::string cdl_id;
+  bool cdl_in_acescct = false;
+  std::string lut;
+  std::optional<ColourSpace> lut_in;
+  std::optional<ColourSpace> lut_out;
+  std::optional<Packing> lut_in_range;
+  std::optional<Packing> lut_out_range;
+  std::string ocio;
+  std::string display;
+  std::string view;
+  std::string ocio_input;
 
   const Codec* codec = nullptr;
   std::optional<Container> container;
@@ -63,6 +83,9 @@ void set_option(ConvertOptions& options, std::string_view id, std::string_view v
 // Fills in the codec and container from each other and from the output's name, and refuses
 // options that contradict each other.
 void settle(ConvertOptions& options);
+
+// The part of settle() that concerns looks.
+void check_looks(const ConvertOptions& options);
 
 // "mov", or for stills "dpx". The options must be settled.
 std::string_view output_extension(const ConvertOptions& options);

@@ -62,7 +62,25 @@ void follow_output_name(ConvertOptions& options) {
 
 }  // namespace
 
+void check_looks(const ConvertOptions& options) {
+  const auto require = [](bool given, std::string_view dependents, const std::string& file,
+                          std::string_view option) {
+    if (given && file.empty())
+      throw UsageError(fmt::format("{} need --{}", dependents, option),
+                       "Add it, or leave them out.");
+  };
+  require(!options.cdl_id.empty() || options.cdl_in_acescct, "--cdl-id and --cdl-space",
+          options.cdl, "cdl");
+  require(options.lut_in || options.lut_out || options.lut_in_range || options.lut_out_range,
+          "--lut-in, --lut-out and their ranges", options.lut, "lut");
+  require(!(options.display + options.view + options.ocio_input).empty(),
+          "--display, --view and --ocio-input", options.ocio, "ocio");
+  if (!options.lut.empty() && !options.ocio.empty())
+    throw UsageError("--lut and --ocio both replace the rendering", "Give one of them.");
+}
+
 void settle(ConvertOptions& options) {
+  check_looks(options);
   follow_output_name(options);
   if (options.codec == nullptr)
     options.codec = &codec_named(options.container == Container::Mp4 ? "h264" : "prores-422");

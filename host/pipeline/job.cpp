@@ -168,9 +168,6 @@ std::string settings_text(const Job& job, const ConvertOptions& options) {
       "from={} range={} matrix={} to={} codec={} size={}x{}", job.colour.space.id(),
       id_of(kPackings, source.packing), id_of(kYccMatrices, source.matrix),
       options.to ? options.to->id() : "source", options.codec->id, framing.width, framing.height);
-  if (options.rendering != Rendering::Dailies)
-    text += fmt::format(" render={}", id_of(kRenderings, options.rendering));
-  if (options.exposure_stops != 0) text += fmt::format(" exposure={}", options.exposure_stops);
   if (options.size.kind == SizeRequest::Kind::Exact)
     text += fmt::format(" fit={}", id_of(kFits, options.size.fit));
   if (options.size.desqueeze != 1) text += fmt::format(" desqueeze={}", options.size.desqueeze);
@@ -187,10 +184,10 @@ std::string reel_of(const ClipInfo& clip) {
     return stem.substr(0, 4) + stem.substr(16, 4);  // ARRI
   if (starts_like(stem, "A_9999C999")) return stem.substr(0, 6);
   if (starts_like(stem, "A999A999") || starts_like(stem, "A999_")) return stem.substr(0, 4);
-  return stem;
+  return clip.facts.reel_number > 0 ? fmt::format("{:03}", clip.facts.reel_number) : stem;
 }
 
-Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
+Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader) {
   Job job{.clip = clip, .colour = decide_source_colour(clip, options), .warnings = clip.warnings};
   job.warnings.insert(job.warnings.end(), job.colour.warnings.begin(), job.colour.warnings.end());
   const Codec& codec = *options.codec;
@@ -204,11 +201,12 @@ Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
   description.output_representation = {description.output.rgb ? Packing::Full : Packing::Video,
                                        output_matrix(job, options)};
   description.keep_chroma = !options.to;
-  description.transform = signal_transform({.from = job.colour.space,
-                                            .to = options.to,
-                                            .rendering = options.rendering,
-                                            .exposure_stops = options.exposure_stops,
-                                            .float_output = description.output.is_float()});
+  const Grader::Result graded = grader.grade(
+      job.colour.space, {stem_of(clip), reel_of(clip), clip.timecode, clip.timing.frames},
+      description.output.is_float());
+  description.transform = graded.transform;
+  job.cdl = graded.cdl;
+  job.warnings.insert(job.warnings.end(), graded.warnings.begin(), graded.warnings.end());
 
   job.format = {.codec = &codec,
                 .container = container,
@@ -224,7 +222,7 @@ Job plan_job(const ClipInfo& clip, const ConvertOptions& options) {
   // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
   if (!clip.timecode && !clip.reel.empty()) job.format.timecode = Timecode{0, clip.timing.rate};
   choose_codecs(job, options);
-  job.settings = settings_text(job, options);
+  job.settings = settings_text(job, options) + graded.settings;
   return job;
 }
 

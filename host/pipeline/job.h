@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/colour/plan.h"
+#include "host/pipeline/grader.h"
 #include "host/pipeline/source_colour.h"
 #include "host/prores/format/encoding.h"
 #include "io/output_format.h"
@@ -11,6 +12,7 @@ namespace rushes {
 struct Job {
   ClipInfo clip;
   SourceColour colour;
+  std::optional<Cdl> cdl;
   Description description;
   OutputFormat format;
   // Otherwise libavcodec decodes.
@@ -24,7 +26,7 @@ struct Job {
 };
 
 // `options` are settled. Throws an Error if they cannot be met for this clip.
-Job plan_job(const ClipInfo& clip, const ConvertOptions& options);
+Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader);
 
 // The embedded reel; else the one in a camera's file name; else the stem.
 std::string reel_of(const ClipInfo& clip);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/colour/baking.h"
 #include "host/colour/reference.h"
 #include "host/cpu/band_renderer.h"
 #include "host/frame/codecs.h"
@@ -19,6 +20,7 @@ struct ColourCase {
   Rendering rendering = Rendering::Dailies;
   bool scaled = false;
   FieldOrder fields = FieldOrder::Progressive;
+  bool with_looks = false;
 };
 
 // Between them they run every op and every way of loading and storing.
@@ -30,6 +32,8 @@ constexpr ColourCase kColourCases[] = {
     {"hlg", "pq", "ffv1", "prores-4444"},
     {"pq", "cineon", "prores-hq", "dpx", Rendering::Dailies, true, FieldOrder::BottomFirst},
     {"linear", "clog3", "exr", "png"},
+    {"vlog", "rec709", "prores-hq", "ffv1", Rendering::Dailies, false, FieldOrder::Progressive,
+     true},
 };
 
 SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width, int height) {
@@ -44,6 +48,13 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
                                             .to = colour_space_named(test.to),
                                             .rendering = test.rendering,
                                             .float_output = description.output.is_float()});
+  if (test.with_looks) {
+    const step::Table3D cube(9, sample_cube(function_of(description.transform), 9));
+    description.transform = Cdl{{1.1, 1, 0.9}, {0, 0.01, 0}, {0.9, 1, 1.2}, 1.2}
+                                .transform(true)
+                                .then(step::Table1D({0, 0, 0, 0.4F, 0.5F, 0.6F, 1, 1, 1}))
+                                .then(cube);
+  }
   const Plan plan(description);
   const Picture source = allocate_picture(plan.source);
   const Picture output = allocate_picture(plan.output);
@@ -60,7 +71,11 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
   const reference::Deviation deviation = reference::measure(plan, source, output);
   const bool passed = deviation.codes <= 1;
   return {
-      fmt::format("colour, {} to {}{}", test.from, test.to, test.scaled ? ", scaled" : ""), passed,
+      fmt::format("colour, {} to {}{}", test.from, test.to,
+                  test.scaled       ? ", scaled"
+                  : test.with_looks ? ", by CDL and LUT"
+                                    : ""),
+      passed,
       passed ? fmt::format("within {:.2f} of a 12-bit code", deviation.codes) : deviation.where};
 }
 

@@ -72,6 +72,12 @@ void Input::complete_stream_info() {
   disk_failure_.rethrow();
 }
 
+void Input::keep_only(int stream_index) const {
+  for (int i = 0; i < stream_count(); ++i) {
+    if (i != stream_index) stream(i).discard = AVDISCARD_ALL;
+  }
+}
+
 bool Input::read(AVPacket& packet) {
   for (int errors = 0; errors < kMostErrorsInARow;) {
     av_packet_unref(&packet);

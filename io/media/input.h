@@ -31,6 +31,9 @@ class Input {
   // Decodes ahead to fill in what this container's headers leave out, if anything.
   void complete_stream_info();
 
+  // Discards every other stream.
+  void keep_only(int stream_index) const;
+
   // The next packet of a stream that is not discarded; false at the end. It skips what it cannot
   // parse, and throws if the disk fails.
   bool read(AVPacket& packet);

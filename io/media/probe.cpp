@@ -6,8 +6,10 @@
 #include <cmath>
 
 #include "host/base/text.h"
+#include "io/camera/recognise.h"
 #include "io/media/compat.h"
 #include "io/media/input.h"
+#include "io/media/luma_census.h"
 #include "io/media/pixel_format.h"
 #include "io/media/refusals.h"
 #include "io/media/sound_reader.h"
@@ -42,14 +44,32 @@ int main_video_stream(const Input& input) {
   return best;
 }
 
+constexpr std::size_t kMostMetadataBytes = 65536;
+
+// Of a QuickTime metadata track.
+std::string first_sample(const Input& input, std::uint32_t fourcc) {
+  for (int i = 0; i < input.stream_count(); ++i) {
+    const AVIndexEntry* sample = input.stream(i).codecpar->codec_tag == fourcc
+                                     ? avformat_index_get_entry(&input.stream(i), 0)
+                                     : nullptr;
+    if (sample != nullptr && sample->pos >= 0)
+      return input.file().read_text_at(sample->pos,
+                                       std::min<std::size_t>(sample->size, kMostMetadataBytes));
+  }
+  return {};
+}
+
 struct Opening {
   libav::Unique<AVFrame> frame;
   std::vector<std::int64_t> timestamps;  // of the packets that it took
+  std::string first_bytes;
+  // If set, `frame` only repeats the headers.
+  std::string failure;
   bool troubled = false;
   AVRational bitstream_rate{};
 };
 
-Opening decode_first_frame(Input& input, int stream) {
+Opening decode_first_frame(Input& input, int stream, ProbeNeed need) {
   VideoDecoder decoder(input.stream(stream), 1, BufferPool());
   const auto packet = libav::own(av_packet_alloc());
   Opening opening;
@@ -58,12 +78,25 @@ Opening decode_first_frame(Input& input, int stream) {
     if (more && packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
       opening.timestamps.push_back(packet->pts);
     }
+    if (more && opening.first_bytes.empty())
+      opening.first_bytes =
+          text_of({packet->data, std::min<std::size_t>(packet->size, kMostMetadataBytes)});
     decoder.send(more ? packet.get() : nullptr);
     opening.frame = decoder.receive().frame;
   }
-  if (!opening.frame)
-    throw undecodable_picture(decoder.context().codec->name, libav::take_errors());
-  opening.troubled = decoder.troubled();
+  opening.troubled = decoder.troubled() || !opening.frame;
+  if (!opening.frame) {
+    const std::string errors = libav::take_errors();
+    const AVCodecParameters& codec = *input.stream(stream).codecpar;
+    if (need == ProbeNeed::Picture || codec.width <= 0 || codec.height <= 0)
+      throw undecodable_picture(decoder.context().codec->name, errors);
+    opening.failure = undecodable_picture(decoder.context().codec->name, errors).what();
+    opening.frame = libav::own(av_frame_alloc());
+    opening.frame->width = codec.width;
+    opening.frame->height = codec.height;
+    opening.frame->format = decoder.context().pix_fmt != AV_PIX_FMT_NONE ? decoder.context().pix_fmt
+                                                                         : AV_PIX_FMT_YUV420P;
+  }
   opening.bitstream_rate = decoder.context().framerate;
   return opening;
 }
@@ -144,7 +177,8 @@ std::optional<Record> record_in(const Input& input) {
 
 }  // namespace
 
-ClipInfo probe_clip(const std::string& path) {
+ClipInfo probe_clip(const std::string& path, ProbeNeed need) {
+  CameraFacts facts = camera::read_headers(File::open(path));
   Input input(path);
   // Before anything is decoded, a picture past the limit is refused.
   if (input.stream_count() > 0) main_video_stream(input);
@@ -158,11 +192,17 @@ ClipInfo probe_clip(const std::string& path) {
   const AVCodecParameters& codec = *stream.codecpar;
   info.codec = avcodec_get_name(codec.codec_id);
   info.sound = find_sound_tracks(input, info.warnings);
-  for (int i = 0; i < input.stream_count(); ++i) {
-    if (i != info.video_stream) input.stream(i).discard = AVDISCARD_ALL;
-  }
+  input.keep_only(info.video_stream);
+  read_text_tags(input, info);
 
-  const Opening opening = decode_first_frame(input, info.video_stream);
+  Opening opening = decode_first_frame(input, info.video_stream, need);
+  if (!opening.failure.empty())
+    info.warnings.push_back("only its headers could be read, since " + opening.failure);
+  camera::complete(
+      {info.metadata, opening.first_bytes, first_sample(input, MKTAG('r', 't', 'm', 'd')),
+       first_sample(input, MKTAG('g', 'p', 'm', 'd'))},
+      facts);
+  info.facts = std::move(facts);
   const AVFrame& frame = *opening.frame;
   info.layout = layout_of(frame);
   if (!info.still) info.layout.fields = field_order(frame, codec);
@@ -177,8 +217,11 @@ ClipInfo probe_clip(const std::string& path) {
                                may_split_fields ? 2 * av_q2d(opening.bitstream_rate) : 0);
   info.timing.start_seconds = start_seconds(opening, stream, info.container);
 
-  read_stream_tags(input, frame, info);
+  read_labels(input, frame, info);
   info.record = record_in(input);
+  BufferPool pool;
+  if (!info.layout.rgb && !opening.troubled)
+    count_luma(picture_of(std::move(opening.frame), pool), info.luma);
   return info;
 }
 

@@ -4,9 +4,14 @@
 
 namespace rushes {
 
+enum class ProbeNeed {
+  Picture,
+  Headers,  // a clip with no frame that decodes gets a warning, not an Error
+};
+
 // Reads a clip's headers and decodes its first frame. Throws an Error that says why a file cannot
 // be converted.
-ClipInfo probe_clip(const std::string& path);
+ClipInfo probe_clip(const std::string& path, ProbeNeed need = ProbeNeed::Picture);
 
 // The record in a movie or still, if rushes wrote it.
 std::optional<Record> read_record(const std::string& path);

@@ -55,6 +55,14 @@ void read_timecode(const Input& input, const AVFrame& first_frame, ClipInfo& inf
   info.timecode = from_timecode_track(input, info.timing.rate);
   if (info.timecode) return;
   std::string text = tag_anywhere(input, info, "timecode");
+  // Sony's MP4 track does not say when its labels count pairs of frames; its XML does.
+  if (const auto& start = info.facts.timecode;
+      start && (text.empty() || (start->counts_pairs && info.container == "mov"))) {
+    Timecode::Label label = start->label;
+    if (start->counts_pairs && labels_per_second(info.timing.rate) > 30) label.frames *= 2;
+    info.timecode = Timecode::from_label(label, info.timing.rate, start->drop);
+    if (info.timecode) return;
+  }
   // A transport stream has only the bitstream's, which encoders set to zero when they have none.
   if (text.empty() && info.container.starts_with("mpeg")) {
     text = libav::tag(first_frame.metadata, "timecode");
@@ -70,19 +78,18 @@ void read_timecode(const Input& input, const AVFrame& first_frame, ClipInfo& inf
 
 }  // namespace
 
-void read_stream_tags(const Input& input, const AVFrame& first_frame, ClipInfo& info) {
+void read_text_tags(const Input& input, ClipInfo& info) {
   copy_tags(input.format().metadata, info);
   copy_tags(input.stream(info.video_stream).metadata, info);
+}
+
+void read_labels(const Input& input, const AVFrame& first_frame, ClipInfo& info) {
   read_timecode(input, first_frame, info);
   info.reel = tag_anywhere(input, info, "reel_name");
+  if (info.reel.empty()) info.reel = info.facts.reel;
   info.creation_time = first_tag(info, {"creation_time", "modification_date"});
   // An MXF with no date stores zeros.
   if (info.creation_time < "1900") info.creation_time.clear();
-
-  const std::string make = first_tag(info, {"com.apple.quicktime.make", "make"});
-  const std::string model = first_tag(info, {"com.apple.quicktime.model", "model"});
-  info.camera =
-      model.empty() || make.empty() || model.starts_with(make) ? model : make + " " + model;
 }
 
 }  // namespace rushes

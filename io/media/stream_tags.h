@@ -5,8 +5,10 @@
 
 namespace rushes {
 
-// Fills in the text tags, timecode, reel, creation time and camera, as far as libavformat gives
-// them. The clip's timing must be known.
-void read_stream_tags(const Input& input, const AVFrame& first_frame, ClipInfo& info);
+void read_text_tags(const Input& input, ClipInfo& info);
+
+// Fills in the timecode, reel and creation time: from the container, or else from the camera's own
+// metadata. The clip's timing and facts must be known.
+void read_labels(const Input& input, const AVFrame& first_frame, ClipInfo& info);
 
 }  // namespace rushes

@@ -29,9 +29,7 @@ class VideoReader::State {
         pool_(options.pool),
         start_seconds_(info.timing.start_seconds) {
     input_.complete_stream_info();
-    for (int i = 0; i < input_.stream_count(); ++i) {
-      if (i != info.video_stream) input_.stream(i).discard = AVDISCARD_ALL;
-    }
+    input_.keep_only(info.video_stream);
     if (options.decode) decoder_.emplace(stream(), options.threads, pool_);
   }
 

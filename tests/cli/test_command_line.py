@@ -41,7 +41,15 @@ def test_the_json_object():
     assert report["realtime"] == pytest.approx(report["fps"] * 1001 / 24000, abs=0.01)
 
     (probed,) = json.loads(run("probe", clip, "--from", "llog", "--json").stdout)["clips"]
-    assert set(report) - set(probed) == {"outputs", "to", "backend", "fps", "realtime", "damage"}
+    assert set(report) - set(probed) == {
+        "outputs",
+        "to",
+        "cdl",
+        "backend",
+        "fps",
+        "realtime",
+        "damage",
+    }
     assert probed.items() <= report.items()
 
 

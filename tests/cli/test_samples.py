@@ -1,5 +1,8 @@
 """Files from real cameras and editors."""
 
+import json
+import shutil
+
 import numpy as np
 import pytest
 from media import (
@@ -9,6 +12,8 @@ from media import (
     frame_count,
     frames_of,
     mediainfo,
+    pattern,
+    run,
     sound,
     streams,
     tag,
@@ -32,7 +37,7 @@ CLIPS = [
     ("prores_apple_lt_320x240.mov", 25, "25/1", None, []),
     ("prores_apple_proxy_320x240.mov", 25, "25/1", None, []),
     ("prores_apple_proxy_pq_compressor.mxf", 5, "60000/1001", "00:01:15;26", [1, 1]),
-    ("sony_a7m3_avchd.mts", 13, "25/1", None, [2]),
+    ("sony_a7m3_avchd.mts", 13, "25/1", "00:00:10:13", [2]),
     ("sony_evtr_d10.mxf", 4, "25/1", "07:12:10:00", [8]),
     ("sony_xavc_long_422_1080i_cut.mxf", 6, "25/1", "08:00:37:05", [1] * 4),
     ("xdcam_ex_1080i50.mov", 25, "25/1", None, []),
@@ -87,3 +92,35 @@ def test_the_slog3_still_has_full_contrast_and_warm_skin(samples):
     assert green.max() > 0.99
     forehead = np.s_[180:195, 320:360]
     assert 0.75 > red[forehead].mean() > green[forehead].mean() > blue[forehead].mean() > 0.35
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        # Its look is S-Log3, but that was baked in: the picture is Rec.709.
+        ("sony_fx3_metadata_only.mp4", {"iso": 2500, "timecode": "16:56:07:00"}),
+        ("sony_a7m3_avchd.mts", {"camera": "Sony ILCE-7M3"}),
+        ("gopro_max.mp4", {"camera": "GoPro Max", "warnings": []}),
+    ],
+)
+def test_real_cameras_are_recognised(samples, name, expected):
+    (report,) = json.loads(run("probe", "--json", samples / "clips" / name).stdout)["clips"]
+    assert report.items() >= expected.items()
+    assert report["from"]["curve"] == "rec709"
+    assert ("RDD 18" in report["from"]["evidence"]) == ("fx3" in name)
+
+
+def test_real_sidecars(samples):
+    clip = pattern("C0002.mp4", "-c:v libx264", rate="30000/1001")
+    shutil.copy(samples / "sidecars" / "C0002M01.XML", ".")
+    assert (
+        convert(clip).items()
+        >= {"timecode": "02:47:28;05", "camera": "Sony ILCE-7M3", "warnings": []}.items()
+    )
+    shutil.copy(samples / "sidecars" / "D001C005_210716AGM01.xml", ".")
+    assert "X-OCN" in convert(pattern("D001C005_210716AG.mxf", "-c:v mpeg2video"), code=1)["error"]
+    shutil.copy(samples / "sidecars" / "dji_air2s.srt", ".")
+    assert (
+        convert(pattern("dji_air2s.mp4", "-c:v libx264")).items()
+        >= {"iso": 100, "warnings": []}.items()
+    )

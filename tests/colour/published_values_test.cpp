@@ -71,6 +71,28 @@ TEST(PublishedValues, TheDailiesRendering) {
   }
 }
 
+// ARRI's design keeps grey at code 400 and black at 95 for every exposure index.
+TEST(PublishedValues, LogC3AtEveryExposureIndex) {
+  ColourSpace space = colour_space_named("LogC");
+  for (const int index : {160, 200, 250, 320, 400, 500, 640, 800, 1000, 1280, 1600}) {
+    space.exposure_index = index;
+    EXPECT_NEAR(space.curve().encode(0.18) * 1023, 400, 0.01) << index;
+    EXPECT_NEAR(space.curve().encode(0) * 1023, 95, 0.1) << index;
+    if (index <= 1280) {
+      EXPECT_NEAR(default_clip(space), 36.0 * index / 800, 0.02 * 36 * index / 800) << index;
+    }
+  }
+}
+
+TEST(PublishedValues, CanonLogsLatitude) {
+  ColourSpace space = colour_space_named("clog");
+  for (const auto& [iso, percent] :
+       {std::pair(320, 300), {400, 378}, {640, 600}, {850, 801}, {20000, 801}}) {
+    space.exposure_index = iso;
+    EXPECT_NEAR(default_clip(space), 0.9 * percent / 100, 0.03);
+  }
+}
+
 TEST(Packing, TheThreeScales) {
   const auto luma = [](int depth, Packing packing, double code) {
     const double neutral = 128 << (depth - 8);

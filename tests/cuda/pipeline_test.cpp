@@ -33,7 +33,7 @@ emulation::Counters count_conversion(const std::string& source_options, const ch
                          .threads = 2};
   settle(options);
   const Backend backend = choose_backend(options);
-  const Job job = plan_job(probe_clip(folder / "a.mov"), options);
+  const Job job = plan_job(probe_clip(folder / "a.mov"), options, Grader(options));
   Discard writer;
   const emulation::Counters before = emulation::counters();
   emulation::Counters at_last_frame;

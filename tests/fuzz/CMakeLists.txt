@@ -24,3 +24,18 @@ rushes_fuzz_target(prores
   CHECKED host/prores/decoder.cpp host/prores/format/frame.cpp host/prores/level_reader.cpp
           host/prores/row_decoder.cpp
   USES rushes_cpu rushes_prores rushes_highway)
+
+rushes_fuzz_target(metadata
+  CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/camera/facts.cpp
+          io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp
+          io/camera/smpte.cpp io/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
+          io/text_file.cpp
+  USES rushes_io)
+set(seeds ${CMAKE_CURRENT_BINARY_DIR}/metadata-seeds)
+set(maker ${PROJECT_SOURCE_DIR}/tests/cli/cameras.py)
+add_custom_command(OUTPUT ${seeds}.stamp DEPENDS ${maker}
+  COMMAND ${RUSHES_PYTHON} -B ${maker} ${seeds}
+  COMMAND ${CMAKE_COMMAND} -E touch ${seeds}.stamp)
+target_sources(fuzz_metadata PRIVATE ${seeds}.stamp)
+set_source_files_properties(metadata.cpp PROPERTIES
+  COMPILE_DEFINITIONS RUSHES_FUZZ_SEEDS_FOLDER="${seeds}")

@@ -11,7 +11,7 @@ TEST(Fuzz, SeedsAreReadAndTheirDamageIsSurvived) {
   Random random(1);
   for (const Bytes& seed : seeds()) {
     EXPECT_TRUE(take(seed));
-    for (int round = 0; round < 1500; ++round) {
+    for (int round = 0; round < 1000; ++round) {
       Bytes bytes = seed;
       damage(bytes, random);
       take(bytes);

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "host/colour/baking.h"
 #include "host/colour/reference.h"
 #include "host/frame/codecs.h"
 #include "host/frame/noise.h"
@@ -83,6 +84,11 @@ TEST_P(ColourKernel, PublishedCurveValues) {
     EXPECT_NEAR(convert(grade("linear", space, Rendering::Plain), {x, x, x})[1], row["signal"],
                 5e-5 * std::max(1.0, row["signal"]))
         << space << " at " << x;
+    if (x >= 0.02 && row["signal"] <= 1) {
+      const double s = row["signal"];
+      EXPECT_NEAR(convert(grade(space, "linear"), {s, s, s})[1], x, 5e-5 * std::max(x, 1.0))
+          << space << " at " << x;
+    }
   }
 }
 
@@ -151,6 +157,28 @@ TEST_P(ColourKernel, ScalingPaddingAndCropping) {
                             grade("llog", "rec709"), size));
       expect_match(describe(codec_named("h264").layout(70, 38, fields), "h264",
                             grade("llog", "rec709"), size));
+    }
+  }
+}
+
+TEST_P(ColourKernel, Looks) {
+  Random random(1);
+  const auto bent = [&random](std::vector<float>& rgb) {
+    for (float& value : rgb) value = static_cast<float>(value * 0.9 + 0.1 * random.unit());
+  };
+  std::vector<float> curve{0, 0, 0, 0.2F, 0.5F, 0.7F, 0.6F, 0.6F, 0.9F, 1.2F, 0.9F, 1};
+  for (const int size : {2, 17}) {
+    for (const bool in_aces : {false, true}) {
+      Grade colours = grade("vlog", "rec709");
+      colours.kelvin = 4300;
+      colours.cdl = Cdl{{1.1, 1, 0.9}, {-0.02, 0, 0.03}, {0.9, 1, 1.2}, 1.3};
+      colours.cdl_in_acescct = in_aces;
+      expect_match(describe({.width = 131, .height = 6, .depth = 12}, "ffv1", colours));
+      colours.look = Look{Transform()
+                              .then(step::Table1D(curve))
+                              .then(step::Table3D(size, sample_cube(bent, size)))};
+      expect_match(
+          describe({.width = 131, .height = 6, .depth = 12, .rgb = in_aces}, "ffv1", colours));
     }
   }
 }

@@ -1,0 +1,273 @@
+"""Runs rushes and the equivalent ffmpeg command in turns, and prints Markdown tables.
+
+Usage: compare.py BUILD_FOLDER [--runs N] [stages|commands|memory|quality ...]
+"""
+
+import argparse
+import json
+import os
+import re
+import statistics
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import footage
+
+Timer = Callable[[], float]
+
+FFMPEG = ["ffmpeg", "-v", "error", "-y"]
+PRORES_HQ = "-c:v prores_ks -profile:v 3"
+H264 = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v {0}M -maxrate {0}M -bufsize {0}M"
+HEVC = "-c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -b:v {0}M -x265-params log-level=none"
+PROFILES = ["proxy", "lt", "422", "hq", "4444", "4444xq"]
+RAW_FRAMES = 24
+STAGE_LOOPS = 3
+
+
+@dataclass
+class Usage:
+    seconds: float
+    megabytes: float
+
+
+def run(command: list[str], cores: int, simd: str | None = None) -> Usage:
+    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    environment = {**os.environ, **({"RUSHES_SIMD": simd} if simd else {})}
+    start = time.perf_counter()
+    # Measured by a small program, since a child of this one would start at this one's size.
+    timed = ["taskset", "-c", ",".join(map(str, allowed)), "/usr/bin/time", "-f", "%M", *command]
+    result = subprocess.run(timed, env=environment, check=True, stderr=subprocess.PIPE, text=True)
+    return Usage(time.perf_counter() - start, int(result.stderr.split()[-1]) / 1024)
+
+
+class Bench:
+    def __init__(self, build: Path, work: Path, runs: int) -> None:
+        work.mkdir(parents=True, exist_ok=True)
+        self.build, self.work, self.runs = build, work, runs
+        self.rushes = str(build / "rushes")
+        self.hd_raw = footage.make_raw(work / "hd.yuv", 1920, 1080, RAW_FRAMES // 6)
+        self.hd = footage.raw_input(self.hd_raw, 1920, 1080)
+        self.uhd = footage.raw_input(footage.make_raw(work / "uhd.yuv", 3840, 2160, 2), 3840, 2160)
+        self.hd_hq = footage.make_clip(work / "hd-hq.mov", self.hd, PRORES_HQ, 10)
+        self.uhd_hq = footage.make_clip(work / "uhd-hq.mov", self.uhd, PRORES_HQ, 10)
+        self.cube = work / "llog.cube"
+        subprocess.run(
+            [self.rushes, "lut", "-q", "--from", "llog", "--overwrite", "-o", self.cube], check=True
+        )
+        best = json.loads(subprocess.check_output([self.rushes, "doctor", "--json"]))["cpu"]["simd"]
+        self.targets = [best, "AVX2"] if best == "AVX-512" else [best]
+
+    def in_turns(self, timers: list[Timer]) -> list[float]:
+        rounds = [[timer() for timer in timers] for _ in range(self.runs)]
+        return [statistics.median(column) for column in zip(*rounds, strict=True)]
+
+    def lut_chain(self, size: str = "") -> list[str]:
+        into = f"scale={size}in_range=pc:in_color_matrix=bt2020,format=gbrp10le"
+        out = "scale=out_range=tv:out_color_matrix=bt709,format=yuv422p10le"
+        return ["-vf", f"{into},lut3d={self.cube}:interp=tetrahedral,{out}"]
+
+    def convert(self, clip: Path, options: str) -> list[str]:
+        (self.work / "out.mov").unlink(missing_ok=True)
+        common = ["-q", "--backend", "cpu", "--from", "llog", "-o", str(self.work / "out.mov")]
+        return [self.rushes, "convert", str(clip), *common, *options.split()]
+
+    def kernel_timer(self, name: str, target: str) -> Timer:
+        def timer() -> float:
+            command = [
+                str(self.build / "benchmarks/kernel_benchmarks"),
+                f"--benchmark_filter=^{name}/{target}/",
+                "--benchmark_format=json",
+            ]
+            report = subprocess.check_output(
+                command, env={**os.environ, "RUSHES_FOOTAGE": str(self.hd_raw)}
+            )
+            return float(json.loads(report)["benchmarks"][0]["real_time"])
+
+        return timer
+
+    def ffmpeg_stage_timer(self, work: list[str], idle: list[str], frames: int) -> Timer:
+        """Milliseconds a frame, less those of a run that only reads the same input."""
+
+        def seconds(arguments: list[str]) -> float:
+            return run([*FFMPEG, *arguments, "-f", "null", "-"], 1).seconds
+
+        return lambda: 1000 * (seconds(work) - seconds(idle)) / frames
+
+    def stages(self) -> None:
+        raw = ["-stream_loop", str(STAGE_LOOPS - 1), *self.hd]
+        frames = RAW_FRAMES * STAGE_LOOPS
+        coded = ["-i", str(self.hd_hq), "-frames", str(frames)]
+        colour = self.ffmpeg_stage_timer([*raw, *self.lut_chain()], raw, frames)
+        encode = self.ffmpeg_stage_timer(
+            [*raw, "-c:v", "prores_aw", "-profile:v", "3"], raw, frames
+        )
+        decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], frames)
+        table(["HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
+        for label, theirs, ours in [
+            ("Colour, L-Log to Rec.709", colour, "colour/llog"),
+            ("Colour, slowest camera curve (Apple Log)", colour, "colour/applelog"),
+            ("Colour, with a CDL and a 33-point LUT", colour, "colour/cdl-lut"),
+            ("Encode ProRes HQ", encode, "encode/prores-hq"),
+            ("Decode ProRes HQ", decode, "decode/full"),
+        ]:
+            base, *times = self.in_turns(
+                [theirs, *(self.kernel_timer(ours, t) for t in self.targets)]
+            )
+            row([label, f"{base:.1f}", *(f"{t:.1f} (**{base / t:.1f}x**)" for t in times)])
+
+    def commands(self) -> None:
+        def clip(name: str, source: list[str], codec: str, loops: int) -> Path:
+            return footage.make_clip(self.work / f"{name}.mov", source, codec, loops)
+
+        table(
+            [
+                "Whole command, two cores",
+                "FFmpeg, fps",
+                *(f"{t}, fps" for t in self.targets),
+                "Gain over one core",
+            ]
+        )
+        for label, source, frames, profile in [
+            ("HD ProRes HQ to HQ", self.hd_hq, 240, "hq"),
+            ("HD ProRes HQ to LT", self.hd_hq, 240, "lt"),
+            ("UHD ProRes HQ to 1080p LT", self.uhd_hq, 120, "lt"),
+            (
+                "HD H.264 4:2:2, 50 Mb/s, to LT",
+                clip("hd-h264", self.hd, H264.format(50), 4),
+                96,
+                "lt",
+            ),
+            (
+                "UHD HEVC 4:2:0, 100 Mb/s, to 1080p LT",
+                clip("uhd-hevc", self.uhd, HEVC.format(100), 4),
+                48,
+                "lt",
+            ),
+        ]:
+            theirs, *ours, alone = (
+                frames / s for s in self.in_turns(self.command_timers(source, profile))
+            )
+            row(
+                [
+                    label,
+                    f"{theirs:.1f}",
+                    *(f"{f:.0f} (**{f / theirs:.1f}x**)" for f in ours),
+                    f"{ours[0] / alone:.2f}",
+                ]
+            )
+
+    def command_timers(self, source: Path, profile: str) -> list[Timer]:
+        chain = self.lut_chain("1920:1080:" if "uhd" in source.name else "")
+        codec = ["-c:v", "prores_aw", "-profile:v", str(PROFILES.index(profile))]
+        theirs = [*FFMPEG, "-i", str(source), *chain, *codec, str(self.work / "ffmpeg.mov")]
+
+        def ours(cores: int, target: str) -> Timer:
+            return lambda: run(
+                self.convert(source, f"--codec prores-{profile} --size 1080p"), cores, target
+            ).seconds
+
+        return [
+            lambda: run(theirs, 2).seconds,
+            *(ours(2, t) for t in self.targets),
+            ours(1, self.targets[0]),
+        ]
+
+    def memory(self) -> None:
+        table(["Peak memory on two threads, MB", "Short clip", "Ten times as long"])
+        for label, name, source, codec, options in [
+            ("HD ProRes HQ to 422", "hd-hq", self.hd, PRORES_HQ, ""),
+            ("HD H.264 to DNxHR SQ", "hd-h264", self.hd, H264.format(50), "--codec dnxhr-sq"),
+            ("HD H.264 to H.264", "hd-h264", self.hd, H264.format(50), "--codec h264"),
+            ("UHD ProRes HQ to 422", "uhd-hq", self.uhd, PRORES_HQ, ""),
+            ("UHD HEVC to ProRes 422", "uhd-hevc", self.uhd, HEVC.format(100), ""),
+            ("UHD HEVC to H.264", "uhd-hevc", self.uhd, HEVC.format(100), "--codec h264"),
+        ]:
+            once = ["-i", str(footage.make_clip(self.work / f"{name}-1.mov", source, codec, 1))]
+            clips = [
+                footage.make_clip(self.work / f"{name}-{n}.mov", once, "-c copy", n)
+                for n in (2, 20)
+            ]
+            row([label, *(f"{run(self.convert(c, options), 2).megabytes:.0f}" for c in clips)])
+
+    def quality(self) -> None:
+        source = self.work / "graded.mkv"
+        source.unlink(missing_ok=True)
+        raw = footage.make_clip(self.work / "hd-v210.mov", self.hd, "-c:v v210", 1)
+        subprocess.run(
+            [self.rushes, "convert", "-q", raw, "--from", "llog", "--codec", "ffv1", "-o", source],
+            check=True,
+        )
+        table(
+            [
+                "Profile",
+                "`prores_ks`, dB",
+                "rushes, dB",
+                "`prores_ks`, of nominal size",
+                "rushes, of nominal size",
+            ]
+        )
+        for index, (profile, bits) in enumerate(
+            zip(PROFILES, [187, 422, 607, 910, 1366, 2048], strict=True)
+        ):
+            # Both start from the same 10-bit pictures, which is all that prores_ks takes.
+            pixels = "yuv444p10le" if index >= 4 else "yuv422p10le"
+            original = footage.make_clip(
+                self.work / f"{pixels}.mov",
+                ["-i", str(source)],
+                f"-c:v ffv1 -pix_fmt {pixels} -strict -2",
+                1,
+            )
+            theirs = footage.make_clip(
+                self.work / f"ks-{profile}.mov",
+                ["-i", str(original)],
+                f"-c:v prores_ks -profile:v {index}",
+                1,
+            )
+            run(self.convert(original, f"--from rec709 --to source --codec prores-{profile}"), 2)
+            pair = [theirs, self.work / "out.mov"]
+            nominal = RAW_FRAMES * 8160 * bits / 8
+            row(
+                [
+                    profile,
+                    *(f"{psnr(p, original):.1f}" for p in pair),
+                    *(f"{p.stat().st_size / nominal:.2f}" for p in pair),
+                ]
+            )
+
+
+def psnr(clip: Path, original: Path) -> float:
+    command = ["ffmpeg", "-i", str(clip), "-i", str(original), "-lavfi", "psnr", "-f", "null", "-"]
+    log = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+    return float(re.findall(r"average:([\d.]+)", log)[-1])
+
+
+def row(cells: list[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def table(headings: list[str]) -> None:
+    print()
+    row(headings)
+    print("|---" * len(headings) + "|")
+
+
+def main() -> None:
+    parts = ["stages", "commands", "memory", "quality"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("parts", nargs="*", default=parts)
+    parser.add_argument("--work", type=Path, help="where footage is kept (about 4 GB)")
+    parser.add_argument("--runs", type=int, default=3)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    bench = Bench(arguments.build, arguments.work or arguments.build / "footage", arguments.runs)
+    for part in arguments.parts:
+        getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+#include "io/camera/boxes.h"
+
+#include "io/camera/fields.h"
+
+namespace rushes::camera {
+namespace {
+
+// A fragmented file has thousands, but its header comes first.
+constexpr std::size_t kMostChildren = 256;
+
+}  // namespace
+
+std::vector<Box> Box::children() const {
+  std::vector<Box> found;
+  for (Box rest = *this; rest.size_ >= 8 && found.size() < kMostChildren;) {
+    const std::string header = rest.read(16);
+    const bool wide = number(header, 0, 4) == 1;
+    const std::int64_t header_bytes = wide ? 16 : 8;
+    const std::uint64_t stated = wide ? number(header, 8, 8) : number(header, 0, 4);
+    const auto size = stated == 0
+                          ? rest.size_
+                          : static_cast<std::int64_t>(std::min<std::uint64_t>(stated, rest.size_));
+    if (size < header_bytes) break;
+    Box& child = found.emplace_back(rest.skipping(header_bytes));
+    child.type_ = part(header, 4, 4);
+    child.size_ = size - header_bytes;
+    rest = rest.skipping(size);
+  }
+  return found;
+}
+
+Box Box::find(std::initializer_list<std::string_view> path) const {
+  Box box = *this;
+  for (const std::string_view type : path) {
+    const std::vector<Box> inside = box.children();
+    const auto match = std::ranges::find(inside, type, &Box::type_);
+    box = match != inside.end() ? *match : skipping(size_);
+  }
+  return box;
+}
+
+Box Box::skipping(std::int64_t bytes) const {
+  Box rest = *this;
+  rest.start_ += std::min(bytes, size_);
+  rest.size_ -= std::min(bytes, size_);
+  return rest;
+}
+
+std::string Box::read(std::size_t most_bytes) const {
+  return file_->read_text_at(start_, std::min(most_bytes, static_cast<std::size_t>(size_)));
+}
+
+std::vector<Box> video_sample_entries(const Box& file) {
+  std::vector<Box> entries;
+  for (const Box& track : file.find({"moov"}).children()) {
+    if (track.type() != "trak" || part(track.find({"mdia", "hdlr"}).read(12), 8) != "vide")
+      continue;
+    const std::vector<Box> inside =
+        track.find({"mdia", "minf", "stbl", "stsd"}).skipping(8).children();
+    if (!inside.empty()) entries.push_back(inside[0]);
+  }
+  return entries;
+}
+
+}  // namespace rushes::camera

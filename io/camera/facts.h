@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/frame/timecode.h"
+
+namespace rushes {
+
+namespace camera {
+// In place of a curve or a gamut: the colour tags tell which.
+constexpr const char* kNotLog = "not log";
+constexpr const char* kGamutAsTagged = "as tagged";
+}  // namespace camera
+
+// What one piece of metadata says of a clip's colour.
+struct ColourClaim {
+  // The most trusted first.
+  enum class Rank { ClipRecord, FirstFrame, MakerNote, Sidecar, Recorder };
+
+  Rank rank = Rank::ClipRecord;
+  // Ids or names. The curve is empty if the value is not known, and the gamut if none is recorded.
+  std::string curve;
+  std::string gamut;
+  // Where it was found, and the value: "Sony XML CaptureGammaEquation 's-log3'".
+  std::string evidence;
+};
+
+// What the makers' metadata says of a clip. For all but claims, the first to speak is believed.
+struct CameraFacts {
+  struct Start {
+    Timecode::Label label;
+    bool drop = false;
+    // Above 30 frames a second, the label counts pairs of frames.
+    bool counts_pairs = false;
+  };
+
+  std::vector<ColourClaim> claims;
+  std::string maker;
+  std::string model;
+  std::string reel;
+  // Canon records the reel without the camera's letter.
+  int reel_number = 0;
+  int iso = 0;
+  int exposure_index = 0;
+  std::optional<Start> timecode;
+  // Such cameras scale their own ProRes to video range, as an outside recorder does not.
+  bool scales_prores = false;
+  // The name of the RAW format that the clip is in, if it is.
+  std::string raw_format;
+
+  void note_camera(std::string_view its_maker, std::string_view its_model);
+  void note_reel(std::string_view its_reel);
+  void note_iso(double value);
+  void note_exposure_index(double value);
+  // SMPTE ST 12's packed digits, with the frames in the top byte.
+  void note_timecode(std::uint32_t packed, bool counts_pairs);
+
+  // "Sony ILCE-7M3"
+  std::string camera() const;
+};
+
+}  // namespace rushes

@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "io/camera/readers.h"
+#include "io/text_file.h"
+#include "io/xml.h"
+
+namespace rushes::camera {
+namespace {
+
+using Rank = ColourClaim::Rank;
+using Spelling = Named<std::string_view>;
+
+constexpr Spelling kSonyCurves[] = {{"s-log", "slog"},      {"s-log2", "slog2"},
+                                    {"s-log3", "slog3"},    {"s-log3-cine", "slog3"},
+                                    {"rec709", "rec709"},   {"rec709-xvycc", "rec709"},
+                                    {"rec2100-hlg", "hlg"}, {"hlg", "hlg"}};
+constexpr Spelling kSonyGamuts[] = {{"s-gamut", "s-gamut"},
+                                    {"s-gamut3", "s-gamut3"},
+                                    {"s-gamut3-cine", "s-gamut3-cine"},
+                                    {"rec709", "bt709"},
+                                    {"rec2020", "bt2020"}};
+constexpr Spelling kPanasonicCurves[] = {
+    {"V-Log", "vlog"}, {"V-LogL", "V-Log L"}, {"L-Log", "llog"}, {"HLG", "hlg"}};
+constexpr Spelling kPanasonicGamuts[] = {
+    {"V-Gamut", "v-gamut"}, {"BT.709", "bt709"}, {"BT.2020", "bt2020"}};
+
+std::string meaning(std::span<const Spelling> table, std::string_view value) {
+  const Spelling* row = find_id(table, value);
+  return row != nullptr ? std::string(row->value) : std::string();
+}
+
+std::string named_value(const std::vector<pugi::xml_node>& nodes, std::string_view name,
+                        const char* holder) {
+  for (const pugi::xml_node& node : nodes) {
+    if (same_id(xml::attribute(node, "name"), name)) return xml::attribute(node, holder);
+  }
+  return {};
+}
+
+void read_sony_clip(const pugi::xml_node& root, CameraFacts& facts) {
+  // The device may be only a recorder.
+  for (const char* name : {"Camera", "Device"}) {
+    const pugi::xml_node device = xml::child(root, name);
+    facts.note_camera(xml::attribute(device, "manufacturer"), xml::attribute(device, "modelName"));
+  }
+  const std::vector<pugi::xml_node> notes = xml::find_all(root, "Meta");
+  if (const std::string reel = named_value(notes, "Reel", "content"); !reel.empty())
+    facts.note_reel(named_value(notes, "CameraIndex", "content") + reel);
+  if (xml::attribute(xml::find(root, "VideoFrame"), "videoCodec").find("X-OCN") !=
+      std::string::npos)
+    facts.raw_format = "X-OCN";
+
+  const pugi::xml_node first = xml::find(root, "LtcChange");
+  const std::string digits = xml::attribute(first, "value");
+  std::uint32_t packed = 0;
+  if (digits.size() == 8 &&
+      std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr == digits.data() + 8) {
+    facts.note_timecode(packed, first.parent().attribute("halfStep").as_bool());
+  }
+}
+
+void read_sony(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
+  read_sony_clip(root, facts);
+  std::vector<pugi::xml_node> items = xml::find_all(root, "Item");
+  std::erase_if(items, [](const pugi::xml_node& item) {
+    return xml::attribute(item.parent(), "name") != "CameraUnitMetadataSet";
+  });
+  facts.note_iso(parse_number(named_value(items, "ISOSensitivity", "value")).value_or(0));
+  facts.note_exposure_index(
+      parse_number(named_value(items, "ExposureIndexOfPhotoMeter", "value")).value_or(0));
+
+  const std::string curve = named_value(items, "CaptureGammaEquation", "value");
+  if (curve.empty()) return;
+  std::string gamut = meaning(kSonyGamuts, named_value(items, "CaptureColorPrimaries", "value"));
+  if (gamut.empty() && same_id(curve, "s-log3-cine")) gamut = "s-gamut3-cine";
+  facts.claims.push_back(
+      {rank, meaning(kSonyCurves, curve), gamut,
+       fmt::format("Sony's {} CaptureGammaEquation '{}'",
+                   rank == Rank::Sidecar ? "sidecar," : "XML,", curve.substr(0, 64))});
+}
+
+void read_panasonic(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
+  const pugi::xml_node unit = xml::find(root, "CameraUnitMetadata");
+  const std::string curve = xml::text(xml::find(unit, "CaptureGamma"));
+  facts.note_camera(xml::text(xml::find(root, "Manufacturer")),
+                    xml::text(xml::find(root, "ModelName")));
+  facts.note_iso(parse_number(xml::text(xml::find(unit, "ISOSensitivity"))).value_or(0));
+  if (curve.empty()) return;
+  facts.scales_prores =
+      facts.scales_prores || (rank == Rank::ClipRecord && !same_id(curve, "L-Log"));
+  facts.claims.push_back(
+      {rank, meaning(kPanasonicCurves, curve),
+       meaning(kPanasonicGamuts, xml::text(xml::find(unit, "CaptureGamut"))),
+       fmt::format("Panasonic's {} CaptureGamma '{}'", rank == Rank::Sidecar ? "sidecar," : "XML,",
+                   curve.substr(0, 64))});
+}
+
+}  // namespace
+
+void read_maker_xml(Bytes text, Rank rank, CameraFacts& facts) {
+  // What was parsed before a fault is still used.
+  pugi::xml_document document;
+  xml::parse(document, trimmed(plain_text(text)));
+  if (xml::is_named(document.document_element(), "NonRealTimeMeta"))
+    return read_sony(document.document_element(), rank, facts);
+  read_panasonic(document, rank, facts);
+}
+
+}  // namespace rushes::camera

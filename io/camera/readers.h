@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "io/camera/boxes.h"
+#include "io/camera/facts.h"
+#include "io/camera/fields.h"
+
+// One reader for each place where makers keep their metadata. Each takes any bytes, adds what it
+// understands to the facts, and passes over the rest.
+namespace rushes::camera {
+
+using Tags = std::map<std::string, std::string>;
+
+// A real clip makes a handful.
+constexpr std::size_t kMostClaims = 16;
+
+// The picture descriptor, and the first frame's RDD 18 set.
+void read_mxf(const File& file, CameraFacts& facts);
+// SMPTE RDD 18 sets, end to end.
+void read_rdd18(Bytes sets, CameraFacts& facts);
+
+// Sony's NonRealTimeMeta, or Panasonic's clip metadata.
+void read_maker_xml(Bytes text, ColourClaim::Rank rank, CameraFacts& facts);
+
+// The boxes of Apple, Canon, Fujifilm, GoPro, Leica, Nikon, Panasonic and Sony.
+void read_maker_boxes(const Box& file, CameraFacts& facts);
+// From the identifier of one of Apple's logs.
+ColourClaim apple_claim(const std::string& value, std::string_view where);
+// GoPro's records.
+void read_gpmf(Bytes records, CameraFacts& facts);
+
+// The QuickTime keys of ARRI, Atomos, Blackmagic, DJI and Panasonic, in lower case.
+void read_maker_keys(const Tags& tags, CameraFacts& facts);
+void read_dji_captions(Bytes text, CameraFacts& facts);
+
+// The start of AVCHD's first picture.
+void read_avchd(Bytes picture, CameraFacts& facts);
+
+}  // namespace rushes::camera

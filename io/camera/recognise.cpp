@@ -1,0 +1,101 @@
+#include "io/camera/recognise.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "host/base/text.h"
+
+namespace rushes::camera {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMostXmlBytes = 4 << 20;
+constexpr std::size_t kCaptionBytes = 4096;
+
+// The first of these files that can be read.
+std::string sidecar(const fs::path& clip, const fs::path& folder,
+                    std::initializer_list<const char*> endings, std::size_t most_bytes) {
+  for (const char* ending : endings) {
+    const std::string path = (clip.parent_path() / folder / clip.stem()).native() + ending;
+    try {
+      if (identity_of(path)) return File::open(path).read_text_at(0, most_bytes);
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return {};
+}
+
+void read_sidecars(const fs::path& clip, CameraFacts& facts) {
+  constexpr auto kRank = ColourClaim::Rank::Sidecar;
+  read_maker_xml(
+      sidecar(clip, "", {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml"}, kMostXmlBytes), kRank,
+      facts);
+  if (same_id(clip.parent_path().filename().native(), "VIDEO"))
+    read_maker_xml(sidecar(clip, "../CLIP", {".XML", ".xml"}, kMostXmlBytes), kRank, facts);
+  read_dji_captions(sidecar(clip, "", {".SRT", ".srt"}, kCaptionBytes), facts);
+}
+
+std::string raw_format_by_start(const std::string& path, Bytes start, const Box& file) {
+  const std::string extension = lower_case(fs::path(path).extension().native());
+  if (part(start, 4, 4) == "RED1" || part(start, 4, 4) == "RED2") return "RED R3D";
+  if (start.starts_with("ARRI\x12\x34\x56\x78")) return "ARRIRAW";
+  if (extension == ".braw") return "Blackmagic RAW (BRAW)";
+  if (extension == ".r3d") return "R3D";
+  if (extension == ".nev" || part(file.find({"mdat"}).read(8), 4) == "NRAW") return "Nikon N-RAW";
+  return {};
+}
+
+void refuse_if_raw(const CameraFacts& facts) {
+  if (facts.raw_format.empty()) return;
+  throw Error(
+      fmt::format("this is {}, a camera RAW format, which rushes cannot develop", facts.raw_format),
+      "Export it as log ProRes with the maker's software, or take the camera's proxy, and convert "
+      "that.");
+}
+
+}  // namespace
+
+CameraFacts read_headers(const File& file) {
+  const std::string start = file.read_text_at(0, 16);
+  CameraFacts facts;
+  if (start.empty()) return facts;
+  facts.raw_format = raw_format_by_start(file.name(), start, Box(file));
+  read_mxf(file, facts);
+  read_maker_boxes(Box(file), facts);
+  read_sidecars(file.name(), facts);
+  refuse_if_raw(facts);
+  return facts;
+}
+
+void complete(const Demuxed& demuxed, CameraFacts& facts) {
+  if (part(demuxed.picture, 4, 4) == "NRAW") facts.raw_format = "Nikon N-RAW";
+  refuse_if_raw(facts);
+  // A converter's MXF label only repeats its colour tags, which say Rec.709 of log too.
+  const auto writer = demuxed.tags.find("company_name");
+  if (writer != demuxed.tags.end() && writer->second == "FFmpeg") {
+    std::erase_if(facts.claims, [](const ColourClaim& claim) {
+      return claim.rank == ColourClaim::Rank::ClipRecord && claim.curve == "rec709";
+    });
+  }
+  read_maker_keys(demuxed.tags, facts);
+  // The sample's header starts with its own length.
+  read_rdd18(part(demuxed.sony_metadata, number(demuxed.sony_metadata, 0, 2)), facts);
+  if (!demuxed.sony_metadata.empty()) facts.note_camera("Sony", "");
+  read_gpmf(demuxed.gopro_metadata, facts);
+  read_avchd(demuxed.picture, facts);
+
+  // VENICE's sensor has primaries of its own under the same names.
+  for (ColourClaim& claim : facts.claims) {
+    if (facts.model == "MPC-3610" && claim.gamut.starts_with("s-gamut3"))
+      claim.gamut.insert(0, "venice-");
+  }
+  if (facts.iso == 0) facts.iso = facts.exposure_index;
+  std::ranges::stable_sort(facts.claims, {}, &ColourClaim::rank);
+  facts.claims.resize(std::min(facts.claims.size(), kMostClaims));
+}
+
+}  // namespace rushes::camera

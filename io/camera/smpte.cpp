@@ -1,0 +1,161 @@
+// MXF descriptors and RDD 18 sets, which name curves and gamuts by the same labels.
+
+#include <fmt/core.h>
+
+#include "host/base/text.h"
+#include "io/camera/readers.h"
+
+namespace rushes::camera {
+namespace {
+
+using Rank = ColourClaim::Rank;
+
+// A label's last eight bytes, without the zeros at their end.
+constexpr Named<std::string_view> kCurves[] = {{"040101010101", "rec709"},
+                                               {"040101010102", "rec709"},
+                                               {"040101010108", "rec709"},
+                                               {"04010101010b", "hlg"},
+                                               {"04010101010a", "pq"},
+                                               {"0e06040101010501", "slog"},
+                                               {"0e06040101010508", "slog2"},
+                                               {"0e06040101010604", "slog3"},
+                                               {"0e06040101010605", "slog3/s-gamut3-cine"},
+                                               {"0e15000101", "clog"},
+                                               {"0e15000102", "clog2"},
+                                               {"0e15000107", "clog3"},
+                                               {"0e17040103010201", "logc3"},
+                                               {"0e1701020401", "logc3"},
+                                               {"040101010111", "logc3"},
+                                               {"0e1701020402", "logc4"},
+                                               {"04010101010f", "vlog"}};
+constexpr Named<std::string_view> kGamuts[] = {{"040101010303", "bt709"},
+                                               {"040101010304", "bt2020"},
+                                               {"0e06040101030103", "s-gamut"},
+                                               {"0e06040101030104", "s-gamut3"},
+                                               {"0e06040101030105", "s-gamut3-cine"},
+                                               {"0e15000202", "cinema-gamut"},
+                                               {"0e17040103010301", "awg3"},
+                                               {"0e1701020302", "awg4"}};
+// The starts of picture coding labels.
+constexpr Named<std::string_view> kRawCodings[] = {{"0401020102", "ARRIRAW"},
+                                                   {"0f010202010101", "ARRIRAW"},
+                                                   {"04010202030a", "ARRICORE"},
+                                                   {"0e0604010206", "X-OCN"}};
+
+constexpr int kCodingTag = 0x3201;
+constexpr int kCurveTag = 0x3210;
+constexpr int kGamutTag = 0x3219;
+constexpr int kIsoTag = 0x810b;
+constexpr int kModelTag = 0x8114;
+constexpr int kExposureIndexTag = 0x8115;
+
+constexpr std::size_t kKeyBytes = 16;
+constexpr std::size_t kMostSetBytes = 65536;
+
+struct Klv {
+  std::string key;  // in hex, without the first eight bytes, which hold a version
+  std::uint64_t value_at = 0;
+  std::uint64_t size = 0;
+};
+
+std::optional<Klv> klv_at(Bytes bytes) {
+  if (bytes.size() <= kKeyBytes || !bytes.starts_with("\x06\x0e\x2b\x34")) return std::nullopt;
+  const std::uint64_t first = number(bytes, kKeyBytes, 1);
+  const int length_bytes = first < 0x80 ? 0 : static_cast<int>(first - 0x80);
+  const std::uint64_t size =
+      first < 0x80 ? first : number(bytes, kKeyBytes + 1, std::min(length_bytes, 8));
+  if (length_bytes > 8 || size >> 56U != 0) return std::nullopt;
+  return Klv{hex(part(bytes, 8, 8)), kKeyBytes + 1 + length_bytes, size};
+}
+
+Bytes item(Bytes set, int tag) {
+  for (std::uint64_t at = 0; at + 4 <= set.size(); at += 4 + number(set, at + 2, 2)) {
+    if (static_cast<int>(number(set, at, 2)) == tag)
+      return part(set, at + 4, number(set, at + 2, 2));
+  }
+  return {};
+}
+
+std::string label_in(Bytes set, int tag) {
+  Bytes label = part(item(set, tag), 8, 8);
+  while (label.ends_with('\0')) label.remove_suffix(1);
+  return hex(label);
+}
+
+// Only these two items describe the recording: others hold the labels of a monitoring look.
+void read_labels(Bytes set, Rank rank, std::string_view where, CameraFacts& facts) {
+  const std::string label = label_in(set, kCurveTag);
+  if (label.empty()) return;
+  const auto* curve = find_id(kCurves, label);
+  const auto* gamut = find_id(kGamuts, label_in(set, kGamutTag));
+  const std::string_view space = curve != nullptr ? curve->value : "";
+  const std::string_view implied = space.substr(std::min(space.find('/'), space.size() - 1) + 1);
+  facts.claims.push_back({rank, std::string(space.substr(0, space.find('/'))),
+                          std::string(gamut != nullptr ? gamut->value : implied),
+                          fmt::format("{} label {}", where, label)});
+}
+
+// ST 436 wraps SDI's ancillary packets; RDD 18's have a counter, and a set may span several.
+std::string rdd18_in_ancillary(Bytes element) {
+  constexpr std::uint64_t kPacketHeaderBytes = 14;
+  std::string sets;
+  std::uint64_t at = 2;
+  for (std::uint64_t left = number(element, 0, 2); left > 0 && at < element.size(); --left) {
+    const std::uint64_t stored = number(element, at + 6, 4);
+    const Bytes packet = part(element, at + kPacketHeaderBytes, stored);
+    const std::uint64_t size = number(packet, 2, 1);
+    if (number(packet, 0, 2) == 0x4305 && size > 0) sets += part(packet, 4, size - 1);
+    at += kPacketHeaderBytes + stored;
+  }
+  return sets;
+}
+
+}  // namespace
+
+void read_rdd18(Bytes sets, CameraFacts& facts) {
+  while (const auto klv = klv_at(sets)) {
+    const Bytes set = part(sets, klv->value_at, klv->size);
+    sets = part(sets, klv->value_at + klv->size);
+    if (klv->key != "0c02010102010000") continue;
+    read_labels(set, Rank::FirstFrame, "the first frame's RDD 18", facts);
+    facts.note_iso(static_cast<double>(number(item(set, kIsoTag), 0, 2)));
+    facts.note_exposure_index(static_cast<double>(number(item(set, kExposureIndexTag), 0, 2)));
+    // The serial number follows the model.
+    const Bytes attributes = item(set, kModelTag);
+    facts.note_camera("", attributes.substr(0, attributes.find(' ')));
+    return;
+  }
+}
+
+void read_mxf(const File& file, CameraFacts& facts) {
+  // Avid's headers have thousands of sets. The first frame has a few elements for each track.
+  int sets_left = 20000;
+  int elements_left = 80;
+  bool described = false;
+  for (std::int64_t at = 0; sets_left-- > 0 && elements_left > 0 && at < file.size();) {
+    const auto klv = klv_at(file.read_text_at(at, kKeyBytes + 9));
+    if (!klv) return;
+    const auto value = [&] {
+      return file.read_text_at(at + static_cast<std::int64_t>(klv->value_at),
+                               std::min<std::uint64_t>(klv->size, kMostSetBytes));
+    };
+
+    // Makers' own descriptors have their own keys, but a picture's always names its coding.
+    const bool header_set = elements_left == 80 && number(file.read_text_at(at, 6), 4, 2) == 0x0253;
+    if (header_set && !described) {
+      const std::string set = value();
+      const std::string coding = hex(part(item(set, kCodingTag), 8));
+      for (const auto& raw : kRawCodings) {
+        if (coding.starts_with(raw.id)) facts.raw_format = raw.value;
+      }
+      described = !item(set, kCurveTag).empty();
+      read_labels(set, Rank::ClipRecord, "the MXF descriptor's", facts);
+    }
+    if (klv->key.starts_with("0d01030117") && klv->key.substr(12, 2) == "02")
+      return read_rdd18(rdd18_in_ancillary(value()), facts);
+    if (klv->key.starts_with("0d010301")) --elements_left;
+    at += static_cast<std::int64_t>(klv->value_at + klv->size);
+  }
+}
+
+}  // namespace rushes::camera

@@ -1,0 +1,220 @@
+#include "io/looks/cdl_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "host/base/error.h"
+#include "io/ale.h"
+#include "io/text_file.h"
+#include "io/xml.h"
+
+namespace rushes {
+namespace {
+
+constexpr std::size_t kMostBytes = std::size_t{64} << 20U;
+constexpr std::string_view kExportAgain = "Correct it, or export the file again.";
+
+// `where` names the value, for an error.
+std::vector<double> numbers_in(std::string_view text, std::size_t count, const std::string& where) {
+  std::vector<double> numbers;
+  std::vector<std::string_view> words = words_of(text, " \t\n();:");
+  // Commas part the numbers only if nothing else does; otherwise they are decimal commas.
+  if (words.size() < count) words = words_of(text, " \t\n();:,");
+  for (std::string_view word : words) {
+    if (word.ends_with(',')) word.remove_suffix(1);
+    const std::optional<double> number = parse_number(word);
+    if (!number || std::abs(*number) > 1000)
+      throw Error(fmt::format("{} holds '{}', which is not a number of a CDL", where, word),
+                  kExportAgain);
+    numbers.push_back(*number);
+  }
+  if (numbers.size() != count)
+    throw Error(fmt::format("{} has {} numbers, not {}", where, numbers.size(), count),
+                kExportAgain);
+  return numbers;
+}
+
+void set_sop(Cdl& cdl, std::string_view text, const std::string& where) {
+  const std::vector<double> n = numbers_in(text, 9, where);
+  cdl = {{n[0], n[1], n[2]}, {n[3], n[4], n[5]}, {n[6], n[7], n[8]}, cdl.saturation};
+}
+
+void add_name(CdlEntry& entry, std::string_view name) {
+  name = trimmed(name.substr(name.find_last_of("/\\") + 1));
+  if (name.empty()) return;
+  entry.names.push_back(name_key(name));
+  const std::size_t dot = name.rfind('.');
+  const bool has_extension = dot != std::string_view::npos && name.size() - dot <= 5 &&
+                             !parse_number(name.substr(dot + 1));
+  if (has_extension) entry.names.push_back(name_key(name.substr(0, dot)));
+}
+
+CdlEntry from_correction(const pugi::xml_node& correction) {
+  CdlEntry entry;
+  const std::string id = xml::attribute(correction, "id");
+  add_name(entry, id);
+  add_name(entry, xml::attribute(xml::child(correction.parent(), "MediaRef"), "ref"));
+  const auto read = [&](std::string_view node, std::string_view other_spelling,
+                        std::string_view name, double* into, std::size_t count) {
+    pugi::xml_node value = xml::child(xml::child(correction, node), name);
+    if (!value) value = xml::child(xml::child(correction, other_spelling), name);
+    if (value)
+      std::ranges::copy(
+          numbers_in(xml::text(value), count, fmt::format("the {} of correction '{}'", name, id)),
+          into);
+  };
+  read("SOPNode", "ASC_SOP", "Slope", entry.cdl.slope.data(), 3);
+  read("SOPNode", "ASC_SOP", "Offset", entry.cdl.offset.data(), 3);
+  read("SOPNode", "ASC_SOP", "Power", entry.cdl.power.data(), 3);
+  read("SatNode", "ASC_SAT", "Saturation", &entry.cdl.saturation, 1);
+  return entry;
+}
+
+std::vector<CdlEntry> from_xml(std::string_view text, bool& for_every_clip) {
+  pugi::xml_document document;
+  if (const auto parsed = xml::parse(document, text); !parsed) {
+    const auto line = 1 + std::ranges::count(text.substr(0, parsed.offset), '\n');
+    throw Error(fmt::format("line {} is not well-formed XML ({})", line, parsed.description()),
+                kExportAgain);
+  }
+  const std::vector<pugi::xml_node> corrections = xml::find_all(document, "ColorCorrection");
+  // A collection is looked up by id; a lone decision names its clip, if at all, in a MediaRef.
+  for_every_clip = corrections.size() == 1 && !xml::find(document, "MediaRef") &&
+                   (!xml::is_named(document.document_element(), "ColorCorrectionCollection") ||
+                    xml::attribute(corrections[0], "id").empty());
+  std::vector<CdlEntry> entries(corrections.size());
+  std::ranges::transform(corrections, entries.begin(), from_correction);
+  return entries;
+}
+
+std::vector<CdlEntry> from_ale(std::string_view text) {
+  const AleTable table = parse_ale(text);
+  std::vector<CdlEntry> entries;
+  for (const AleTable::Row& row : table.rows) {
+    const std::string sop = table.cell(row, "ASC_SOP");
+    const std::string saturation = table.cell(row, "ASC_SAT");
+    if (sop.empty() && saturation.empty()) continue;
+    CdlEntry& entry = entries.emplace_back(CdlEntry{.reel = name_key(table.cell(row, "Tape")),
+                                                    .start = table.cell(row, "Start"),
+                                                    .end = table.cell(row, "End")});
+    if (!sop.empty()) set_sop(entry.cdl, sop, fmt::format("the ASC_SOP on line {}", row.line));
+    if (!saturation.empty())
+      entry.cdl.saturation =
+          numbers_in(saturation, 1, fmt::format("the ASC_SAT on line {}", row.line))[0];
+    for (const char* column : {"Name", "Source File", "UNC"})
+      add_name(entry, table.cell(row, column));
+  }
+  return entries;
+}
+
+// What follows `key` at the start of a comment, less any colon.
+std::optional<std::string_view> after(std::string_view comment, std::string_view key) {
+  if (lower_case(comment.substr(0, key.size())) != key) return std::nullopt;
+  const std::string_view rest = trimmed(comment.substr(key.size()));
+  return rest.starts_with(':') ? trimmed(rest.substr(1)) : rest;
+}
+
+std::vector<CdlEntry> from_edl(std::string_view text) {
+  std::vector<CdlEntry> entries;
+  CdlEntry event;
+  bool graded = false;
+  int number = 0;
+  for (const std::string_view line : split(text, '\n')) {
+    ++number;
+    const std::vector<std::string_view> words = words_of(line);
+    if (words.size() >= 8 && words[0].find_first_not_of("0123456789") == std::string_view::npos) {
+      if (std::exchange(graded, false)) entries.push_back(event);
+      event = {.reel = name_key(words[1]),
+               .start = std::string(words.end()[-4]),
+               .end = std::string(words.end()[-3])};
+      continue;
+    }
+    const std::string_view comment =
+        line.substr(std::min(line.find_first_not_of("* \t"), line.size()));
+    if (const auto sop = after(comment, "asc_sop")) {
+      set_sop(event.cdl, *sop, fmt::format("the ASC_SOP on line {}", number));
+      graded = true;
+    } else if (const auto saturation = after(comment, "asc_sat")) {
+      event.cdl.saturation =
+          numbers_in(*saturation, 1, fmt::format("the ASC_SAT on line {}", number))[0];
+      graded = true;
+    } else if (const auto incoming = after(comment, "to clip name")) {
+      // In a dissolve, the event is the incoming clip's.
+      event.names.clear();
+      add_name(event, *incoming);
+    }
+    for (const std::string_view key : {"from clip name", "source file", "from file"})
+      add_name(event, after(comment, key).value_or(""));
+  }
+  if (graded) entries.push_back(event);
+  return entries;
+}
+
+// Nothing if either has no timecode.
+std::optional<bool> overlaps(const CdlEntry& entry, const CdlFile::Clip& clip) {
+  if (!clip.start) return std::nullopt;
+  // Labels are compared, so that a list that leaves out the drop-frame mark still fits.
+  const auto label = [&](const std::string& text) -> std::optional<std::int64_t> {
+    const auto timecode = Timecode::parse(text, clip.start->rate);
+    if (!timecode) return std::nullopt;
+    return Timecode::from_label(timecode->label(), timecode->rate, clip.start->drop)->frame;
+  };
+  const auto start = label(entry.start);
+  const auto end = label(entry.end);
+  if (!start || !end) return std::nullopt;
+  const bool before_end = clip.start->frame < *end;
+  const bool after_start = clip.start->frame + std::max<std::int64_t>(clip.frames, 1) > *start;
+  return *end < *start ? before_end || after_start : before_end && after_start;
+}
+
+}  // namespace
+
+CdlFile::CdlFile(const std::string& path) {
+  const std::string text = read_text_file(path, kMostBytes);
+  const std::string_view start = trimmed(text);
+  const bool is_ale =
+      lower_case(path).ends_with(".ale") || lower_case(start.substr(0, 7)) == "heading";
+  entries_ = start.starts_with('<') ? from_xml(start, for_every_clip_)
+             : is_ale               ? from_ale(text)
+                                    : from_edl(text);
+  if (entries_.empty())
+    throw Error("it holds no colour decision",
+                "Give a .cc, .ccc or .cdl file, or an EDL or ALE with ASC_SOP values.");
+  for (const CdlEntry& entry : entries_) {
+    if (std::min({std::ranges::min(entry.cdl.slope), std::ranges::min(entry.cdl.power),
+                  entry.cdl.saturation}) < 0) {
+      throw Error(fmt::format("the decision {} has a negative slope, power or saturation",
+                              entry.cdl.text()),
+                  kExportAgain);
+    }
+  }
+}
+
+std::vector<Cdl> CdlFile::find(const Clip& clip) const {
+  if (for_every_clip_) return {entries_[0].cdl};
+  const std::string stem = name_key(clip.stem);
+  const std::string reel = name_key(clip.reel);
+  // Many lists give the whole clip name as the reel.
+  const auto named = [&](const CdlEntry& entry) {
+    return entry.reel == stem || std::ranges::count(entry.names, stem) > 0;
+  };
+  const auto at_time = [&](const CdlEntry& entry) { return overlaps(entry, clip).value_or(false); };
+
+  // A name like C0001 recurs from card to card, so a match in time as well is preferred.
+  for (int rule = 0; rule < 3; ++rule) {
+    std::vector<Cdl> found;
+    for (const CdlEntry& entry : entries_) {
+      const bool fits = rule == 0   ? named(entry) && at_time(entry)
+                        : rule == 1 ? named(entry)
+                                    : entry.reel == reel && at_time(entry);
+      if (fits && found.size() < 2 && std::ranges::count(found, entry.cdl) == 0)
+        found.push_back(entry.cdl);
+    }
+    if (!found.empty()) return found;
+  }
+  return {};
+}
+
+}  // namespace rushes
