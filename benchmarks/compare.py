@@ -24,7 +24,7 @@ H264 = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v {0}M -maxrate {0
 HEVC = "-c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -b:v {0}M -x265-params log-level=none"
 PROFILES = ["proxy", "lt", "422", "hq", "4444", "4444xq"]
 RAW_FRAMES = 24
-STAGE_LOOPS = 3
+STAGE_LOOPS = 2
 
 
 @dataclass
@@ -64,8 +64,11 @@ class Bench:
         rounds = [[timer() for timer in timers] for _ in range(self.runs)]
         return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
-    def lut_chain(self, size: str = "") -> list[str]:
-        into = f"scale={size}in_range=pc:in_color_matrix=bt2020,format=gbrp10le"
+    def lut_chain(self, size: str = "", *, tuned: bool = True) -> list[str]:
+        """Left alone, FFmpeg works in packed RGB. Planar 16-bit RGB gets its assembly code."""
+        into = f"scale={size}in_range=pc:in_color_matrix=bt2020" + (
+            ",format=gbrp16le" if tuned else ""
+        )
         out = "scale=out_range=tv:out_color_matrix=bt709,format=yuv422p10le"
         return ["-vf", f"{into},lut3d={self.cube}:interp=tetrahedral,{out}"]
 
@@ -80,6 +83,7 @@ class Bench:
                 str(self.build / "benchmarks/kernel_benchmarks"),
                 f"--benchmark_filter=^{name}/{target}/",
                 "--benchmark_format=json",
+                "--benchmark_min_time=0.2",
             ]
             report = subprocess.check_output(
                 command, env={**os.environ, "RUSHES_FOOTAGE": str(self.hd_raw)}
@@ -100,27 +104,40 @@ class Bench:
         raw = ["-stream_loop", str(STAGE_LOOPS - 1), *self.hd]
         frames = RAW_FRAMES * STAGE_LOOPS
         coded = ["-i", str(self.hd_hq), "-frames", str(frames)]
-        colour = self.ffmpeg_stage_timer([*raw, *self.lut_chain()], raw, frames)
+        plain, tuned = (
+            self.ffmpeg_stage_timer([*raw, *self.lut_chain(tuned=t)], raw, frames)
+            for t in (False, True)
+        )
         encode = self.ffmpeg_stage_timer(
             [*raw, "-c:v", "prores_aw", "-profile:v", "3"], raw, frames
         )
         decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], frames)
+        colours = {
+            "Colour, L-Log": "colour/llog",
+            "Colour, N-Log": "colour/nlog",
+            "Colour, PQ": "colour/pq",
+            "Colour, CDL and 33-point LUT": "colour/cdl-lut",
+        }
         table(["HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
-        for label, theirs, ours in [
-            ("Colour, L-Log to Rec.709", colour, "colour/llog"),
-            ("Colour, slowest camera curve (Apple Log)", colour, "colour/applelog"),
-            ("Colour, with a CDL and a 33-point LUT", colour, "colour/cdl-lut"),
-            ("Encode ProRes HQ", encode, "encode/prores-hq"),
-            ("Decode ProRes HQ", decode, "decode/full"),
+        for theirs, ours in [
+            ([plain, tuned], colours),
+            ([encode], {"Encode ProRes HQ": "encode/prores-hq"}),
+            ([decode], {"Decode ProRes HQ": "decode/full"}),
         ]:
-            base, *times = self.in_turns(
-                [theirs, *(self.kernel_timer(ours, t) for t in self.targets)]
+            times = self.in_turns(
+                [*theirs, *(self.kernel_timer(k, t) for k in ours.values() for t in self.targets)]
             )
-            row([label, f"{base:.1f}", *(f"{t:.1f} (**{base / t:.1f}x**)" for t in times)])
+            bases, rest = times[: len(theirs)], iter(times[len(theirs) :])
+            for label in ours:
+                own = [next(rest) for _ in self.targets]
+                cells = [
+                    f"{t:.1f} (**{' / '.join(f'{base / t:.1f}x' for base in bases)}**)" for t in own
+                ]
+                row([label, " / ".join(f"{base:.0f}" for base in bases), *cells])
 
     def commands(self) -> None:
         def clip(name: str, source: list[str], codec: str, loops: int) -> Path:
-            return footage.make_clip(self.work / f"{name}.mov", source, codec, loops)
+            return footage.make_clip(self.work / f"{name}.mp4", source, codec, loops)
 
         table(
             [
@@ -185,9 +202,10 @@ class Bench:
             ("UHD HEVC to ProRes 422", "uhd-hevc", self.uhd, HEVC.format(100), ""),
             ("UHD HEVC to H.264", "uhd-hevc", self.uhd, HEVC.format(100), "--codec h264"),
         ]:
-            once = ["-i", str(footage.make_clip(self.work / f"{name}-1.mov", source, codec, 1))]
+            kind = "mov" if codec == PRORES_HQ else "mp4"
+            once = ["-i", str(footage.make_clip(self.work / f"{name}-1.{kind}", source, codec, 1))]
             clips = [
-                footage.make_clip(self.work / f"{name}-{n}.mov", once, "-c copy", n)
+                footage.make_clip(self.work / f"{name}-{n}.{kind}", once, "-c copy", n)
                 for n in (2, 20)
             ]
             row([label, *(f"{run(self.convert(c, options), 2).megabytes:.0f}" for c in clips)])

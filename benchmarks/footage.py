@@ -96,12 +96,14 @@ def raw_input(path: Path, width: int, height: int) -> list[str]:
 def make_clip(path: Path, source: list[str], codec: str, loops: int) -> Path:
     """Encodes the source once, and repeats it `loops` times."""
     if not path.exists():
-        once, partial = path.with_suffix(".once.mov"), path.with_suffix(".partial.mov")
+        once, partial = path.with_stem("once"), path.with_stem("partial")
         quiet = ["ffmpeg", "-v", "error", "-y"]
         subprocess.run([*quiet, *source, *codec.split(), *TAGS, once], check=True)
-        subprocess.run(
-            [*quiet, "-stream_loop", str(loops - 1), "-i", once, "-c", "copy", partial], check=True
-        )
+        # -stream_loop would break the order of frames with B-frames.
+        playlist = path.with_suffix(".txt")
+        playlist.write_text(f"file {once.name}\n" * loops)
+        subprocess.run([*quiet, "-f", "concat", "-i", playlist, "-c", "copy", partial], check=True)
         once.unlink()
+        playlist.unlink()
         partial.rename(path)
     return path

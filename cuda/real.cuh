@@ -16,6 +16,8 @@ RUSHES_PIXEL Real splat(float value) { return value; }
 RUSHES_PIXEL Real mul_add(Real a, Real b, Real c) { return fmaf(a, b, c); }
 RUSHES_PIXEL Real lesser(Real a, Real b) { return fminf(a, b); }
 RUSHES_PIXEL Real greater(Real a, Real b) { return fmaxf(a, b); }
+RUSHES_PIXEL Real at_most(Real x, Real limit) { return fminf(x, limit); }
+RUSHES_PIXEL Real at_least(Real x, Real limit) { return fmaxf(x, limit); }
 RUSHES_PIXEL Real choose(bool mask, Real yes, Real no) { return mask ? yes : no; }
 RUSHES_PIXEL Real exp_2(Real x) { return exp2f(fminf(x, 50)); }
 RUSHES_PIXEL Real log_2(Real x) { return __log2f(x); }

@@ -30,6 +30,8 @@ MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_fil
                       .rate = {24, 1}};
   const bool is_prores = codec.family == Codec::Family::ProRes;
   if (is_prores) format.layout.depth = prores::kEncoderDepth;
+  // In MOV, libavformat would mislabel 10-bit 4:2:2 H.264 as AVC-Intra.
+  format.container = is_prores ? Container::Mov : Container::Mp4;
   const prores::EncodingPlan plan(
       {.profile = kCameraProRes.profile, .width = width, .height = height});
   prores::Encoder encoder(plan);

@@ -14,7 +14,7 @@ constexpr Codec kCameraH264{
 constexpr Codec kCameraHevc{
     "hevc", "HEVC", Codec::Family::Hevc, Codec::kCameraProfile, Codec::Sampling::Ycc420, 10};
 
-// A few frames of synthetic log footage, as a MOV file that exists only in memory.
+// A few frames of synthetic log footage, as a file that exists only in memory.
 class MadeClip {
  public:
   MadeClip(const Codec& codec, int width, int height);

@@ -5,6 +5,7 @@
 //   Real             a float, or a vector of them, with + - * / and < giving a mask
 //   splat(f)         mul_add(a, b, c)    lesser(a, b)    greater(a, b)    choose(mask, yes, no)
 //   exp_2(x)         log_2(x), for x > 0                 reciprocal_root(x)
+//   at_most(x, limit)    at_least(x, limit), both for a limit of zero or more
 //   round_down(x)    look_up(entries, index, a, b, c), which reads an entry's first three values
 //   RUSHES_PIXEL     what marks a function as the executor's
 //   RUSHES_LAMBDA    the same for a lambda
@@ -12,7 +13,7 @@
 
 constexpr float kTiny = 1e-30F;
 
-RUSHES_PIXEL Real clamp_unit(Real x) { return lesser(greater(x, splat(0)), splat(1)); }
+RUSHES_PIXEL Real clamp_unit(Real x) { return at_most(at_least(x, splat(0)), splat(1)); }
 
 RUSHES_PIXEL Real scaled(Real x, float scale, float bias) {
   return mul_add(x, splat(scale), splat(bias));
@@ -57,7 +58,7 @@ template <bool kHasPower>
 RUSHES_PIXEL Real decode_curve(const CurveOp& k, Real s) {
   const Real x = piecewise(k, s, [](Real t, [[maybe_unused]] Real exponent) RUSHES_LAMBDA {
     if constexpr (kHasPower) {
-      t = choose(splat(0) < exponent, exponent * log_2(greater(t, splat(kTiny))), t);
+      t = choose(splat(0) < exponent, exponent * log_2(at_least(t, splat(kTiny))), t);
     }
     return exp_2(t);
   });
@@ -68,7 +69,7 @@ template <bool kHasPower>
 RUSHES_PIXEL Real encode_curve(const CurveOp& k, Real x) {
   x = greater(x, splat(k.floor));
   const Real s = piecewise(k, x, [](Real t, [[maybe_unused]] Real exponent) RUSHES_LAMBDA {
-    const Real log = log_2(greater(t, splat(kTiny)));
+    const Real log = log_2(at_least(t, splat(kTiny)));
     if constexpr (kHasPower) return choose(splat(0) < exponent, exp_2(exponent * log), log);
     return log;
   });
@@ -106,17 +107,17 @@ RUSHES_PIXEL Real encode_pq(Real x) {
 // Gamut compression and bleach, of one channel. `peak` is the pixel's largest.
 RUSHES_PIXEL Real soften(Real x, Real peak, Real bleach, float knee_share) {
   const Real knee = peak * splat(knee_share);
-  x = choose(x < knee, knee * knee / greater(knee + knee - x, splat(1e-20F)), x);
+  x = choose(x < knee, knee * knee / at_least(knee + knee - x, splat(1e-20F)), x);
   return mul_add(bleach, peak - x, x);
 }
 
 RUSHES_PIXEL Real tone(const DailiesOp& k, Real x) {
-  x = lesser(x, splat(k.white));
-  return lesser(x * reciprocal_root(mul_add(scaled(x, k.a, k.b), x, splat(k.c))), splat(1));
+  x = at_most(x, splat(k.white));
+  return at_most(x * reciprocal_root(mul_add(scaled(x, k.a, k.b), x, splat(k.c))), splat(1));
 }
 
 RUSHES_PIXEL Real raise(Real x, float exponent) {
-  return choose(splat(0) < x, exp_2(log_2(greater(x, splat(kTiny))) * splat(exponent)), x);
+  return choose(splat(0) < x, exp_2(log_2(at_least(x, splat(kTiny))) * splat(exponent)), x);
 }
 
 RUSHES_PIXEL Real through_curve(const TableOp& k, int channel, Real x) {
@@ -132,7 +133,7 @@ RUSHES_PIXEL Real through_curve(const TableOp& k, int channel, Real x) {
 // Returns the cell along one axis, and leaves in `x` how far into it the value lies.
 RUSHES_PIXEL Real cell_of(const TableOp& k, Real& x) {
   const Real position = clamp_unit(x) * splat(static_cast<float>(k.size - 1));
-  const Real cell = lesser(round_down(position), splat(static_cast<float>(k.size - 2)));
+  const Real cell = at_most(round_down(position), splat(static_cast<float>(k.size - 2)));
   x = position - cell;
   return cell;
 }
@@ -143,8 +144,8 @@ RUSHES_PIXEL void through_cube(const TableOp& k, Real& r, Real& g, Real& b) {
   const Real slab = row * row;
   const Real first = mul_add(cell_of(k, b), slab, mul_add(cell_of(k, g), row, cell_of(k, r)));
   const Real last = first + slab + row + splat(1);
-  const Real most = greater(greater(r, g), b);
-  const Real least = lesser(lesser(r, g), b);
+  const Real most = at_least(at_least(r, g), b);
+  const Real least = at_most(at_most(r, g), b);
   const Real middle = r + g + b - most - least;
   // Ties are broken in opposite orders, so that the two axes differ.
   const Real corners[4] = {first, first + choose(r < most, choose(g < most, slab, row), splat(1)),
@@ -220,9 +221,9 @@ RUSHES_PIXEL void apply_op(const Op& op, Pixels& pixels) {
         constexpr auto kRed = static_cast<float>(step::Dailies::kGamutKnee[0]);
         constexpr auto kGreen = static_cast<float>(step::Dailies::kGamutKnee[1]);
         constexpr auto kBlue = static_cast<float>(step::Dailies::kGamutKnee[2]);
-        const Real peak = greater(greater(r, g), greater(b, splat(0)));
+        const Real peak = at_least(r, at_least(g, at_least(b, splat(0))));
         const Real bleach =
-            lesser(peak * splat(static_cast<float>(step::Dailies::kBleach)), splat(1));
+            at_most(peak * splat(static_cast<float>(step::Dailies::kBleach)), splat(1));
         r = soften(r, peak, bleach, kRed);
         g = soften(g, peak, bleach, kGreen);
         b = soften(b, peak, bleach, kBlue);

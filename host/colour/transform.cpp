@@ -14,6 +14,15 @@ Transform& Transform::then(const Step& step) {
     return *this;
   }
 
+  // A table clamps its own input.
+  const auto* clamp = std::get_if<step::Clamp>(last);
+  const bool is_table =
+      std::holds_alternative<step::Table1D>(step) || std::holds_alternative<step::Table3D>(step);
+  if (is_table && clamp != nullptr && clamp->lowest <= 0 && clamp->highest >= 1) {
+    steps_.back() = step;
+    return *this;
+  }
+
   const auto* power = std::get_if<step::Power>(&step);
   if (power != nullptr && power->exponents == Vector3{1, 1, 1}) return *this;
 

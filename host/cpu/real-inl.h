@@ -29,13 +29,26 @@ HWY_INLINE void store(Real value, float* to) { hn::StoreU(value, kReal, to); }
 HWY_INLINE Real mul_add(Real a, Real b, Real c) { return hn::MulAdd(a, b, c); }
 HWY_INLINE Real lesser(Real a, Real b) { return hn::Min(a, b); }
 HWY_INLINE Real greater(Real a, Real b) { return hn::Max(a, b); }
+
+// For a limit of zero or more, floats compare as their bits do. The integer units can then take
+// work from the multipliers, which are the bottleneck.
+HWY_INLINE Real at_most(Real x, Real limit) {
+  return hn::BitCast(kReal, hn::Min(hn::BitCast(kWhole, x), hn::BitCast(kWhole, limit)));
+}
+HWY_INLINE Real at_least(Real x, Real limit) {
+  return hn::BitCast(kReal, hn::Max(hn::BitCast(kWhole, x), hn::BitCast(kWhole, limit)));
+}
+
 HWY_INLINE Real choose(hn::Mask<RealTag> mask, Real yes, Real no) {
   return hn::IfThenElse(mask, yes, no);
 }
 
 // To 1 part in 10 million, for x within +-50. The limit keeps squares of the result normal numbers.
 HWY_INLINE Real exp_2(Real x) {
-  x = lesser(greater(x, splat(-50)), splat(50));
+  // As unsigned numbers, the bits of negative floats rise with their size.
+  const hn::RebindToUnsigned<RealTag> bits;
+  x = at_most(hn::BitCast(kReal, hn::Min(hn::BitCast(bits, x), hn::BitCast(bits, splat(-50)))),
+              splat(50));
   // Adding 1.5 * 2^23 rounds to a whole number, and leaves it in the low bits.
   const Real shifted = x + splat(12582912);
   const Real f = x - (shifted - splat(12582912));

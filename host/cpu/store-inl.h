@@ -39,7 +39,7 @@ HWY_INLINE void write_samples(const Plan& plan, int y, int count, Sample* out, V
       if constexpr (sizeof(Sample) == 1) code = code + load(dither + x % 8);
       // Narrowing saturates, which takes care of negative codes.
       const hn::Rebind<Sample, RealTag> narrow;
-      hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(lesser(code, highest))), narrow, to);
+      hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(at_most(code, highest))), narrow, to);
     }
   };
 

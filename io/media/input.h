@@ -28,6 +28,13 @@ class Input {
   std::string container() const;
   bool is_still() const { return container().ends_with("_pipe"); }
 
+  // Whether it is a transport stream, which may be cut and joined anywhere.
+  bool is_stream() const { return (format_->iformat->flags & AVFMT_TS_DISCONT) != 0; }
+
+  // A longer gap is a jump of the clock, as where two recordings were joined, and is not filled.
+  static constexpr double kLongestFileGapSeconds = 3600;
+  double longest_gap_seconds() const { return is_stream() ? 10 : kLongestFileGapSeconds; }
+
   // Decodes ahead to fill in what this container's headers leave out, if anything.
   void complete_stream_info();
 

@@ -42,7 +42,7 @@ LumaCensus census_of_later_frames(const ClipInfo& clip) {
                       static_cast<std::int64_t>(seconds / av_q2d(stream.time_base)),
                       AVSEEK_FLAG_BACKWARD) < 0)
       break;
-    VideoDecoder decoder(stream, 1, pool);
+    VideoDecoder decoder(stream, VideoDecoder::kOneFrameQuickly, pool);
     for (int packets = 0; packets < kMostPackets && input.read(*packet); ++packets) {
       decoder.send(packet.get());
       VideoDecoder::Frame decoded = decoder.receive();

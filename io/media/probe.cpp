@@ -70,7 +70,7 @@ struct Opening {
 };
 
 Opening decode_first_frame(Input& input, int stream, ProbeNeed need) {
-  VideoDecoder decoder(input.stream(stream), 1, BufferPool());
+  VideoDecoder decoder(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool());
   const auto packet = libav::own(av_packet_alloc());
   Opening opening;
   for (bool more = true; more && !opening.frame;) {

@@ -15,8 +15,6 @@ constexpr int kMostChannels = 64;
 constexpr int kHighestSampleRate = 768000;
 // Timestamps are coarser than samples. A smaller slip is taken for rounding, and left to add up.
 constexpr double kSlipSeconds = 0.015;
-// As for pictures, a longer gap in a transport stream is a jump of its clock.
-constexpr double kLongestStreamGapSeconds = 10;
 // A track that is this far behind another has nothing to say for now.
 constexpr double kLongestLagSeconds = 20;
 
@@ -148,7 +146,8 @@ class SoundReader::Track {
     decoder_ = open_decoder(stream);
     if (!decoder_) return note_damage();
     tick_seconds_ = av_q2d(stream.time_base);
-    clock_may_jump_ = (input.format().iformat->flags & AVFMT_TS_DISCONT) != 0;
+    clock_may_jump_ = input.is_stream();
+    longest_gap_seconds_ = input.longest_gap_seconds();
     // A lossy codec pads its last block, and only the edit list says by how much.
     if (input.container() == "mov" && stream.duration > 0 && !is_lossless(decoder_->codec_id)) {
       last_ = position_of(std::max<std::int64_t>(stream.start_time, 0) + stream.duration);
@@ -172,7 +171,8 @@ class SoundReader::Track {
       const std::int64_t stamped =
           position_of(frame.best_effort_timestamp) - swr_get_delay(converter_.get(), rate_);
       const double slip = static_cast<double>(stamped - end_) / rate_;
-      if (started_ && clock_may_jump_ && (slip > kLongestStreamGapSeconds || slip < -1)) {
+      const double longest_gap = started_ ? longest_gap_seconds_ : Input::kLongestFileGapSeconds;
+      if (slip > longest_gap || slip < (started_ && clock_may_jump_ ? -1 : -longest_gap)) {
         start_seconds_ += slip;
       } else if (!started_ || std::abs(slip) > kSlipSeconds) {
         start = stamped;
@@ -228,6 +228,7 @@ class SoundReader::Track {
   double start_seconds_;
   double tick_seconds_ = 0;
   bool clock_may_jump_ = false;
+  double longest_gap_seconds_ = 0;
   libav::Unique<AVCodecContext> decoder_;
   libav::Unique<SwrContext> converter_;
   std::tuple<int, int, int> converter_input_;

@@ -33,7 +33,8 @@ std::vector<std::int64_t> indexed_timestamps(AVStream& stream) {
   return timestamps;
 }
 
-void sample_timestamps(Input& input, std::vector<std::int64_t>& timestamps) {
+// Returns whether that was all of them.
+bool sample_timestamps(Input& input, std::vector<std::int64_t>& timestamps) {
   const auto packet = libav::own(av_packet_alloc());
   bool more = true;
   for (std::int64_t bytes = 0; timestamps.size() < kMostPacketsSampled && bytes < kMostBytesSampled;
@@ -45,6 +46,7 @@ void sample_timestamps(Input& input, std::vector<std::int64_t>& timestamps) {
   std::ranges::sort(timestamps);
   if (more && timestamps.size() > 2 * kReorderDepth)
     timestamps.resize(timestamps.size() - kReorderDepth);
+  return !more;
 }
 
 // The steps between timestamps, in ticks.
@@ -122,10 +124,11 @@ Timing measure_timing(Input& input, int stream_index, std::vector<std::int64_t> 
   AVStream& stream = input.stream(stream_index);
   const std::string container = input.container();
   const bool indexed = container == "mov";
+  bool sampled_all = false;
   if (indexed) {
     timestamps = indexed_timestamps(stream);
   } else if (container == "matroska" || container == "mpegts" || container == "mpeg") {
-    sample_timestamps(input, timestamps);
+    sampled_all = sample_timestamps(input, timestamps);
   } else {
     timestamps.clear();
   }
@@ -138,7 +141,12 @@ Timing measure_timing(Input& input, int stream_index, std::vector<std::int64_t> 
 
   timing.frames =
       std::llround(std::min(duration_seconds(input, stream) * timing.rate.value(), 1e15));
-  if (indexed) {
+  if (sampled_all && !timestamps.empty()) {
+    const double span =
+        (static_cast<double>(timestamps.back()) - static_cast<double>(timestamps.front())) *
+        av_q2d(stream.time_base);
+    timing.frames = static_cast<std::int64_t>(std::min(span * timing.rate.value() + 1.25, 1e15));
+  } else if (indexed) {
     timing.promised_packets = static_cast<std::int64_t>(timestamps.size());
     if (timing.kind == Timing::Kind::Counted)
       timing.frames = timing.promised_packets / (by_field ? 2 : 1);

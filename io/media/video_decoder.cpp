@@ -7,6 +7,7 @@ extern "C" {
 #include <algorithm>
 
 #include "host/base/bytes.h"
+#include "host/base/cores.h"
 #include "io/media/compat.h"
 #include "io/media/pixel_format.h"
 #include "io/media/refusals.h"
@@ -66,6 +67,12 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool)
   context_->pkt_timebase = stream.time_base;
   context_->max_pixels = kMaxPicturePixels;
   context_->thread_count = std::min(threads, kMostThreads);
+  if (threads == kOneFrameQuickly) {
+    // H.264's slice threads would turn off the concealment of damage.
+    context_->thread_count =
+        codec.id == AV_CODEC_ID_H264 ? 1 : std::min(usable_cores(), kMostThreads);
+    context_->thread_type = FF_THREAD_SLICE;
+  }
   context_->opaque = this;
   context_->get_buffer2 = allocate;
   libav::allow_threaded_allocation(*context_);

@@ -16,6 +16,9 @@ class VideoDecoder {
     bool damaged = false;
   };
 
+  // For `threads`: all cores, but only within a frame, so that the first comes out soonest.
+  static constexpr int kOneFrameQuickly = 0;
+
   VideoDecoder(const AVStream& stream, int threads, BufferPool pool);
   VideoDecoder(const VideoDecoder&) = delete;
   VideoDecoder& operator=(const VideoDecoder&) = delete;

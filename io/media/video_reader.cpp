@@ -11,9 +11,6 @@
 namespace rushes {
 namespace {
 
-// A longer gap is a jump of the clock, as where two recordings were joined, and is not filled.
-constexpr double kLongestStreamGapSeconds = 10;
-constexpr double kLongestFileGapSeconds = 3600;
 constexpr double kLongestStepBackSeconds = 1;
 // A frame keeps the next place unless it is this many frames away. It is over a half, so that
 // jitter does not drop one frame and repeat the next.
@@ -76,7 +73,6 @@ class VideoReader::State {
   };
 
   AVStream& stream() const { return input_.stream(info_.video_stream); }
-  bool is_stream() const { return (input_.format().iformat->flags & AVFMT_TS_DISCONT) != 0; }
   bool troubled() const {
     return input_.troubled() || saw_corrupt_packet_ || (decoder_ && decoder_->troubled());
   }
@@ -85,13 +81,10 @@ class VideoReader::State {
   bool gaps_are_losses() const {
     const Timing::Kind kind = info_.timing.kind;
     return troubled() || kind == Timing::Kind::Counted ||
-           (kind == Timing::Kind::Regular && is_stream());
+           (kind == Timing::Kind::Regular && input_.is_stream());
   }
 
-  double longest_gap() const {
-    return (is_stream() ? kLongestStreamGapSeconds : kLongestFileGapSeconds) *
-           info_.timing.rate.value();
-  }
+  double longest_gap() const { return input_.longest_gap_seconds() * info_.timing.rate.value(); }
 
   // In frames from the start.
   double position_of(std::int64_t timestamp) const {

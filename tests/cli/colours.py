@@ -35,6 +35,7 @@ def through_rushes(rgb, *options, name="a.mkv"):
 
 
 def through_ocio(rgb, *transforms, config=None):
+    ocio.ClearAllCaches()  # it remembers files by name
     processor = (config or ocio.Config.CreateRaw()).getProcessor(
         ocio.GroupTransform(list(transforms))
     )

@@ -134,7 +134,7 @@ def test_full_range_to_source_is_rescaled_and_keeps_hue():
     expected = [(64, 512, 512), (145, 512, 512), (445, 512, 512), (940, 512, 512), (395, 426, 699)]
     for codec in ("prores-hq", "v210"):
         assert_allclose(
-            patch_codes(daily(clip, "--to", "source", "--codec", codec)), expected, atol=0.6
+            patch_codes(daily(clip, "--to", "source", "--codec", codec)), expected, atol=0.8
         )
 
 

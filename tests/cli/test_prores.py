@@ -194,9 +194,9 @@ def test_bench_reports_on_a_clip():
 
 
 def test_bench_needs_no_files():
-    results = json.loads(
-        run("bench", "--json", "--seconds", "1", "--size", "640x360", "--backend", "cpu").stdout
-    )["results"]
+    result = run("bench", "--json", "--seconds", "1", "--size", "640x360", "--backend", "cpu", "-v")
+    assert "libav" not in result.stderr
+    results = json.loads(result.stdout)["results"]
     assert [(r["source"]["height"], r["source"]["codec"]) for r in results] == [
         (h, c) for h in (1080, 2160) for c in ("prores-hq", "h264", "hevc")
     ]
