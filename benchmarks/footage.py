@@ -24,7 +24,8 @@ TAGS = ["-colorspace", "bt2020nc", "-color_primaries", "bt2020"]
 
 def l_log_planes(photograph: Path, width: int, height: int) -> list[Floats]:
     """Full-range 10-bit Y'CbCr, 4:4:4 and unrounded."""
-    scale = f"scale={width}:{height}:force_original_aspect_ratio=increase:flags=lanczos,crop={width}:{height}"
+    size = f"{width}:{height}"
+    scale = f"scale={size}:force_original_aspect_ratio=increase:flags=lanczos,crop={size}"
     raw = subprocess.check_output(
         [
             "ffmpeg",

@@ -106,8 +106,9 @@ def main() -> None:
     planes = l_log_planes(scene())
     tags = "-colorspace bt2020nc -color_primaries bt2020"
     command = (
-        f"ffmpeg -v error -y -f rawvideo -pix_fmt yuv422p10le -s {WIDTH}x{HEIGHT} -r 24 {tags} -i - "
-        f"-f lavfi -i sine=r=48000:d={FRAMES / 24} -c:v prores -profile:v 3 {tags} -c:a pcm_s24le -timecode 14:02:11:07"
+        f"ffmpeg -v error -y -f rawvideo -pix_fmt yuv422p10le -s {WIDTH}x{HEIGHT} -r 24 {tags} "
+        f"-i - -f lavfi -i sine=r=48000:d={FRAMES / 24} -c:v prores -profile:v 3 {tags} "
+        "-c:a pcm_s24le -timecode 14:02:11:07"
     )
     random = np.random.default_rng(1)
     frames = []

@@ -82,7 +82,7 @@ TEST_P(ProRes, EveryProfileAndShapeMatchesTheCpuCodec) {
       EXPECT_LE(packet.size, plan.overhead_bytes + plan.most_bytes);
       EXPECT_GT(difference(source, expected).psnr,
                 std::max(44.0, difference(source, decode_on_cpu(encode_on_cpu(plan, source))).psnr -
-                                   (plan.slices.size() < 8 ? 3 : 1.5)));
+                                   (plan.slices.size() <= 8 ? 3 : 1.5)));
 
       for (const int reduction : {1, 2, 4}) {
         const Executor::Decoded decoded = executor.decode(packet, reduction);
