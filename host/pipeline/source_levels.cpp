@@ -12,6 +12,8 @@ namespace {
 // In 10-bit codes: noise and sharpening reach this far under black.
 constexpr double kMargin = 24;
 constexpr double kTellingShare = 0.01;
+// Colour bars have patches under black.
+constexpr double kTellingShareOfFinishedPicture = 0.03;
 
 double share_under(const LumaCensus& census, double limit) {
   double under = 0;
@@ -59,7 +61,8 @@ std::optional<std::string> doubt_about_packing(const ClipInfo& clip, const Colou
   // Log is where this goes wrong, and its first frame is often a bright slate.
   if (share < kTellingShare && black_signal > 0.02)
     share = share_under(census_of_later_frames(clip), black - kMargin);
-  if (share < kTellingShare) return std::nullopt;
+  if (share < (space.for_display() ? kTellingShareOfFinishedPicture : kTellingShare))
+    return std::nullopt;
   return fmt::format(
       "{:.0f}% of the picture lies well under code {:.0f}, which is black for {} in video range, "
       "so the levels are probably wrong. Try --range {}",

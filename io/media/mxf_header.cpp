@@ -18,8 +18,8 @@ constexpr std::size_t kKeyBytes = 16;
 constexpr auto kSystemItem = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x03\x01\x04"sv;
 constexpr auto kPackageSet = "\x06\x0e\x2b\x34\x02\x43\x01\x01\x0d\x01\x03\x01\x04"sv;
 constexpr auto kPrimer = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x02\x01\x01\x05"sv;
-constexpr auto kPictureDescriptor =
-    "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28"sv;
+constexpr auto kYccDescriptor = "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28"sv;
+constexpr auto kRgbDescriptor = "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x29"sv;
 constexpr auto kFill = "\x06\x0e\x2b\x34\x01\x01\x01\x02\x03\x01\x02\x10"sv;
 constexpr auto kUmid = "\x06\x0a\x2b\x34\x01\x01\x01\x05\x01\x01\x0d\x00\x13"sv;
 constexpr auto kFieldDominanceLabel =
@@ -27,6 +27,7 @@ constexpr auto kFieldDominanceLabel =
 
 // Local tags of the picture descriptor.
 constexpr int kStoredHeight = 0x3202;
+constexpr int kStoredWidth = 0x3203;
 constexpr int kSampledHeight = 0x3204;
 constexpr int kSampledXOffset = 0x3206;
 constexpr int kDisplayHeight = 0x3208;
@@ -69,6 +70,12 @@ Klv find_klv(const std::string& header, std::string_view key, std::size_t at = 0
               "Use --container mov.");
 }
 
+// FFmpeg 9 describes all DNxHR 444 as RGB.
+Klv picture_descriptor(const std::string& header) {
+  return find_klv(
+      header, header.find(kYccDescriptor) != std::string::npos ? kYccDescriptor : kRgbDescriptor);
+}
+
 // Where an item's value starts, or 0.
 std::size_t find_item(const std::string& header, const Klv& set, int tag) {
   for (std::size_t at = set.value_at; at < set.end; at += 4 + number_at(header, at + 2, 2)) {
@@ -99,10 +106,18 @@ void renew_ids_in_frames(const File& file, const std::string& material) {
   }
 }
 
+void store_true_size(std::string& header, const Layout& layout) {
+  const Klv set = picture_descriptor(header);
+  for (const auto& [tag, size] :
+       {std::pair(kStoredWidth, layout.width), {kStoredHeight, layout.height}}) {
+    if (const std::size_t at = find_item(header, set, tag)) put_number(header, at, 4, size);
+  }
+}
+
 void mark_interlaced(std::string& header, const OutputFormat& format) {
   constexpr int kSeparateFields = 1;
   constexpr int kMixedFields = 3;
-  const Klv set = find_klv(header, kPictureDescriptor);
+  const Klv set = picture_descriptor(header);
   const std::size_t layout = find_item(header, set, kFrameLayout);
   if (layout == 0 || header[layout] != 0) return;
 
@@ -126,7 +141,7 @@ void mark_interlaced(std::string& header, const OutputFormat& format) {
 // The header cannot grow, so the new item takes the place of an optional offset that is zero.
 void state_field_order(std::string& header, FieldOrder fields) {
   const char dominant_field = fields == FieldOrder::TopFirst ? 1 : 2;
-  const Klv set = find_klv(header, kPictureDescriptor);
+  const Klv set = picture_descriptor(header);
   if (const std::size_t present = find_item(header, set, kFieldDominance)) {
     header[present] = dominant_field;
     return;
@@ -162,6 +177,7 @@ void amend_mxf_header(const File& file, const OutputFormat& format) {
   std::ranges::generate(material, [&] { return static_cast<char>(random()); });
   renew_ids(header, material);
   renew_ids_in_frames(file, material);
+  if (format.codec->family == Codec::Family::ProRes) store_true_size(header, format.layout);
   if (format.layout.interlaced()) {
     mark_interlaced(header, format);
     state_field_order(header, format.layout.fields);

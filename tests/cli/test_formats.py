@@ -61,7 +61,9 @@ def test_every_movie_codec(codec, container, name, profile):
     assert [stream[k] for k in ("color_primaries", "color_transfer", "color_space")] == [
         "bt709"
     ] * 3
-    assert stream.get("color_range") == (None if codec == "v210" else "tv")
+    assert stream.get("color_range") in (
+        (None, "tv") if codec in ("v210", "dnxhr-444") else ("tv",)
+    )
     assert psnr(frames_of(output, "yuv422p10le")[4][0], frames_of(clip)[4][0]) > 38
     (seen,) = mediainfo(output, "Video")
     assert (seen["Width"], seen["Height"], seen["FrameRate"], seen["FrameCount"]) == (

@@ -72,6 +72,13 @@ def test_ten_generations(profile):
     )
 
 
+@pytest.mark.parametrize("flags", ["", "-flags +ildct"])
+def test_mxf_states_the_size_that_the_frames_have(flags):
+    assert_decodes_silently(
+        daily(pattern("a.mov", f"-c:v prores_ks {flags}", size="360x180"), "-o", "a.mxf")
+    )
+
+
 def test_4444_holds_twelve_bits():
     ramp = np.add.outer(np.arange(64) // 8, np.arange(256) // 8) + 1001
     clip = from_planes("a.mkv", [ramp, ramp + 1000, ramp + 1001], "yuv444p12le")
