@@ -17,12 +17,13 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(GNUInstallDirs)
 include(cmake/Libraries.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
 foreach(folder host/base host/frame host/colour host/cpu host/prores cuda io host/options
-               host/pipeline host/dailies host/bench host/cli)
+               host/pipeline host/live host/dailies host/match host/service host/bench host/cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 install(TARGETS rushes)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)

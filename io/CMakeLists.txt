@@ -12,3 +12,7 @@ rushes_library(io
           media/video_reader.cpp
   USES colour
   PRIVATE rushes_libav PkgConfig::ocio PkgConfig::pugixml PkgConfig::utf8proc PkgConfig::xxhash)
+
+foreach(folder avid live match mhl)
+  add_subdirectory(${folder})
+endforeach()

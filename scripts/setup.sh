@@ -10,7 +10,17 @@ BUILD_PACKAGES=(
   libavcodec-dev libavformat-dev libavutil-dev libswresample-dev
   libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libxxhash-dev nlohmann-json3-dev
   libopencolorio-dev libpugixml-dev libutf8proc-dev
+  libfreetype-dev libltc-dev libtomlplusplus-dev libssl-dev fonts-dejavu-core
+  libopencv-calib3d-dev libopencv-features2d-dev libopencv-imgproc-dev libceres-dev libeigen3-dev
+  libnats-dev libsqlite3-dev
 )
+
+# Debian 12 has two versions of Boost, which exclude each other. Beast is safer in the newer.
+BOOST=
+if grep -qs bookworm /etc/os-release && [[ ! -d /usr/share/doc/libboost1.74-dev ]]; then
+  BOOST=1.81
+fi
+BUILD_PACKAGES+=("libboost$BOOST-dev")
 
 say() { echo "$*" >&2; }
 
@@ -41,24 +51,21 @@ install_packages() {
 
 # The same for all that the tests need, and any others named.
 install_test_packages() {
-  # Debian 12 has two versions of Boost, which exclude each other.
-  local boost=libboost-context-dev
-  if grep -qs bookworm /etc/os-release && [[ ! -d /usr/share/doc/libboost1.74-dev ]]; then
-    boost=libboost-context1.81-dev
-  fi
-  install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "$boost" \
+  install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "libboost-context$BOOST-dev" \
     ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
+    chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl \
     dpkg-dev file "$@"
 }
 
-# Installs packages from PyPI into a private environment, once, and prints its folder.
+# Installs packages from PyPI into a private environment, once, and prints its folder. It sees
+# Debian's Python packages too.
 python_environment() {
   local folder=$CACHE/$1
   shift
   if [[ $(cat "$folder/installed" 2>/dev/null) != "$*" ]]; then
     install_packages python3-venv ca-certificates || return
     say "Installing $* from PyPI"
-    /usr/bin/python3 -m venv "$folder" >&2 || return
+    /usr/bin/python3 -m venv --system-site-packages "$folder" >&2 || return
     "$folder/bin/pip" install -q --disable-pip-version-check "$@" >&2 || return
     echo "$*" >"$folder/installed"
   fi

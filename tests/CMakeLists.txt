@@ -21,7 +21,9 @@ add_executable(unit_tests
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-add_subdirectory(fuzz)
+foreach(folder editorial fuzz match service)
+  add_subdirectory(${folder})
+endforeach()
 
 if(RUSHES_HAS_CUDA)
   add_subdirectory(cuda)

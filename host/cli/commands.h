@@ -3,20 +3,16 @@
 #include <string>
 #include <vector>
 
+#include "host/cli/exit_codes.h"
 #include "host/options/options.h"
 
 namespace rushes::cli {
 
-constexpr int kExitSuccess = 0;
-constexpr int kExitFailure = 1;
-constexpr int kExitWrongCall = 2;
-constexpr int kExitDamage = 3;
-constexpr int kExitSignal = 128;  // plus the signal's number
-
 // The command line, parsed.
 struct Call {
   std::vector<std::string> inputs;
-  ConvertOptions options;
+  OptionValues values;
+  ConvertOptions options;  // from `values`
   bool json = false;
 
   // For `lut`.

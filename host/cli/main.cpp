@@ -1,11 +1,11 @@
-#include <CLI/CLI.hpp>
 #include <cstdio>
 #include <cstdlib>
 
 #include "host/base/error.h"
-#include "host/base/log.h"
 #include "host/base/stop.h"
+#include "host/cli/arguments.h"
 #include "host/cli/commands.h"
+#include "host/cli/helpers.h"
 #include "host/cpu/targets.h"
 #include "io/looks/lut_text.h"
 
@@ -44,7 +44,6 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "rushes " RUSHES_VERSION);
     app_.require_subcommand(0, 1);
-    app_.get_formatter()->column_width(27);
 
     CLI::App& converting = add_command("convert", "Convert clips to dailies", convert);
     add_inputs(converting, "INPUT", "Files or folders")->required();
@@ -59,19 +58,15 @@ class CommandLine {
                "cameras, targets or codecs; by default, all");
     add_lut();
     add_bench();
+    for (const Helper& helper : helpers())
+      app_.add_subcommand(std::string(helper.command), std::string(helper.summary));
     add_command("doctor", "Show versions and devices, and test the kernels", doctor);
     app_.footer(kExamples);
   }
 
   int run(int argc, char** argv) {
-    try {
-      app_.parse(argc, argv);
-    } catch (const CLI::Success& shown) {
-      return app_.exit(shown);
-    } catch (const CLI::ParseError& error) {
-      refuse_unknown_word();
-      throw UsageError(error.what(), "`rushes --help` shows how to call it.");
-    }
+    if (!parse(app_, argc, argv)) return kExitSuccess;
+    call_.options = options_from(call_.values);
     if (command_ == nullptr) {
       (void)std::fputs(app_.help().c_str(), stderr);
       return kExitWrongCall;
@@ -86,11 +81,7 @@ class CommandLine {
     CLI::App& parser = *app_.add_subcommand(name, summary);
     parser.callback([this, command] { command_ = command; });
     parser.add_flag("--json", call_.json, "Print one JSON object on standard output");
-    parser.add_flag_callback(
-        "-q,--quiet", [] { log::set_verbosity(log::Verbosity::Quiet); },
-        "Print only warnings and errors");
-    parser.add_flag_callback(
-        "-v,--verbose", [] { log::set_verbosity(log::Verbosity::Verbose); }, "Print more");
+    add_verbosity(parser);
     return parser;
   }
 
@@ -135,48 +126,11 @@ class CommandLine {
   }
 
   CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help) {
-    // With extra arguments allowed, CLI11 would split a name like "[a,b]" into a list.
-    return parser.add_option(name, call_.inputs, help)
-        ->type_name("")
-        ->expected(CLI::detail::expected_max_vector_size, -1)
-        ->allow_extra_args(false)
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    return cli::add_inputs(parser, name, help, call_.inputs);
   }
 
   void add_options(CLI::App& parser, bool (*wanted)(const Option&)) {
-    for (const Option& option : convert_options()) {
-      if (!wanted(option)) continue;
-      const std::string names = (option.id == "output" ? "-o,--" : "--") + std::string(option.id);
-      const std::string help(option.help);
-      const auto set = [this, &option](const std::string& value) {
-        set_option(call_.options, option.id, value);
-      };
-      CLI::Option* added = option.value_name.empty()
-                               ? parser.add_flag_callback(
-                                     names, [set] { set("true"); }, help)
-                               : parser.add_option_function<std::string>(names, set, help)
-                                     ->type_name(std::string(option.value_name))
-                                     ->take_last();
-      added->group(std::string(option.group));
-    }
-  }
-
-  // CLI11 only lists the words that it did not expect; a hint helps more.
-  void refuse_unknown_word() {
-    const std::vector<std::string> unexpected = app_.remaining(true);
-    if (unexpected.empty() || unexpected[0] == "--") return;
-    std::vector<std::string> known;
-    if (app_.get_subcommands().empty()) {
-      for (const CLI::App* command : app_.get_subcommands({})) known.push_back(command->get_name());
-      refuse_id("command", unexpected[0], known);
-    }
-    if (!unexpected[0].starts_with('-')) return;
-    for (const CLI::Option* option : app_.get_subcommands().front()->get_options()) {
-      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
-    }
-    throw UsageError("unknown option '" + unexpected[0] + "'",
-                     "Did you mean '" + nearest_id(unexpected[0], known) +
-                         "'? Put -- before a file name that starts with a hyphen.");
+    cli::add_options(parser, wanted, call_.values);
   }
 
   CLI::App app_{"Converts camera originals to dailies.", "rushes"};
@@ -196,18 +150,13 @@ void print(const std::string& text) {
 
 int main(int argc, char** argv) {
   using namespace rushes;
-  try {
+  return cli::run_program([&] {
+    for (const cli::Helper& helper : cli::helpers()) {
+      if (argc > 1 && helper.command == argv[1]) cli::become(helper, argv);
+    }
     install_stop_handlers();
     if (const char* target = std::getenv("RUSHES_SIMD")) cpu::restrict_to_target(target);
     const int code = cli::CommandLine().run(argc, argv);
     return stop_signal() != 0 ? cli::kExitSignal + stop_signal() : code;
-  } catch (const Stopped&) {
-    return cli::kExitSignal + stop_signal();
-  } catch (const UsageError& error) {
-    log::error(error.what());
-    return cli::kExitWrongCall;
-  } catch (const std::exception& error) {
-    log::error(error.what());
-    return cli::kExitFailure;
-  }
+  });
 }

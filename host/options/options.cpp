@@ -82,6 +82,7 @@ void set_size(SizeRequest& size, Text value) {
 }
 
 using Options = ConvertOptions;
+using enum Option::Reach;
 
 constexpr Option kOptions[] = {
     {"from", "Source", "CURVE[/GAMUT]",
@@ -115,13 +116,13 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.exposure_index = whole_number(v, 50, 1000000); }},
 
     {"cdl", "Looks", "FILE", "A .cc, .ccc or .cdl, or an EDL or ALE with one for each clip",
-     [](Options& o, Text v) { o.cdl = file_name(v); }},
+     [](Options& o, Text v) { o.cdl = file_name(v); }, Reads},
     {"cdl-id", "Looks", "NAME", "Give this entry of the file to every clip",
      [](Options& o, Text v) { o.cdl_id = v; }},
     {"cdl-space", "Looks", "SPACE", "Where the CDL acts: camera (its own log) or acescct",
      [](Options& o, Text v) { o.cdl_in_acescct = choice(kCdlSpaces, v); }},
     {"lut", "Looks", "FILE", "A .cube, .3dl or .clf, in place of the rendering",
-     [](Options& o, Text v) { o.lut = file_name(v); }},
+     [](Options& o, Text v) { o.lut = file_name(v); }, Reads},
     {"lut-in", "Looks", "SPACE", "What the LUT takes, if not the camera's signal",
      [](Options& o, Text v) { o.lut_in = space_unless("source", v); }},
     {"lut-out", "Looks", "SPACE", "What the LUT gives, if not the target's signal",
@@ -131,7 +132,7 @@ constexpr Option kOptions[] = {
     {"lut-out-range", "Looks", "RANGE", "The levels that the LUT gives: full, video or ire",
      [](Options& o, Text v) { o.lut_out_range = choice_or_auto(kPackings, v); }},
     {"ocio", "Looks", "CONFIG", "An OpenColorIO configuration, in place of the rendering",
-     [](Options& o, Text v) { o.ocio = file_name(v); }},
+     [](Options& o, Text v) { o.ocio = file_name(v); }, Reads},
     {"display", "Looks", "NAME", "Its display, if not the default",
      [](Options& o, Text v) { o.display = v; }},
     {"view", "Looks", "NAME", "Its view, if not the default",
@@ -139,12 +140,15 @@ constexpr Option kOptions[] = {
     {"ocio-input", "Looks", "NAME",
      "Its colour space for the camera's signal; by default, via ACES",
      [](Options& o, Text v) { o.ocio_input = v; }},
+    {"match", "Looks", "FILE",
+     "From `rushes match`: make the clip look like the reference camera's",
+     [](Options& o, Text v) { o.match = file_name(v); }, Reads},
 
     {"gamma-tag", "Output", "", "Tag Rec.709 as gamma 2.4, so that Apple's players match a monitor",
      [](Options& o, Text v) { o.gamma_tag = choice(kSwitch, v); }},
 
     {"output", "Output", "PATH", "A folder (dailies/), or a file name for one clip",
-     [](Options& o, Text v) { o.output = v; }},
+     [](Options& o, Text v) { o.output = v; }, Writes},
     {"codec", "Output", "CODEC", "prores-422, or another from `rushes list codecs`",
      [](Options& o, Text v) { o.codec = &codec_named(v); }},
     {"container", "Output", "CONTAINER",
@@ -161,12 +165,18 @@ constexpr Option kOptions[] = {
     {"dry-run", "Output", "", "Say what would be done, and write nothing",
      [](Options& o, Text v) { o.dry_run = choice(kSwitch, v); }},
 
+    {"segment", "Live input", "SECONDS", "Cut a live recording into files of this length",
+     [](Options& o, Text v) { o.segment_seconds = number(v, 1, 86400); }},
+    {"latency", "Live input", "SECONDS",
+     "How far rushes may fall behind a feed before it drops frames",
+     [](Options& o, Text v) { o.latency_seconds = number(v, 0.1, 60); }},
+
     {"backend", "Machine", "BACKEND", "auto, cpu or cuda",
      [](Options& o, Text v) { o.backend = choice(kBackends, v); }},
     {"threads", "Machine", "N", "Frames worked on at once; by default, one for each usable core",
-     [](Options& o, Text v) { o.threads = whole_number(v, 1, 1024); }},
+     [](Options& o, Text v) { o.threads = whole_number(v, 1, 1024); }, Machine},
     {"device", "Machine", "N", "Which GPU, counting from 0",
-     [](Options& o, Text v) { o.device = whole_number(v, 0, 1023); }},
+     [](Options& o, Text v) { o.device = whole_number(v, 0, 1023); }, Machine},
     {"encoder", "Machine", "WHOSE", "For ProRes: auto, native or ffmpeg",
      [](Options& o, Text v) { o.encoder = choice(kCodecChoices, v); }},
     {"decoder", "Machine", "WHOSE", "For ProRes: auto, native or ffmpeg",
@@ -184,6 +194,17 @@ void set_option(ConvertOptions& options, std::string_view id, std::string_view v
   } catch (const UsageError& error) {
     throw UsageError(fmt::format("--{}: {}", option.id, error.cause()), error.remedy());
   }
+}
+
+void check_option(std::string_view id, std::string_view value) {
+  ConvertOptions scratch;
+  set_option(scratch, id, value);
+}
+
+ConvertOptions options_from(const OptionValues& values) {
+  ConvertOptions options;
+  for (const auto& [id, value] : values) set_option(options, id, value);
+  return options;
 }
 
 }  // namespace rushes

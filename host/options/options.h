@@ -7,6 +7,7 @@
 #include "host/colour/framing.h"
 #include "host/colour/grade.h"
 #include "host/frame/codecs.h"
+#include "host/options/option_table.h"
 
 namespace rushes {
 
@@ -46,10 +47,15 @@ struct ConvertOptions {
   std::string display;
   std::string view;
   std::string ocio_input;
+  std::string match;
 
   const Codec* codec = nullptr;
   std::optional<Container> container;
   SizeRequest size;
+
+  // For live input. 0 is one file for the whole recording.
+  double segment_seconds = 0;
+  double latency_seconds = 2;
 
   BackendChoice backend = BackendChoice::Auto;
   int threads = 0;  // 0 is every core that the process may use
@@ -64,21 +70,8 @@ struct ConvertOptions {
   bool output_is_file = false;
 };
 
-// One option, for every interface that takes options.
-struct Option {
-  std::string_view id;
-  std::string_view group;
-  // What to call its value; empty for a switch, which is given "true" or "false".
-  std::string_view value_name;
-  std::string_view help;
-  // Throws a UsageError.
-  void (*apply)(ConvertOptions& options, std::string_view value);
-};
-
-std::span<const Option> convert_options();
-
-// Throws a UsageError that names the option.
-void set_option(ConvertOptions& options, std::string_view id, std::string_view value);
+// Each of `values` in turn, over the defaults.
+ConvertOptions options_from(const OptionValues& values);
 
 // Fills in the codec and container from each other and from the output's name, and refuses
 // options that contradict each other.

@@ -1,0 +1,103 @@
+#include "host/cli/arguments.h"
+
+#include "host/base/error.h"
+#include "host/base/log.h"
+#include "host/base/stop.h"
+#include "host/base/text.h"
+#include "host/cli/exit_codes.h"
+
+namespace rushes::cli {
+namespace {
+
+// With extra arguments allowed, CLI11 would split a name like "[a,b]" into a list.
+CLI::Option* taking_each_whole(CLI::Option* option) {
+  return option->allow_extra_args(false)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+// CLI11 only lists the words that it did not expect; a hint helps more.
+void refuse_unknown_word(CLI::App& app) {
+  const std::vector<std::string> unexpected = app.remaining(true);
+  if (unexpected.empty() || unexpected[0] == "--") return;
+  std::vector<std::string> known;
+  if (app.get_subcommands().empty()) {
+    for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
+    refuse_id("command", unexpected[0], known);
+  }
+  if (!unexpected[0].starts_with('-')) return;
+  for (const CLI::Option* option : app.get_subcommands().front()->get_options()) {
+    for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+  }
+  throw UsageError("unknown option '" + unexpected[0] + "'",
+                   "Did you mean '" + nearest_id(unexpected[0], known) +
+                       "'? Put -- before a file name that starts with a hyphen.");
+}
+
+}  // namespace
+
+void add_verbosity(CLI::App& parser) {
+  parser.add_flag_callback(
+      "-q,--quiet", [] { log::set_verbosity(log::Verbosity::Quiet); },
+      "Print only warnings and errors");
+  parser.add_flag_callback(
+      "-v,--verbose", [] { log::set_verbosity(log::Verbosity::Verbose); }, "Print more");
+}
+
+CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help,
+                        std::vector<std::string>& into) {
+  return taking_each_whole(parser.add_option(name, into, help)
+                               ->type_name("")
+                               ->expected(CLI::detail::expected_max_vector_size, -1));
+}
+
+void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wanted,
+                 OptionValues& into) {
+  for (const Option& option : convert_options()) {
+    if (!wanted(option)) continue;
+    const std::string names = (option.id == "output" ? "-o,--" : "--") + std::string(option.id);
+    const std::string help(option.help);
+    const auto set = [&into, &option](const std::string& value) {
+      check_option(option.id, value);
+      into.emplace_back(option.id, value);
+    };
+    const auto set_switch = [set](std::int64_t count) { set(count > 0 ? "true" : "false"); };
+    CLI::Option* added = nullptr;
+    if (option.value_name.empty()) {
+      added = parser.add_flag_function(names, set_switch, help);
+    } else {
+      added = taking_each_whole(parser.add_option(names, CLI::callback_t{}, help))
+                  ->type_name(std::string(option.value_name))
+                  ->each(set);
+    }
+    added->group(std::string(option.group));
+  }
+}
+
+bool parse(CLI::App& app, int argc, char** argv) {
+  app.get_formatter()->column_width(27);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& shown) {
+    app.exit(shown);
+    return false;
+  } catch (const CLI::ParseError& error) {
+    refuse_unknown_word(app);
+    throw UsageError(error.what(), "`rushes --help` shows how to call it.");
+  }
+  return true;
+}
+
+int run_program(const std::function<int()>& run) {
+  try {
+    return run();
+  } catch (const Stopped&) {
+    return kExitSignal + stop_signal();
+  } catch (const UsageError& error) {
+    log::error(error.what());
+    return kExitWrongCall;
+  } catch (const std::exception& error) {
+    log::error(error.what());
+    return kExitFailure;
+  }
+}
+
+}  // namespace rushes::cli
