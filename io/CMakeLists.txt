@@ -1,17 +1,18 @@
 rushes_library(io
-  SOURCES ale.cpp record.cpp text_file.cpp
+  SOURCES ale.cpp jpeg.cpp record.cpp text_file.cpp
           camera/avchd.cpp camera/boxes.cpp camera/exif.cpp camera/facts.cpp camera/maker_boxes.cpp
           camera/maker_keys.cpp camera/maker_xml.cpp camera/recognise.cpp camera/smpte.cpp
           looks/cdl_file.cpp looks/cube_writer.cpp looks/lut_file.cpp looks/lut_text.cpp
           looks/ocio.cpp looks/ocio_views.cpp
-          media/input.cpp media/libav.cpp media/luma_census.cpp media/movie_writer.cpp
+          media/frame_sampler.cpp media/input.cpp media/libav.cpp media/luma_census.cpp media/movie_writer.cpp
           media/muxer.cpp
           media/mxf_header.cpp media/pixel_format.cpp media/probe.cpp media/refusals.cpp media/silent_damage.cpp media/sound_reader.cpp
           media/sound_writer.cpp media/still_headers.cpp media/stills_writer.cpp
           media/stream_tags.cpp media/timing.cpp media/video_decoder.cpp media/video_encoder.cpp
           media/video_reader.cpp
   USES colour
-  PRIVATE rushes_libav PkgConfig::ocio PkgConfig::pugixml PkgConfig::utf8proc PkgConfig::xxhash)
+  PRIVATE rushes_libav PkgConfig::ocio PkgConfig::pugixml PkgConfig::utf8proc PkgConfig::xxhash
+          PkgConfig::turbojpeg)
 
 foreach(folder avid live match mhl)
   add_subdirectory(${folder})

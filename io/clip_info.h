@@ -24,12 +24,16 @@ struct SoundFormat {
   SampleFormat samples = SampleFormat::Int24;
   std::string title;
   std::string language;
+  // For each channel, where it is known; otherwise empty.
+  std::vector<std::string> channel_names;
 };
 
 struct SoundTrack {
   int stream = 0;
   std::string codec;
   SoundFormat format;
+  // Set if the track has a file of its own, as on a P2 card.
+  std::string path;
 };
 
 // When a clip's frames fall.
@@ -56,6 +60,8 @@ using LumaCensus = std::array<int, 256>;
 // What a clip's headers and first frame say.
 struct ClipInfo {
   std::string path;
+  // Files whose bytes carry on where that one stops, as AVCHD's do.
+  std::vector<std::string> continued_in;
   std::string container;  // libavformat's name
   std::string codec;      // libavcodec's name
   int video_stream = 0;
@@ -80,6 +86,9 @@ struct ClipInfo {
   // Set if rushes wrote this file.
   std::optional<Record> record;
   std::vector<std::string> warnings;
+  // For a recording that is spread over whole files: each of them. All above is then the first's,
+  // but for the length.
+  std::vector<ClipInfo> parts;
 
   Layout upright_layout() const { return reoriented(layout, orientation); }
   std::string tag(const std::string& key) const {

@@ -19,6 +19,8 @@ struct OutputFormat {
   std::optional<Timecode> timecode;
   std::string reel;
   std::string creation_time;
+  // Columns for an editor's bin, such as Scene and Take.
+  std::vector<std::pair<std::string, std::string>> comments;
 };
 
 // A finished frame: coded, or else a picture for a codec that takes its frames in order.

@@ -8,7 +8,7 @@ namespace rushes {
 namespace {
 
 constexpr std::size_t kMostRecordBytes = 65536;
-constexpr std::size_t kMostFrameDigits = 20;
+constexpr std::size_t kMostDigits = 20;
 
 }  // namespace
 
@@ -25,14 +25,16 @@ std::string Record::text() const {
                               {"source", source},
                               {"settings", settings},
                               {"frames", frames},
-                              {"damage", damage.substr(0, kMostDamageBytes)}};
+                              {"damage", damage.substr(0, kMostDamageBytes)},
+                              {"silent", silent_channels},
+                              {"checked", checked}};
   return object.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
 }
 
 std::string Record::padded_text() const {
   const std::size_t bare = Record{version, source, settings}.text().size();
   std::string padded = text();
-  padded.resize(bare + kMostFrameDigits + kMostDamageBytes, ' ');
+  padded.resize(bare + 2 * kMostDigits + kMostDamageBytes, ' ');
   return padded;
 }
 
@@ -42,8 +44,13 @@ std::optional<Record> Record::parse(std::string_view text) {
     const auto object = nlohmann::json::parse(text);
     const int version = object.at("rushes");
     if (version > kVersion) return Record{.version = version};
-    return Record{version, object.at("source"), object.at("settings"), object.at("frames"),
-                  object.at("damage")};
+    return Record{version,
+                  object.at("source"),
+                  object.at("settings"),
+                  object.at("frames"),
+                  object.at("damage"),
+                  object.value("silent", std::uint64_t{0}),
+                  object.value("checked", false)};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }

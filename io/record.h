@@ -17,14 +17,16 @@ struct Record {
   std::string source;    // its fingerprint
   std::string settings;  // "key=value key=value"
   std::int64_t frames = 0;
-  std::string damage;  // ASCII; empty for a sound source
+  std::string damage;                 // ASCII; empty for a sound source
+  std::uint64_t silent_channels = 0;  // a bit for each of the first 64
+  bool checked = false;               // the source was compared with its card's MHL
 
   // Empty if there is no such key.
   std::string setting(std::string_view key) const;
 
   // One line of JSON.
   std::string text() const;
-  // The same, padded to a length that `frames` and `damage` cannot change: MXF and Matroska fix
+  // The same, padded to a length that nothing after `settings` can change: MXF and Matroska fix
   // their headers before the first frame.
   std::string padded_text() const;
 

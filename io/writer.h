@@ -16,8 +16,8 @@ class Writer {
   virtual void write_frame(const OutputFrame& frame) = 0;
   virtual void write_sound(int track, const Samples& samples) = 0;
 
-  // Completes the output, ready to be published. Since the writer was opened, only the record's
-  // frames and damage may have changed.
+  // Completes the output, ready to be published. Since the writer was opened, the record's
+  // source and settings may not have changed.
   virtual void finish(const Record& record) = 0;
 };
 

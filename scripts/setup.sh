@@ -10,9 +10,9 @@ BUILD_PACKAGES=(
   libavcodec-dev libavformat-dev libavutil-dev libswresample-dev
   libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libxxhash-dev nlohmann-json3-dev
   libopencolorio-dev libpugixml-dev libutf8proc-dev
-  libfreetype-dev libltc-dev libtomlplusplus-dev libssl-dev fonts-dejavu-core
-  libopencv-calib3d-dev libopencv-features2d-dev libopencv-imgproc-dev libceres-dev libeigen3-dev
-  libnats-dev libsqlite3-dev
+  libfreetype-dev libltc-dev libtomlplusplus-dev libturbojpeg0-dev libssl-dev fonts-dejavu-core
+  libopencv-{calib3d,core,features2d,flann,imgproc}-dev libceres-dev libeigen3-dev
+  libcurl4-openssl-dev libnats-dev libsqlite3-dev
 )
 
 # Debian 12 has two versions of Boost, which exclude each other. Beast is safer in the newer.

@@ -10,13 +10,16 @@ namespace rushes {
 // which clip was being worked on puts its name in front.
 class Error : public std::runtime_error {
  public:
-  Error(std::string_view cause, std::string_view remedy);
+  // A passing fault is the machine's, such as a full disk, and may be gone on another try.
+  Error(std::string_view cause, std::string_view remedy, bool passing = false);
 
   std::string_view cause() const { return {what(), cause_size_}; }
   std::string_view remedy() const { return what() + cause_size_ + 2; }
+  bool passing() const { return passing_; }
 
  private:
   std::size_t cause_size_;
+  bool passing_;
 };
 
 // A wrong call. It is thrown before anything is touched.

@@ -131,6 +131,12 @@ void PendingOutput::publish(bool replace) {
   open_folder(folder_, folder_).sync();
 }
 
+void publish_text(const std::string& path, std::string_view text) {
+  PendingOutput output(path, PendingOutput::Kind::File);
+  output.file().write_at(0, bytes_of(text));
+  output.publish(true);
+}
+
 int clear_abandoned(const std::string& folder) {
   int cleared = 0;
   std::error_code failure;

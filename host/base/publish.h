@@ -49,6 +49,9 @@ class PendingOutput {
   bool published_ = false;
 };
 
+// Writes a whole file, in place of any that has its name.
+void publish_text(const std::string& path, std::string_view text);
+
 // Removes from `folder` the pending outputs whose process has died. Returns how many.
 int clear_abandoned(const std::string& folder);
 

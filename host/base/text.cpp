@@ -71,6 +71,18 @@ std::string joined(std::span<const std::string> parts, std::string_view separato
   return text;
 }
 
+bool starts_like(std::string_view name, std::string_view pattern) {
+  return name.size() >= pattern.size() &&
+         std::equal(pattern.begin(), pattern.end(), name.begin(), [](char want, char got) {
+           const bool capital = got >= 'A' && got <= 'Z';
+           const bool digit = got >= '0' && got <= '9';
+           return want == 'A'   ? capital
+                  : want == '9' ? digit
+                  : want == '*' ? capital || digit
+                                : want == got;
+         });
+}
+
 std::string id_key(std::string_view id) {
   std::string key = lower_case(id);
   std::erase_if(key, [](char c) { return c == ' ' || c == '.' || c == '-' || c == '_'; });

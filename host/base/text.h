@@ -12,6 +12,9 @@ std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::string joined(std::span<const std::string> parts, std::string_view separator);
 
+// In `pattern`, A is a capital, 9 a digit, * either; anything else stands for itself.
+bool starts_like(std::string_view name, std::string_view pattern);
+
 // Ids are compared without regard to case, spaces, dots, underscores or hyphens.
 std::string id_key(std::string_view id);
 bool same_id(std::string_view a, std::string_view b);

@@ -9,11 +9,17 @@
 namespace rushes {
 
 // Stills are one file for each frame.
-enum class Container { Mov, Mxf, Mp4, Mkv, Stills };
+enum class Container { Mov, Mxf, MxfAtom, Mp4, Mkv, Stills };
 
-// The ids are also the file extensions.
+// Both kinds hold whole frames of everything, and sound at 48 kHz.
+constexpr bool is_mxf(Container container) {
+  return container == Container::Mxf || container == Container::MxfAtom;
+}
+
+// The ids are also the file extensions, but for mxf-atom.
 constexpr Named<Container> kContainers[] = {{"mov", Container::Mov},
                                             {"mxf", Container::Mxf},
+                                            {"mxf-atom", Container::MxfAtom},
                                             {"mp4", Container::Mp4},
                                             {"mkv", Container::Mkv}};
 
@@ -32,6 +38,8 @@ struct Codec {
   int profile;
   Sampling sampling;
   int depth;
+  // About what it takes of a disk, for photographic pictures.
+  double bits_per_pixel = 0;
 
   // The first is the default.
   std::span<const Container> containers() const;

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <optional>
-#include <span>
+#include <set>
 #include <string>
+#include <vector>
 
 #include "host/colour/framing.h"
 #include "host/colour/grade.h"
@@ -15,6 +16,44 @@ enum class BackendChoice { Auto, Cpu, Cuda };
 
 // Whose codec: rushes' own, or libavcodec's.
 enum class CodecChoice { Auto, Native, Ffmpeg };
+
+// Where a reel's name comes from: the clip's metadata, the camera's part of its name, all of its
+// name, or its card.
+enum class ReelSource { Auto, Metadata, Name, Clip, Card };
+
+// Which files are taken for parts of one recording.
+enum class Joining { Auto, Never, Touching };
+
+enum class SoundChoice { All, Recorder, Camera, Mix, None };
+
+constexpr Named<SoundChoice> kSoundChoices[] = {{"all", SoundChoice::All},
+                                                {"recorder", SoundChoice::Recorder},
+                                                {"camera", SoundChoice::Camera},
+                                                {"mix", SoundChoice::Mix},
+                                                {"none", SoundChoice::None}};
+
+// How much later the recorder's sound is laid than its timecode says. One of these is not 0.
+struct SoundOffset {
+  double frames = 0;
+  double seconds = 0;
+  double samples = 0;
+};
+
+struct BurnIn {
+  enum class Field { Name, Scene, Take, Date, Timecode, Reel, SoundTimecode };
+
+  std::set<Field> fields;
+  std::string text;
+  std::string watermark;
+  double mask_aspect = 0;
+  double mask_opacity = 1;
+  double scale = 1;
+  std::string font;  // a path; empty for the built-in one
+
+  bool empty() const {
+    return fields.empty() && text.empty() && watermark.empty() && mask_aspect == 0;
+  }
+};
 
 // How clips are to be converted. An empty optional leaves the choice to the clip.
 struct ConvertOptions {
@@ -52,6 +91,30 @@ struct ConvertOptions {
   const Codec* codec = nullptr;
   std::optional<Container> container;
   SizeRequest size;
+  bool deinterlace = false;
+  std::string name_template = "{folder}/{name}";
+  SoundChoice sound_choice = SoundChoice::All;
+  BurnIn burn_in;
+
+  std::string reel;
+  ReelSource reel_source = ReelSource::Auto;
+  SoundOffset sound_offset;
+  // The channel that holds LTC, counting from 1: 0 looks at each, and nothing at none.
+  std::optional<int> ltc_channel = 0;
+
+  // The rest is for the whole run.
+  std::vector<std::string> sound;
+  Joining joining = Joining::Auto;
+  std::vector<std::string> only;
+  std::string subfolder;
+  std::string ale;
+  std::string csv;
+  std::string report;
+  std::string thumbnails;
+  bool mhl = false;
+  bool verify = true;
+  bool check_space = true;
+  int progress_descriptor = -1;
 
   // For live input. 0 is one file for the whole recording.
   double segment_seconds = 0;

@@ -100,6 +100,7 @@ void settle(ConvertOptions& options) {
 }
 
 std::string_view output_extension(const ConvertOptions& options) {
+  if (options.container == Container::MxfAtom) return "mxf";
   return options.codec->is_still() ? options.codec->id : id_of(kContainers, *options.container);
 }
 

@@ -11,7 +11,7 @@ namespace rushes {
 // Where frames are converted.
 struct Backend {
   // Null for the CPU.
-  std::unique_ptr<cuda::Device> gpu;
+  std::shared_ptr<cuda::Device> gpu;
   int threads = 1;
   // "cpu (AVX2, 8 threads), because no NVIDIA driver is installed"
   std::string description;

@@ -19,19 +19,6 @@ constexpr int kTallestStandardDefinition = 608;
 
 std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
 
-// In `pattern`, A is a capital, 9 a digit, * either; anything else stands for itself.
-bool starts_like(std::string_view name, std::string_view pattern) {
-  return name.size() >= pattern.size() &&
-         std::equal(pattern.begin(), pattern.end(), name.begin(), [](char want, char got) {
-           const bool capital = got >= 'A' && got <= 'Z';
-           const bool digit = got >= '0' && got <= '9';
-           return want == 'A'   ? capital
-                  : want == '9' ? digit
-                  : want == '*' ? capital || digit
-                                : want == got;
-         });
-}
-
 YccMatrix output_matrix(const Job& job, const ConvertOptions& options) {
   YccMatrix matrix =
       options.to ? usual_matrix(*options.to->gamut) : job.colour.representation.matrix;

@@ -27,10 +27,12 @@ int refuse_to_open(AVFormatContext* /*format*/, AVIOContext** /*bytes*/, const c
 
 }  // namespace
 
-Input::Input(const std::string& path)
-    : file_(File::open(path)), listener_(this, [this](std::string_view /*message*/) {
+Input::Input(const std::string& path, std::span<const std::string> continued_in)
+    : listener_(this, [this](std::string_view /*message*/) {
         troubled_ = troubled_ || heeds_messages_;
       }) {
+  files_.push_back(File::open(path));
+  for (const std::string& next : continued_in) files_.push_back(File::open(next));
   libav::capture_messages();
   auto* buffer = static_cast<std::uint8_t*>(av_malloc(kBufferBytes));
   bytes_ = libav::own(avio_alloc_context(buffer, kBufferBytes, 0, this, read_bytes, nullptr, seek));
@@ -44,7 +46,7 @@ Input::Input(const std::string& path)
 
   if (avformat_open_input(&format_, "", nullptr, nullptr) < 0) {
     disk_failure_.rethrow();
-    throw unopenable_file(file_, libav::take_errors());
+    throw unopenable_file(file(), libav::take_errors());
   }
   // Healthy MOV and MXF files draw complaints too, and their indexes show what is missing.
   heeds_messages_ = container() != "mov" && container() != "mxf";
@@ -99,8 +101,11 @@ int Input::read_bytes(void* self, std::uint8_t* into, int size) {
   auto& input = *static_cast<Input*>(self);
   return input.disk_failure_.guard([&] {
     throw_if_stopped();
-    const auto count = static_cast<int>(
-        input.file_.read_at(input.position_, {into, static_cast<std::size_t>(size)}));
+    auto file = input.files_.begin();
+    std::int64_t offset = input.position_;
+    for (; file + 1 != input.files_.end() && offset >= file->size(); ++file) offset -= file->size();
+    const auto count =
+        static_cast<int>(file->read_at(offset, {into, static_cast<std::size_t>(size)}));
     input.position_ += count;
     return count > 0 ? count : AVERROR_EOF;
   });
@@ -109,7 +114,11 @@ int Input::read_bytes(void* self, std::uint8_t* into, int size) {
 std::int64_t Input::seek(void* self, std::int64_t offset, int whence) {
   auto& input = *static_cast<Input*>(self);
   return input.disk_failure_.guard([&]() -> std::int64_t {
-    if (whence == AVSEEK_SIZE) return input.file_.size();
+    if (whence == AVSEEK_SIZE) {
+      std::int64_t size = 0;
+      for (const File& file : input.files_) size += file.size();
+      return size;
+    }
     // No file is this long, and reading there would look like a disk fault.
     constexpr std::int64_t kFarthest = std::int64_t{1} << 60;
     if (whence != SEEK_SET || offset < 0 || offset > kFarthest) return AVERROR(EINVAL);

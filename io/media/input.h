@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "host/base/file.h"
 #include "io/media/libav.h"
@@ -14,7 +15,7 @@ namespace rushes {
 class Input {
  public:
   // Throws an Error that says what is wrong with the file.
-  explicit Input(const std::string& path);
+  explicit Input(const std::string& path, std::span<const std::string> continued_in = {});
   Input(const Input&) = delete;
   Input& operator=(const Input&) = delete;
   ~Input();
@@ -22,7 +23,7 @@ class Input {
   AVFormatContext& format() const { return *format_; }
   AVStream& stream(int index) const { return *format_->streams[index]; }
   int stream_count() const { return static_cast<int>(format_->nb_streams); }
-  const File& file() const { return file_; }
+  const File& file() const { return files_.front(); }
 
   // "mov", "mxf", "mpegts", "matroska", "png_pipe" and so on.
   std::string container() const;
@@ -52,7 +53,7 @@ class Input {
   static int read_bytes(void* self, std::uint8_t* into, int size);
   static std::int64_t seek(void* self, std::int64_t offset, int whence);
 
-  File file_;
+  std::vector<File> files_;  // read as one
   std::int64_t position_ = 0;
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "io/media/input.h"
-#include "io/media/pixel_format.h"
-#include "io/media/video_decoder.h"
+#include "io/media/frame_sampler.h"
 
 namespace rushes {
 
@@ -25,32 +23,10 @@ void count_luma(const Picture& picture, LumaCensus& census) {
 }
 
 LumaCensus census_of_later_frames(const ClipInfo& clip) {
-  constexpr int kMostPackets = 60;
   LumaCensus census{};
-  // Other containers may have to be read from the start to find a place.
-  if (clip.timing.frames < 3 || (clip.container != "mov" && clip.container != "mxf")) return census;
-  Input input(clip.path);
-  input.keep_only(clip.video_stream);
-  const AVStream& stream = input.stream(clip.video_stream);
-  const auto packet = libav::own(av_packet_alloc());
-  BufferPool pool;
-  for (const double share : {1.0 / 3, 2.0 / 3}) {
-    const double seconds = clip.timing.start_seconds + share *
-                                                           static_cast<double>(clip.timing.frames) /
-                                                           clip.timing.rate.value();
-    if (av_seek_frame(&input.format(), clip.video_stream,
-                      static_cast<std::int64_t>(seconds / av_q2d(stream.time_base)),
-                      AVSEEK_FLAG_BACKWARD) < 0)
-      break;
-    VideoDecoder decoder(stream, VideoDecoder::kOneFrameQuickly, pool);
-    for (int packets = 0; packets < kMostPackets && input.read(*packet); ++packets) {
-      decoder.send(packet.get());
-      VideoDecoder::Frame decoded = decoder.receive();
-      if (!decoded.frame) continue;
-      if (!decoded.damaged) count_luma(picture_of(std::move(decoded.frame), pool), census);
-      break;
-    }
-  }
+  if (clip.timing.frames < 3 || !can_seek(clip)) return census;
+  for (const Picture& picture : sample_frames(clip, {1.0 / 3, 2.0 / 3}))
+    count_luma(picture, census);
   return census;
 }
 

@@ -177,14 +177,16 @@ std::optional<Record> record_in(const Input& input) {
 
 }  // namespace
 
-ClipInfo probe_clip(const std::string& path, ProbeNeed need) {
+ClipInfo probe_clip(const std::string& path, ProbeNeed need,
+                    std::span<const std::string> continued_in) {
   CameraFacts facts = camera::read_headers(File::open(path));
-  Input input(path);
+  Input input(path, continued_in);
   // Before anything is decoded, a picture past the limit is refused.
   if (input.stream_count() > 0) main_video_stream(input);
   input.complete_stream_info();
 
   ClipInfo info{.path = path,
+                .continued_in = {continued_in.begin(), continued_in.end()},
                 .container = input.container(),
                 .video_stream = main_video_stream(input),
                 .still = input.is_still()};
@@ -223,6 +225,15 @@ ClipInfo probe_clip(const std::string& path, ProbeNeed need) {
   if (!info.layout.rgb && !opening.troubled)
     count_luma(picture_of(std::move(opening.frame), pool), info.luma);
   return info;
+}
+
+std::vector<SoundTrack> probe_sound(const std::string& path) {
+  std::vector<std::string> warnings;
+  std::vector<SoundTrack> tracks = find_sound_tracks(Input(path), warnings);
+  if (tracks.empty())
+    throw Error("it holds no sound that can be decoded", "Copy it from the card again.");
+  for (SoundTrack& track : tracks) track.path = path;
+  return tracks;
 }
 
 std::optional<Record> read_record(const std::string& path) {

@@ -11,7 +11,11 @@ enum class ProbeNeed {
 
 // Reads a clip's headers and decodes its first frame. Throws an Error that says why a file cannot
 // be converted.
-ClipInfo probe_clip(const std::string& path, ProbeNeed need = ProbeNeed::Picture);
+ClipInfo probe_clip(const std::string& path, ProbeNeed need = ProbeNeed::Picture,
+                    std::span<const std::string> continued_in = {});
+
+// The tracks of a file that holds a clip's sound alone. Throws an Error if it has none.
+std::vector<SoundTrack> probe_sound(const std::string& path);
 
 // The record in a movie or still, if rushes wrote it.
 std::optional<Record> read_record(const std::string& path);

@@ -245,7 +245,7 @@ class SoundReader::Track {
 
 SoundReader::SoundReader(const ClipInfo& info, const std::vector<int>& sample_rates) {
   if (info.sound.empty()) return;
-  input_ = std::make_unique<Input>(info.path);
+  input_ = std::make_unique<Input>(info.path, info.continued_in);
   if (input_->stream_count() <= info.sound.back().stream) input_->complete_stream_info();
   for (int i = 0; i < input_->stream_count(); ++i) {
     if (std::ranges::count(info.sound, i, &SoundTrack::stream) == 0)

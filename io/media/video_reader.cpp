@@ -22,7 +22,7 @@ class VideoReader::State {
  public:
   State(const ClipInfo& info, const Options& options)
       : info_(info),
-        input_(info.path),
+        input_(info.path, info.continued_in),
         pool_(options.pool),
         start_seconds_(info.timing.start_seconds) {
     input_.complete_stream_info();
