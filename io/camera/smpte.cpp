@@ -4,10 +4,12 @@
 
 #include "host/base/text.h"
 #include "io/camera/readers.h"
+#include "io/media/klv.h"
 
 namespace rushes::camera {
 namespace {
 
+using klv::item;
 using Rank = ColourClaim::Rank;
 
 // A label's last eight bytes, without the zeros at their end.
@@ -49,32 +51,7 @@ constexpr int kIsoTag = 0x810b;
 constexpr int kModelTag = 0x8114;
 constexpr int kExposureIndexTag = 0x8115;
 
-constexpr std::size_t kKeyBytes = 16;
-constexpr std::size_t kMostSetBytes = 65536;
-
-struct Klv {
-  std::string key;  // in hex, without the first eight bytes, which hold a version
-  std::uint64_t value_at = 0;
-  std::uint64_t size = 0;
-};
-
-std::optional<Klv> klv_at(Bytes bytes) {
-  if (bytes.size() <= kKeyBytes || !bytes.starts_with("\x06\x0e\x2b\x34")) return std::nullopt;
-  const std::uint64_t first = number(bytes, kKeyBytes, 1);
-  const int length_bytes = first < 0x80 ? 0 : static_cast<int>(first - 0x80);
-  const std::uint64_t size =
-      first < 0x80 ? first : number(bytes, kKeyBytes + 1, std::min(length_bytes, 8));
-  if (length_bytes > 8 || size >> 56U != 0) return std::nullopt;
-  return Klv{hex(part(bytes, 8, 8)), kKeyBytes + 1 + length_bytes, size};
-}
-
-Bytes item(Bytes set, int tag) {
-  for (std::uint64_t at = 0; at + 4 <= set.size(); at += 4 + number(set, at + 2, 2)) {
-    if (static_cast<int>(number(set, at, 2)) == tag)
-      return part(set, at + 4, number(set, at + 2, 2));
-  }
-  return {};
-}
+constexpr std::int64_t kMostSetBytes = 65536;
 
 std::string label_in(Bytes set, int tag) {
   Bytes label = part(item(set, tag), 8, 8);
@@ -110,13 +87,23 @@ std::string rdd18_in_ancillary(Bytes element) {
   return sets;
 }
 
+// Makers' own descriptors have their own keys, but a picture's always names its coding. Returns
+// whether this set names a curve.
+bool read_descriptor(Bytes set, CameraFacts& facts) {
+  const std::string coding = hex(part(item(set, kCodingTag), 8));
+  for (const auto& raw : kRawCodings) {
+    if (coding.starts_with(raw.id)) facts.raw_format = raw.value;
+  }
+  read_labels(set, Rank::ClipRecord, "the MXF descriptor's", facts);
+  return !item(set, kCurveTag).empty();
+}
+
 }  // namespace
 
 void read_rdd18(Bytes sets, CameraFacts& facts) {
-  while (const auto klv = klv_at(sets)) {
-    const Bytes set = part(sets, klv->value_at, klv->size);
-    sets = part(sets, klv->value_at + klv->size);
-    if (klv->key != "0c02010102010000") continue;
+  for (auto head = klv::head_at(sets, 0); head; head = klv::head_at(sets, head->end)) {
+    if (head->name != "0c02010102010000") continue;
+    const Bytes set = head->value_in(sets);
     read_labels(set, Rank::FirstFrame, "the first frame's RDD 18", facts);
     facts.note_iso(static_cast<double>(number(item(set, kIsoTag), 0, 2)));
     facts.note_exposure_index(static_cast<double>(number(item(set, kExposureIndexTag), 0, 2)));
@@ -129,32 +116,24 @@ void read_rdd18(Bytes sets, CameraFacts& facts) {
 
 void read_mxf(const File& file, CameraFacts& facts) {
   // Avid's headers have thousands of sets. The first frame has a few elements for each track.
-  int sets_left = 20000;
-  int elements_left = 80;
-  bool described = false;
-  for (std::int64_t at = 0; sets_left-- > 0 && elements_left > 0 && at < file.size();) {
-    const auto klv = klv_at(file.read_text_at(at, kKeyBytes + 9));
-    if (!klv) return;
-    const auto value = [&] {
-      return file.read_text_at(at + static_cast<std::int64_t>(klv->value_at),
-                               std::min<std::uint64_t>(klv->size, kMostSetBytes));
-    };
+  constexpr int kMostSets = 20000;
+  constexpr int kMostElements = 80;
+  const auto value_of = [&](const klv::Head& head) {
+    return file.read_text_at(head.value_at, std::min(head.end - head.value_at, kMostSetBytes));
+  };
+  const auto is_element = [](const klv::Head& head) { return head.name.starts_with("0d010301"); };
 
-    // Makers' own descriptors have their own keys, but a picture's always names its coding.
-    const bool header_set = elements_left == 80 && number(file.read_text_at(at, 6), 4, 2) == 0x0253;
-    if (header_set && !described) {
-      const std::string set = value();
-      const std::string coding = hex(part(item(set, kCodingTag), 8));
-      for (const auto& raw : kRawCodings) {
-        if (coding.starts_with(raw.id)) facts.raw_format = raw.value;
-      }
-      described = !item(set, kCurveTag).empty();
-      read_labels(set, Rank::ClipRecord, "the MXF descriptor's", facts);
-    }
-    if (klv->key.starts_with("0d01030117") && klv->key.substr(12, 2) == "02")
-      return read_rdd18(rdd18_in_ancillary(value()), facts);
-    if (klv->key.starts_with("0d010301")) --elements_left;
-    at += static_cast<std::int64_t>(klv->value_at + klv->size);
+  int sets = 0;
+  auto head = klv::head_at(file, 0);
+  for (bool described = false; head && !is_element(*head); head = klv::head_at(file, head->end)) {
+    if (++sets > kMostSets) return;
+    if (head->is_set && !described) described = read_descriptor(value_of(*head), facts);
+  }
+  for (int elements = 0; head && elements < kMostElements; head = klv::head_at(file, head->end)) {
+    if (++sets > kMostSets) return;
+    if (head->name.starts_with("0d01030117") && head->name.substr(12, 2) == "02")
+      return read_rdd18(rdd18_in_ancillary(value_of(*head)), facts);
+    if (is_element(*head)) ++elements;
   }
 }
 

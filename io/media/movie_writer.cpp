@@ -137,6 +137,7 @@ class MovieWriter final : public Writer {
       muxer_.set_option("movie_timescale", std::to_string(ticks));
     } else if (format_.container == Container::Mxf) {
       libav::set_tag(file_tags, "material_package_name", format_.name);
+      libav::set_tag(file_tags, "product_name", mxf_header_room());
     } else {
       // The record is rewritten in place, under where a checksum would be.
       muxer_.set_option("write_crc32", "0");

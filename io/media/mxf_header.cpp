@@ -3,186 +3,99 @@
 #include <algorithm>
 #include <random>
 
-#include "host/base/bytes.h"
 #include "host/base/error.h"
+#include "io/media/klv.h"
+#include "io/media/mxf_descriptors.h"
 
 namespace rushes {
 namespace {
 
 using namespace std::string_view_literals;
+using mxf::SetKind;
 
-constexpr std::size_t kMostHeaderBytes = 1 << 20;
-constexpr std::size_t kKeyBytes = 16;
+constexpr std::string_view kPrimer = "0d01020101050100";
+constexpr std::string_view kFill = "0301021001000000";
+constexpr std::string_view kPackageSet = "0d010301040102";
+constexpr auto kUmidStart = "\x06\x0a\x2b\x34\x01\x01\x01\x05\x01\x01\x0d\x00\x13"sv;
 
-// Labels of SMPTE ST 377-1, or their starts.
-constexpr auto kSystemItem = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x03\x01\x04"sv;
-constexpr auto kPackageSet = "\x06\x0e\x2b\x34\x02\x43\x01\x01\x0d\x01\x03\x01\x04"sv;
-constexpr auto kPrimer = "\x06\x0e\x2b\x34\x02\x05\x01\x01\x0d\x01\x02\x01\x01\x05"sv;
-constexpr auto kYccDescriptor = "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x28"sv;
-constexpr auto kRgbDescriptor = "\x06\x0e\x2b\x34\x02\x53\x01\x01\x0d\x01\x01\x01\x01\x01\x29"sv;
-constexpr auto kFill = "\x06\x0e\x2b\x34\x01\x01\x01\x02\x03\x01\x02\x10"sv;
-constexpr auto kUmid = "\x06\x0a\x2b\x34\x01\x01\x01\x05\x01\x01\x0d\x00\x13"sv;
-constexpr auto kFieldDominanceLabel =
-    "\x06\x0e\x2b\x34\x01\x01\x01\x02\x04\x01\x03\x01\x06\x00\x00\x00"sv;
-
-// Local tags of the picture descriptor.
-constexpr int kStoredHeight = 0x3202;
-constexpr int kStoredWidth = 0x3203;
-constexpr int kSampledHeight = 0x3204;
-constexpr int kSampledXOffset = 0x3206;
-constexpr int kDisplayHeight = 0x3208;
-constexpr int kFrameLayout = 0x320c;
-constexpr int kVideoLineMap = 0x320d;
-constexpr int kFieldDominance = 0x3212;
-
-std::uint64_t number_at(const std::string& bytes, std::size_t at, int size) {
-  return read_big_endian(bytes_of(bytes).subspan(at, size).data(), size);
-}
-
-void put_number(std::string& bytes, std::size_t at, int size, std::uint64_t value) {
-  write_big_endian(reinterpret_cast<std::uint8_t*>(&bytes[at]), size, value);
-}
-
-// A key, a length and a value.
-struct Klv {
-  std::size_t length_at = 0;
-  int length_bytes = 0;
-  std::size_t value_at = 0;
-  std::size_t end = 0;
-};
-
-constexpr std::size_t kLongestKlvStart = kKeyBytes + 9;
-
-Klv klv_at(const std::string& bytes, std::size_t at) {
-  const auto first = static_cast<int>(number_at(bytes, at + kKeyBytes, 1));
-  Klv klv{at + kKeyBytes + (first < 0x80 ? 0 : 1), first < 0x80 ? 1 : first & 0x0f};
-  klv.value_at = klv.length_at + klv.length_bytes;
-  klv.end = klv.value_at + number_at(bytes, klv.length_at, klv.length_bytes);
-  return klv;
-}
-
-// The first with this key, from `at` on.
-Klv find_klv(const std::string& header, std::string_view key, std::size_t at = 0) {
-  for (; at + kLongestKlvStart <= header.size(); at = klv_at(header, at).end) {
-    if (header.compare(at, key.size(), key) == 0) return klv_at(header, at);
-  }
+[[noreturn]] void refuse_header() {
   throw Error("FFmpeg's libraries wrote an MXF header that rushes cannot complete",
               "Use --container mov.");
 }
 
-// FFmpeg 9 describes all DNxHR 444 as RGB.
-Klv picture_descriptor(const std::string& header) {
-  return find_klv(
-      header, header.find(kYccDescriptor) != std::string::npos ? kYccDescriptor : kRgbDescriptor);
-}
-
-// Where an item's value starts, or 0.
-std::size_t find_item(const std::string& header, const Klv& set, int tag) {
-  for (std::size_t at = set.value_at; at < set.end; at += 4 + number_at(header, at + 2, 2)) {
-    if (static_cast<int>(number_at(header, at, 2)) == tag) return at + 4;
-  }
-  return 0;
-}
-
 // Of a UMID's last 16 bytes, the last tells a file's packages apart, and the rest are `material`.
 void renew_ids(std::string& bytes, const std::string& material) {
-  for (std::size_t at = bytes.find(kUmid); at != std::string::npos;
-       at = bytes.find(kUmid, at + 1)) {
+  for (std::size_t at = bytes.find(kUmidStart); at != std::string::npos;
+       at = bytes.find(kUmidStart, at + 1)) {
     bytes.replace(at + 16, material.size(), material);
   }
 }
 
 // Every frame repeats its package's id.
 void renew_ids_in_frames(const File& file, const std::string& material) {
-  constexpr std::size_t kPeekBytes = 64;
-  for (std::int64_t at = 0;;) {
-    std::string bytes = file.read_text_at(at, kPeekBytes);
-    if (bytes.size() < kLongestKlvStart) return;
-    if (bytes.starts_with(kPackageSet)) {
-      renew_ids(bytes, material);
-      file.write_at(at, bytes_of(bytes));
+  for (auto head = klv::head_at(file, 0); head; head = klv::head_at(file, head->end)) {
+    if (!head->name.starts_with(kPackageSet)) continue;
+    std::string value = file.read_text_at(head->value_at, head->end - head->value_at);
+    renew_ids(value, material);
+    file.write_at(head->value_at, bytes_of(value));
+  }
+}
+
+// Where the primer and the sets start, and their size with the fill after them.
+std::pair<std::int64_t, std::size_t> find_metadata(const File& file) {
+  constexpr int kHeaderByteCountAt = 32;
+  const auto partition = klv::head_at(file, 0);
+  if (!partition) refuse_header();
+  const auto next = klv::head_at(file, partition->end);
+  if (!next) refuse_header();
+  const std::string count = file.read_text_at(partition->value_at + kHeaderByteCountAt, 8);
+  return {next->name == kFill ? next->end : partition->end, camera::number(count, 0, 8)};
+}
+
+// It has the same size.
+std::string amended(const std::string& metadata, const OutputFormat& format,
+                    const std::string& generation) {
+  mxf::Primer primer;
+  std::string sets;
+  for (std::int64_t at = 0; at < std::ssize(metadata);) {
+    const auto head = klv::head_at(metadata, at);
+    if (!head) refuse_header();
+    const klv::Bytes value = head->value_in(metadata);
+    const auto kept = [&](mxf::Property property) {
+      return std::string(klv::item(value, property.tag));
+    };
+    if (head->name == kPrimer) {
+      primer = mxf::Primer(value);
+    } else if (head->name == name_of(SetKind::Identification)) {
+      sets += primer.set(SetKind::Identification, kept(mxf::kInstanceId),
+                         mxf::identification_items(generation, format.creation_time));
+    } else if (head->name == name_of(SetKind::YccDescriptor) ||
+               head->name == name_of(SetKind::RgbDescriptor)) {
+      mxf::Items items = mxf::picture_items(format);
+      for (const mxf::Property each : {mxf::kEssenceContainer, mxf::kSampleRate, mxf::kLinkedTrack})
+        items.insert(items.begin(), {each, kept(each)});
+      sets += primer.set(SetKind::YccDescriptor, kept(mxf::kInstanceId), items);
+    } else if (head->name != kFill) {
+      sets += camera::part(metadata, at, head->end - at);
     }
-    at += static_cast<std::int64_t>(klv_at(bytes, 0).end);
+    at = head->end;
   }
-}
-
-void store_true_size(std::string& header, const Layout& layout) {
-  const Klv set = picture_descriptor(header);
-  for (const auto& [tag, size] :
-       {std::pair(kStoredWidth, layout.width), {kStoredHeight, layout.height}}) {
-    if (const std::size_t at = find_item(header, set, tag)) put_number(header, at, 4, size);
-  }
-}
-
-void mark_interlaced(std::string& header, const OutputFormat& format) {
-  constexpr int kSeparateFields = 1;
-  constexpr int kMixedFields = 3;
-  const Klv set = picture_descriptor(header);
-  const std::size_t layout = find_item(header, set, kFrameLayout);
-  if (layout == 0 || header[layout] != 0) return;
-
-  const bool separate = format.codec->family == Codec::Family::ProRes;
-  header[layout] = separate ? kSeparateFields : kMixedFields;
-  for (const int tag : {kStoredHeight, kSampledHeight, kDisplayHeight}) {
-    const std::size_t at = find_item(header, set, tag);
-    if (separate && at != 0) put_number(header, at, 4, (number_at(header, at, 4) + 1) / 2);
-  }
-  // The first line of each field, in the standard that has this height.
-  constexpr int kFirstLines[][3] = {{1080, 21, 584}, {608, 7, 320},  {576, 23, 336},
-                                    {512, 7, 270},   {486, 21, 283}, {480, 20, 283}};
-  const std::size_t map = find_item(header, set, kVideoLineMap);
-  for (const auto& [height, first, second] : kFirstLines) {
-    if (map == 0 || height != format.layout.height) continue;
-    put_number(header, map + 8, 4, first);
-    put_number(header, map + 12, 4, second);
-  }
-}
-
-// The header cannot grow, so the new item takes the place of an optional offset that is zero.
-void state_field_order(std::string& header, FieldOrder fields) {
-  const char dominant_field = fields == FieldOrder::TopFirst ? 1 : 2;
-  const Klv set = picture_descriptor(header);
-  if (const std::size_t present = find_item(header, set, kFieldDominance)) {
-    header[present] = dominant_field;
-    return;
-  }
-  const std::size_t spare = find_item(header, set, kSampledXOffset);
-  if (spare == 0) return;
-
-  constexpr std::size_t kFreedBytes = 3;
-  const Klv fill = find_klv(header, kFill, set.end);
-  put_number(header, fill.length_at, fill.length_bytes, fill.end - fill.value_at + kFreedBytes);
-  header.insert(fill.value_at, kFreedBytes, '\0');
-  put_number(header, set.length_at, set.length_bytes, set.end - set.value_at - kFreedBytes);
-  header.replace(spare - 4, 8, {'\x32', '\x12', 0, 1, dominant_field});
-
-  // The primer gives each tag in use its full label.
-  const Klv primer = find_klv(header, kPrimer);
-  std::size_t reused = 0;
-  for (std::size_t at = primer.value_at + 8; at < primer.end; at += 2 + kKeyBytes) {
-    if (number_at(header, at, 2) == kFieldDominance) return;
-    if (number_at(header, at, 2) == kSampledXOffset) reused = at;
-  }
-  put_number(header, reused, 2, kFieldDominance);
-  header.replace(reused + 2, kKeyBytes, kFieldDominanceLabel);
+  sets.insert(0, primer.bytes());
+  if (sets.size() + mxf::kHeadBytes > metadata.size()) refuse_header();
+  return sets + mxf::fill(metadata.size() - sets.size());
 }
 
 }  // namespace
 
 void amend_mxf_header(const File& file, const OutputFormat& format) {
-  std::string header = file.read_text_at(0, kMostHeaderBytes);
-  header.resize(find_klv(header, kSystemItem).value_at);
   std::string material(15, '\0');
   std::random_device random;
   std::ranges::generate(material, [&] { return static_cast<char>(random()); });
-  renew_ids(header, material);
+  const auto [start, size] = find_metadata(file);
+  std::string metadata = amended(file.read_text_at(start, size), format, mxf::id_from(material));
+  renew_ids(metadata, material);
+  file.write_at(start, bytes_of(metadata));
   renew_ids_in_frames(file, material);
-  if (format.codec->family == Codec::Family::ProRes) store_true_size(header, format.layout);
-  if (format.layout.interlaced()) {
-    mark_interlaced(header, format);
-    state_field_order(header, format.layout.fields);
-  }
-  file.write_at(0, bytes_of(header));
 }
 
 }  // namespace rushes

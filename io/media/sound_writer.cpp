@@ -50,6 +50,16 @@ libav::Unique<AVCodecContext> open_aac(const SoundFormat& format) {
 
 }  // namespace
 
+int pcm_sample_bytes(SampleFormat format) { return pcm_coding(format).bytes; }
+
+void pack_pcm(std::span<const double> samples, SampleFormat format, std::uint8_t* out) {
+  const int bytes = pcm_sample_bytes(format);
+  for (const double sample : samples) {
+    write_little_endian(out, bytes, pcm_bits(sample, format, bytes));
+    out += bytes;
+  }
+}
+
 SoundWriter::SoundWriter(Muxer& muxer, const SoundFormat& format, Coding coding)
     : muxer_(muxer), stream_(muxer.add_stream()), format_(format) {
   stream_.time_base = {1, format.sample_rate};
@@ -89,15 +99,11 @@ void SoundWriter::finish() {
 }
 
 void SoundWriter::write_pcm(const Samples& samples) {
-  const int bytes = pcm_coding(format_.samples).bytes;
+  const int bytes = pcm_sample_bytes(format_.samples);
   const auto packet = libav::own(av_packet_alloc());
   libav::check(av_new_packet(packet.get(), static_cast<int>(samples.size()) * bytes),
                "write the sound");
-  std::uint8_t* out = packet->data;
-  for (const double sample : samples) {
-    write_little_endian(out, bytes, pcm_bits(sample, format_.samples, bytes));
-    out += bytes;
-  }
+  pack_pcm(samples, format_.samples, packet->data);
   packet->pts = packet->dts = position_;
   packet->duration = std::ssize(samples) / format_.channels;
   packet->flags = AV_PKT_FLAG_KEY;
