@@ -1,0 +1,94 @@
+#include "io/mhl/journal.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <sstream>
+
+#include "host/base/error.h"
+#include "io/mhl/mhl.h"
+
+namespace rushes::mhl {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A note is "<version> <xxh128> <size> <modified> <path>", between two zero bytes. One that a power
+// cut tore in half therefore spoils no other.
+constexpr int kVersion = 1;
+
+struct stat status_or_zeros(const File& file) {
+  struct stat status {};
+  fstat(file.descriptor(), &status);
+  return status;
+}
+
+Note note_of(const File& file) {
+  const FileStatus status = status_of(file);
+  return {digest_of(file, Format::Xxh128), status.size, status.modified};
+}
+
+}  // namespace
+
+Journal::Journal(const std::string& folder) : path_(fs::path(folder) / ".rushes-mhl-journal") {
+  // Whoever held the lock may have removed the file.
+  do {
+    const int descriptor = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    if (descriptor < 0) throw file_error("create", path_, errno);
+    file_.emplace(descriptor, path_);
+    flock(descriptor, LOCK_EX);
+  } while (identity_of(path_) !=
+           FileIdentity(status_or_zeros(*file_).st_dev, status_or_zeros(*file_).st_ino));
+}
+
+Journal::~Journal() {
+  if (status_or_zeros(*file_).st_size == 0) unlink(path_.c_str());
+}
+
+Notes Journal::read() const {
+  Notes notes;
+  std::istringstream all(file_->read_text_at(0, file_->size()));
+  for (std::string line; std::getline(all, line, '\0');) {
+    std::istringstream fields(line);
+    int version = 0;
+    Note note;
+    std::string path;
+    fields >> version >> note.xxh128 >> note.size >> note.modified;
+    if (version == kVersion && std::getline(fields.ignore(), path, '\0'))
+      notes[path].push_back(note);
+  }
+  return notes;
+}
+
+void Journal::append(const Notes& notes) const {
+  std::string text;
+  for (const auto& [path, versions] : notes) {
+    for (const auto& [xxh128, size, modified] : versions)
+      text += '\0' + fmt::format("{} {} {} {} {}", kVersion, xxh128, size, modified, path) + '\0';
+  }
+  file_->write_at(file_->size(), bytes_of(text));
+}
+
+void Journal::clear() const {
+  if (ftruncate(file_->descriptor(), 0) != 0) throw file_error("write", path_, errno);
+}
+
+void note_output(const std::string& folder, const std::string& final_path, const File& pending) {
+  const fs::path path = fs::relative(fs::absolute(final_path), fs::absolute(folder));
+  if (path.empty() || *path.begin() == "..") return;
+  Notes notes;
+  if (S_ISDIR(status_or_zeros(pending).st_mode)) {
+    for (const auto& entry :
+         fs::directory_iterator(fmt::format("/proc/self/fd/{}", pending.descriptor())))
+      notes[path / entry.path().filename()] = {note_of(File::open(entry.path()))};
+  } else {
+    notes[path] = {note_of(pending)};
+  }
+  Journal(folder).append(notes);
+}
+
+}  // namespace rushes::mhl

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "io/mhl/history.h"
+
+namespace rushes::mhl {
+
+// A file as rushes wrote it.
+struct Note {
+  std::string xxh128;
+  std::int64_t size = 0;
+  std::int64_t modified = 0;
+};
+// By path from the output folder; for each, the oldest first.
+using Notes = std::map<std::string, std::vector<Note>>;
+
+// A hidden file in the output folder, with the outputs that no generation lists yet. While this
+// lives, no other thread or process has it open, which also keeps their generations apart.
+class Journal {
+ public:
+  explicit Journal(const std::string& folder);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  // Removes the file if it is empty.
+  ~Journal();
+
+  Notes read() const;
+  void append(const Notes& notes) const;
+  void clear() const;
+
+ private:
+  std::string path_;
+  std::optional<File> file_;
+};
+
+}  // namespace rushes::mhl

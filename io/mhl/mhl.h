@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "host/base/file.h"
+
+// Media hash lists: an ASC MHL 2 history of an output folder, and checking clips against a card's.
+// All that hashes can throw Stopped.
+namespace rushes::mhl {
+
+bool has_history(const std::string& folder);
+
+// Hashes a pending output, a file or a folder of files, that is about to be published as
+// `final_path`, and leaves a note of it in `folder`. The note outlives a killed run, and is what
+// tells a file that rushes replaced from one that was tampered with. Several threads and processes
+// may call this at once. A path outside `folder` is ignored.
+void note_output(const std::string& folder, const std::string& final_path, const File& pending);
+
+struct Generation {
+  // Empty if the history already covered everything.
+  std::string manifest;
+  std::vector<std::string> notes;
+  // A message for each file that changed or went missing other than through rushes. The history
+  // keeps such a file's first hash, so it goes on failing verification.
+  std::vector<std::string> mismatches;
+};
+
+// Brings the history of everything in `folder` up to date. Throws an Error if it is damaged.
+Generation add_generation(const std::string& folder);
+
+struct History;
+
+// Finds the list that covers a clip, in the nearest folder above it that has one: a history, or
+// loose .mhl files of version 1 or 2. Each folder is read once. Thread-safe.
+class CardChecker {
+ public:
+  enum class Verdict { Unlisted, Matches, Differs };
+
+  struct Result {
+    Verdict verdict = Verdict::Unlisted;
+    // Names the list, and says how the clip differs. Empty for an unlisted clip.
+    std::string message;
+    // Of damaged or altered lists.
+    std::vector<std::string> warnings;
+  };
+
+  // Throws an Error only if the clip cannot be read.
+  Result check(const std::string& clip_path);
+
+ private:
+  std::shared_ptr<const History> lists_in(const std::string& folder);
+
+  std::mutex mutex_;
+  std::map<std::string, std::shared_ptr<const History>> by_folder_;
+};
+
+}  // namespace rushes::mhl
