@@ -74,8 +74,9 @@ Transform signal_transform(const Grade& grade) {
 
   // From here on, `transform` gives linear light in `space`.
   ColourSpace space = grade.from;
-  Transform transform;
-  transform.then(step::Decode{space.curve()}).then(Affine{Matrix3::gain(gain) * balance});
+  Transform transform =
+      grade.match ? grade.match->to_light(space) : Transform().then(step::Decode{space.curve()});
+  transform.then(Affine{Matrix3::gain(gain) * balance});
   if (grade.cdl) transform.then(apply_cdl(grade));
 
   if (const auto& look = grade.look) {

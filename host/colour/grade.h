@@ -5,6 +5,7 @@
 #include "host/base/text.h"
 #include "host/colour/cdl.h"
 #include "host/colour/encodings.h"
+#include "host/colour/match.h"
 #include "host/colour/transform.h"
 
 namespace rushes {
@@ -28,6 +29,8 @@ struct Look {
 
 // What is to become of a clip's colours, in the order of the fields.
 struct Grade {
+  // Makes the clip the reference camera's, which all that follows then describes.
+  std::optional<Match> match;
   ColourSpace from;
   // Nothing leaves the signal in the source's encoding.
   std::optional<ColourSpace> to;

@@ -4,6 +4,7 @@
 
 #include "host/base/error.h"
 #include "host/colour/ops.h"
+#include "io/match/match_file.h"
 
 namespace rushes {
 namespace {
@@ -24,6 +25,10 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     for (const std::string& text : loaded.notes)
       notes_.push_back(fmt::format("{}: {}", subject, text));
   };
+  if (!options.match.empty()) {
+    match_ = read_match(options.match);
+    match_fingerprint_ = fingerprint_of(*match_);
+  }
   if (!options.cdl.empty()) {
     cdl_file_ = naming(options.cdl, [&] { return CdlFile(options.cdl); });
     if (!options.cdl_id.empty() && cdl_file_->find({options.cdl_id}).empty()) {
@@ -74,6 +79,7 @@ std::string Grader::settings_text(const Grade& grade) const {
   const auto add = [&text](bool wanted, std::string_view key, const auto& value) {
     if (wanted) text += fmt::format(" {}={}", key, value);
   };
+  add(match_.has_value(), "match", match_fingerprint_);
   add(grade.rendering != Rendering::Dailies, "render", id_of(kRenderings, grade.rendering));
   add(grade.exposure_stops != 0, "exposure", grade.exposure_stops);
   add(grade.kelvin != kNeutralKelvin, "temperature", grade.kelvin);
@@ -92,7 +98,8 @@ std::string Grader::settings_text(const Grade& grade) const {
 Grader::Result Grader::grade(const ColourSpace& from, const CdlFile::Clip& clip,
                              bool float_output) const {
   Result result;
-  Grade grade{.from = from,
+  Grade grade{.match = match_,
+              .from = from,
               .to = options_.to,
               .rendering = options_.rendering,
               .exposure_stops = options_.exposure_stops,

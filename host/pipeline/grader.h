@@ -22,16 +22,21 @@ class Grader {
     std::optional<Cdl> cdl;
   };
 
+  // With a match, `from` is the reference camera's space.
   Result grade(const ColourSpace& from, const CdlFile::Clip& clip, bool float_output) const;
 
   // What there is to say about the files, such as the error of a baked table.
   const std::vector<std::string>& notes() const { return notes_; }
+
+  const std::optional<Match>& match() const { return match_; }
 
  private:
   std::optional<Cdl> cdl_for(CdlFile::Clip clip, std::vector<std::string>& warnings) const;
   std::string settings_text(const Grade& grade) const;
 
   const ConvertOptions& options_;
+  std::optional<Match> match_;
+  std::string match_fingerprint_;
   std::optional<CdlFile> cdl_file_;
   std::optional<LoadedLook> look_;
   Transform aces_;
