@@ -1,0 +1,17 @@
+# Debian describes OpenCV to CMake only in a package that brings every module with it.
+find_path(OPENCV_HEADERS opencv2/features2d.hpp PATH_SUFFIXES opencv4 REQUIRED)
+find_path(CERES_HEADERS ceres/solver.h REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+set(libraries)
+foreach(library opencv_calib3d opencv_features2d opencv_imgproc opencv_core ceres glog)
+  find_library(${library}_LIBRARY ${library} REQUIRED)
+  list(APPEND libraries ${${library}_LIBRARY})
+endforeach()
+
+rushes_library(match
+  SOURCES alignment.cpp blocks.cpp chart.cpp chart_finder.cpp estimate.cpp fit.cpp gather.cpp
+          image.cpp joint_fit.cpp least_squares.cpp nearest.cpp paper_fit.cpp patches.cpp
+          samples.cpp
+  USES colour
+  PRIVATE Eigen3::Eigen ${libraries})
+target_include_directories(rushes_match SYSTEM PRIVATE ${OPENCV_HEADERS} ${CERES_HEADERS})

@@ -1,0 +1,3 @@
+rushes_helper(match
+  SOURCES camera_clip.cpp frame_choice.cpp main.cpp report.cpp run.cpp
+  USES match pipeline)
