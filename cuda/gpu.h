@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "host/colour/plan.h"
+#include "host/frame/overlay.h"
 #include "host/frame/picture.h"
 #include "host/frame/stage_seconds.h"
 #include "host/prores/format/encoding.h"
@@ -43,6 +44,12 @@ class Lane {
   // result has been fetched. ProRes crosses the bus as it is, and is decoded there.
   virtual void send(const Picture& source) = 0;
   virtual void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction) = 0;
+  // The source that another lane of this device has just fetched its result of.
+  virtual void send_source_of(const Lane& other) = 0;
+
+  // Blends stamps over what was last sent, once the overlay that they belong to is set.
+  virtual void set_overlay(const Overlay& overlay) = 0;
+  virtual void stamp(const StampLayer& stamps) = 0;
 
   // Waits for the result.
   virtual void fetch(const Picture& output) = 0;

@@ -5,6 +5,7 @@
 
 #include "cuda/colour_stage.h"
 #include "cuda/prores_stages.h"
+#include "cuda/stamping.h"
 #include "host/base/error.h"
 
 namespace rushes::cuda {
@@ -49,6 +50,24 @@ class StreamLane final : public Lane {
     run_colour(decoder_.planes());
   }
 
+  void send_source_of(const Lane& other) override {
+    select_device();
+    start_computing();
+    run_colour(static_cast<const StreamLane&>(other).last_source_);
+  }
+
+  void set_overlay(const Overlay& overlay) override {
+    select_device();
+    inks_ = overlay.inks;
+    if (!overlay.atlas.empty())
+      atlas_ = DeviceMemory::copy_of<std::uint8_t>(overlay.atlas, compute_.get());
+  }
+
+  void stamp(const StampLayer& stamps) override {
+    cuda::stamp(atlas_.as(), inks_, stamps, output_, compute_.get());
+    record(coloured_, compute_.get());
+  }
+
   void fetch(const Picture& output) override {
     start_downloading();
     copy_planes(output_.layout, output_.planes, output.planes, cudaMemcpyDeviceToHost, download_);
@@ -91,6 +110,7 @@ class StreamLane final : public Lane {
   }
 
   void run_colour(const Planes& source) {
+    last_source_ = source;
     record(decoded_, compute_.get());
     colour_->run(source, output_.planes, compute_.get());
     record(coloured_, compute_.get());
@@ -119,7 +139,10 @@ class StreamLane final : public Lane {
   Layout source_layout_;
   std::optional<DevicePicture> source_;
   ProResDecodeStage decoder_;
+  Planes last_source_;
   std::optional<ColourStage> colour_;
+  DeviceMemory atlas_;
+  Inks inks_;
   DevicePicture output_;
   std::optional<ProResEncodeStage> encoder_;
   std::size_t usual_packet_bytes_ = 0;

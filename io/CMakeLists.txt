@@ -1,5 +1,6 @@
 rushes_library(io
-  SOURCES ale.cpp jpeg.cpp record.cpp text_file.cpp
+  SOURCES ale.cpp card_links.cpp csv.cpp font.cpp jpeg.cpp record.cpp settings_file.cpp text_file.cpp
+          sound/bwf.cpp sound/camera_sound.cpp sound/ltc.cpp sound/take.cpp
           camera/avchd.cpp camera/boxes.cpp camera/exif.cpp camera/facts.cpp camera/maker_boxes.cpp
           camera/maker_keys.cpp camera/maker_xml.cpp camera/recognise.cpp camera/smpte.cpp
           looks/cdl_file.cpp looks/cube_writer.cpp looks/lut_file.cpp looks/lut_text.cpp
@@ -12,7 +13,11 @@ rushes_library(io
           media/video_reader.cpp
   USES colour
   PRIVATE rushes_libav PkgConfig::ocio PkgConfig::pugixml PkgConfig::utf8proc PkgConfig::xxhash
-          PkgConfig::turbojpeg)
+          PkgConfig::freetype PkgConfig::ltc PkgConfig::toml PkgConfig::turbojpeg)
+
+find_file(RUSHES_FONT DejaVuSans-Bold.ttf REQUIRED PATHS /usr/share/fonts
+          PATH_SUFFIXES truetype/dejavu dejavu dejavu-sans-fonts TTF DOC "The font of burn-ins")
+set_source_files_properties(font.cpp PROPERTIES COMPILE_DEFINITIONS RUSHES_FONT="${RUSHES_FONT}")
 
 foreach(folder avid live match mhl)
   add_subdirectory(${folder})

@@ -1,5 +1,9 @@
 #include "io/ale.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
 #include "host/base/error.h"
 #include "host/base/text.h"
 #include "io/text_file.h"
@@ -56,6 +60,29 @@ AleTable parse_ale(std::string_view text) {
                 "Export the ALE again, with tabs between its fields.");
   }
   return table;
+}
+
+std::string ale_start(std::string_view video_format, std::string_view rate,
+                      std::span<const std::string> columns) {
+  return fmt::format(
+      "Heading\nFIELD_DELIM\tTABS\nVIDEO_FORMAT\t{}\nAUDIO_FORMAT\t48khz\nFPS\t{}\n\nColumn\n{}"
+      "\nData\n",
+      video_format, rate, ale_line(columns));
+}
+
+// With no quoting, whatever some reader takes for the end of a cell or line must become a space.
+std::string ale_line(std::span<const std::string> cells) {
+  std::vector<std::string> plain;
+  for (const std::string& cell : cells) {
+    std::string& text = plain.emplace_back(valid_utf8(cell));
+    std::ranges::replace_if(
+        text, [](unsigned char byte) { return byte < ' '; }, ' ');
+    for (const std::string_view line_end : {"\xc2\x85", "\u2028", "\u2029"}) {
+      for (std::size_t at = 0; (at = text.find(line_end, at)) != std::string::npos;)
+        text.replace(at, line_end.size(), " ");
+    }
+  }
+  return joined(plain, "\t") + "\n";
 }
 
 }  // namespace rushes

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,5 +23,10 @@ struct AleTable {
 
 // Throws an Error if the text has no columns.
 AleTable parse_ale(std::string_view text);
+
+// Writing: the heading and column names of a log of clips at one rate, then a line for each clip.
+std::string ale_start(std::string_view video_format, std::string_view rate,
+                      std::span<const std::string> columns);
+std::string ale_line(std::span<const std::string> cells);
 
 }  // namespace rushes

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +14,8 @@
 #include "io/record.h"
 
 namespace rushes {
+
+class Feed;
 
 enum class SampleFormat { Int16, Int24, Int32, Float32, Float64 };
 
@@ -89,6 +92,8 @@ struct ClipInfo {
   // For a recording that is spread over whole files: each of them. All above is then the first's,
   // but for the length.
   std::vector<ClipInfo> parts;
+  // Set for a live feed, which has no file to open.
+  std::shared_ptr<Feed> feed;
 
   Layout upright_layout() const { return reoriented(layout, orientation); }
   std::string tag(const std::string& key) const {

@@ -35,7 +35,8 @@ CONFINED = {
     "io/media/libav.h": ["io/"],
     "cuda_runtime": ["cuda/", "tests/cuda/"],
     "cuda/runtime.h": ["cuda/", "tests/cuda/"],
-    "hwy/": ["host/cpu/", "host/prores/"],
+    "hwy/": ["host/cpu/", "host/prores/", "host/frame/vectors-inl.h"],
+    "host/frame/vectors-inl.h": ["host/cpu/", "host/prores/"],
 }
 
 

@@ -53,7 +53,7 @@ install_packages() {
 install_test_packages() {
   install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "libboost-context$BOOST-dev" \
     ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
-    chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl \
+    chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl tesseract-ocr \
     dpkg-dev file "$@"
 }
 

@@ -4,15 +4,15 @@
 #include <vector>
 
 #include "host/cli/exit_codes.h"
-#include "host/options/options.h"
+#include "host/dailies/settings.h"
 
 namespace rushes::cli {
 
 // The command line, parsed.
 struct Call {
   std::vector<std::string> inputs;
-  OptionValues values;
-  ConvertOptions options;  // from `values`
+  std::optional<Settings> settings;  // set before any command runs
+  ConvertOptions options;            // unsettled
   bool json = false;
 
   // For `lut`.

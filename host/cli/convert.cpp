@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/base/error.h"
@@ -11,52 +9,40 @@
 namespace rushes::cli {
 namespace {
 
-using Status = ClipReport::Status;
-
-void summarise(const std::vector<ClipReport>& reports) {
-  constexpr Named<Status> kWords[] = {{"written", Status::Done},
-                                      {"written with damage", Status::Damaged},
-                                      {"skipped", Status::Skipped},
-                                      {"to write", Status::Planned},
-                                      {"failed", Status::Failed}};
-  std::vector<std::string> counts;
-  for (const auto& word : kWords) {
-    const auto count = std::ranges::count(reports, word.value, &ClipReport::status);
-    if (count > 0) counts.push_back(fmt::format("{} {}", count, word.id));
-  }
-  log::info(fmt::format("{} clips: {}", reports.size(), joined(counts, ", ")));
+int exit_code(const RunReport& run) {
+  if (!run.errors.empty() ||
+      std::ranges::count(run.clips, ClipReport::Status::Failed, &ClipReport::status) > 0)
+    return kExitFailure;
+  const bool damaged = std::ranges::any_of(
+      run.clips, [](const ClipReport& report) { return !report.damage.empty(); });
+  return damaged || !run.mismatches.empty() ? kExitDamage : kExitSuccess;
 }
 
 }  // namespace
 
 int convert(const Call& call) {
-  ConvertOptions options = call.options;
-  settle(options);
-  const std::vector<Source> sources = find_sources(call.inputs, options.output);
+  const Settings& settings = *call.settings;
+  const ConvertOptions options = settings.options();
+  FoundSources found = find_clips(call.inputs, settings);
 
   Backend backend;
   try {
     backend = choose_backend(options);
   } catch (const Error& error) {
     // A script still gets its object, with every clip accounted for.
-    std::vector<ClipReport> reports;
-    reports.reserve(sources.size());
-    for (const Source& source : sources)
-      reports.push_back({.source = source.path, .error = error.what()});
-    if (call.json) print(reports_json(reports, "cuda"));
+    RunReport run{"cuda"};
+    for (const Source& source : found.sources)
+      run.clips.push_back({.source = source, .error = error.what()});
+    if (call.json) print(report_json(run));
     throw;
   }
   log::info("Running on " + backend.description);
 
-  Progress progress;
-  const std::vector<ClipReport> reports = convert_all(sources, options, backend, progress);
-  if (reports.size() > 1) summarise(reports);
-  if (call.json) print(reports_json(reports, backend.id()));
-
-  if (std::ranges::count(reports, Status::Failed, &ClipReport::status) > 0) return kExitFailure;
-  const bool damaged =
-      std::ranges::any_of(reports, [](const ClipReport& report) { return !report.damage.empty(); });
-  return damaged ? kExitDamage : kExitSuccess;
+  Progress progress(options.progress_descriptor);
+  const RunReport run = convert_all(std::move(found), settings, backend, progress);
+  progress.summarise(run);
+  if (call.json) print(report_json(run));
+  return exit_code(run);
 }
 
 }  // namespace rushes::cli

@@ -3,11 +3,12 @@
 #include "host/base/json.h"
 #include "host/cli/commands.h"
 #include "host/cli/describe.h"
+#include "host/options/presets.h"
 
 namespace rushes::cli {
 namespace {
 
-Json cameras() {
+Json cameras(const Call& /*call*/) {
   Json rows = Json::array();
   for (const Encoding& row : encodings()) {
     rows.push_back({{"id", row.id},
@@ -20,7 +21,7 @@ Json cameras() {
   return rows;
 }
 
-Json targets() {
+Json targets(const Call& /*call*/) {
   constexpr Named<std::string_view> kTargets[] = {
       {"rec709", "Rec.709, for editing and HD monitors"},
       {"srgb", "sRGB, for stills and the web"},
@@ -37,13 +38,13 @@ Json targets() {
   return rows;
 }
 
-Json gamut_rows() {
+Json gamut_rows(const Call& /*call*/) {
   Json rows = Json::array();
   for (const Gamut& row : gamuts()) rows.push_back({{"id", row.id}, {"name", row.name}});
   return rows;
 }
 
-Json codec_rows() {
+Json codec_rows(const Call& /*call*/) {
   constexpr std::string_view kSamplings[] = {"4:2:0", "4:2:2", "4:4:4", "RGB"};
   Json rows = Json::array();
   for (const Codec& row : codecs()) {
@@ -59,8 +60,25 @@ Json codec_rows() {
   return rows;
 }
 
-constexpr Named<Json (*)()> kLists[] = {
-    {"cameras", cameras}, {"gamuts", gamut_rows}, {"targets", targets}, {"codecs", codec_rows}};
+Json preset_rows(const Call& call) {
+  const Settings& settings = *call.settings;
+  Json rows = Json::array();
+  for (const auto& [name, values] : settings.presets()) {
+    const Preset* built_in = find_id(presets(), name);
+    Json options = Json::array();
+    for (const auto& [id, value] : values) options.push_back(fmt::format("{}={}", id, value));
+    rows.push_back({{"id", name},
+                    {"name", built_in != nullptr ? built_in->purpose : "From the settings file"},
+                    {"options", options}});
+  }
+  return rows;
+}
+
+constexpr Named<Json (*)(const Call&)> kLists[] = {{"cameras", cameras},
+                                                   {"gamuts", gamut_rows},
+                                                   {"targets", targets},
+                                                   {"codecs", codec_rows},
+                                                   {"presets", preset_rows}};
 
 std::string cell(const Json& value) {
   if (value.is_array()) return joined(value.get<std::vector<std::string>>(), ", ");
@@ -83,7 +101,7 @@ int list(const Call& call) {
   Json lists = Json::object();
   for (const std::string& name : call.inputs.empty() ? ids_of(kLists) : call.inputs) {
     const auto& wanted = require_id(kLists, "list", name);
-    lists[std::string(wanted.id)] = wanted.value();
+    lists[std::string(wanted.id)] = wanted.value(call);
   }
   std::vector<std::string> tables;
   for (const auto& each : lists.items())

@@ -15,6 +15,8 @@ namespace {
 constexpr const char* kExamples = R"(Examples:
   rushes convert A001C003.mov --from llog
       A ProRes 422 daily, in dailies/A001C003.mov
+  rushes convert /media/A007 /media/B003 --sound /media/SR012 --preset avid --also review -o day12
+      A night's cards, synced, as Avid media and as viewing copies
   rushes convert /media/A007 --from slog3 --codec dnxhr-lb --container mxf --size 1080p -o day12
       Every clip in a folder, as small MXF files
   rushes convert A001C003.mov --from clog --to linear --codec exr -o plates
@@ -46,16 +48,21 @@ class CommandLine {
     app_.require_subcommand(0, 1);
 
     CLI::App& converting = add_command("convert", "Convert clips to dailies", convert);
-    add_inputs(converting, "INPUT", "Files or folders")->required();
+    add_inputs(converting, "INPUT", "Files, folders, cards, a stream URL, or - for a pipe")
+        ->required();
     add_options(converting, [](const Option&) { return true; });
     converting.footer(kExamples);
 
     CLI::App& probing = add_command("probe", "Say what each clip is, and on what evidence", probe);
     add_inputs(probing, "INPUT", "Files or folders")->required();
-    add_options(probing, [](const Option& option) { return option.group == "Source"; });
+    add_options(probing, [](const Option& option) {
+      return option.group == "Source" || option.id == "config" || option.id == "join" ||
+             option.id == "reel-from";
+    });
 
-    add_inputs(add_command("list", "List cameras, targets or codecs", list), "WHAT",
-               "cameras, targets or codecs; by default, all");
+    CLI::App& listing = add_command("list", "List cameras, targets, codecs or presets", list);
+    add_inputs(listing, "WHAT", "cameras, gamuts, targets, codecs or presets; by default, all");
+    add_options(listing, [](const Option& option) { return option.id == "config"; });
     add_lut();
     add_bench();
     for (const Helper& helper : helpers())
@@ -66,7 +73,7 @@ class CommandLine {
 
   int run(int argc, char** argv) {
     if (!parse(app_, argc, argv)) return kExitSuccess;
-    call_.options = options_from(call_.values);
+    call_.options = call_.settings.emplace(values_).unsettled();
     if (command_ == nullptr) {
       (void)std::fputs(app_.help().c_str(), stderr);
       return kExitWrongCall;
@@ -130,10 +137,11 @@ class CommandLine {
   }
 
   void add_options(CLI::App& parser, bool (*wanted)(const Option&)) {
-    cli::add_options(parser, wanted, call_.values);
+    cli::add_options(parser, wanted, values_);
   }
 
   CLI::App app_{"Converts camera originals to dailies.", "rushes"};
+  OptionValues values_;
   Call call_;
   Command command_ = nullptr;
 };

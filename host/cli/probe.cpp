@@ -4,7 +4,9 @@
 #include "host/base/stop.h"
 #include "host/cli/commands.h"
 #include "host/cli/describe.h"
+#include "host/cli/progress.h"
 #include "host/dailies/report_json.h"
+#include "host/dailies/spans.h"
 
 namespace rushes::cli {
 namespace {
@@ -27,7 +29,9 @@ std::string sheet(const ClipReport& report) {
   if (!clip.layout.rgb)
     add("matrix", id_of(kYccMatrices, colour.representation.matrix), colour.matrix_evidence);
   add("timecode", clip.timecode ? clip.timecode->text() : "");
-  add("reel", reel_of(clip));
+  add("reel", report.labels.reel);
+  add("card", report.source.card);
+  if (const auto files = report.source.files(); files.size() > 1) add("files", joined(files, ", "));
   add("camera", clip.facts.camera());
   add("iso", clip.facts.iso > 0 ? std::to_string(clip.facts.iso) : "");
   add("created", clip.creation_time);
@@ -35,27 +39,31 @@ std::string sheet(const ClipReport& report) {
     add("sound", fmt::format("{}, {} channel{}, {} Hz", track.codec, track.format.channels,
                              track.format.channels == 1 ? "" : "s", track.format.sample_rate));
   }
-  return printable(report.source) + "\n" + table(rows);
+  return printable(report.source.path) + "\n" + table(rows);
 }
 
 }  // namespace
 
 int probe(const Call& call) {
-  std::vector<ClipReport> reports;
+  const Settings& settings = *call.settings;
+  FoundSources found = find_sources(call.inputs, {});
+  join_spans(found.sources, settings.options().joining);
+  tell_passed_over(found.passed_over);
+  RunReport run{.passed_over = found.passed_over};
   int code = kExitSuccess;
-  for (const Source& source : find_sources(call.inputs, "")) {
+  for (const Source& source : found.sources) {
     if (stop_signal() != 0) break;
-    const ClipReport& report = reports.emplace_back(probe_source(source, call.options));
+    const ClipReport& report = run.clips.emplace_back(probe_clip_of(source, settings));
     if (!report.error.empty()) {
-      log::error(fmt::format("{}: {}", report.source, report.error));
+      log::error(fmt::format("{}: {}", source.path, report.error));
       code = kExitFailure;
     } else if (!call.json) {
       print(sheet(report));
     }
     for (const std::string& warning : report.warnings)
-      log::warning(fmt::format("{}: {}", report.source, warning));
+      log::warning(fmt::format("{}: {}", source.path, warning));
   }
-  if (call.json) print(reports_json(reports, ""));
+  if (call.json) print(report_json(run));
   return code;
 }
 

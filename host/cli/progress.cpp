@@ -1,89 +1,218 @@
 #include "host/cli/progress.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
 
+#include "host/base/json.h"
 #include "host/base/log.h"
-#include "host/cli/describe.h"
+#include "host/dailies/describe.h"
 
 namespace rushes::cli {
 namespace {
 
+using Status = ClipReport::Status;
+
 constexpr double kBarPeriodSeconds = 0.1;
 constexpr double kLinePeriodSeconds = 10;
+constexpr double kSendPeriodSeconds = 0.25;
 constexpr int kWidestBar = 30;
 
-}  // namespace
-
-void Progress::introduce(const ClipReport& report) {
-  log::info(fmt::format("{}: {}", report.source, describe_picture(*report.clip)));
+void introduce(const ClipReport& report) {
+  const std::size_t parts = report.source.later_parts.size() + report.source.continued_in.size();
+  log::info(fmt::format("{}: {}{}", report.source.path, describe_picture(*report.clip),
+                        parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
   log::info("  read as " + describe_colour(*report.colour, *report.clip));
-}
-
-void Progress::show_new_warnings(const ClipReport& report) {
-  for (; warnings_shown_ < report.warnings.size(); ++warnings_shown_) {
-    log::warning(fmt::format("{}: {}", report.source, report.warnings[warnings_shown_]));
+  if (const auto& sound = report.labels.sound) {
+    log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
+                          describe_take(*sound->takes.front().take)));
   }
 }
 
-void Progress::clip_started(const ClipReport& report, std::size_t number, std::size_t total) {
-  introduce(report);
-  show_new_warnings(report);
-  label_ = total > 1 ? fmt::format("clip {} of {}: ", number, total) : "";
-  expected_frames_ = report.frames;
-  rate_ = report.clip->timing.rate.value();
-  columns_ = log::terminal_columns();
-  stopwatch_ = {};
-  next_update_seconds_ = columns_ > 0 ? 0 : kLinePeriodSeconds;
+void show_warnings(const ClipReport& report, std::size_t first) {
+  for (std::size_t i = first; i < report.warnings.size(); ++i)
+    log::warning(fmt::format("{}: {}", report.source.path, report.warnings[i]));
 }
 
-void Progress::frames_written(std::int64_t frames) {
-  const double seconds = stopwatch_.seconds();
-  if (seconds < next_update_seconds_ || log::verbosity() == log::Verbosity::Quiet) return;
-  next_update_seconds_ = seconds + (columns_ > 0 ? kBarPeriodSeconds : kLinePeriodSeconds);
-
-  const double fps = static_cast<double>(frames) / seconds;
-  const auto total = static_cast<double>(std::max(expected_frames_, frames));
-  const double share = static_cast<double>(frames) / total;
-  const std::string figures =
-      fmt::format("{:3.0f}%  {:.1f} fps  {:.1f}x real time  {} left", 100 * share, fps, fps / rate_,
-                  describe_duration(total * (1 - share) / fps));
-  if (columns_ == 0) return log::info("  " + label_ + figures);
-
-  // A line that wrapped could not be redrawn.
-  const int width =
-      std::clamp(columns_ - static_cast<int>(label_.size() + figures.size()) - 4, 0, kWidestBar);
-  const auto filled = static_cast<int>(share * width);
-  const std::string bar = "[" + std::string(filled, '#') + std::string(width - filled, '-') + "] ";
-  log::set_status_line((label_ + bar + figures).substr(0, columns_ - 1));
+std::string outputs_of(const ClipReport& report) {
+  std::vector<std::string> names;
+  for (const ClipReport::Output& output : report.outputs) {
+    const std::size_t tracks = output.paths.size() - 1;
+    names.push_back(fmt::format(
+        "{} ({}{})", output.paths.front(), output.format.codec->name,
+        tracks == 0 ? "" : fmt::format(", with {} sound file{}", tracks, tracks == 1 ? "" : "s")));
+  }
+  return joined(names, " and ");
 }
 
-void Progress::clip_ended(const ClipReport& report) {
-  using Status = ClipReport::Status;
-  log::set_status_line("");
-  if (report.status == Status::Planned) introduce(report);
-  show_new_warnings(report);
-  warnings_shown_ = 0;
-
-  if (report.status == Status::Failed) {
-    log::error(fmt::format("{}: {}", report.source, report.error));
-  } else if (report.status == Status::Skipped) {
-    log::info(fmt::format("{}: skipped, since {} is up to date", report.source, report.output));
+void tell_outcome(const ClipReport& report) {
+  const std::string& source = report.source.path;
+  if (report.status == Status::Failed)
+    return log::error(fmt::format("{}: {}", source, report.error));
+  const std::string& daily = report.outputs.front().paths.front();
+  if (report.status == Status::Skipped) {
+    log::info(fmt::format("{}: skipped, since {} is up to date", source, daily));
   } else if (report.status == Status::Planned) {
-    log::info(fmt::format("  would write {} ({})", report.output, report.format->codec->name));
+    log::info("  would write " + outputs_of(report));
   } else {
     const double fps = static_cast<double>(report.frames) / report.seconds;
-    log::info(fmt::format("  wrote {} ({}): {} frame{} at {:.1f} fps, {:.1f}x real time",
-                          report.output, report.format->codec->name, report.frames,
-                          report.frames == 1 ? "" : "s", fps, fps / rate_));
+    log::info(fmt::format("  wrote {}: {} frame{} at {:.1f} fps, {:.1f}x real time",
+                          outputs_of(report), report.frames, report.frames == 1 ? "" : "s", fps,
+                          fps / report.clip->timing.rate.value()));
   }
   if (!report.damage.empty()) {
     log::warning(fmt::format(
         "{}: {}. {} holds what could be saved; if there is another copy of the card, convert that.",
-        report.source, report.damage, report.output));
+        source, report.damage, daily));
   }
+}
+
+void tell_counts(const std::vector<ClipReport>& reports) {
+  constexpr Named<Status> kWords[] = {{"written", Status::Done},
+                                      {"written with damage", Status::Damaged},
+                                      {"skipped", Status::Skipped},
+                                      {"to write", Status::Planned},
+                                      {"failed", Status::Failed}};
+  std::vector<std::string> counts;
+  for (const auto& word : kWords) {
+    const auto count = std::ranges::count(reports, word.value, &ClipReport::status);
+    if (count > 0) counts.push_back(fmt::format("{} {}", count, word.id));
+  }
+  log::info(fmt::format("{} clips: {}", reports.size(), joined(counts, ", ")));
+}
+
+}  // namespace
+
+void tell_passed_over(const std::vector<PassedOver>& files) {
+  constexpr std::size_t kMostNamed = 3;
+  std::map<std::string, std::vector<std::string>> by_reason;
+  for (const PassedOver& file : files) by_reason[file.reason].push_back(file.path);
+  for (const auto& [reason, paths] : by_reason) {
+    const std::size_t named = log::verbosity() == log::Verbosity::Verbose
+                                  ? paths.size()
+                                  : std::min(paths.size(), kMostNamed);
+    log::info(fmt::format("Passed over as {}: {}{}", reason, joined({paths.data(), named}, ", "),
+                          named < paths.size()
+                              ? fmt::format(" and {} more, which -v lists", paths.size() - named)
+                              : ""));
+  }
+}
+
+Progress::Progress(int descriptor) : descriptor_(descriptor), columns_(log::terminal_columns()) {}
+
+double Progress::fps() const { return static_cast<double>(frames_written_) / stopwatch_.seconds(); }
+
+double Progress::share() const {
+  if (planned_frames_ <= 0)
+    return clips_ == 0 ? 0 : static_cast<double>(clips_ended_) / static_cast<double>(clips_);
+  return std::min(static_cast<double>(frames_written_) / static_cast<double>(planned_frames_), 1.0);
+}
+
+void Progress::send(const std::string& clip, const Running& running) {
+  if (descriptor_ < 0) return;
+  next_send_seconds_ = stopwatch_.seconds() + kSendPeriodSeconds;
+  const Json object{{"clip", clip},
+                    {"clip_frames", running.frames},
+                    {"clip_total", std::max(running.expected, running.frames)},
+                    {"clips_done", clips_ended_},
+                    {"clips", clips_},
+                    {"share", rounded(share(), 4)},
+                    {"fps", rounded(fps(), 2)},
+                    {"realtime", rounded(footage_seconds_ / stopwatch_.seconds(), 3)}};
+  const std::string line = object.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  // A listener that has gone is no reason to stop.
+  if (write(descriptor_, line.data(), line.size()) < 0 && errno != EINTR && errno != EAGAIN)
+    descriptor_ = -1;
+}
+
+void Progress::busy_with(const std::string& path) {
+  if (stopwatch_.seconds() < next_send_seconds_) return;
+  const auto found = std::ranges::find_if(
+      running_, [&](const auto& pair) { return pair.first->source.path == path; });
+  send(path, found == running_.end() ? Running() : found->second);
+}
+
+void Progress::planned(const RunReport& run, std::int64_t frames) {
+  tell_passed_over(run.passed_over);
+  for (const std::string& warning : run.warnings) log::warning(warning);
+  run_warnings_shown_ = run.warnings.size();
+  clips_ = run.clips.size();
+  planned_frames_ = frames;
+  stopwatch_ = {};
+  next_send_seconds_ = 0;
+  next_show_seconds_ = columns_ > 0 ? 0 : kLinePeriodSeconds;
+}
+
+void Progress::clip_started(const ClipReport& report) {
+  introduce(report);
+  show_warnings(report, 0);
+  send(report.source.path, running_[&report] = {0, report.frames, report.warnings.size()});
+}
+
+void Progress::frames_written(const ClipReport& report, std::int64_t frames) {
+  Running& running = running_[&report];
+  frames_written_ += frames - running.frames;
+  footage_seconds_ +=
+      static_cast<double>(frames - running.frames) / report.clip->timing.rate.value();
+  running.frames = frames;
+  const double seconds = stopwatch_.seconds();
+  if (seconds >= next_send_seconds_) send(report.source.path, running);
+  if (frames == 0 || seconds < next_show_seconds_ || log::verbosity() == log::Verbosity::Quiet)
+    return;
+  next_show_seconds_ = seconds + (columns_ > 0 ? kBarPeriodSeconds : kLinePeriodSeconds);
+  show(report, running);
+}
+
+void Progress::show(const ClipReport& report, const Running& running) {
+  const double clip_share = static_cast<double>(running.frames) /
+                            static_cast<double>(std::max(running.expected, running.frames));
+  const std::string label =
+      clips_ > 1 ? fmt::format("clip {} of {} {:3.0f}%, all ", std::min(clips_ended_ + 1, clips_),
+                               clips_, 100 * clip_share)
+                 : "";
+  const auto frames_left =
+      static_cast<double>(std::max<std::int64_t>(planned_frames_ - frames_written_, 0));
+  const std::string figures =
+      fmt::format("{:3.0f}%  {:.1f} fps  {:.1f}x real time  {} left", 100 * share(), fps(),
+                  footage_seconds_ / stopwatch_.seconds(), describe_duration(frames_left / fps()));
+  if (columns_ == 0)
+    return log::info(fmt::format("  {}: {}{}", stem_of(*report.clip), label, figures));
+
+  // A line that wrapped could not be redrawn.
+  const int width =
+      std::clamp(columns_ - static_cast<int>(label.size() + figures.size()) - 4, 0, kWidestBar);
+  const auto filled = static_cast<int>(share() * width);
+  const std::string bar = "[" + std::string(filled, '#') + std::string(width - filled, '-') + "] ";
+  log::set_status_line((label + bar + figures).substr(0, columns_ - 1));
+}
+
+void Progress::clip_ended(const ClipReport& report, bool had_work) {
+  const auto started = running_.extract(&report);
+  const Running running = started ? started.mapped() : Running{.expected = report.frames};
+  // What was planned gives way to what was written.
+  planned_frames_ += running.frames - (had_work ? running.expected : 0);
+  ++clips_ended_;
+  log::set_status_line("");
+  if (report.status == Status::Planned) introduce(report);
+  show_warnings(report, running.warnings_shown);
+  tell_outcome(report);
+  send(report.source.path, running);
+}
+
+void Progress::summarise(const RunReport& run) {
+  for (; run_warnings_shown_ < run.warnings.size(); ++run_warnings_shown_)
+    log::warning(run.warnings[run_warnings_shown_]);
+  for (const std::string& path : run.clips_without_sound())
+    log::info("Clip with no sound: " + path);
+  for (const auto& take : run.sound_without_clip)
+    log::info("Sound with no clip: " + describe_take(*take));
+  for (const RunReport::Log& written : run.logs) log::info("Wrote " + written.path);
+  for (const auto* faults : {&run.mismatches, &run.errors}) {
+    for (const std::string& fault : *faults) log::error(fault);
+  }
+  if (run.clips.size() > 1) tell_counts(run.clips);
 }
 
 }  // namespace rushes::cli

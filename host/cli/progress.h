@@ -1,28 +1,55 @@
 #pragma once
 
+#include <map>
+
 #include "host/base/stopwatch.h"
 #include "host/dailies/batch.h"
 
 namespace rushes::cli {
 
-// Tells how a batch is going: with a bar on a terminal, and in plain lines anywhere else.
+// Tells how a batch is going: with a bar on a terminal, in plain lines anywhere else, and to a
+// program in lines of JSON.
 class Progress final : public BatchListener {
  public:
-  void clip_started(const ClipReport& report, std::size_t number, std::size_t total) override;
-  void frames_written(std::int64_t frames) override;
-  void clip_ended(const ClipReport& report) override;
+  // `descriptor` gets the JSON, unless it is negative.
+  explicit Progress(int descriptor);
+
+  void busy_with(const std::string& path) override;
+  void planned(const RunReport& run, std::int64_t frames) override;
+  void clip_started(const ClipReport& report) override;
+  void frames_written(const ClipReport& report, std::int64_t frames) override;
+  void clip_ended(const ClipReport& report, bool had_work) override;
+
+  // What is left to say once the run is over.
+  void summarise(const RunReport& run);
 
  private:
-  void introduce(const ClipReport& report);
-  void show_new_warnings(const ClipReport& report);
+  struct Running {
+    std::int64_t frames = 0;
+    std::int64_t expected = 0;
+    std::size_t warnings_shown = 0;
+  };
 
-  std::string label_;
-  std::int64_t expected_frames_ = 0;
-  double rate_ = 1;
-  int columns_ = 0;
+  double fps() const;
+  double share() const;
+  void send(const std::string& clip, const Running& running);
+  void show(const ClipReport& report, const Running& running);
+
+  int descriptor_;
+  int columns_;
+  std::map<const ClipReport*, Running> running_;
+  std::size_t clips_ = 0;
+  std::size_t clips_ended_ = 0;
+  std::size_t run_warnings_shown_ = 0;
+  std::int64_t planned_frames_ = 0;
+  std::int64_t frames_written_ = 0;
+  double footage_seconds_ = 0;
   Stopwatch stopwatch_;
-  double next_update_seconds_ = 0;
-  std::size_t warnings_shown_ = 0;
+  double next_show_seconds_ = 0;
+  double next_send_seconds_ = 0;
 };
+
+// Each reason on a line, with its first few files; with -v, with all of them.
+void tell_passed_over(const std::vector<PassedOver>& files);
 
 }  // namespace rushes::cli

@@ -1,4 +1,4 @@
 rushes_library(cpu
-  SOURCES band_renderer.cpp targets.cpp
+  SOURCES band_renderer.cpp stamping.cpp targets.cpp
   USES colour
   PRIVATE rushes_highway)

@@ -2,5 +2,8 @@
 rushes_library(cards SOURCES cards.cpp USES base)
 
 rushes_library(dailies
-  SOURCES batch.cpp destinations.cpp report_json.cpp sources.cpp
+  SOURCES batch.cpp clip_output.cpp clip_runner.cpp clip_table.cpp describe.cpp destinations.cpp
+          folder_walk.cpp free_space.cpp logs.cpp night_plan.cpp output_guard.cpp report_html.cpp
+          report_json.cpp reports.cpp settings.cpp setups.cpp sound_library.cpp sound_sync.cpp
+          sources.cpp spans.cpp survey.cpp
   USES cards pipeline)

@@ -1,156 +1,149 @@
 #include "host/dailies/batch.h"
 
-#include <fmt/core.h>
-
-#include <filesystem>
-
-#include "host/base/log.h"
-#include "host/base/publish.h"
+#include "host/base/error.h"
+#include "host/base/parallel.h"
 #include "host/base/stop.h"
-#include "host/base/stopwatch.h"
-#include "host/dailies/destinations.h"
-#include "host/pipeline/convert_clip.h"
-#include "io/media/probe.h"
+#include "host/dailies/clip_runner.h"
+#include "host/dailies/free_space.h"
+#include "host/dailies/logs.h"
+#include "host/dailies/sound_library.h"
+#include "host/dailies/spans.h"
 
 namespace rushes {
 namespace {
 
 using Status = ClipReport::Status;
 
-// Runs `work` on a new report, and turns whatever it throws into the report's error.
-template <class Work>
-ClipReport report_on(const Source& source, Work work) {
-  ClipReport report{.source = source.path, .error = source.error};
-  if (!report.error.empty()) return report;
-  try {
-    work(report);
-  } catch (const Stopped&) {
-    report.error = "stopped by a signal. Run the command again to finish it.";
-  } catch (const std::bad_alloc&) {
-    report.error = "out of memory. Lower --threads, or close other programs.";
-  } catch (const std::exception& error) {
-    report.error = error.what();
-  }
-  if (!report.error.empty()) report.status = Status::Failed;
-  return report;
+// These flush and checksum finished clips while the cores go on to the next.
+constexpr int kSpareClipThreads = 2;
+// Each holds some files open.
+constexpr int kMostClipThreads = 32;
+
+std::vector<std::string> output_folders(const Settings& settings) {
+  std::vector<std::string> folders;
+  for (std::size_t i = 0; i < settings.output_count(); ++i)
+    folders.push_back(settings.options(i).output);
+  return folders;
 }
 
-class Batch {
- public:
-  Batch(std::span<const Source> sources, const ConvertOptions& options, const Backend& backend,
-        BatchListener& listener)
-      : options_(options),
-        grader_(options),
-        backend_(backend),
-        listener_(listener),
-        guard_(sources, options.overwrite),
-        total_(sources.size()) {
-    for (const std::string& note : grader_.notes()) log::info(note);
+// A clip takes as many as it can keep busy, and more if there are too few clips to use the rest.
+void share_cores(NightPlan& night, const Backend& backend) {
+  // A core pays for its share of a clip's start and end once it has about a second of HD to do.
+  constexpr double kPixelsForACore = 50e6;
+  int clips = 0;
+  for (std::size_t i = 0; i < night.clips.size(); ++i) {
+    if (!night.clips[i].has_work) continue;
+    const ClipReport& report = night.reports[i];
+    const double pixels =
+        static_cast<double>(report.frames) * report.clip->layout.width * report.clip->layout.height;
+    const double wanted =
+        backend.gpu || report.frames == 0 ? backend.threads : 1 + pixels / kPixelsForACore;
+    night.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
+    ++clips;
   }
+  for (ClipPlan& plan : night.clips)
+    plan.cores = std::max(plan.cores, plan.has_work ? backend.threads / clips : 1);
+}
 
-  void convert(const Destination& place, std::size_t number, ClipReport& report) {
-    const Stopwatch stopwatch;
-    report.clip = probe_clip(report.source);
-    report.frames = report.clip->timing.frames;
-    Job job = plan_job(*report.clip, options_, grader_);
-    report.cdl = job.cdl;
-    report.colour = job.colour;
-    report.format = job.format;
-    report.warnings = job.warnings;
-    if (!place.warning.empty()) report.warnings.push_back(place.warning);
-
-    const bool is_sequence = job.format.codec->is_still() && !job.clip.still;
-    const std::string path = is_sequence ? place.base : place.file();
-    if (is_sequence) job.format.name = std::filesystem::path(path).filename();
-    Record record{.source = fingerprint_of(File::open(report.source)), .settings = job.settings};
-    clear_folder_of(path);
-    const OutputGuard::Ruling ruling = guard_.check(path, is_sequence, record);
-    report.output = path;
-    if (ruling.verdict == OutputGuard::Verdict::Skip) {
-      report.status = Status::Skipped;
-      report.frames = ruling.existing.frames;
-      report.damage = ruling.existing.damage;
-      return;
-    }
-    if (options_.dry_run) {
-      report.status = Status::Planned;
-      return;
-    }
-
-    listener_.clip_started(report, number, total_);
-    PendingOutput output(path,
-                         is_sequence ? PendingOutput::Kind::Folder : PendingOutput::Kind::File);
-    const auto writer = is_sequence ? open_sequence(job.format, output)
-                        : job.format.codec->is_still()
-                            ? open_still(job.format, output.file())
-                            : open_movie(job.format, record, output.file());
-    const Conversion result = convert_clip(
-        job, backend_, *writer, [&](std::int64_t frames) { listener_.frames_written(frames); });
-    record.frames = result.frames;
-    record.damage = result.damage;
-    writer->finish(record);
-
-    // Much time has passed, and the name may have changed hands.
-    if (ruling.verdict == OutputGuard::Verdict::Replace) guard_.check(path, is_sequence, record);
-    output.publish(ruling.verdict == OutputGuard::Verdict::Replace);
-
-    report.status = result.damage.empty() ? Status::Done : Status::Damaged;
-    report.frames = result.frames;
-    report.damage = result.damage;
-    report.warnings.insert(report.warnings.end(), result.warnings.begin(), result.warnings.end());
-    report.seconds = stopwatch.seconds();
+void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, RunReport& run) {
+  run.sought_sound = true;
+  run.passed_over.insert(run.passed_over.end(), library.passed_over.begin(),
+                         library.passed_over.end());
+  run.warnings.insert(run.warnings.end(), library.warnings.begin(), library.warnings.end());
+  for (const Setup& setup : setups) {
+    const SoundChoice choice = setup.options.sound_choice;
+    if (!setup.options.proxy || choice == SoundChoice::Camera) continue;
+    run.warnings.emplace_back(
+        "the recorder's tracks will stop Premiere Pro and Final Cut Pro from attaching these files "
+        "to the originals as proxies; --audio camera leaves those tracks out");
+    break;
   }
+  // The other clips may have the rest.
+  if (!setups.front().options.only.empty()) return;
+  std::set<const Take*> used;
+  for (const ClipReport& report : run.clips) {
+    if (!report.labels.sound) continue;
+    for (const PlacedTake& placed : report.labels.sound->takes) used.insert(placed.take.get());
+  }
+  std::ranges::copy_if(library.takes, std::back_inserter(run.sound_without_clip),
+                       [&](const auto& take) { return !used.contains(take.get()); });
+}
 
-  void clear_folder(const std::string& folder) {
-    if (options_.dry_run || !cleared_.insert(folder).second) return;
-    if (const int count = clear_abandoned(folder)) {
-      log::info(fmt::format("Cleared {} unfinished output{} that an earlier run left in {}", count,
-                            count == 1 ? "" : "s", folder));
+void refuse_without_space(NightPlan& night, const ConvertOptions& options, RunReport& run) {
+  try {
+    if (options.check_space) check_free_space(night);
+  } catch (const Error& error) {
+    if (options.dry_run) return run.warnings.push_back(error.what());
+    for (std::size_t i = 0; i < night.clips.size(); ++i) {
+      if (std::exchange(night.clips[i].has_work, false))
+        night.reports[i].attempt([&] { throw error; });
     }
   }
-
- private:
-  void clear_folder_of(const std::string& path) {
-    clear_folder(std::filesystem::path(path).parent_path());
-  }
-
-  const ConvertOptions& options_;
-  Grader grader_;
-  const Backend& backend_;
-  BatchListener& listener_;
-  OutputGuard guard_;
-  std::size_t total_;
-  std::set<std::string> cleared_;
-};
+}
 
 }  // namespace
 
-std::vector<ClipReport> convert_all(std::span<const Source> sources, const ConvertOptions& options,
-                                    const Backend& backend, BatchListener& listener) {
-  const std::vector<Destination> destinations = assign_destinations(sources, options);
-  Batch batch(sources, options, backend, listener);
-  if (!options.output_is_file) batch.clear_folder(options.output);
-
-  std::vector<ClipReport> reports;
-  for (std::size_t i = 0; i < sources.size() && stop_signal() == 0; ++i) {
-    ClipReport& report = reports.emplace_back(report_on(
-        sources[i], [&](ClipReport& fresh) { batch.convert(destinations[i], i + 1, fresh); }));
-    if (report.status == Status::Failed) report.output.clear();
-    listener.clip_ended(report);
-  }
-  return reports;
+FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings) {
+  FoundSources found = find_sources(inputs, output_folders(settings));
+  join_spans(found.sources, settings.options().joining);
+  return found;
 }
 
-ClipReport probe_source(const Source& source, const ConvertOptions& options) {
-  return report_on(source, [&](ClipReport& report) {
-    report.clip = probe_clip(source.path, ProbeNeed::Headers);
-    report.frames = report.clip->timing.frames;
-    report.colour = decide_source_colour(*report.clip, options);
-    report.warnings = report.clip->warnings;
-    report.warnings.insert(report.warnings.end(), report.colour->warnings.begin(),
-                           report.colour->warnings.end());
+RunReport convert_all(FoundSources found, const Settings& settings, const Backend& backend,
+                      BatchListener& listener) {
+  Setups setups(settings);
+  const std::deque<Setup>& usual = setups.for_rules({});
+  const ConvertOptions& options = usual.front().options;
+  const SoundLibrary library = read_sound_rolls(options.sound, output_folders(settings));
+  const SoundSync sound(library.takes);
+  const OutputGuard guard(found.sources, options.overwrite);
+  Logs logs(options, found.sources);
+
+  std::mutex listening;
+  NightPlan night =
+      plan_night(std::move(found.sources), setups, options.sound.empty() ? nullptr : &sound,
+                 backend.threads, [&](const Source& source) {
+                   const std::lock_guard lock(listening);
+                   listener.busy_with(source.path);
+                 });
+  RunReport run{.backend = std::string(backend.id()), .passed_over = std::move(found.passed_over)};
+  refuse_without_space(night, options, run);
+  share_cores(night, backend);
+  run.clips = std::move(night.reports);
+  if (!options.sound.empty()) note_sound(library, usual, run);
+
+  std::int64_t frames = 0;
+  for (std::size_t i = 0; i < run.clips.size(); ++i)
+    frames += night.clips[i].has_work ? run.clips[i].frames : 0;
+  listener.planned(run, frames);
+
+  ClipRunner runner(options, guard, backend, logs, listener);
+  if (!options.output_is_file) runner.clear_folder(options.output);
+  std::atomic<std::size_t> started = 0;
+  for_each_index(
+      run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMostClipThreads),
+      [&](std::size_t i) { started += runner.run(i, run.clips[i], night.clips[i]) ? 1 : 0; });
+  run.clips.resize(started);
+  if (stop_signal() == 0) logs.write(run);
+  return run;
+}
+
+ClipReport probe_clip_of(const Source& source, const Settings& settings) {
+  ClipReport report{source};
+  report.attempt([&] {
+    const ClipInfo& clip = report.clip.emplace(probe_source(source, ProbeNeed::Headers));
+    const std::string card = card_name(source);
+    const ConvertOptions options =
+        settings.options(0, settings.rules_for(subject_of(clip, settings.options(), card)));
+    report.frames = clip.timing.frames;
+    report.labels = label_clip(clip, options, card);
+    report.colour = decide_source_colour(clip, options);
+    for (const auto* warnings : std::initializer_list<const std::vector<std::string>*>{
+             &clip.warnings, &report.colour->warnings, &report.labels.warnings})
+      report.warnings.insert(report.warnings.end(), warnings->begin(), warnings->end());
     report.status = Status::Done;
   });
+  return report;
 }
 
 }  // namespace rushes

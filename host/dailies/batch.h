@@ -1,49 +1,37 @@
 #pragma once
 
-#include <optional>
-
-#include "host/dailies/sources.h"
+#include "host/dailies/reports.h"
+#include "host/dailies/settings.h"
 #include "host/pipeline/backend.h"
-#include "host/pipeline/job.h"
 
 namespace rushes {
 
-// What became of one clip.
-struct ClipReport {
-  enum class Status { Done, Skipped, Damaged, Failed, Planned };
-
-  std::string source;
-  Status status = Status::Failed;
-  // As far as the work got.
-  std::optional<ClipInfo> clip;
-  std::optional<SourceColour> colour;
-  std::optional<Cdl> cdl;
-  std::optional<OutputFormat> format;
-  std::string output;
-
-  std::int64_t frames = 0;
-  double seconds = 0;
-  std::string damage;
-  std::vector<std::string> warnings;
-  std::string error;
-};
-
+// Hears how a run is going. Calls come from several threads, one at a time, and short clips are
+// converted side by side.
 class BatchListener {
  public:
   virtual ~BatchListener() = default;
 
-  // `number` counts from 1.
-  virtual void clip_started(const ClipReport& report, std::size_t number, std::size_t total) = 0;
-  virtual void frames_written(std::int64_t frames) = 0;
-  virtual void clip_ended(const ClipReport& report) = 0;
+  // A file is being read for its headers or its checksum.
+  virtual void busy_with(const std::string& path) = 0;
+  // `frames` counts only the clips that have work to do.
+  virtual void planned(const RunReport& run, std::int64_t frames) = 0;
+  virtual void clip_started(const ClipReport& report) = 0;
+  virtual void frames_written(const ClipReport& report, std::int64_t frames) = 0;
+  // `had_work` says whether its frames were among those planned.
+  virtual void clip_ended(const ClipReport& report, bool had_work) = 0;
 };
 
-// Converts each source in turn; one that fails does not stop the rest. A signal does, and the
-// reports then end with the clip that it interrupted. Throws only a UsageError, before any work.
-std::vector<ClipReport> convert_all(std::span<const Source> sources, const ConvertOptions& options,
-                                    const Backend& backend, BatchListener& listener);
+// The clips in the inputs, with spanned recordings joined.
+FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings);
+
+// Converts each source, then writes the logs. A clip that fails does not stop the rest. A signal
+// does, and the report then leaves out the clips that were not started. Before any work, it throws
+// a UsageError or Stopped.
+RunReport convert_all(FoundSources found, const Settings& settings, const Backend& backend,
+                      BatchListener& listener);
 
 // What a source is, without converting it.
-ClipReport probe_source(const Source& source, const ConvertOptions& options);
+ClipReport probe_clip_of(const Source& source, const Settings& settings);
 
 }  // namespace rushes

@@ -7,13 +7,6 @@
 namespace rushes {
 namespace {
 
-using Status = ClipReport::Status;
-
-constexpr Named<Status> kStatuses[] = {{"done", Status::Done},
-                                       {"skipped", Status::Skipped},
-                                       {"damaged", Status::Damaged},
-                                       {"failed", Status::Failed},
-                                       {"planned", Status::Planned}};
 constexpr Named<FieldOrder> kFieldOrders[] = {{"progressive", FieldOrder::Progressive},
                                               {"top-first", FieldOrder::TopFirst},
                                               {"bottom-first", FieldOrder::BottomFirst}};
@@ -46,7 +39,7 @@ void add_clip(const ClipReport& report, Json& json) {
   json["rate"] = clip.timing.rate.text();
   json["frames"] = report.frames;
   if (clip.timecode) json["timecode"] = clip.timecode->text();
-  json["reel"] = reel_of(clip);
+  json["reel"] = report.labels.reel;
   json["camera"] = text_or_null(clip.facts.camera());
   if (clip.facts.iso > 0) json["iso"] = clip.facts.iso;
   json["codec"] = clip.codec;
@@ -62,14 +55,36 @@ void add_clip(const ClipReport& report, Json& json) {
   }
 }
 
-void add_conversion(const ClipReport& report, std::string_view backend, Json& json) {
-  json["outputs"] = report.output.empty() ? Json::array() : Json::array({report.output});
-  json["to"] = nullptr;
-  if (const auto& format = report.format) {
-    json["to"] = {{"codec", format->codec->id},
-                  {"width", format->layout.width},
-                  {"height", format->layout.height}};
+Json sync_json(const Labels& labels) {
+  if (!labels.sound) return nullptr;
+  const SyncedSound& sound = *labels.sound;
+  Json files = Json::array();
+  for (const PlacedTake& placed : sound.takes) {
+    for (const Bwf& file : placed.take->files) files.push_back(file.path);
   }
+  return {{"files", files},
+          {"by", sound.by_ltc ? "ltc" : "timecode"},
+          {"first_sample", sound.takes.front().start},
+          {"timecode", sound.timecode.at(0).text()},
+          {"scene", text_or_null(labels.scene())},
+          {"take", text_or_null(labels.take())},
+          {"roll", text_or_null(sound.slate().roll)},
+          {"tracks", sound.takes.front().take->format().channel_names}};
+}
+
+void add_conversion(const ClipReport& report, std::string_view backend, Json& json) {
+  json["outputs"] = Json::array();
+  for (const ClipReport::Output& output : report.outputs) {
+    for (const std::string& path : output.paths) json["outputs"].push_back(path);
+  }
+  json["to"] = nullptr;
+  if (!report.outputs.empty()) {
+    const OutputFormat& format = report.outputs.front().format;
+    json["to"] = {{"codec", format.codec->id},
+                  {"width", format.layout.width},
+                  {"height", format.layout.height}};
+  }
+  json["sync"] = sync_json(report.labels);
   json["cdl"] = nullptr;
   if (const auto& cdl = report.cdl) {
     json["cdl"] = {{"slope", cdl->slope},
@@ -85,22 +100,46 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
     json["realtime"] = rounded(fps / report.clip->timing.rate.value(), 3);
   }
   json["damage"] = text_or_null(report.damage);
+  json["mhl"] = report.matches_mhl ? Json(*report.matches_mhl ? "matches" : "differs") : Json();
+  json["thumbnails"] = nullptr;
+  if (!report.thumbnails.empty())
+    json["thumbnails"] = {{"before", report.thumbnails[0]}, {"after", report.thumbnails[1]}};
+  json["retryable"] = report.retryable;
 }
 
 }  // namespace
 
-std::string reports_json(std::span<const ClipReport> reports, std::string_view backend) {
-  Json clips = Json::array();
-  for (const ClipReport& report : reports) {
-    Json json{{"source", report.source}, {"status", id_of(kStatuses, report.status)}};
+std::string report_json(const RunReport& run) {
+  Json document{{"clips", Json::array()}, {"passed_over", Json::array()}};
+  for (const ClipReport& report : run.clips) {
+    const Source& source = report.source;
+    Json json{{"source", source.path},
+              {"status", status_id(report.status)},
+              {"files", source.files()},
+              {"card", text_or_null(source.card)}};
     add_clip(report, json);
-    if (!backend.empty()) add_conversion(report, backend, json);
+    if (!run.backend.empty()) add_conversion(report, run.backend, json);
     json["warnings"] = report.warnings;
     if (!report.damage.empty()) json["warnings"].push_back(report.damage);
-    json["error"] = report.error.empty() ? Json() : Json(report.source + ": " + report.error);
-    clips.push_back(std::move(json));
+    json["error"] = report.error.empty() ? Json() : Json(source.path + ": " + report.error);
+    document["clips"].push_back(std::move(json));
   }
-  return json_document({{"clips", std::move(clips)}});
+  for (const PassedOver& file : run.passed_over)
+    document["passed_over"].push_back({{"path", file.path}, {"reason", file.reason}});
+  if (run.backend.empty()) return json_document(document);
+
+  document["clips_without_sound"] = run.clips_without_sound();
+  document["sound_without_clip"] = Json::array();
+  for (const auto& take : run.sound_without_clip) {
+    for (const Bwf& file : take->files) document["sound_without_clip"].push_back(file.path);
+  }
+  document["logs"] = Json::array();
+  for (const RunReport::Log& log : run.logs)
+    document["logs"].push_back({{"kind", log.kind}, {"path", log.path}});
+  document["warnings"] = run.warnings;
+  for (const std::string& mismatch : run.mismatches) document["warnings"].push_back(mismatch);
+  document["errors"] = run.errors;
+  return json_document(document);
 }
 
 }  // namespace rushes

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <span>
-#include <string>
-
-#include "host/dailies/batch.h"
+#include "host/dailies/reports.h"
 
 namespace rushes {
 
-// The object that `convert --json` prints. With an empty `backend` it is `probe`'s, which has no
-// keys about a conversion.
-std::string reports_json(std::span<const ClipReport> reports, std::string_view backend);
+// The object that `convert --json` prints, or `probe`'s, which has no keys about a conversion.
+std::string report_json(const RunReport& run);
 
 }  // namespace rushes

@@ -1,100 +1,194 @@
 #include "host/dailies/sources.h"
 
-#include <algorithm>
-#include <filesystem>
-#include <set>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+
+#include "host/base/digest.h"
 #include "host/base/error.h"
-#include "host/base/file.h"
-#include "host/base/log.h"
 #include "host/base/text.h"
+#include "host/dailies/cards.h"
+#include "host/dailies/folder_walk.h"
 
 namespace rushes {
 namespace {
 
 namespace fs = std::filesystem;
 
-// Camera RAW is here so that it is refused aloud. JPEG is not: on a card it is a thumbnail.
-constexpr std::string_view kClipExtensions[] = {
-    ".mov",  ".mp4",  ".m4v", ".qt",   ".mxf", ".mts", ".m2ts",   ".m2t", ".ts",  ".mkv",
-    ".webm", ".avi",  ".mpg", ".mpeg", ".dv",  ".y4m", ".png",    ".dpx", ".exr", ".tif",
-    ".tiff", ".braw", ".r3d", ".ari",  ".crm", ".nev", ".prores", ".cr3"};
+std::string lower_stem(const fs::path& path) { return lower_case(path.stem().native()); }
+
+// VIDEO/0001AB.MXF has AUDIO/0001AB00.MXF and so on.
+std::vector<std::string> p2_sound_of(const fs::path& clip) {
+  constexpr int kMostTracks = 16;
+  const std::string folder = clip.parent_path().filename();
+  std::vector<std::string> tracks;
+  for (int track = 0; same_id(folder, "video") && track < kMostTracks; ++track) {
+    for (const char* audio : {"AUDIO", "audio", "Audio"}) {
+      const fs::path path =
+          clip.parent_path().parent_path() / audio /
+          fmt::format("{}{:02}{}", clip.stem().native(), track, clip.extension().native());
+      if (!identity_of(path)) continue;
+      tracks.push_back(path);
+      break;
+    }
+  }
+  return tracks;
+}
 
 class Finder {
  public:
-  explicit Finder(const std::string& output_folder) : output_(identity_of(output_folder)) {}
+  explicit Finder(std::span<const std::string> output_folders) {
+    for (const std::string& folder : output_folders) outputs_.push_back(identity_of(folder));
+  }
 
   void add_input(const std::string& path) {
     std::error_code ignored;
-    if (!fs::is_directory(path, ignored)) return add_file(path, "");
+    const bool is_folder = fs::is_directory(path, ignored);
+    const fs::path card =
+        card_around(is_folder ? path : (fs::path(".") / path).parent_path().native());
+    if (!is_folder) return add_file(path, {.card = card.filename()});
     const std::size_t before = clips_met_;
-    add_folder(path, "");
+    add_folder(path, {card.filename(), card.filename()}, {}, true);
     if (clips_met_ == before) {
-      sources_.push_back(
+      found_.sources.push_back(
           {path, "",
            Error("the folder holds no clips", "Check the path, or name the files.").what()});
     }
   }
 
-  std::vector<Source> take() { return std::move(sources_); }
-
- private:
-  bool first_visit(const std::string& path) {
-    const auto identity = identity_of(path);
-    return !identity || seen_.insert(*identity).second;
+  FoundSources take() {
+    std::set<std::string> used;
+    for (const Source& source : found_.sources) {
+      used.insert(source.path);
+      used.insert(source.sound.begin(), source.sound.end());
+    }
+    std::erase_if(found_.passed_over,
+                  [&](const PassedOver& file) { return used.contains(file.path); });
+    return std::move(found_);
   }
 
-  void add_file(const std::string& path, const fs::path& subfolder) {
+ private:
+  struct Place {
+    fs::path subfolder;
+    std::string card;
+    fs::path on_card;  // from the input or the card's root, whichever is nearer
+  };
+
+  void add_file(const fs::path& path, const Place& place) {
     ++clips_met_;
     // Two hard links with different names are two clips to an editor.
     const auto identity = identity_of(path);
-    if (!identity || files_.emplace(*identity, fs::path(path).filename()).second)
-      sources_.push_back({path, subfolder});
+    if (!identity || files_.emplace(*identity, path.filename()).second)
+      found_.sources.push_back({path, place.subfolder, "", place.card, p2_sound_of(path)});
   }
 
-  void add_folder(const fs::path& folder, const fs::path& subfolder) {
-    // Links may lead in circles.
-    if (!first_visit(folder)) {
-      clips_met_ += subfolder.empty() ? 1 : 0;
-      return;
+  // Off a card, a file is a proxy only if its original is there. `above` has the stems of the clips
+  // in the folder above.
+  static bool is_proxy(const fs::path& file, const std::set<std::string>& beside,
+                       const std::set<std::string>& above) {
+    constexpr std::string_view kEnding = "_proxy";
+    std::string stem = lower_stem(file);
+    const bool by_name = stem.ends_with(kEnding);
+    if (by_name) stem.resize(stem.size() - kEnding.size());
+    const std::string folder = file.parent_path().filename();
+    return (by_name && beside.contains(stem)) ||
+           ((same_id(folder, "proxy") || same_id(folder, "proxies")) && above.contains(stem));
+  }
+
+  void add_folder(const fs::path& folder, Place place, const std::set<std::string>& above,
+                  bool is_input = false) {
+    const FolderWalk::Listing listing = walk_.list(folder);
+    if ((listing.seen_before && is_input) || !listing.error.empty()) ++clips_met_;
+    if (!listing.error.empty()) found_.sources.push_back({folder, "", listing.error});
+    if (listing.seen_before) return;
+    if (place.card.empty() && is_card(folder)) place = {place.subfolder, folder.filename()};
+    const bool on_card = !place.card.empty();
+
+    std::set<std::string> stems;
+    for (const fs::path& file : listing.files) {
+      if (is_clip_name(file.filename().native())) stems.insert(lower_stem(file));
     }
-    std::vector<fs::path> entries;
-    std::error_code failure;
-    for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
-         entry.increment(failure)) {
-      if (!entry->path().filename().native().starts_with('.')) entries.push_back(entry->path());
-    }
-    if (failure) {
-      ++clips_met_;
-      sources_.push_back({folder, "", file_error("read", folder.native(), failure.value()).what()});
-    }
-    std::ranges::sort(entries);
-    for (const fs::path& entry : entries) {
-      if (fs::is_directory(entry, failure)) {
-        if (identity_of(entry) != output_ && entry.filename() != "lost+found")
-          add_folder(entry, subfolder / entry.filename());
-      } else if (std::ranges::count(kClipExtensions, lower_case(entry.extension().native())) > 0) {
-        add_file(entry, subfolder);
+    for (const fs::path& file : listing.files) {
+      std::string_view reason = why_not_a_clip((place.on_card / file.filename()).native(), on_card);
+      if (reason.empty() && is_proxy(file, stems, above)) reason = "a proxy";
+      if (reason.empty()) {
+        add_file(file, place);
       } else {
-        log::debug(entry.native() + ": passed over, since its name is not a clip's");
+        found_.passed_over.push_back({file, std::string(reason)});
       }
     }
+    for (const fs::path& inner : listing.folders) {
+      if (std::ranges::count(outputs_, identity_of(inner)) > 0) continue;
+      Place below = place;
+      (on_card ? below.on_card : below.subfolder) /= inner.filename();
+      add_folder(inner, below, stems);
+    }
   }
 
-  std::optional<FileIdentity> output_;
-  std::set<FileIdentity> seen_;
+  std::vector<std::optional<FileIdentity>> outputs_;
+  FolderWalk walk_;
   std::set<std::pair<FileIdentity, std::string>> files_;
   std::size_t clips_met_ = 0;
-  std::vector<Source> sources_;
+  FoundSources found_;
 };
+
+ClipInfo probe_part(const Source& part, ProbeNeed need) {
+  ClipInfo clip = probe_clip(part.path, need, part.continued_in);
+  for (const std::string& path : part.sound) {
+    try {
+      const std::vector<SoundTrack> tracks = probe_sound(path);
+      clip.sound.insert(clip.sound.end(), tracks.begin(), tracks.end());
+    } catch (const Error& error) {
+      if (error.passing()) throw;
+      clip.warnings.push_back(
+          fmt::format("its sound track {} is left out, since {}", path, error.cause()));
+    }
+  }
+  return clip;
+}
 
 }  // namespace
 
-std::vector<Source> find_sources(std::span<const std::string> inputs,
-                                 const std::string& output_folder) {
-  Finder finder(output_folder);
+std::vector<std::string> Source::files() const {
+  std::vector<std::string> all{path};
+  all.insert(all.end(), continued_in.begin(), continued_in.end());
+  all.insert(all.end(), sound.begin(), sound.end());
+  for (const Source& part : later_parts) {
+    const std::vector<std::string> more = part.files();
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  return all;
+}
+
+FoundSources find_sources(std::span<const std::string> inputs,
+                          std::span<const std::string> output_folders) {
+  Finder finder(output_folders);
   for (const std::string& input : inputs) finder.add_input(input);
   return finder.take();
+}
+
+std::string card_name(const Source& source) {
+  std::error_code ignored;
+  if (!source.card.empty()) return source.card;
+  return fs::absolute(source.path, ignored).lexically_normal().parent_path().filename();
+}
+
+ClipInfo probe_source(const Source& source, ProbeNeed need) {
+  ClipInfo whole = probe_part(source, need);
+  if (!source.later_parts.empty()) whole.parts = {whole};
+  for (const Source& later : source.later_parts) {
+    const ClipInfo& part = whole.parts.emplace_back(probe_part(later, need));
+    whole.timing.frames += part.timing.frames;
+  }
+  whole.warnings.insert(whole.warnings.end(), source.warnings.begin(), source.warnings.end());
+  return whole;
+}
+
+std::string fingerprint_of(const Source& source) {
+  std::vector<std::string> each;
+  for (const std::string& path : source.files()) each.push_back(fingerprint_of(File::open(path)));
+  return each.size() == 1 ? each[0] : fmt::format("{}+{}", each[0], digest_of(joined(each, " ")));
 }
 
 }  // namespace rushes

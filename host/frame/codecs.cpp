@@ -34,7 +34,7 @@ constexpr Codec kCodecs[] = {
 
 std::span<const Container> Codec::containers() const {
   using enum Container;
-  static constexpr Container kEditing[] = {Mov, Mxf, Mkv};
+  static constexpr Container kEditing[] = {Mov, Mxf, MxfAtom, Mkv};
   static constexpr Container kViewing[] = {Mp4, Mov, Mkv};
   static constexpr Container kMov[] = {Mov};
   static constexpr Container kMkv[] = {Mkv};

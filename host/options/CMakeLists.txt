@@ -1,3 +1,3 @@
 rushes_library(options
-  SOURCES options.cpp settle.cpp
+  SOURCES name_template.cpp options.cpp presets.cpp settle.cpp values.cpp
   USES colour)

@@ -2,84 +2,39 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "host/base/error.h"
+#include "host/options/name_template.h"
+#include "host/options/values.h"
 
 namespace rushes {
 namespace {
 
-using Text = std::string_view;
+using namespace values;
 
 constexpr Named<BackendChoice> kBackends[] = {
     {"auto", BackendChoice::Auto}, {"cpu", BackendChoice::Cpu}, {"cuda", BackendChoice::Cuda}};
 constexpr Named<CodecChoice> kCodecChoices[] = {
     {"auto", CodecChoice::Auto}, {"native", CodecChoice::Native}, {"ffmpeg", CodecChoice::Ffmpeg}};
 constexpr Named<bool> kCdlSpaces[] = {{"camera", false}, {"acescct", true}};
-constexpr Named<bool> kSwitch[] = {{"true", true}, {"false", false}};
+constexpr Named<ReelSource> kReelSources[] = {{"auto", ReelSource::Auto},
+                                              {"metadata", ReelSource::Metadata},
+                                              {"name", ReelSource::Name},
+                                              {"clip", ReelSource::Clip},
+                                              {"card", ReelSource::Card}};
+constexpr Named<Joining> kJoinings[] = {
+    {"auto", Joining::Auto}, {"never", Joining::Never}, {"touching", Joining::Touching}};
 
-double number(Text value, double lowest, double highest) {
-  const std::optional<double> parsed = parse_number(value);
-  if (parsed && *parsed >= lowest && *parsed <= highest) return *parsed;
-  throw UsageError(fmt::format("'{}' is not allowed", value),
-                   fmt::format("Give a number from {} to {}.", lowest, highest));
+void remove_looks(ConvertOptions& options) {
+  for (std::string* text : {&options.cdl, &options.cdl_id, &options.lut, &options.ocio,
+                            &options.display, &options.view, &options.ocio_input})
+    text->clear();
+  options.cdl_in_acescct = false;
+  options.lut_in = options.lut_out = std::nullopt;
+  options.lut_in_range = options.lut_out_range = std::nullopt;
 }
 
-int whole_number(Text value, int lowest, int highest) {
-  const double parsed = number(value, lowest, highest);
-  if (parsed != std::floor(parsed))
-    throw UsageError(fmt::format("'{}' is not allowed", value), "Give a whole number.");
-  return static_cast<int>(parsed);
-}
-
-// An empty one is usually a script's unset variable, and must not mean "no look".
-Text file_name(Text value) {
-  if (value.empty())
-    throw UsageError("the file name is empty", "Name a file, or leave the option out.");
-  return value;
-}
-
-template <class Table>
-auto choice(const Table& table, Text value) {
-  return require_id(table, "value", value).value;
-}
-
-template <class Table>
-auto choice_or_auto(const Table& table, Text value)
-    -> std::optional<decltype(choice(table, value))> {
-  if (same_id(value, "auto")) return std::nullopt;
-  return choice(table, value);
-}
-
-// `word` is the one value that names no colour space.
-std::optional<ColourSpace> space_unless(Text word, Text value) {
-  if (same_id(value, word)) return std::nullopt;
-  return colour_space_named(value, word);
-}
-
-void set_size(SizeRequest& size, Text value) {
-  constexpr Named<Text> kNamedSizes[] = {
-      {"720p", "1280x720"}, {"1080p", "1920x1080"}, {"2160p", "3840x2160"}};
-  if (same_id(value, "source") || same_id(value, "half")) {
-    size.kind = same_id(value, "half") ? SizeRequest::Kind::Half : SizeRequest::Kind::Source;
-    return;
-  }
-  const auto* named = find_id(kNamedSizes, value);
-  const std::string text = lower_case(named != nullptr ? named->value : value);
-  const std::size_t cross = text.find('x');
-  if (cross == std::string::npos) {
-    throw UsageError(fmt::format("'{}' is not a size", value),
-                     "Give source, half, 720p, 1080p, 2160p, or WxH such as 2048x858.");
-  }
-  size.kind = SizeRequest::Kind::Exact;
-  size.width = whole_number(text.substr(0, cross), 1, kMaxPictureSide);
-  size.height = whole_number(text.substr(cross + 1), 1, kMaxPictureSide);
-  if (!within_picture_limits(size.width, size.height)) {
-    throw UsageError(
-        fmt::format("{} is past the limit of {} megapixels", value, kMaxPicturePixels / 1'000'000),
-        "Give a smaller size.");
-  }
-}
+// Settings, which has the whole list of values, acts on these.
+void read_by_settings(ConvertOptions& /*options*/, Text value) { file_name(value); }
 
 using Options = ConvertOptions;
 using enum Option::Reach;
@@ -140,30 +95,109 @@ constexpr Option kOptions[] = {
     {"ocio-input", "Looks", "NAME",
      "Its colour space for the camera's signal; by default, via ACES",
      [](Options& o, Text v) { o.ocio_input = v; }},
+    {"no-looks", "Looks", "", "Leave out the CDL, LUT and view that a settings file gives",
+     [](Options& o, Text v) {
+       if (is_on(v)) remove_looks(o);
+     }},
     {"match", "Looks", "FILE",
      "From `rushes match`: make the clip look like the reference camera's",
      [](Options& o, Text v) { o.match = file_name(v); }, Reads},
 
     {"gamma-tag", "Output", "", "Tag Rec.709 as gamma 2.4, so that Apple's players match a monitor",
-     [](Options& o, Text v) { o.gamma_tag = choice(kSwitch, v); }},
+     [](Options& o, Text v) { o.gamma_tag = is_on(v); }},
 
-    {"output", "Output", "PATH", "A folder (dailies/), or a file name for one clip",
-     [](Options& o, Text v) { o.output = v; }, Writes},
     {"codec", "Output", "CODEC", "prores-422, or another from `rushes list codecs`",
      [](Options& o, Text v) { o.codec = &codec_named(v); }},
-    {"container", "Output", "CONTAINER",
-     "mov, mxf, mp4 or mkv; by default from the name or the codec",
+    {"container", "Output", "CONTAINER", "mov, mxf, mxf-atom, mp4 or mkv; by default, the codec's",
      [](Options& o, Text v) { o.container = choice_or_auto(kContainers, v); }},
     {"size", "Output", "SIZE", "source, half, 1080p or WxH",
      [](Options& o, Text v) { set_size(o.size, v); }},
     {"fit", "Output", "FIT", "For a size of another shape: pad, crop or stretch",
      [](Options& o, Text v) { o.size.fit = choice(kFits, v); }},
-    {"desqueeze", "Output", "FACTOR", "Widen an anamorphic picture, as by 1.33 or 2",
+    {"deinterlace", "Output", "", "Make interlaced clips progressive, from one field",
+     [](Options& o, Text v) { o.deinterlace = is_on(v); }},
+    {"audio", "Output", "TRACKS", "all, recorder, camera, mix (one stereo track) or none",
+     [](Options& o, Text v) { o.sound_choice = choice(kSoundChoices, v); }},
+    {"name", "Output", "TEMPLATE",
+     "Each output's path below -o: {folder}/{name}, {reel}/{scene}-{take}",
+     [](Options& o, Text v) {
+       expand_name(file_name(v), {});
+       o.name_template = v;
+     }},
+    {"proxy", "Output", "", "Warn of what would stop an editor attaching these to the originals",
+     [](Options& o, Text v) { o.proxy = is_on(v); }},
+
+    {"burn-in", "Burn-ins", "FIELDS",
+     "Of timecode, name, reel, scene, take, sound-timecode, date; or all",
+     [](Options& o, Text v) { o.burn_in.fields = burn_in_fields(v); }},
+    {"text", "Burn-ins", "TEXT", "Words of your own, at the top",
+     [](Options& o, Text v) { o.burn_in.text = caption(v); }},
+    {"watermark", "Burn-ins", "TEXT", "Large faint words across the middle",
+     [](Options& o, Text v) { o.burn_in.watermark = caption(v); }},
+    {"mask", "Burn-ins", "ASPECT", "Bars that frame the picture, as for 2.39 or 4:3",
+     [](Options& o, Text v) { o.burn_in.mask_aspect = aspect(v); }},
+    {"mask-opacity", "Burn-ins", "X", "From 0 to 1, which is black",
+     [](Options& o, Text v) { o.burn_in.mask_opacity = number(v, 0, 1); }},
+    {"text-size", "Burn-ins", "X", "Times the usual size",
+     [](Options& o, Text v) { o.burn_in.scale = number(v, 0.25, 4); }},
+    {"font", "Burn-ins", "FILE", "A TrueType or OpenType font, in place of DejaVu Sans",
+     [](Options& o, Text v) { o.burn_in.font = file_name(v); }, Reads},
+
+    {"reel", "Clips", "NAME", "The reel that every clip gets",
+     [](Options& o, Text v) { o.reel = caption(trimmed(v)); }},
+    {"reel-from", "Clips", "WHERE",
+     "auto, metadata, name (A001 of A001C003), clip (all of it) or card",
+     [](Options& o, Text v) {
+       o.reel_source = choice(kReelSources, v);
+       o.reel.clear();
+     }},
+    {"desqueeze", "Clips", "FACTOR", "Widen an anamorphic picture, as by 1.33 or 2",
      [](Options& o, Text v) { o.size.desqueeze = number(v, 0.25, 4); }},
-    {"overwrite", "Output", "", "Replace outputs that rushes made before",
-     [](Options& o, Text v) { o.overwrite = choice(kSwitch, v); }},
-    {"dry-run", "Output", "", "Say what would be done, and write nothing",
-     [](Options& o, Text v) { o.dry_run = choice(kSwitch, v); }},
+    {"sound-offset", "Clips", "OFFSET",
+     "Lay the recorder's sound later: 2 (frames), -40ms, 96samples",
+     [](Options& o, Text v) { o.sound_offset = sound_offset(v); }},
+    {"ltc", "Clips", "CHANNEL", "The camera's channel that holds timecode: auto, off or its number",
+     [](Options& o, Text v) {
+       o.ltc_channel = same_id(v, "auto") || same_id(v, "off") ? 0 : whole_number(v, 1, 1024);
+       if (same_id(v, "off")) o.ltc_channel.reset();
+     }},
+
+    {"output", "Run", "PATH", "A folder (dailies/), or a file name for one clip",
+     [](Options& o, Text v) { o.output = v; }, Writes},
+    {"preset", "Run", "NAME", "A set of options, from `rushes list presets`", read_by_settings},
+    {"also", "Run", "PRESET", "A further output from the same decode, in OUT/PRESET",
+     read_by_settings, Nothing, true},
+    {"config", "Run", "FILE", "A show's settings, presets and rules, in TOML", read_by_settings,
+     Machine},
+    {"sound", "Run", "FOLDER", "Broadcast WAV files to sync by timecode",
+     [](Options& o, Text v) { o.sound.emplace_back(file_name(v)); }, Reads, true},
+    {"join", "Run", "WHICH", "Spanned clips: auto (as the card says), never or touching",
+     [](Options& o, Text v) { o.joining = choice(kJoinings, v); }},
+    {"overwrite", "Run", "", "Replace outputs that rushes made before",
+     [](Options& o, Text v) { o.overwrite = is_on(v); }},
+    {"dry-run", "Run", "", "Say what would be done, and write nothing",
+     [](Options& o, Text v) { o.dry_run = is_on(v); }},
+    {"no-verify", "Run", "", "Do not check clips against their card's MHL",
+     [](Options& o, Text v) { o.verify = !is_on(v); }},
+    {"no-space-check", "Run", "", "Start even if the outputs seem not to fit",
+     [](Options& o, Text v) { o.check_space = !is_on(v); }},
+    {"only", "Run", "CLIP", "Of the clips found, convert just this one, and write no logs",
+     [](Options& o, Text v) { o.only.emplace_back(file_name(v)); }, Machine, true},
+    {"subfolder", "Run", "PATH", "Take the inputs to lie in this subfolder, which -o mirrors",
+     [](Options& o, Text v) { o.subfolder = subfolder(v); }, Machine},
+
+    {"ale", "Logs", "FILE", "An Avid log of every clip; {card} in the name makes one for each card",
+     [](Options& o, Text v) { o.ale = file_name(v); }, Writes},
+    {"csv", "Logs", "FILE", "The same for a spreadsheet, with failed clips too",
+     [](Options& o, Text v) { o.csv = file_name(v); }, Writes},
+    {"mhl", "Logs", "", "Add the outputs to an ASC MHL history in their folder",
+     [](Options& o, Text v) { o.mhl = is_on(v); }},
+    {"report", "Logs", "FILE", "One HTML page, with thumbnails, waveforms and warnings",
+     [](Options& o, Text v) { o.report = file_name(v); }, Writes},
+    {"thumbnails", "Logs", "FOLDER", "A JPEG of each clip, before and after",
+     [](Options& o, Text v) { o.thumbnails = file_name(v); }, Machine},
+    {"progress-fd", "Logs", "N", "Write progress to this descriptor, as lines of JSON",
+     [](Options& o, Text v) { o.progress_descriptor = whole_number(v, 1, 1023); }, Machine},
 
     {"segment", "Live input", "SECONDS", "Cut a live recording into files of this length",
      [](Options& o, Text v) { o.segment_seconds = number(v, 1, 86400); }},

@@ -92,6 +92,7 @@ struct ConvertOptions {
   std::optional<Container> container;
   SizeRequest size;
   bool deinterlace = false;
+  bool proxy = false;
   std::string name_template = "{folder}/{name}";
   SoundChoice sound_choice = SoundChoice::All;
   BurnIn burn_in;
@@ -142,6 +143,9 @@ void settle(ConvertOptions& options);
 
 // The part of settle() that concerns looks.
 void check_looks(const ConvertOptions& options);
+
+// What -o names, or the folder of the file that it names. The options must be settled.
+std::string output_folder(const ConvertOptions& options);
 
 // "mov", or for stills "dpx". The options must be settled.
 std::string_view output_extension(const ConvertOptions& options);

@@ -35,10 +35,11 @@ void follow_output_name(ConvertOptions& options) {
   const std::string extension = extension_of_output(options.output);
   const Codec* still = find_id(codecs(), extension);
   if (const auto* named = find_id(kContainers, extension)) {
-    if (options.container && options.container != named->value) {
+    const bool atom = named->value == Container::Mxf && options.container == Container::MxfAtom;
+    if (options.container && options.container != named->value && !atom) {
       refuse_contradiction(options.output, "container", id_of(kContainers, *options.container));
     }
-    options.container = named->value;
+    if (!atom) options.container = named->value;
     options.output_is_file = true;
   } else if (still != nullptr && still->is_still()) {
     if (options.codec != nullptr && options.codec != still)
@@ -97,6 +98,12 @@ void settle(ConvertOptions& options) {
   if (options.gamma_tag && (!rec709 || options.container != Container::Mov)) {
     throw UsageError("--gamma-tag is only for Rec.709 in MOV", "Leave it out.");
   }
+}
+
+std::string output_folder(const ConvertOptions& options) {
+  if (!options.output_is_file) return options.output;
+  const std::filesystem::path folder = std::filesystem::path(options.output).parent_path();
+  return folder.empty() ? "." : folder;
 }
 
 std::string_view output_extension(const ConvertOptions& options) {

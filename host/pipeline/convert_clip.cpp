@@ -2,30 +2,26 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <deque>
+
 #include "host/base/stop.h"
+#include "host/pipeline/clip_reader.h"
 #include "host/pipeline/damage.h"
 #include "host/pipeline/frame_converter.h"
+#include "host/pipeline/soundtrack.h"
 #include "io/media/refusals.h"
 
 namespace rushes {
 namespace {
 
-std::vector<int> sample_rates(const OutputFormat& format) {
-  std::vector<int> rates;
-  rates.reserve(format.sound.size());
-  for (const SoundFormat& track : format.sound) rates.push_back(track.sample_rate);
-  return rates;
-}
-
 // Lays converted frames and their sound end to end. Where a frame is missing, the one before holds
 // its place, so that all that follows keeps its time.
 class Timeline {
  public:
-  Timeline(const Job& job, Writer& writer, const std::function<void(std::int64_t)>& on_progress)
-      : job_(job),
-        writer_(writer),
-        on_progress_(on_progress),
-        sound_(job.clip, sample_rates(job.format)) {}
+  Timeline(const Job& job, Writer& writer) : job_(job), writer_(writer), sound_(job) {}
+
+  std::int64_t written() const { return written_; }
 
   void add(ConvertedFrame frame) {
     note_gap(frame.index, frame.after_loss);
@@ -38,16 +34,18 @@ class Timeline {
     hold_until(frame.index + 1);
   }
 
-  Conversion finish(const ReadSummary& summary) {
+  Conversion finish(const ClipReader& reader) {
+    const ReadSummary& summary = reader.summary();
+    repeated_ += reader.repeated();
     if (held_.empty()) throw undecodable_picture(job_.clip.codec, "");
     note_gap(summary.frames, summary.ends_in_loss);
     hold_until(summary.frames);
     // Sound that outlasts the picture is kept, except in MXF, which is whole frames of everything.
-    bool more = job_.format.container != Container::Mxf;
-    for (std::int64_t frame = written_; more; ++frame) more = write_sound(frame);
+    for (bool more = !is_mxf(job_.format.container); more;) more = write_sound(false);
 
     note_damage(summary);
-    return {written_, damage_.text(job_.clip.timecode), warnings(summary)};
+    return {written_, damage_.text(job_.clip.timecode), sound_.silent_channels(),
+            warnings(summary)};
   }
 
  private:
@@ -63,23 +61,18 @@ class Timeline {
   void hold_until(std::int64_t end) {
     while (written_ < end) {
       writer_.write_frame(held_);
-      write_sound(written_);
-      on_progress_(++written_);
+      write_sound(true);
+      ++written_;
     }
   }
 
   // Returns whether there was any.
-  bool write_sound(std::int64_t frame) {
+  bool write_sound(bool has_picture) {
     throw_if_stopped();
-    const OutputFormat& format = job_.format;
     bool any = false;
-    for (int track = 0; track < std::ssize(format.sound); ++track) {
-      const int rate = format.sound[track].sample_rate;
-      const std::int64_t count = samples_before_frame(frame + 1, format.rate, rate) -
-                                 samples_before_frame(frame, format.rate, rate);
-      Samples samples = sound_.read(track, count);
-      if (format.container == Container::Mxf) samples.resize(count * format.sound[track].channels);
-      writer_.write_sound(track, samples);
+    int track = 0;
+    for (const Samples& samples : sound_.read(has_picture)) {
+      writer_.write_sound(track++, samples);
       any = any || !samples.empty();
     }
     return any;
@@ -97,12 +90,7 @@ class Timeline {
       damage_.add_note(fmt::format("the file is damaged or cut off near frame {}",
                                    std::min(*summary.first_trouble, written_ - 1)));
     }
-    for (int track = 0; track < std::ssize(job_.format.sound); ++track) {
-      if (const auto seconds = sound_.first_damage(track)) {
-        damage_.add_note(fmt::format("sound track {} is damaged near frame {:.0f}", track + 1,
-                                     *seconds * job_.format.rate.value()));
-      }
-    }
+    for (const std::string& note : sound_.damage()) damage_.add_note(note);
   }
 
   std::vector<std::string> warnings(const ReadSummary& summary) const {
@@ -122,8 +110,7 @@ class Timeline {
 
   const Job& job_;
   Writer& writer_;
-  const std::function<void(std::int64_t)>& on_progress_;
-  SoundReader sound_;
+  Soundtrack sound_;
   OutputFrame held_;
   std::int64_t written_ = 0;
   std::int64_t accounted_ = 0;
@@ -133,14 +120,27 @@ class Timeline {
 
 }  // namespace
 
-Conversion convert_clip(const Job& job, const Backend& backend, Writer& writer,
-                        const std::function<void(std::int64_t)>& on_progress) {
-  VideoReader reader(job.clip, reading_options(job, backend));
-  Timeline timeline(job, writer, on_progress);
+std::vector<Conversion> convert_clip(std::span<const Job> jobs, std::span<Writer* const> writers,
+                                     const Backend& backend,
+                                     const std::function<void(std::int64_t)>& on_progress) {
+  const bool timecode_runs = std::ranges::any_of(jobs, [](const Job& job) {
+    return std::ranges::any_of(job.captions,
+                               [](const Caption& caption) { return caption.timecode.has_value(); });
+  });
+  ClipReader reader(jobs[0].clip, reading_options(jobs[0], backend), timecode_runs);
+  std::deque<Timeline> timelines;
+  for (std::size_t i = 0; i < jobs.size(); ++i) timelines.emplace_back(jobs[i], *writers[i]);
   convert_frames(
-      job, backend, [&] { return reader.next(); },
-      [&](ConvertedFrame frame) { timeline.add(std::move(frame)); });
-  return timeline.finish(reader.summary());
+      jobs, backend, [&] { return reader.next(); },
+      [&](std::vector<ConvertedFrame> frames) {
+        for (std::size_t i = 0; i < frames.size(); ++i) timelines[i].add(std::move(frames[i]));
+        on_progress(timelines[0].written());
+      });
+
+  std::vector<Conversion> conversions;
+  conversions.reserve(timelines.size());
+  for (Timeline& timeline : timelines) conversions.push_back(timeline.finish(reader));
+  return conversions;
 }
 
 }  // namespace rushes

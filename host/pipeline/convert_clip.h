@@ -12,12 +12,14 @@ struct Conversion {
   std::int64_t frames = 0;
   // Empty for a sound source.
   std::string damage;
+  std::uint64_t silent_channels = 0;
   std::vector<std::string> warnings;
 };
 
-// Reads, converts and writes every frame and sample of a clip; the caller finishes the writer.
-// `on_progress` hears how many frames are written. Throws an Error, or Stopped.
-Conversion convert_clip(const Job& job, const Backend& backend, Writer& writer,
-                        const std::function<void(std::int64_t)>& on_progress);
+// Reads a clip once, and writes every frame and sample to each job's writer; the caller finishes
+// them. `on_progress` hears how many frames are written. Throws an Error, or Stopped.
+std::vector<Conversion> convert_clip(std::span<const Job> jobs, std::span<Writer* const> writers,
+                                     const Backend& backend,
+                                     const std::function<void(std::int64_t)>& on_progress);
 
 }  // namespace rushes

@@ -1,8 +1,12 @@
 #include "host/pipeline/frame_converter.h"
 
+#include <algorithm>
+#include <deque>
+
 #include "host/base/ordered_work.h"
 #include "host/base/stopwatch.h"
-#include "host/cpu/band_renderer.h"
+#include "host/cpu/stamping.h"
+#include "host/pipeline/burn_ins.h"
 #include "host/prores/decoder.h"
 #include "host/prores/encoder.h"
 #include "io/media/video_encoder.h"
@@ -10,30 +14,68 @@
 namespace rushes {
 namespace {
 
-struct Pools {
+// What the workers of one output share.
+struct Output {
+  const Job& job;
+  std::optional<BurnIns> burn_ins;
+  BufferPool pool;
+};
+
+// How a decoded frame is handed on to the other outputs.
+struct Decoding {
+  int reduction = 1;
+  // Otherwise it may be decoded a band at a time, or on the GPU.
+  bool whole_in_memory = false;
   BufferPool upright;
-  BufferPool output;
 };
 
 // One worker's way from a source frame to an output frame.
 class FrameConverter {
  public:
-  FrameConverter(const Job& job, const Backend& backend, Pools pools)
-      : job_(job),
-        pools_(std::move(pools)),
+  FrameConverter(Output& output, Decoding& decoding, const Backend& backend)
+      : job_(output.job),
+        output_(output),
+        decoding_(decoding),
         lane_(backend.gpu ? backend.gpu->open_lane() : nullptr) {
-    if (job.prores && !lane_) prores_encoder_.emplace(*job.prores);
-    if (!job.prores && codes_frames_alone(*job.format.codec)) libav_encoder_.emplace(job.format);
+    if (job_.prores && !lane_) prores_encoder_.emplace(*job_.prores);
+    if (!job_.prores && codes_frames_alone(*job_.format.codec)) libav_encoder_.emplace(job_.format);
+    if (lane_ && output.burn_ins) lane_->set_overlay(output.burn_ins->overlay());
   }
 
   ConvertedFrame convert(const SourceFrame& source) {
-    result_ = {source.index, source.damaged, source.after_loss};
-    clock_.lap();
+    start({source.index, source.damaged, source.after_loss});
     if (source.picture.owner) {
       convert_picture(source.picture.layout, source.picture);
     } else {
       convert_prores(source.packet);
     }
+    return finish();
+  }
+
+  // From the picture that `leader` has just made `led` of.
+  ConvertedFrame follow(const FrameConverter& leader, const ConvertedFrame& led) {
+    start({led.index, led.damaged, led.after_loss});
+    if (led.output.empty()) return finish();
+    plan_for(leader.planned_layout_);
+    if (decoding_.whole_in_memory) {
+      convert_upright(leader.upright_);
+    } else {
+      lane_->send_source_of(*leader.lane_);
+      fetch();
+    }
+    return finish();
+  }
+
+  void release_source() { upright_ = {}; }
+
+ private:
+  void start(const ConvertedFrame& frame) {
+    result_ = frame;
+    clock_.lap();
+    if (output_.burn_ins) stamps_ = output_.burn_ins->stamps(frame.index);
+  }
+
+  ConvertedFrame finish() {
     if (libav_encoder_ && result_.output.picture.owner) {
       result_.output = {.packet = libav_encoder_->encode(result_.output.picture)};
       result_.seconds.encode += clock_.lap();
@@ -41,7 +83,6 @@ class FrameConverter {
     return std::move(result_);
   }
 
- private:
   // A stream may change its size or sampling on the way. Framing is in fractions of the source, so
   // the new picture lands where the old one did.
   void plan_for(const Layout& stored) {
@@ -49,6 +90,8 @@ class FrameConverter {
     planned_layout_ = stored;
     Description description = job_.description;
     description.source = reoriented(stored, job_.clip.orientation);
+    if (job_.drops_a_field) description.source = top_field(description.source);
+    description.reduction = decoding_.reduction;
     plan_.emplace(description);
     if (lane_) {
       lane_->set_plan(*plan_, job_.prores.get());
@@ -60,7 +103,12 @@ class FrameConverter {
   // `picture` may be a reduction of `stored`.
   void convert_picture(const Layout& stored, const Picture& picture) {
     plan_for(stored);
-    const Picture upright = reoriented(picture, job_.clip.orientation, pools_.upright);
+    upright_ = reoriented(picture, job_.clip.orientation, decoding_.upright);
+    convert_upright(upright_);
+  }
+
+  void convert_upright(Picture upright) {
+    for (Plane& plane : upright.planes) plane.stride_bytes *= job_.drops_a_field ? 2 : 1;
     if (!lane_) return render([&](cpu::Band) { return upright.planes; });
     lane_->send(upright);
     fetch();
@@ -74,9 +122,8 @@ class FrameConverter {
         (stored.width != job_.clip.layout.width || stored.height != job_.clip.layout.height))
       return;
 
-    const int damaged = lane_ && job_.clip.orientation.upright()
-                            ? convert_prores_on_gpu(stored, packet)
-                            : convert_prores_on_cpu(stored, packet);
+    const int damaged = lane_ && !decoding_.whole_in_memory ? convert_prores_on_gpu(stored, packet)
+                                                            : convert_prores_on_cpu(stored, packet);
     result_.damaged = result_.damaged || damaged > 0;
     if (damaged == std::ssize(parsed_.slices)) result_.output = {};
   }
@@ -84,22 +131,22 @@ class FrameConverter {
   // Both return how many slices were damaged.
   int convert_prores_on_gpu(const Layout& stored, const Packet& packet) {
     plan_for(stored);
-    lane_->send(parsed_, packet, job_.description.reduction);
+    lane_->send(parsed_, packet, decoding_.reduction);
     fetch();
     return lane_->damaged_slices();
   }
 
   int convert_prores_on_cpu(const Layout& stored, const Packet& packet) {
-    decoder_.start(parsed_, packet, job_.description.reduction);
-    if (job_.clip.orientation.upright() && parsed_.intact) {
+    decoder_.start(parsed_, packet, decoding_.reduction);
+    if (!decoding_.whole_in_memory && parsed_.intact) {
       plan_for(stored);
       render([this](cpu::Band band) { return decode_for(band); });
       if (decoder_.damaged_slices() == 0) return 0;
     }
-    // Turning a picture, or concealing damage, needs all of it first.
+    // Turning or sharing a picture, or concealing damage, needs all of it first.
     Picture whole = decoder_.decode_all();
     result_.seconds.decode += clock_.lap();
-    whole.layout = reduced_layout(stored, job_.description.reduction);
+    whole.layout = reduced_layout(stored, decoding_.reduction);
     convert_picture(stored, whole);
     return decoder_.damaged_slices();
   }
@@ -119,26 +166,29 @@ class FrameConverter {
   void render(const std::function<Planes(cpu::Band)>& source_for) {
     const auto make_band = [&](cpu::Band band, const Planes& output) {
       renderer_->render(source_for(band), band, output);
+      for (const StampLayer& layer : stamps_)
+        cpu::stamp(output_.burn_ins->overlay(), layer, plan_->output, band, output);
       result_.seconds.colour += clock_.lap();
     };
 
     if (!prores_encoder_) {
-      result_.output = {.picture = take_picture(pools_.output, plan_->output)};
+      result_.output = {.picture = take_picture(output_.pool, plan_->output)};
       return cpu::for_each_band(result_.output.picture, make_band);
     }
     const auto supply = [&](int first, int step, int count, const Planes& band) {
       result_.seconds.encode += clock_.lap();
       make_band({first, step, count}, band);
     };
-    result_.output = {.packet = prores_encoder_->encode(supply, pools_.output)};
+    result_.output = {.packet = prores_encoder_->encode(supply, output_.pool)};
     result_.seconds.encode += clock_.lap();
   }
 
   void fetch() {
+    for (const StampLayer& layer : stamps_) lane_->stamp(layer);
     if (job_.prores) {
-      result_.output = {.packet = lane_->fetch_prores(pools_.output)};
+      result_.output = {.packet = lane_->fetch_prores(output_.pool)};
     } else {
-      result_.output = {.picture = take_picture(pools_.output, plan_->output)};
+      result_.output = {.picture = take_picture(output_.pool, plan_->output)};
       lane_->fetch(result_.output.picture);
     }
     const StageSeconds kernels = lane_->stage_seconds();
@@ -147,7 +197,10 @@ class FrameConverter {
   }
 
   const Job& job_;
-  Pools pools_;
+  Output& output_;
+  Decoding& decoding_;
+  Picture upright_;
+  std::vector<StampLayer> stamps_;
   Layout planned_layout_;
   std::optional<Plan> plan_;
   std::unique_ptr<cuda::Lane> lane_;
@@ -164,17 +217,39 @@ class FrameConverter {
 
 }  // namespace
 
+void convert_frames(std::span<const Job> jobs, const Backend& backend,
+                    const std::function<std::optional<SourceFrame>()>& produce,
+                    const std::function<void(std::vector<ConvertedFrame>)>& consume) {
+  Decoding decoding{jobs[0].description.reduction,
+                    !jobs[0].clip.orientation.upright() || (jobs.size() > 1 && !backend.gpu),
+                    backend.make_pool()};
+  std::deque<Output> outputs;
+  for (const Job& job : jobs) {
+    outputs.push_back({job, std::nullopt, backend.make_pool()});
+    if (!job.burn_in.empty()) outputs.back().burn_ins.emplace(job);
+    decoding.reduction = std::min(decoding.reduction, job.description.reduction);
+    decoding.whole_in_memory = decoding.whole_in_memory || job.drops_a_field;
+  }
+
+  // Each worker's are made by its own thread when it first has work, so a short clip sets up few.
+  std::vector<std::deque<FrameConverter>> converters(backend.workers());
+  const auto work = [&](int worker, const SourceFrame& source) {
+    std::deque<FrameConverter>& own = converters[worker];
+    while (own.size() < outputs.size()) own.emplace_back(outputs[own.size()], decoding, backend);
+    std::vector<ConvertedFrame> frames;
+    frames.push_back(own[0].convert(source));
+    for (std::size_t i = 1; i < own.size(); ++i) frames.push_back(own[i].follow(own[0], frames[0]));
+    own[0].release_source();
+    return frames;
+  };
+  run_in_order(backend.workers(), produce, work, consume);
+}
+
 void convert_frames(const Job& job, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(ConvertedFrame)>& consume) {
-  const Pools pools{backend.make_pool(), backend.make_pool()};
-  // Each is made by its own thread when it first has work, so a short clip sets up few.
-  std::vector<std::optional<FrameConverter>> converters(backend.workers());
-  const auto work = [&](int worker, const SourceFrame& source) {
-    if (!converters[worker]) converters[worker].emplace(job, backend, pools);
-    return converters[worker]->convert(source);
-  };
-  run_in_order(backend.workers(), produce, work, consume);
+  convert_frames({&job, 1}, backend, produce,
+                 [&](std::vector<ConvertedFrame> frames) { consume(std::move(frames[0])); });
 }
 
 VideoReader::Options reading_options(const Job& job, const Backend& backend) {

@@ -26,6 +26,11 @@ void convert_frames(const Job& job, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(ConvertedFrame)>& consume);
 
+// The same for several outputs of one clip, from one decode. `consume` gets a frame of each.
+void convert_frames(std::span<const Job> jobs, const Backend& backend,
+                    const std::function<std::optional<SourceFrame>()>& produce,
+                    const std::function<void(std::vector<ConvertedFrame>)>& consume);
+
 // How to read the job's clip for convert_frames.
 VideoReader::Options reading_options(const Job& job, const Backend& backend);
 

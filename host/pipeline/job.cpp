@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "host/base/bytes.h"
+#include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/pipeline/soundtrack.h"
+#include "io/font.h"
 #include "io/media/video_encoder.h"
 
 namespace rushes {
@@ -14,10 +16,7 @@ namespace {
 
 using Family = Codec::Family;
 
-constexpr int kEditingSampleRate = 48000;
 constexpr int kTallestStandardDefinition = 608;
-
-std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
 
 YccMatrix output_matrix(const Job& job, const ConvertOptions& options) {
   YccMatrix matrix =
@@ -78,7 +77,7 @@ Layout output_layout(Job& job, const ConvertOptions& options, FieldOrder fields)
 }
 
 Ratio output_rate(const ClipInfo& clip, Container container) {
-  if (container != Container::Mxf) return clip.timing.rate;
+  if (!is_mxf(container)) return clip.timing.rate;
   const Ratio rate = standard_spelling(clip.timing.rate);
   if (rate != nearest_standard_rate(rate.value()) || rate.value() > 120) {
     throw Error(fmt::format("MXF cannot hold {} frames a second", rate_name(rate)),
@@ -87,30 +86,27 @@ Ratio output_rate(const ClipInfo& clip, Container container) {
   return rate;
 }
 
-std::vector<SoundFormat> output_sound(Job& job, Container container) {
-  constexpr int kMostAacChannels = 8;
-  std::vector<SoundFormat> tracks;
-  for (const SoundTrack& track : job.clip.sound) {
-    SoundFormat& format = tracks.emplace_back(track.format);
-    const std::string name = fmt::format("sound track {}", tracks.size());
-    if (container == Container::Mp4 && format.channels > kMostAacChannels) {
-      throw Error(fmt::format("{} has {} channels, and AAC in MP4 holds {}", name, format.channels,
-                              kMostAacChannels),
-                  "Use --container mov.");
-    }
-    const bool rate_fits = format.sample_rate == kEditingSampleRate ||
-                           (container == Container::Mp4 && format.sample_rate == 44100);
-    if ((container == Container::Mxf || container == Container::Mp4) && !rate_fits) {
-      job.warnings.push_back(fmt::format("{} is resampled from {} Hz to 48000, for {}", name,
-                                         format.sample_rate, id_of(kContainers, container)));
-      format.sample_rate = kEditingSampleRate;
-    }
-    if (container == Container::Mxf && format.samples > SampleFormat::Int24) {
-      job.warnings.push_back(name + " is reduced to 24 bits, for mxf");
-      format.samples = SampleFormat::Int24;
-    }
+std::vector<std::pair<std::string, std::string>> comments_for(const Labels& labels) {
+  if (!labels.sound) return {};
+  std::vector<std::pair<std::string, std::string>> comments{
+      {"Scene", labels.scene()},
+      {"Take", labels.take()},
+      {"Soundroll", labels.sound->slate().roll},
+      {"Sound TC", labels.sound->timecode.at(0).text()}};
+  std::erase_if(comments, [](const auto& comment) { return comment.second.empty(); });
+  return comments;
+}
+
+void plan_burn_ins(Job& job, const BurnIn& wanted) {
+  job.burn_in = wanted;
+  job.captions = captions_for(wanted, job.clip, job.labels);
+  std::string words = wanted.watermark;
+  for (const Caption& caption : job.captions) words += caption.text;
+  if (!words.empty() && !Font(wanted.font).can_draw(words)) {
+    job.warnings.emplace_back(
+        "the font lacks some characters of the burn-ins, which show as boxes; --font gives "
+        "another");
   }
-  return tracks;
 }
 
 // How much of the shrinking the ProRes decoder can do, by leaving out the high frequencies.
@@ -133,7 +129,7 @@ void choose_codecs(Job& job, const ConvertOptions& options) {
                 "Leave out --decoder.");
   }
   job.native_decoder = from_prores && options.decoder != CodecChoice::Ffmpeg;
-  if (job.native_decoder) job.description.reduction = decoder_reduction(job);
+  if (job.native_decoder && !job.drops_a_field) job.description.reduction = decoder_reduction(job);
 
   const OutputFormat& format = job.format;
   if (format.codec->family != Family::ProRes || options.encoder == CodecChoice::Ffmpeg) return;
@@ -159,37 +155,56 @@ std::string settings_text(const Job& job, const ConvertOptions& options) {
     text += fmt::format(" fit={}", id_of(kFits, options.size.fit));
   if (options.size.desqueeze != 1) text += fmt::format(" desqueeze={}", options.size.desqueeze);
   if (options.gamma_tag) text += " gamma-tag=true";
+  if (options.container == Container::MxfAtom) text += " container=mxf-atom";
+  if (job.drops_a_field) text += " deinterlace=true";
+  if (job.labels.reel_was_chosen) text += " reel=" + digest_of(job.labels.reel);
+  if (job.labels.sound) text += " sound=" + job.labels.sound->fingerprint;
+  if (job.sound_choice != SoundChoice::All)
+    text += fmt::format(" audio={}", id_of(kSoundChoices, job.sound_choice));
+  if (!job.burn_in.empty()) text += " burn-in=" + burn_in_digest(job.burn_in, job.captions);
   return text;
 }
 
 }  // namespace
 
-std::string reel_of(const ClipInfo& clip) {
-  if (!clip.reel.empty()) return clip.reel;
-  std::string stem = stem_of(clip);
-  if (starts_like(stem, "A999C999_999999_****"))
-    return stem.substr(0, 4) + stem.substr(16, 4);  // ARRI
-  if (starts_like(stem, "A_9999C999")) return stem.substr(0, 6);
-  if (starts_like(stem, "A999A999") || starts_like(stem, "A999_")) return stem.substr(0, 4);
-  return clip.facts.reel_number > 0 ? fmt::format("{:03}", clip.facts.reel_number) : stem;
+Layout top_field(Layout layout) {
+  layout.height = (layout.height + 1) / 2;
+  layout.fields = FieldOrder::Progressive;
+  return layout;
 }
 
 Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader) {
-  Job job{.clip = clip, .colour = decide_source_colour(clip, options), .warnings = clip.warnings};
-  job.warnings.insert(job.warnings.end(), job.colour.warnings.begin(), job.colour.warnings.end());
+  return plan_job(clip, decide_source_colour(clip, options), label_clip(clip, options), options,
+                  grader);
+}
+
+Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& labels,
+             const ConvertOptions& options, const Grader& grader) {
+  Job job{.clip = clip,
+          .colour = colour,
+          .labels = labels,
+          .target = options.to.value_or(colour.space),
+          .sound_choice = options.sound_choice,
+          .drops_a_field = options.deinterlace && clip.upright_layout().interlaced(),
+          .desqueeze = options.size.desqueeze,
+          .warnings = clip.warnings};
+  for (const auto* more : {&colour.warnings, &labels.warnings})
+    job.warnings.insert(job.warnings.end(), more->begin(), more->end());
   const Codec& codec = *options.codec;
   const Container container = *options.container;
 
   Description& description = job.description;
   description.source = clip.upright_layout();
+  if (job.drops_a_field) description.source.fields = FieldOrder::Progressive;
   description.source_representation = job.colour.representation;
   description.framing = frame_picture(description.source, clip.pixel_aspect, options.size);
+  if (job.drops_a_field) description.source = top_field(description.source);
   description.output = output_layout(job, options, description.source.fields);
   description.output_representation = {description.output.rgb ? Packing::Full : Packing::Video,
                                        output_matrix(job, options)};
   description.keep_chroma = !options.to;
   const Grader::Result graded = grader.grade(
-      job.colour.space, {stem_of(clip), reel_of(clip), clip.timecode, clip.timing.frames},
+      job.colour.space, {stem_of(clip), labels.reel, clip.timecode, clip.timing.frames},
       description.output.is_float());
   description.transform = graded.transform;
   job.cdl = graded.cdl;
@@ -201,13 +216,16 @@ Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& 
                 .tags = output_tags(job, options, description.output_representation.matrix),
                 .rate = output_rate(clip, container),
                 .pixel_aspect = description.framing.pixel_aspect,
-                .sound = output_sound(job, container),
+                .sound = plan_sound(job, container),
                 .name = stem_of(clip),
                 .timecode = clip.timecode,
-                .reel = reel_of(clip),
-                .creation_time = clip.creation_time};
+                .reel = labels.reel,
+                .creation_time = clip.creation_time,
+                .comments = comments_for(labels)};
   // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
-  if (!clip.timecode && !clip.reel.empty()) job.format.timecode = Timecode{0, clip.timing.rate};
+  if (!clip.timecode && (!clip.reel.empty() || labels.reel_was_chosen))
+    job.format.timecode = Timecode{0, clip.timing.rate};
+  plan_burn_ins(job, options.burn_in);
   choose_codecs(job, options);
   job.settings = settings_text(job, options) + graded.settings;
   return job;

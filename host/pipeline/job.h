@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/colour/plan.h"
+#include "host/pipeline/captions.h"
 #include "host/pipeline/grader.h"
 #include "host/pipeline/source_colour.h"
 #include "host/prores/format/encoding.h"
@@ -8,11 +9,19 @@
 
 namespace rushes {
 
-// Every decision about one clip, made before any work starts.
+// Every decision about one output of a clip, made before any work starts.
 struct Job {
   ClipInfo clip;
   SourceColour colour;
+  Labels labels;
+  ColourSpace target;
   std::optional<Cdl> cdl;
+  SoundChoice sound_choice = SoundChoice::All;
+  BurnIn burn_in;
+  std::vector<Caption> captions;
+  // The description's source is then one field of the clip.
+  bool drops_a_field = false;
+  double desqueeze = 1;
   Description description;
   OutputFormat format;
   // Otherwise libavcodec decodes.
@@ -26,9 +35,13 @@ struct Job {
 };
 
 // `options` are settled. Throws an Error if they cannot be met for this clip.
+Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& labels,
+             const ConvertOptions& options, const Grader& grader);
+
+// The same for a clip by itself, with no card and no recorder.
 Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader);
 
-// The embedded reel; else the one in a camera's file name; else the stem.
-std::string reel_of(const ClipInfo& clip);
+// The top field of an interlaced picture, as a picture of its own.
+Layout top_field(Layout layout);
 
 }  // namespace rushes

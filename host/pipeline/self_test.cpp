@@ -34,6 +34,8 @@ constexpr ColourCase kColourCases[] = {
     {"linear", "clog3", "exr", "png"},
     {"vlog", "rec709", "prores-hq", "ffv1", Rendering::Dailies, false, FieldOrder::Progressive,
      true},
+    {"nlog", "hlg", "exr", "png", Rendering::Plain, true},
+    {"applelog", "p3-d65", "ffv1", "ffv1", Rendering::Plain},
 };
 
 SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width, int height) {

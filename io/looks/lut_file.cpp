@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <filesystem>
 
+#include "host/base/digest.h"
 #include "host/base/file.h"
 #include "io/looks/looks.h"
 #include "io/looks/lut_text.h"
@@ -186,8 +187,8 @@ LoadedLook load_lut(const std::string& path, std::optional<Packing> in_levels,
   const Packing out = out_levels.value_or(lut.video_out ? Packing::Video : Packing::Full);
 
   quieten_ocio();
-  LoadedLook loaded{.fingerprint = fmt::format("{}/{}/{}", hash_of(lut.text), id_of(kPackings, in),
-                                               id_of(kPackings, out))};
+  LoadedLook loaded{.fingerprint = fmt::format("{}/{}/{}", digest_of(lut.text),
+                                               id_of(kPackings, in), id_of(kPackings, out))};
   if ((lut.video_in && !in_levels) || (lut.video_out && !out_levels))
     loaded.notes.emplace_back(
         "it says that it works in video levels; --lut-in-range and --lut-out-range override that");

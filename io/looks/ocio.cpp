@@ -1,7 +1,6 @@
 #include "io/looks/ocio.h"
 
 #include <fmt/core.h>
-#include <xxhash.h>
 
 #include "host/base/log.h"
 #include "host/base/text.h"
@@ -27,10 +26,6 @@ std::string reason_of(const ocio::Exception& exception) {
     reason.append(reason.empty() ? "" : " ").append(word);
   while (reason.ends_with('.')) reason.pop_back();
   return reason.substr(0, 600);
-}
-
-std::string hash_of(std::string_view bytes) {
-  return fmt::format("{:016x}", XXH64(bytes.data(), bytes.size(), 0));
 }
 
 }  // namespace rushes

@@ -21,6 +21,4 @@ void quieten_ocio();
 // On one line, with no full stop.
 std::string reason_of(const ocio::Exception& exception);
 
-std::string hash_of(std::string_view bytes);
-
 }  // namespace rushes

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/base/digest.h"
 #include "host/base/file.h"
 #include "io/looks/looks.h"
 #include "io/looks/ocio.h"
@@ -114,7 +115,7 @@ LoadedLook bake_view(const OcioRequest& request) {
                                       "over scene colours"));
   }
   loaded.fingerprint =
-      hash_of({reinterpret_cast<const char*>(cube.data()), cube.size() * sizeof(float)});
+      digest_of({reinterpret_cast<const char*>(cube.data()), cube.size() * sizeof(float)});
   return loaded;
 }
 

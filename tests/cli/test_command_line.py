@@ -42,6 +42,10 @@ def test_the_json_object():
 
     (probed,) = json.loads(run("probe", clip, "--from", "llog", "--json").stdout)["clips"]
     assert set(report) - set(probed) == {
+        "retryable",
+        "mhl",
+        "sync",
+        "thumbnails",
         "outputs",
         "to",
         "cdl",

@@ -37,7 +37,8 @@ emulation::Counters count_conversion(const std::string& source_options, const ch
   Discard writer;
   const emulation::Counters before = emulation::counters();
   emulation::Counters at_last_frame;
-  convert_clip(job, backend, writer,
+  Writer* writers[] = {&writer};
+  convert_clip({&job, 1}, writers, backend,
                [&](std::int64_t /*frames*/) { at_last_frame = emulation::counters(); });
   return at_last_frame.since(before);
 }

@@ -1,0 +1,116 @@
+"""Measures a whole night's work: the cost of its extras, many short clips, and 2,000 against 200.
+
+Usage: night.py BUILD_FOLDER [extras|short|scale]... [--work FOLDER]
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import footage
+
+RUNS = 3
+EXTRAS = [
+    *("--burn-in", "all", "--text", "Second unit", "--watermark", "Not for release"),
+    *("--mask", "2.39", "--mask-opacity", "0.5"),
+]
+
+
+@dataclass
+class Cost:
+    seconds: float
+    core_seconds: float
+    megabytes: float
+
+
+def convert(build: Path, card: Path, out: Path, logs: bool, *options: str) -> Cost:
+    shutil.rmtree(out, ignore_errors=True)
+    os.sync()
+    command = [build / "rushes", "convert", "-q", card, "--from", "llog", "-o", out, *options]
+    if logs:
+        command += ["--mhl", "--ale", out / "day.ale", "--report", out / "day.html"]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise SystemExit(f"rushes exited with {process.returncode}: {command}")
+    return Cost(
+        time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+    )
+
+
+def card_of(clip: Path, count: int, folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    for number in range(count):
+        os.link(clip, folder / f"A001C{number:04}.mov")
+    return folder
+
+
+def cut(master: Path, name: str, *options: str) -> Path:
+    path = master.with_name(name)
+    if not path.exists():
+        command = ["ffmpeg", "-v", "error", "-stream_loop", "-1", "-i", str(master), *options]
+        subprocess.run([*command, "-timecode", "10:00:00:00", path], check=True)
+    return path
+
+
+def extras(build: Path, master: Path, work: Path) -> None:
+    card = card_of(cut(master, "ten.mov", "-c", "copy", "-frames:v", "240"), 2, work / "A001")
+    convert(build, card, work / "out", False)
+    plain, full = [], []
+    for _ in range(RUNS):
+        plain.append(convert(build, card, work / "out", False).seconds)
+        full.append(convert(build, card, work / "out", True, *EXTRAS).seconds)
+    before, after = statistics.median(plain), statistics.median(full)
+    print(f"Two HD clips of 10 s: {before:.2f} s, and {after:.2f} s with burn-ins, ALE, report and")
+    print(f"checksums: {after / before - 1:+.1%}")
+
+
+def short(build: Path, master: Path, work: Path) -> None:
+    cores = len(os.sched_getaffinity(0))
+    for frames, count in ((480, 1), (24, 20), (4, 120)):
+        clip = cut(master, f"{frames}.mov", "-c", "copy", "-frames:v", str(frames))
+        cost = convert(build, card_of(clip, count, work / "A001"), work / "out", False)
+        busy = cost.core_seconds / cost.seconds / cores
+        print(f"{count} HD clips of {frames} frames: {cost.seconds:.2f} s, cores {busy:.0%} busy")
+
+
+def scale(build: Path, master: Path, work: Path) -> None:
+    clip = cut(master, "tiny.mov", "-s", "320x180", "-c:v", "prores_aw", "-frames:v", "6")
+    costs = {}
+    for count in (200, 2000):
+        card = card_of(clip, count, work / "A001")
+        costs[count] = convert(build, card, work / "out", True, *EXTRAS)
+        print(f"{count} small clips: {costs[count].seconds:.2f} s, {costs[count].megabytes:.0f} MB")
+    growth = (costs[2000].megabytes - costs[200].megabytes) / 1800 * 1000
+    print(
+        f"{costs[2000].seconds / costs[200].seconds:.1f} times as long, and {growth:.0f} KB a clip"
+    )
+
+
+def main() -> None:
+    parts = {"extras": extras, "short": short, "scale": scale}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--work", type=Path, help="keeps the footage for another run")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        work = arguments.work or Path(scratch)
+        work.mkdir(parents=True, exist_ok=True)
+        raw = footage.raw_input(footage.make_raw(work / "night.yuv", 1920, 1080, 4), 1920, 1080)
+        master = footage.make_clip(work / "night.mov", raw, "-c:v prores_aw -profile:v 3", 1)
+        for part in arguments.parts:
+            parts[part](arguments.build, master, work)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "host/cpu/band_renderer.h"
+#include "host/frame/overlay.h"
+
+namespace rushes::cpu {
+
+// Blends what falls in a band into `planes`, which start at the band's top.
+void stamp(const Overlay& overlay, const StampLayer& stamps, const Layout& layout, Band band,
+           const Planes& planes);
+
+}  // namespace rushes::cpu

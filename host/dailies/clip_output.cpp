@@ -1,0 +1,87 @@
+#include "host/dailies/clip_output.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "io/avid/op_atom.h"
+
+namespace rushes {
+namespace {
+
+using Verdict = OutputGuard::Verdict;
+
+std::string track_file(const Destination& place, std::size_t number) {
+  return fmt::format("{}_A{:02}.{}", place.base, number, place.extension);
+}
+
+}  // namespace
+
+ClipOutput::ClipOutput(OutputFormat format, bool source_is_still, const Destination& place,
+                       Record record, const OutputGuard& guard)
+    : format_(std::move(format)),
+      is_sequence_(format_.codec->is_still() && !source_is_still),
+      place_(place),
+      record_(std::move(record)),
+      paths_{is_sequence_ ? place.base : place.file()} {
+  if (is_sequence_) format_.name = std::filesystem::path(place.base).filename();
+  for (const SoundFormat& track : format_.sound) {
+    for (int i = 0; format_.container == Container::MxfAtom && i < track.channels; ++i)
+      paths_.push_back(track_file(place, paths_.size()));
+  }
+  for (const std::string& path : paths_)
+    rulings_.push_back(guard.check(path, is_sequence_, record_));
+}
+
+const Record* ClipOutput::existing() const {
+  const bool whole = std::ranges::count(rulings_, Verdict::Skip, &OutputGuard::Ruling::verdict) ==
+                     std::ssize(rulings_);
+  return whole ? &rulings_.front().existing : nullptr;
+}
+
+Writer& ClipOutput::open() {
+  std::vector<const File*> files;
+  for (const std::string& path : paths_) {
+    pending_.emplace_back(path,
+                          is_sequence_ ? PendingOutput::Kind::Folder : PendingOutput::Kind::File);
+    files.push_back(&pending_.back().file());
+  }
+  writer_ = is_sequence_                ? open_sequence(format_, pending_.front())
+            : format_.codec->is_still() ? open_still(format_, *files.front())
+            : format_.container == Container::MxfAtom
+                ? open_op_atom(format_, record_, files)
+                : open_movie(format_, record_, *files.front());
+  return *writer_;
+}
+
+void ClipOutput::publish(const std::function<void(const std::string&, const File&)>& before) {
+  writer_->finish(record_);
+  writer_.reset();
+  // The picture goes last, so that a clip is not seen before its sound is there.
+  for (std::size_t i = paths_.size(); i-- > 0;) {
+    // Much time has passed, and the name may have changed hands.
+    if (identity_of(paths_[i]) && identity_of(paths_[i]) != rulings_[i].identity) {
+      throw Error(fmt::format("something else wrote {} in the meantime", paths_[i]),
+                  "Run the command again.", true);
+    }
+    before(paths_[i], pending_[i].file());
+    pending_[i].publish(rulings_[i].verdict != Verdict::Free);
+  }
+  if (rulings_.front().verdict == Verdict::Replace) remove_spare_tracks();
+}
+
+// The daily that was replaced may have had more.
+void ClipOutput::remove_spare_tracks() const {
+  const Record& replaced = rulings_.front().existing;
+  for (std::size_t number = paths_.size();; ++number) {
+    const std::optional<Record> record = read_record(track_file(place_, number));
+    if (!record || record->source != replaced.source || record->settings != replaced.settings)
+      return;
+    std::error_code ignored;
+    std::filesystem::remove(track_file(place_, number), ignored);
+  }
+}
+
+}  // namespace rushes

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "host/dailies/destinations.h"
+#include "host/dailies/output_guard.h"
+#include "io/writer.h"
+
+namespace rushes {
+
+// The files of one output of a clip, from the ruling on their names to their publishing.
+class ClipOutput {
+ public:
+  // Throws an Error if a name may not be used.
+  ClipOutput(OutputFormat format, bool source_is_still, const Destination& place, Record record,
+             const OutputGuard& guard);
+
+  // The picture's first.
+  const std::vector<std::string>& paths() const { return paths_; }
+  // Set if all of it is there and up to date.
+  const Record* existing() const;
+
+  Writer& open();
+  // Its record, for the caller to complete before publish().
+  Record& record() { return record_; }
+  // `before` sees each finished file or folder just before it gets its name.
+  void publish(const std::function<void(const std::string& path, const File& pending)>& before);
+
+ private:
+  void remove_spare_tracks() const;
+
+  OutputFormat format_;
+  bool is_sequence_;
+  Destination place_;
+  Record record_;
+  std::vector<std::string> paths_;
+  std::vector<OutputGuard::Ruling> rulings_;
+  std::deque<PendingOutput> pending_;
+  std::unique_ptr<Writer> writer_;
+};
+
+}  // namespace rushes

@@ -1,0 +1,157 @@
+#include "host/dailies/clip_runner.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "host/base/log.h"
+#include "host/base/stop.h"
+#include "host/base/stopwatch.h"
+#include "host/pipeline/convert_clip.h"
+
+namespace rushes {
+namespace {
+
+using Status = ClipReport::Status;
+
+std::string silence_warning(const OutputFormat& format, std::uint64_t silent) {
+  std::vector<std::string> names;
+  int number = 0;
+  for (const SoundFormat& track : format.sound) {
+    for (int i = 0; i < track.channels && number < 64; ++i, ++number) {
+      if ((silent >> number & 1U) != 0)
+        names.push_back(
+            fmt::format("A{}{}", number + 1, track.title.empty() ? "" : " (" + track.title + ")"));
+    }
+  }
+  return names.empty() ? "" : fmt::format("there is only silence on {}", joined(names, ", "));
+}
+
+}  // namespace
+
+ClipRunner::ClipRunner(const ConvertOptions& options, const OutputGuard& guard,
+                       const Backend& backend, Logs& logs, BatchListener& listener)
+    : options_(options),
+      guard_(guard),
+      backend_(backend),
+      logs_(logs),
+      listener_(listener),
+      cores_(backend.threads) {}
+
+bool ClipRunner::run(std::size_t number, ClipReport& report, const ClipPlan& plan) {
+  CoreShare::Ticket ticket(cores_, number, plan.cores);
+  if (stop_signal() != 0) return false;
+  report.attempt([&] { convert(report, plan, ticket); });
+  for (ClipReport::Output& output : report.outputs) {
+    if (report.status == Status::Failed) output.paths.clear();
+  }
+  tell([&] { listener_.clip_ended(report, plan.has_work); });
+  return true;
+}
+
+void ClipRunner::clear_folder(const std::string& folder) {
+  const std::lock_guard lock(mutex_);
+  if (options_.dry_run || !cleared_.insert(folder).second) return;
+  if (const int count = clear_abandoned(folder)) {
+    log::info(fmt::format("Cleared {} unfinished output{} that an earlier run left in {}", count,
+                          count == 1 ? "" : "s", folder));
+  }
+}
+
+void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ticket& ticket) {
+  const std::vector<Job> jobs = jobs_for(report, plan);
+  const std::string source = fingerprint_of(report.source);
+  std::deque<ClipOutput> outputs;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    clear_folder(std::filesystem::path(plan.destinations[i].base).parent_path());
+    outputs.emplace_back(jobs[i].format, report.clip->still, plan.destinations[i],
+                         Record{.source = source, .settings = jobs[i].settings}, guard_);
+    report.outputs[i].paths = outputs.back().paths();
+  }
+  if (std::ranges::all_of(outputs, &ClipOutput::existing)) {
+    skip(report, *outputs[0].existing());
+  } else if (options_.dry_run) {
+    report.status = Status::Planned;
+    return;
+  } else {
+    write(report, jobs, outputs, plan.cores, ticket);
+  }
+  const Record& first =
+      outputs[0].existing() != nullptr ? *outputs[0].existing() : outputs[0].record();
+  report.frames = first.frames;
+  report.warn_once(silence_warning(jobs[0].format, first.silent_channels));
+  logs_.survey(report, jobs[0]);
+}
+
+void ClipRunner::skip(ClipReport& report, const Record& record) {
+  report.status = Status::Skipped;
+  report.damage = record.damage;
+  if (record.checked) {
+    report.matches_mhl = true;
+  } else if (!options_.dry_run) {
+    verify(report);
+  }
+}
+
+void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
+                       std::deque<ClipOutput>& outputs, int cores, CoreShare::Ticket& ticket) {
+  const Stopwatch stopwatch;
+  tell([&] { listener_.clip_started(report); });
+  std::vector<Job> missing_jobs;
+  std::vector<ClipOutput*> missing;
+  std::vector<Writer*> writers;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    if (outputs[i].existing() != nullptr) continue;
+    missing_jobs.push_back(jobs[i]);
+    missing.push_back(&outputs[i]);
+    writers.push_back(&outputs[i].open());
+  }
+  Backend share = backend_;
+  share.threads = cores;
+  const std::vector<Conversion> results = convert_clip(
+      missing_jobs, writers, share,
+      [&](std::int64_t frames) { tell([&] { listener_.frames_written(report, frames); }); });
+  ticket.give_back();
+
+  report.damage = results[0].damage;
+  verify(report);
+  for (std::size_t i = 0; i < missing.size(); ++i) {
+    for (const std::string& warning : results[i].warnings) report.warn_once(warning);
+    Record& record = missing[i]->record();
+    record.frames = results[i].frames;
+    record.damage = results[i].damage;
+    record.silent_channels = results[i].silent_channels;
+    // A clip that differs is checked, and named, again on every run.
+    record.checked = report.matches_mhl.value_or(false);
+    missing[i]->publish([&](const std::string& path, const File& pending) {
+      tell([&] { listener_.busy_with(report.source.path); });
+      logs_.note_output(path, pending);
+    });
+  }
+  report.status = report.damage.empty() ? Status::Done : Status::Damaged;
+  report.seconds = stopwatch.seconds();
+}
+
+void ClipRunner::verify(ClipReport& report) {
+  using Verdict = mhl::CardChecker::Verdict;
+  if (!options_.verify) return;
+  std::vector<std::string> faults;
+  for (const std::string& path : report.source.files()) {
+    tell([&] { listener_.busy_with(report.source.path); });
+    const mhl::CardChecker::Result result = checker_.check(path);
+    for (const std::string& warning : result.warnings) report.warn_once(warning);
+    if (result.verdict == Verdict::Differs)
+      faults.push_back(path == report.source.path ? result.message : path + ": " + result.message);
+    if (result.verdict != Verdict::Unlisted) report.matches_mhl = faults.empty();
+  }
+  if (!report.damage.empty()) faults.push_back(report.damage);
+  report.damage = joined(faults, "; ");
+}
+
+void ClipRunner::tell(const std::function<void()>& call) {
+  const std::lock_guard lock(mutex_);
+  call();
+}
+
+}  // namespace rushes

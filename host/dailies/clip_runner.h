@@ -1,0 +1,44 @@
+#pragma once
+
+#include "host/dailies/batch.h"
+#include "host/dailies/clip_output.h"
+#include "host/dailies/core_share.h"
+#include "host/dailies/logs.h"
+#include "host/dailies/night_plan.h"
+#include "io/mhl/mhl.h"
+
+namespace rushes {
+
+// Takes planned clips to their outputs, several at once.
+class ClipRunner {
+ public:
+  ClipRunner(const ConvertOptions& options, const OutputGuard& guard, const Backend& backend,
+             Logs& logs, BatchListener& listener);
+
+  // To be called once for each `number` from 0 up. Returns false if a signal came first.
+  bool run(std::size_t number, ClipReport& report, const ClipPlan& plan);
+
+  // Removes what killed runs left there.
+  void clear_folder(const std::string& folder);
+
+ private:
+  void convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ticket& ticket);
+  void skip(ClipReport& report, const Record& record);
+  void write(ClipReport& report, const std::vector<Job>& jobs, std::deque<ClipOutput>& outputs,
+             int cores, CoreShare::Ticket& ticket);
+  // Adds what the card's MHL says to the report.
+  void verify(ClipReport& report);
+  void tell(const std::function<void()>& call);
+
+  const ConvertOptions& options_;
+  const OutputGuard& guard_;
+  const Backend& backend_;
+  Logs& logs_;
+  BatchListener& listener_;
+  CoreShare cores_;
+  mhl::CardChecker checker_;
+  std::mutex mutex_;
+  std::set<std::string> cleared_;
+};
+
+}  // namespace rushes

@@ -1,0 +1,70 @@
+#include "host/dailies/free_space.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "host/base/file.h"
+#include "host/dailies/describe.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+double likely_bytes(const OutputFormat& format, std::int64_t frames) {
+  double per_frame = format.codec->bits_per_pixel / 8 * format.layout.width * format.layout.height;
+  for (const SoundFormat& track : format.sound) {
+    const double sample_bytes = format.container == Container::Mp4     ? 0.25
+                                : track.samples == SampleFormat::Int16 ? 2
+                                                                       : 3;
+    per_frame += sample_bytes * track.channels * track.sample_rate / format.rate.value();
+  }
+  return per_frame * static_cast<double>(frames);
+}
+
+struct Disk {
+  fs::path folder;
+  double added = 0;
+  // A file that is replaced stays until its successor is whole.
+  double largest_replaced = 0;
+};
+
+}  // namespace
+
+void check_free_space(const NightPlan& night) {
+  std::map<std::uint64_t, Disk> disks;
+  std::error_code failure;
+  for (std::size_t i = 0; i < night.clips.size(); ++i) {
+    const ClipReport& report = night.reports[i];
+    for (std::size_t k = 0; night.clips[i].has_work && k < report.outputs.size(); ++k) {
+      const Destination& place = night.clips[i].destinations[k];
+      fs::path folder = fs::absolute(place.base, failure).parent_path();
+      while (!identity_of(folder) && folder.has_relative_path()) folder = folder.parent_path();
+      Disk& disk =
+          disks.try_emplace(identity_of(folder).value_or(FileIdentity()).first, Disk{folder})
+              .first->second;
+      const double bytes = likely_bytes(report.outputs[k].format, report.frames);
+      const auto there = static_cast<double>(fs::file_size(place.file(), failure));
+      const double replaced = failure ? 0 : std::min(there, bytes);
+      disk.added += bytes - replaced;
+      if ((*night.clips[i].setups)[k].options.overwrite)
+        disk.largest_replaced = std::max(disk.largest_replaced, replaced);
+    }
+  }
+  for (const auto& [device, disk] : disks) {
+    const fs::space_info space = fs::space(disk.folder, failure);
+    const double needed = disk.added + disk.largest_replaced;
+    // Some network shares give no size at all.
+    if (failure || space.capacity == 0 || needed <= static_cast<double>(space.available)) continue;
+    throw Error(fmt::format("the outputs need about {} of space in {}, which has {} free",
+                            describe_bytes(needed), disk.folder.native(),
+                            describe_bytes(static_cast<double>(space.available))),
+                "Free some space, choose another disk with -o or a smaller --codec, or add "
+                "--no-space-check to start anyway.",
+                true);
+  }
+}
+
+}  // namespace rushes

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "host/dailies/night_plan.h"
+
+namespace rushes {
+
+// Throws an Error if some disk has less room than the night's outputs are likely to take.
+void check_free_space(const NightPlan& night);
+
+}  // namespace rushes

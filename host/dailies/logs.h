@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "host/base/publish.h"
+#include "host/dailies/reports.h"
+
+namespace rushes {
+
+// All that a run writes besides dailies: ALE, CSV, report, thumbnails and MHL.
+class Logs {
+ public:
+  // Throws a UsageError if a log would replace anything but an earlier log of rushes.
+  Logs(const ConvertOptions& options, std::span<const Source> sources);
+
+  // These two are thread-safe. The first looks at a clip that has its daily.
+  void survey(ClipReport& report, const Job& job);
+  void note_output(const std::string& path, const File& pending) const;
+
+  // What cannot be written becomes one of the run's errors.
+  void write(RunReport& run);
+
+ private:
+  using Fill = std::function<void(const File&)>;
+
+  void publish(std::string_view kind, const std::string& path, const Fill& fill,
+               RunReport& run) const;
+  void write_tables(RunReport& run) const;
+  void write_report(RunReport& run);
+
+  const ConvertOptions& options_;
+  bool writes_logs_;
+  std::string folder_;
+  bool keeps_history_;
+
+  // Each clip's pictures wait on disk for the report, so that memory does not grow with the night.
+  std::mutex mutex_;
+  std::optional<PendingOutput> spool_;
+  std::int64_t spooled_bytes_ = 0;
+  std::map<std::string, std::pair<std::int64_t, std::size_t>> figures_;  // by source
+};
+
+}  // namespace rushes

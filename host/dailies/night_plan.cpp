@@ -1,0 +1,173 @@
+#include "host/dailies/night_plan.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "host/base/digest.h"
+#include "host/base/error.h"
+#include "host/base/parallel.h"
+#include "host/base/stop.h"
+#include "host/options/name_template.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Each probe holds a decoded frame.
+constexpr int kMostProbesAtOnce = 8;
+
+// Avid reads only numbered folders. A007 is 1007 and B003 is 2003, as assistants number them.
+std::string card_number(const std::string& card) {
+  if (card.empty()) return "1";
+  if (card.size() == 4 && starts_like(card, "A999"))
+    return std::to_string(card[0] - 'A' + 1) + card.substr(1);
+  return std::to_string(100000 + std::stoul(digest_of(card).substr(0, 8), nullptr, 16) % 900000);
+}
+
+NameFields name_fields(const ClipReport& report, const ConvertOptions& options) {
+  const Source& source = report.source;
+  NameFields fields{
+      .folder = fs::path(options.subfolder) / source.subfolder,
+      .name = fs::path(source.path).stem(),
+      .card = source.card,
+      .card_number = card_number(source.card.empty() ? source.subfolder : source.card),
+      .reel = report.labels.reel,
+      .scene = report.labels.scene(),
+      .take = report.labels.take(),
+      .codec = std::string(options.codec->id)};
+  if (const auto& clip = report.clip) {
+    fields.camera = clip->facts.camera();
+    fields.date = shoot_date(*clip, report.labels);
+    if (clip->timecode) fields.timecode = clip->timecode->text();
+    std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });
+  }
+  return fields;
+}
+
+Destination wanted_place(const ClipReport& report, const ConvertOptions& options) {
+  const fs::path output = options.output;
+  if (options.output_is_file)
+    return {output.parent_path() / output.stem(), output.extension().native().substr(1)};
+  return {output / expand_name(options.name_template, name_fields(report, options)),
+          std::string(output_extension(options)), options.container == Container::MxfAtom};
+}
+
+void find_sound(ClipReport& report, const std::deque<Setup>& setups, const SoundSync* sound) {
+  const ConvertOptions& options = setups.front().options;
+  const ClipInfo& clip = *report.clip;
+  // A mix must leave the code out.
+  const bool mixes = std::ranges::any_of(
+      setups, [](const Setup& setup) { return setup.options.sound_choice == SoundChoice::Mix; });
+  std::optional<Ltc> ltc;
+  if (options.ltc_channel && (sound != nullptr || mixes)) {
+    ltc = find_ltc(clip, *options.ltc_channel);
+    if (!ltc && *options.ltc_channel > 0) {
+      report.labels.warnings.push_back(
+          fmt::format("there is no LTC at the start of its channel {}", *options.ltc_channel));
+    }
+  }
+  report.labels.ltc_channel = ltc ? ltc->channel : 0;
+  if (sound != nullptr) sound->sync(clip, ltc, options.sound_offset, report.labels);
+}
+
+void plan_clip(ClipReport& report, ClipPlan& plan, Setups& setups, const SoundSync* sound) {
+  const ClipInfo& clip = report.clip.emplace(probe_source(report.source));
+  report.frames = clip.timing.frames;
+  const std::string card = card_name(report.source);
+  plan.setups = &setups.for_clip(clip, card);
+  const ConvertOptions& options = plan.setups->front().options;
+  report.labels = label_clip(clip, options, card);
+  report.colour = decide_source_colour(clip, options);
+  find_sound(report, *plan.setups, sound);
+  const std::vector<Job> jobs = jobs_for(report, plan);
+  report.cdl = jobs.front().cdl;
+  for (const Job& job : jobs) {
+    report.outputs.push_back({job.format});
+    for (const std::string& warning : job.warnings) report.warn_once(warning);
+  }
+}
+
+std::vector<bool> chosen_sources(const std::vector<Source>& sources,
+                                 const ConvertOptions& options) {
+  std::vector<bool> chosen(sources.size(), options.only.empty());
+  for (const std::string& path : options.only) {
+    const auto found = std::ranges::find(sources, path, &Source::path);
+    if (found == sources.end()) {
+      throw UsageError(fmt::format("--only: {} is not among the clips found", path),
+                       "Give it as --dry-run prints it.");
+    }
+    chosen[found - sources.begin()] = true;
+  }
+  return chosen;
+}
+
+void name_outputs(NightPlan& night, const std::deque<Setup>& usual) {
+  std::vector<Claim> claims;
+  for (std::size_t i = 0; i < night.clips.size(); ++i) {
+    ClipPlan& plan = night.clips[i];
+    const ClipReport& report = night.reports[i];
+    for (const Setup& setup : plan.setups != nullptr ? *plan.setups : usual)
+      plan.destinations.push_back(wanted_place(report, setup.options));
+    // A clip that fails tonight keeps its place for when it has been copied again.
+    for (Destination& place : plan.destinations) {
+      if (report.source.error.empty()) claims.push_back({&report.source, &place});
+    }
+  }
+  separate_rivals(claims);
+}
+
+}  // namespace
+
+std::vector<Job> jobs_for(const ClipReport& report, const ClipPlan& plan) {
+  std::vector<Job> jobs;
+  for (const Setup& setup : *plan.setups)
+    jobs.push_back(
+        plan_job(*report.clip, *report.colour, report.labels, setup.options, setup.grader));
+  return jobs;
+}
+
+NightPlan plan_night(std::vector<Source> sources, Setups& setups, const SoundSync* sound,
+                     int threads, const std::function<void(const Source&)>& on_clip) {
+  const std::deque<Setup>& usual = setups.for_rules({});
+  const ConvertOptions& options = usual.front().options;
+  if (options.output_is_file && sources.size() > 1) {
+    throw UsageError(
+        fmt::format("-o {} names one file, but there are {} clips", options.output, sources.size()),
+        "Give -o a folder.");
+  }
+  const std::vector<bool> chosen = chosen_sources(sources, options);
+  // The others are read only if they must be, to know which names they take.
+  const bool read_all = !setups.names_need_only_paths();
+
+  NightPlan night{std::vector<ClipReport>(sources.size()), std::vector<ClipPlan>(sources.size())};
+  for_each_index(sources.size(), std::min(threads, kMostProbesAtOnce), [&](std::size_t i) {
+    ClipReport& report = night.reports[i];
+    report.source = std::move(sources[i]);
+    if (!chosen[i] && !read_all) return;
+    report.attempt([&] { plan_clip(report, night.clips[i], setups, sound); });
+    throw_if_stopped();
+    on_clip(report.source);
+  });
+  name_outputs(night, usual);
+
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    if (!chosen[i]) continue;
+    std::swap(night.reports[kept], night.reports[i]);
+    std::swap(night.clips[kept], night.clips[i]);
+    ClipPlan& plan = night.clips[kept];
+    ClipReport& report = night.reports[kept++];
+    for (const Destination& place : plan.destinations) {
+      report.warn_once(place.warning);
+      const bool is_there = identity_of(place.file()) || identity_of(place.base);
+      plan.has_work = report.error.empty() && (plan.has_work || options.overwrite || !is_there);
+    }
+  }
+  night.reports.resize(kept);
+  night.clips.resize(kept);
+  return night;
+}
+
+}  // namespace rushes

@@ -1,0 +1,74 @@
+#include "host/dailies/output_guard.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "io/writer.h"
+
+namespace rushes {
+
+namespace fs = std::filesystem;
+
+OutputGuard::OutputGuard(std::span<const Source> sources, bool overwrite) : overwrite_(overwrite) {
+  for (const Source& source : sources) {
+    for (const fs::path file : source.files()) {
+      std::error_code ignored;
+      for (const fs::path& path : {file, fs::canonical(file, ignored).parent_path()}) {
+        if (const auto identity = identity_of(path)) inputs_.insert(*identity);
+      }
+    }
+  }
+}
+
+OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence,
+                                       const Record& wanted) const {
+  constexpr std::string_view kElsewhere = "Choose another place with -o.";
+  std::error_code ignored;
+  if (!fs::exists(fs::symlink_status(path, ignored))) return {Verdict::Free};
+  const auto identity = identity_of(path);
+  if (identity && inputs_.contains(*identity)) {
+    throw Error(fmt::format("its output {} would land on an input", path), kElsewhere);
+  }
+
+  const bool right_kind = is_sequence ? fs::is_directory(fs::symlink_status(path, ignored))
+                                      : fs::is_regular_file(path, ignored);
+  std::optional<Record> record;
+  bool whole = true;
+  if (right_kind && is_sequence) {
+    const SequenceContents contents = inspect_sequence(path);
+    record = contents.record;
+    whole = record && contents.frames == record->frames;
+    if (contents.strangers > 0 && overwrite_) {
+      throw Error(
+          fmt::format(
+              "{} holds files that rushes did not write, so even --overwrite leaves it alone",
+              path),
+          "Move them away, or choose another place with -o.");
+    }
+  } else if (right_kind) {
+    record = read_record(path);
+  }
+
+  if (!record && !(right_kind && fs::is_empty(path, ignored))) {
+    throw Error(
+        fmt::format("{} exists and was not written by rushes, so even --overwrite leaves it alone",
+                    path),
+        "Move it away, or choose another place with -o.");
+  }
+  if (overwrite_) return {Verdict::Replace, record.value_or(Record()), identity};
+  if (record && whole && record->source == wanted.source && record->settings == wanted.settings)
+    return {Verdict::Skip, *record, identity};
+
+  const std::string difference =
+      !record                              ? "is empty"
+      : record->version > Record::kVersion ? "was written by a later version of rushes"
+      : record->source != wanted.source    ? "was made from another source"
+      : !whole                             ? "has lost some of its frames"
+               : fmt::format("was made with other settings ({})", record->settings);
+  throw Error(fmt::format("{} exists and {}", path, difference),
+              "Add --overwrite to replace it, or choose another place with -o.");
+}
+
+}  // namespace rushes

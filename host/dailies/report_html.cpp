@@ -1,0 +1,236 @@
+#include "host/dailies/report_html.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include "host/base/html.h"
+#include "host/dailies/describe.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kHead = R"(<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Dailies report</title>
+<style>
+body { font: 14px/1.45 system-ui, sans-serif; color: #1b1f23; background: #fff; max-width: 1040px;
+  margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
+h1 { margin: 0; } h2 { margin: 1.6em 0 .4em; } h3 { margin: 0 0 .5em; font-size: 1.15em; }
+a { color: inherit; } ul { margin: .5em 0; }
+.totals { display: flex; flex-wrap: wrap; gap: .6em 2.4em; padding: 0; list-style: none; color: #555; }
+.totals b { display: block; font-size: 1.6em; color: #1b1f23; }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; vertical-align: top; padding: .2em .8em .2em 0; border-bottom: 1px solid #ddd; }
+th, .status { overflow-wrap: normal; }
+.wide { overflow-x: auto; } .wide table { min-width: 640px; }
+.clip { border-top: 2px solid #1b1f23; margin-top: 1.4em; padding-top: .6em; break-inside: avoid; }
+.status { font-size: 12px; font-weight: 600; padding: .1em .6em; border: 1px solid; border-radius: 1em;
+  white-space: nowrap; color: #17663a; }
+.status.damaged, .warning { color: #8a4b00; } .status.failed, .fault { color: #b3131b; }
+.figures { display: grid; grid-template-columns: repeat(3, 1fr); gap: 10px; }
+figure { margin: 0; } figure img, figure svg { display: block; width: 100%; }
+figcaption, dt { color: #555; font-size: 12px; }
+svg text { font-size: 10px; fill: #555; } svg line { stroke: #0003; }
+svg .grey { stroke: #c2410c; stroke-dasharray: 5 3; }
+dl { display: grid; grid-template-columns: 7em 1fr 7em 1fr; gap: .1em .8em; margin: .6em 0; align-items: baseline; }
+dd { margin: 0; } dt.long { grid-column: 1; } dt.long + dd { grid-column: 2 / -1; }
+@media screen and (max-width: 640px) { .figures { grid-template-columns: 1fr; } dl { grid-template-columns: 7em 1fr; } }
+@media print { body { margin: 0; padding: 0; max-width: none; font-size: 11px; } h2 { break-after: avoid; } tr { break-inside: avoid; } }
+@page { margin: 14mm; }
+</style>
+)";
+
+std::string_view outcome_of(const ClipReport& report) {
+  return !report.has_daily() ? "failed" : report.damage.empty() ? "done" : "damaged";
+}
+
+std::string badge(const ClipReport& report) {
+  return fmt::format(R"(<span class="status {0}">{0}</span>)", outcome_of(report));
+}
+
+std::string name_of(const ClipReport& report) {
+  return html_escaped(fs::path(report.source.path).stem().native());
+}
+
+double seconds_of(const ClipReport& report) {
+  return report.clip ? static_cast<double>(report.frames) / report.clip->timing.rate.value() : 0;
+}
+
+double bytes_at(const fs::path& path) {
+  std::error_code failure;
+  double bytes = 0;
+  for (fs::directory_iterator entry(path, failure), end; !failure && entry != end;
+       entry.increment(failure))
+    bytes += bytes_at(entry->path());
+  const auto size = static_cast<double>(fs::file_size(path, failure));
+  return failure ? bytes : size;
+}
+
+std::string list_of(const std::vector<std::string>& items, std::string_view kind = "") {
+  std::string html;
+  for (const std::string& item : items) html += fmt::format("<li>{}</li>", html_escaped(item));
+  return html.empty() ? "" : fmt::format("<ul class=\"{}\">{}</ul>\n", kind, html);
+}
+
+std::string section(std::string_view title, const std::vector<std::string>& items,
+                    std::string_view kind = "") {
+  return items.empty() ? "" : fmt::format("<h2>{}</h2>\n{}", title, list_of(items, kind));
+}
+
+std::string totals(const RunReport& run) {
+  std::map<std::string_view, int> outcomes;
+  std::set<std::string> reels;
+  double seconds = 0;
+  double source_bytes = 0;
+  double output_bytes = 0;
+  int synced = 0;
+  for (const ClipReport& report : run.clips) {
+    ++outcomes[outcome_of(report)];
+    if (!report.has_daily()) continue;
+    reels.insert(report.labels.reel);
+    seconds += seconds_of(report);
+    synced += report.labels.sound ? 1 : 0;
+    for (const std::string& path : report.source.files()) source_bytes += bytes_at(path);
+    for (const ClipReport::Output& output : report.outputs) {
+      for (const std::string& path : output.paths) output_bytes += bytes_at(path);
+    }
+  }
+  std::string html;
+  const auto add = [&](std::string_view label, const auto& value) {
+    html += fmt::format("<li><b>{}</b> {}</li>", value, label);
+  };
+  add("clips", run.clips.size());
+  for (const std::string_view outcome : {"done", "damaged", "failed"})
+    add(outcome, outcomes[outcome]);
+  if (run.sought_sound) add("with synced sound", synced);
+  add("reels", reels.size());
+  add("running time", describe_duration(seconds));
+  add("of originals", describe_bytes(source_bytes));
+  add("of dailies", describe_bytes(output_bytes));
+  return "<ul class=\"totals\">" + html + "</ul>\n";
+}
+
+std::string index_of(const RunReport& run) {
+  std::string html =
+      "<div "
+      "class=\"wide\"><table><thead><tr><th>Clip<th>Reel<th>Start<th>Length<th>Scene<th>Take<th>"
+      "Colour<th>Status<th>Warnings<tbody>\n";
+  std::size_t number = 0;
+  for (const ClipReport& report : run.clips) {
+    html += fmt::format(
+        "<tr><td><a href=\"#clip{}\">{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
+        ++number, name_of(report), html_escaped(report.labels.reel),
+        report.clip && report.clip->timecode ? report.clip->timecode->text() : "",
+        report.clip ? describe_duration(seconds_of(report)) : "",
+        html_escaped(report.labels.scene()), html_escaped(report.labels.take()),
+        report.colour ? html_escaped(report.colour->space.encoding->name) : "", badge(report),
+        report.warnings.empty() ? "" : std::to_string(report.warnings.size()));
+  }
+  return html + "</table></div>\n";
+}
+
+std::string details_of(const ClipReport& report) {
+  std::string html;
+  const auto add = [&](std::string_view label, const std::string& value, bool is_long = false) {
+    if (!value.empty())
+      html += fmt::format("<dt{}>{}</dt><dd>{}</dd>", is_long ? " class=\"long\"" : "", label,
+                          html_escaped(value));
+  };
+  add("Source", joined(report.source.files(), ", "), true);
+  if (const auto& clip = report.clip) {
+    const Labels& labels = report.labels;
+    add("Picture", describe_picture(*clip));
+    add("Camera", clip->facts.camera() +
+                      (clip->facts.iso > 0 ? fmt::format(" ISO {}", clip->facts.iso) : ""));
+    if (clip->timecode)
+      add("Timecode",
+          clip->timecode->text() + " to " + clip->timecode->advanced(report.frames).text());
+    add("Reel", labels.reel);
+    add("Date", shoot_date(*clip, labels));
+    add("Card's MHL", !report.matches_mhl ? "" : *report.matches_mhl ? "matches" : "differs");
+    if (const auto& sound = labels.sound) {
+      add("Sound",
+          fmt::format("{}; from {}, by {}", describe_take(*sound->takes.front().take),
+                      sound->timecode.at(0).text(), sound->by_ltc ? "LTC" : "timecode"),
+          true);
+      std::vector<std::string> names = sound->takes.front().take->format().channel_names;
+      std::erase(names, "");
+      add("Tracks", joined(names, ", "));
+      add("Sound roll", sound->slate().roll);
+    }
+    if (report.colour) add("Read as", describe_colour(*report.colour, *clip), true);
+  }
+  if (report.cdl) add("CDL", report.cdl->text(), true);
+  for (const ClipReport::Output& output : report.outputs) {
+    if (output.paths.empty()) continue;
+    add("Output",
+        fmt::format("{} ({}, {}x{})", output.paths.front(), output.format.codec->name,
+                    output.format.layout.width, output.format.layout.height),
+        true);
+  }
+  return "<dl>" + html + "</dl>\n";
+}
+
+}  // namespace
+
+std::string report_opening(const RunReport& run) {
+  std::vector<std::string> unused;
+  unused.reserve(run.sound_without_clip.size());
+  for (const auto& take : run.sound_without_clip) unused.push_back(describe_take(*take));
+  return fmt::format("{}{}<h1>Dailies report</h1>\n{}{}{}{}{}{}<h2>Clips</h2>\n", kReportStart,
+                     kHead, totals(run), index_of(run), section("Errors", run.errors, "fault"),
+                     section("Warnings", run.warnings, "warning"),
+                     section("Clips with no sound", run.clips_without_sound()),
+                     section("Sound with no clip", unused));
+}
+
+std::string report_figures(const Survey& survey) {
+  constexpr double kHeight = 180;
+  const auto height_of = [](double ire) {
+    return kHeight * (Survey::kHighestIre - ire) / (Survey::kHighestIre - Survey::kLowestIre);
+  };
+  std::string scale;
+  for (int ire = 0; ire <= 100; ire += 20) {
+    scale += fmt::format(
+        R"(<line x1="24" x2="320" y1="{0:.1f}" y2="{0:.1f}"/><text x="20" y="{1:.1f}" text-anchor="end">{2}</text>)",
+        height_of(ire), height_of(ire) + 3.5, ire);
+  }
+  const auto url = [](const std::string& jpeg) { return data_url("image/jpeg", jpeg); };
+  return fmt::format(
+      R"(<div class="figures">
+<figure><img alt="As recorded" src="{0}"><figcaption>As recorded</figcaption></figure>
+<figure><img alt="The daily" src="{1}"><figcaption>The daily</figcaption></figure>
+<figure><svg viewBox="0 0 320 180" role="img" aria-label="Waveform"><image x="24" width="296" height="180" preserveAspectRatio="none" href="{2}"/>{3}<line class="grey" x1="24" x2="320" y1="{4:.1f}" y2="{4:.1f}"/></svg>
+<figcaption>Recorded luma in IRE. Dashed: 18% grey, at {5:.0f} IRE</figcaption></figure>
+</div>
+)",
+      url(survey.before), url(survey.after), url(survey.waveform), scale,
+      height_of(survey.grey_ire), survey.grey_ire);
+}
+
+std::string report_clip(const ClipReport& report, std::size_t number, const std::string& figures) {
+  std::vector<std::string> faults{report.error, report.damage};
+  std::erase(faults, "");
+  return fmt::format("<section class=\"clip\" id=\"clip{}\"><h3>{} {}</h3>\n{}{}{}{}</section>\n",
+                     number, name_of(report), badge(report), figures, details_of(report),
+                     list_of(faults, "fault"), list_of(report.warnings, "warning"));
+}
+
+std::string report_closing(const RunReport& run) {
+  std::map<std::string, std::vector<std::string>> by_reason;
+  for (const PassedOver& file : run.passed_over) by_reason[file.reason].push_back(file.path);
+  std::vector<std::string> lines;
+  lines.reserve(by_reason.size());
+  for (const auto& [reason, paths] : by_reason)
+    lines.push_back(fmt::format("Each is {}: {}", reason, joined(paths, ", ")));
+  return section("Passed over", lines) + "</html>\n";
+}
+
+}  // namespace rushes

@@ -1,0 +1,51 @@
+#include "host/dailies/reports.h"
+
+#include <algorithm>
+
+#include "host/base/error.h"
+#include "host/base/stop.h"
+
+namespace rushes {
+
+void ClipReport::attempt(const std::function<void()>& work) {
+  if (error.empty()) error = source.error;
+  try {
+    if (error.empty()) work();
+  } catch (const Stopped&) {
+    error = "stopped by a signal. Run the command again to finish it.";
+    retryable = true;
+  } catch (const std::bad_alloc&) {
+    error = "out of memory. Lower --threads, or close other programs.";
+    retryable = true;
+  } catch (const Error& failure) {
+    error = failure.what();
+    retryable = failure.passing();
+  } catch (const std::exception& failure) {
+    error = failure.what();
+  }
+  if (!error.empty()) status = Status::Failed;
+}
+
+void ClipReport::warn_once(const std::string& warning) {
+  if (!warning.empty() && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+}
+
+std::vector<std::string> RunReport::clips_without_sound() const {
+  std::vector<std::string> paths;
+  for (const ClipReport& report : clips) {
+    if (sought_sound && report.clip && !report.labels.sound) paths.push_back(report.source.path);
+  }
+  return paths;
+}
+
+std::string_view status_id(ClipReport::Status status) {
+  using Status = ClipReport::Status;
+  constexpr Named<Status> kStatuses[] = {{"done", Status::Done},
+                                         {"skipped", Status::Skipped},
+                                         {"damaged", Status::Damaged},
+                                         {"failed", Status::Failed},
+                                         {"planned", Status::Planned}};
+  return id_of(kStatuses, status);
+}
+
+}  // namespace rushes

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "host/dailies/sources.h"
+#include "host/pipeline/job.h"
+
+namespace rushes {
+
+// What became of one clip.
+struct ClipReport {
+  enum class Status { Done, Skipped, Damaged, Failed, Planned };
+
+  struct Output {
+    OutputFormat format;
+    // The picture's first. Empty unless they are, or in a dry run would be, there.
+    std::vector<std::string> paths;
+  };
+
+  Source source;
+  Status status = Status::Failed;
+  // As far as the work got.
+  std::optional<ClipInfo> clip;
+  std::optional<SourceColour> colour;
+  Labels labels;
+  std::optional<Cdl> cdl;
+  std::vector<Output> outputs;
+
+  std::int64_t frames = 0;
+  double seconds = 0;
+  std::string damage;
+  // Against its card's MHL; nothing if there is none.
+  std::optional<bool> matches_mhl;
+  std::vector<std::string> warnings;
+  std::vector<std::string> thumbnails;  // before and after
+  std::string error;
+  // Whether the error is the machine's, so that another try may work.
+  bool retryable = false;
+
+  bool has_daily() const { return status != Status::Failed && status != Status::Planned; }
+
+  // Runs `work`, and makes whatever it throws this clip's error.
+  void attempt(const std::function<void()>& work);
+  void warn_once(const std::string& warning);
+};
+
+// What became of a whole night.
+struct RunReport {
+  struct Log {
+    std::string_view kind;
+    std::string path;
+  };
+
+  std::string backend;  // empty for `probe`
+  std::vector<ClipReport> clips;
+  std::vector<PassedOver> passed_over;
+  bool sought_sound = false;
+  std::vector<std::shared_ptr<const Take>> sound_without_clip;
+  std::vector<Log> logs;
+  std::vector<std::string> warnings;
+  // Outputs that differ from the output folder's own MHL.
+  std::vector<std::string> mismatches;
+  // Logs that could not be written.
+  std::vector<std::string> errors;
+
+  std::vector<std::string> clips_without_sound() const;
+};
+
+std::string_view status_id(ClipReport::Status status);
+
+}  // namespace rushes

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "host/dailies/sources.h"
+#include "io/sound/take.h"
+
+namespace rushes {
+
+// Every take in the sound rolls.
+struct SoundLibrary {
+  std::vector<std::shared_ptr<const Take>> takes;
+  // Copies, and files that are not sound.
+  std::vector<PassedOver> passed_over;
+  // Of files that cannot be used or are cut off.
+  std::vector<std::string> warnings;
+};
+
+// `places` are folders or files. Throws a UsageError if one does not exist.
+SoundLibrary read_sound_rolls(std::span<const std::string> places,
+                              std::span<const std::string> output_folders);
+
+}  // namespace rushes

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "io/sound/bwf.h"
+
+namespace rushes {
+
+// One roll of the recorder: a poly file, or a set of files that start together.
+struct Take {
+  std::vector<Bwf> files;
+
+  const Bwf& first() const { return files.front(); }
+  std::int64_t length() const;
+  // All its channels as one track, in a format that holds each of them.
+  SoundFormat format() const;
+};
+
+// A take, laid against a clip.
+struct PlacedTake {
+  std::shared_ptr<const Take> take;
+  // The take's sample at the clip's first frame; negative if the recorder started later.
+  std::int64_t start = 0;
+};
+
+// Takes of one format that follow each other, as one endless track with silence between them.
+class TakeReader {
+ public:
+  TakeReader(std::vector<PlacedTake> takes, int sample_rate);
+  ~TakeReader();
+
+  // The next `count` samples of each channel.
+  Samples read(std::int64_t count);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace rushes
