@@ -32,7 +32,7 @@ YccMatrix output_matrix(const Job& job, const ConvertOptions& options) {
 
 ColourTags output_tags(const Job& job, const ConvertOptions& options, YccMatrix matrix) {
   if (!options.to && !job.colour.curve_is_known) {
-    return {job.clip.tags.primaries, job.clip.tags.transfer, matrix_code(matrix)};
+    return {job.colour.tags.primaries, job.colour.tags.transfer, matrix_code(matrix)};
   }
   ColourTags tags = tags_for(options.to.value_or(job.colour.space), matrix);
   if (options.gamma_tag) tags = {tags.primaries, ColourTags::kUnspecified, tags.matrix, 2.4};
