@@ -1,65 +1,22 @@
 // The fused colour kernel: from source codes to output codes, with every pixel in registers.
 
 #include "cuda/colour_kernels.h"
-#include "cuda/real.cuh"
+#include "cuda/pixels.cuh"
 #include "cuda/samples.cuh"
 #include "host/base/bytes.h"
 
 namespace rushes::cuda {
 namespace {
 
-#include "host/colour/pixel_math-inl.h"
-
 // Eight 16-bit samples are one 128-bit load.
 constexpr int kPixels = 8;
 constexpr int kPairs = kPixels / 2;
 constexpr int kBlockRows = 4;
-// Leaves 64 registers a thread.
-[[maybe_unused]] constexpr int kBlocksPerMultiprocessor = 8;
+// Leaves 128 registers a thread.
+[[maybe_unused]] constexpr int kBlocksPerMultiprocessor = 4;
 // Subsampling needs the finished pixel to a thread's left, and gets it by a shuffle. So a warp's
 // first lane repeats the last lane of the warp before, and stores nothing.
 constexpr int kWarpPixels = (kWarp - 1) * kPixels;
-
-struct Pixels {
-  float planes[kPlanes][kPixels];
-
-  template <class Function>
-  RUSHES_PIXEL void each(Function function) {
-#pragma unroll
-    for (int i = 0; i < kPixels; ++i) function(planes[0][i], planes[1][i], planes[2][i]);
-  }
-
-  // A real loop, in which the pixels rotate through the same registers.
-  template <class Function>
-  RUSHES_PIXEL void each_in_turn(Function function) {
-#pragma unroll 1
-    for (int turn = 0; turn < kPixels; ++turn) {
-      function(planes[0][0], planes[1][0], planes[2][0]);
-#pragma unroll
-      for (float(&values)[kPixels] : planes) {
-        const float done = values[0];
-#pragma unroll
-        for (int i = 0; i + 1 < kPixels; ++i) values[i] = values[i + 1];
-        values[kPixels - 1] = done;
-      }
-    }
-  }
-
-  // A real loop, in which the planes rotate through the same registers. Unrolled, the curves would
-  // hold so many values at once that they spill.
-  template <class Function>
-  RUSHES_PIXEL void each_channel(Function function) {
-#pragma unroll 1
-    for (int turn = 0; turn < kPlanes; ++turn) {
-      each([&](float& first, float& second, float& third) {
-        const float result = function(first);
-        first = second;
-        second = third;
-        third = result;
-      });
-    }
-  }
-};
 
 // One source row of a chroma plane, with a sample for each pixel.
 RUSHES_PIXEL void load_chroma_row(const ColourJob& job, const Plane& plane, int x, int y,
@@ -97,12 +54,12 @@ RUSHES_PIXEL void load_chroma(const ColourJob& job, const Plane& plane, int x, i
   }
 }
 
-RUSHES_PIXEL void compute(const ColourJob& job, int x, int y, Pixels& pixels) {
+RUSHES_PIXEL void compute(const ColourJob& job, int x, int y, Pixels<float, kPixels>& pixels) {
   load_samples(job.source[0], job.source_depth, x, y, pixels.planes[0]);
   load_chroma(job, job.source[1], x, y, pixels.planes[1]);
   load_chroma(job, job.source[2], x, y, pixels.planes[2]);
-#pragma unroll 1
-  for (int i = 0; i < job.ops.count; ++i) apply_op(job.ops.ops[i], pixels);
+  single::apply_ops(job.ops, pixels);
+  mend(job, x - job.x.start, y - job.y.start, pixels);
 
   const bool bar_row = y < job.y.start || y >= job.y.start + job.y.length;
   if (!bar_row && x >= job.x.start && x + kPixels <= job.x.start + job.x.length) return;
@@ -179,7 +136,7 @@ __global__ void __launch_bounds__(kWarp* kBlockRows, kBlocksPerMultiprocessor)
   const bool owns_column = threadIdx.x > 0 && wanted_x < layout.width;
   const bool stores = owns_column && wanted_y < layout.height;
 
-  Pixels pixels;
+  Pixels<float, kPixels> pixels;
   compute(job, x, y, pixels);
   if (stores) store(job, 0, x, y, pixels.planes[0]);
   if (layout.chroma_shift_x == 0) {

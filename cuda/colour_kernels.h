@@ -34,6 +34,16 @@ struct FilterAcrossJob {
 };
 void filter_across(const FilterAcrossJob& job, cudaStream_t stream);
 
+// What it takes to work out a pixel in double precision, from the source as it was decoded.
+struct ExactJob {
+  Planes source;
+  int source_depth;
+  // For the first plane, and for the other two.
+  FilterTable horizontal[2];
+  FilterTable vertical[2];
+  const Op<double>* ops;
+};
+
 // The source's first plane has a sample for each output pixel. The fields after `ops` are a Plan's.
 struct ColourJob {
   Planes source;
@@ -43,6 +53,7 @@ struct ColourJob {
   // 0 if they have a sample for each pixel, and otherwise how many they have to double.
   int doubled_chroma_width;
   float chroma_phase;
+  ExactJob exact;
   OpList ops;
   Span x;
   Span y;

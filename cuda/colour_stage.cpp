@@ -1,5 +1,6 @@
 #include "cuda/colour_stage.h"
 
+#include <bit>
 #include <vector>
 
 namespace rushes::cuda {
@@ -17,23 +18,24 @@ bool needs_resampling(const Plan& plan) {
          !(copies_in_place(chroma) || chroma.shape == AxisFilter::Shape::Double);
 }
 
-// Tap by tap, so that neighbouring threads read neighbouring weights.
-std::vector<float> by_tap(const AxisFilter& filter) {
+// The first sample of each output, and then the weights. These go tap by tap, so that neighbouring
+// threads read neighbouring weights.
+std::vector<int> words_of(const AxisFilter& filter) {
   const std::size_t outputs = filter.first.size();
-  std::vector<float> weights(filter.weights.size());
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    weights[i % filter.taps * outputs + i / filter.taps] = filter.weights[i];
-  }
-  return weights;
+  std::vector<int> words = filter.first;
+  words.resize(outputs + filter.weights.size());
+  for (std::size_t i = 0; i < filter.weights.size(); ++i)
+    words[(1 + i % filter.taps) * outputs + i / filter.taps] =
+        std::bit_cast<int>(filter.weights[i]);
+  return words;
 }
 
 }  // namespace
 
 ColourStage::Filter::Filter(const AxisFilter& filter, cudaStream_t stream)
-    : first(DeviceMemory::copy_of<int>(filter.first, stream)),
-      weights(DeviceMemory::copy_of<float>(by_tap(filter), stream)),
-      table{first.as<int>(), weights.as<float>(), static_cast<int>(filter.first.size()),
-            filter.taps, filter.step} {}
+    : memory(DeviceMemory::copy_of<int>(words_of(filter), stream)),
+      table{memory.as<int>(), memory.as<float>() + filter.first.size(),
+            static_cast<int>(filter.first.size()), filter.taps, filter.step} {}
 
 ColourStage::ColourStage(const Plan& plan, cudaStream_t stream)
     : plan_(plan),
@@ -41,14 +43,18 @@ ColourStage::ColourStage(const Plan& plan, cudaStream_t stream)
       resamples_(needs_resampling(plan)),
       horizontal_{{{plan.horizontal[0], stream}, {plan.horizontal[1], stream}}},
       vertical_{{{plan.vertical[0], stream}, {plan.vertical[1], stream}}} {
-  for (Op& op : std::span(ops_.ops, ops_.count)) {
-    if (op.kind != Op::Kind::Table1D && op.kind != Op::Kind::Table3D) continue;
-    const std::size_t size = op.table.size;
-    const std::size_t count = op.kind == Op::Kind::Table1D ? 3 * size : size * size * size;
+  std::vector<Op<double>> exact_ops(ops_.count);
+  for (int i = 0; i < ops_.count; ++i) {
+    Op<float>& op = ops_.ops[i];
+    exact_ops[i] = lowered_exactly(plan.transform, i);
+    if (op.table_entries() == 0) continue;
+    const std::span entries(op.table.entries, op.table_entries());
     op.table.entries =
-        tables_.emplace_back(DeviceMemory::copy_of<step::Entry>({op.table.entries, count}, stream))
-            .as<step::Entry>();
+        tables_.emplace_back(DeviceMemory::copy_of<step::Entry>(entries, stream)).as<step::Entry>();
+    if (exact_ops[i].table_entries() > 0) exact_ops[i].table.entries = op.table.entries;
   }
+  if (ops_.guard_count > 0 && ops_.count > 0)
+    exact_ops_ = DeviceMemory::copy_of<Op<double>>(exact_ops, stream);
   if (!resamples_) return;
   filtered_down_ = DevicePicture({.width = plan.source.width,
                                   .height = plan.y.length,
@@ -78,6 +84,11 @@ void ColourStage::run(const Planes& source, const Planes& output, cudaStream_t s
                                               ? plan_.source.plane_width(1)
                                               : 0,
                   .chroma_phase = chroma.phase,
+                  .exact = {source,
+                            plan_.source.depth,
+                            {horizontal_[0].table, horizontal_[1].table},
+                            {vertical_[0].table, vertical_[1].table},
+                            exact_ops_.as<Op<double>>()},
                   .ops = ops_,
                   .x = plan_.x,
                   .y = plan_.y,

@@ -22,8 +22,7 @@ class ColourStage {
   struct Filter {
     Filter(const AxisFilter& filter, cudaStream_t stream);
 
-    DeviceMemory first;
-    DeviceMemory weights;
+    DeviceMemory memory;
     FilterTable table;
   };
 
@@ -34,6 +33,7 @@ class ColourStage {
   bool resamples_;
   std::array<Filter, 2> horizontal_;
   std::array<Filter, 2> vertical_;
+  DeviceMemory exact_ops_;
   DevicePicture filtered_down_;
   DevicePicture resampled_;
 };

@@ -10,6 +10,7 @@ namespace {
 
 using namespace prores;
 
+using namespace single;
 #include "host/prores/format/dct-inl.h"
 
 // There are few streams, so small blocks spread them over more multiprocessors.

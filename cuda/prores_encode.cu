@@ -9,6 +9,7 @@ namespace {
 
 using namespace prores;
 
+using namespace single;
 #include "host/prores/format/dct-inl.h"
 
 constexpr int kPlacingThreads = 256;

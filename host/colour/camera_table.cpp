@@ -159,7 +159,7 @@ std::vector<Encoding> make_table() {
     {"olog", "OPPO O-Log", {"bt2020"}, 16, Video, "OPPO's published formula",
      {{log_e(0.139, 1, 0.019, 0.614)}}},
     {"ilog", "Insta360 I-Log", {"bt2020"}, 16, Video, "a second-hand report of Insta360's formula",
-     {{line(5.77837328, 0.09055934).below(std::nextafter(0.01104854, 1), 0.154402),
+     {{line(5.77837328, 0.09055934).below(0.01104854 + 1e-12, 0.154402),
        log_10(0.280055, 1, 0.01, 0.623992)}}},
     {"protune", "GoPro Protune Flat", {"protune-native", "bt709"}, 1, Video,
      "GoPro's published formula", gopro_log(113, 1)},

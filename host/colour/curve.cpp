@@ -4,16 +4,23 @@
 #include <cmath>
 
 namespace rushes {
+namespace {
+
+// Codes often lie exactly on a join. Moving it by this much keeps them on their published side,
+// whichever way they were rounded.
+constexpr double kJoinMargin = 1e-13;
+
+}  // namespace
 
 Segment Segment::below(double x, double s) const {
   Segment bounded = *this;
-  bounded.x_under = x;
-  bounded.s_under = s;
+  bounded.x_under = x - kJoinMargin;
+  bounded.s_under = s - kJoinMargin;
   return bounded;
 }
 
 Segment Segment::up_to(double x, double s) const {
-  return below(std::nextafter(x, kUnbounded), std::nextafter(s, kUnbounded));
+  return below(x + 2 * kJoinMargin, s + 2 * kJoinMargin);
 }
 
 double Curve::encode(double x) const {

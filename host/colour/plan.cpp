@@ -43,7 +43,10 @@ Plan::Plan(const Description& description)
   transform.then(codes_to_signal(source, description.source_representation))
       .then(description.transform)
       .then(to_codes);
-  ops = lowered(transform);
+  ops = lowered(transform, output.is_float());
+  // Only stills come as floats. Their light has no limit, so scaling can cancel any amount of it.
+  if (source.is_float() && (horizontal[0].taps > 1 || vertical[0].taps > 1))
+    ops.doubt_every_pixel();
   for (int plane = 0; plane < kPlanes; ++plane) {
     black[plane] = static_cast<float>(to_codes.offset[plane]);
   }

@@ -8,6 +8,9 @@
 namespace rushes::reference {
 namespace {
 
+// Even of a NaN, which a floating-point still may hold.
+double clamp_unit(double x) { return x > 0 ? std::min(x, 1.0) : 0; }
+
 Vector3 apply_step(const Affine& step, Vector3 pixel) { return step(pixel); }
 
 Vector3 apply_step(const step::Decode& step, Vector3 pixel) {
@@ -33,7 +36,7 @@ Vector3 apply_step(const step::Power& step, Vector3 pixel) {
 
 Vector3 apply_step(const step::Table1D& step, Vector3 pixel) {
   for (int c = 0; c < 3; ++c) {
-    const double position = std::clamp(pixel[c], 0.0, 1.0) * (step.size - 1);
+    const double position = clamp_unit(pixel[c]) * (step.size - 1);
     const step::Entry& entry = (*step.entries)[c * step.size + static_cast<int>(position)];
     pixel[c] = entry.values[0] + entry.values[1] * (position - std::floor(position));
   }
@@ -45,7 +48,7 @@ Vector3 apply_step(const step::Table3D& step, Vector3 pixel) {
   const int strides[3] = {1, step.size, step.size * step.size};
   int corner = 0;
   for (int c = 0; c < 3; ++c) {
-    const double position = std::clamp(pixel[c], 0.0, 1.0) * (step.size - 1);
+    const double position = clamp_unit(pixel[c]) * (step.size - 1);
     const int cell = std::min(static_cast<int>(position), step.size - 2);
     corner += cell * strides[c];
     pixel[c] = position - cell;
@@ -76,49 +79,15 @@ Vector3 apply_step(const step::Dailies& step, Vector3 pixel) {
   return pixel;
 }
 
-// Bit c of `signs` says which way channel c is pushed after each matrix, by `rounding` times the
-// pixel's largest value.
-Vector3 apply_pushed(const Transform& transform, Vector3 pixel, double rounding, int signs) {
-  for (const Step& step : transform.steps()) {
-    pixel = std::visit([&](const auto& each) { return apply_step(each, pixel); }, step);
-    if (rounding == 0 || !std::holds_alternative<Affine>(step) ||
-        &step == &transform.steps().back()) {
-      continue;
-    }
-    const double push =
-        rounding * std::max({std::abs(pixel[0]), std::abs(pixel[1]), std::abs(pixel[2])});
-    for (int c = 0; c < 3; ++c) pixel[c] += (signs >> c & 1) != 0 ? push : -push;
-  }
-  return pixel;
-}
-
-Vector3 resampled(const Plan& plan, const Picture& source, int x, int y) {
-  Vector3 pixel{};
-  for (int plane = 0; plane < kPlanes; ++plane) {
-    const AxisFilter& across = plan.horizontal_for(plane);
-    const AxisFilter& down = plan.vertical_for(plane);
-    for (int j = 0; j < down.taps; ++j) {
-      for (int i = 0; i < across.taps; ++i) {
-        pixel[plane] += double{down.weights[y * down.taps + j]} *
-                        across.weights[x * across.taps + i] *
-                        source.sample(plane, across.first[x] + i, down.first[y] + j * down.step);
-      }
-    }
-  }
-  return pixel;
-}
-
 // Unrounded output codes, three for every pixel.
 class Codes {
  public:
-  // `colour` turns a resampled source pixel into output codes.
-  template <class Colour>
-  Codes(const Plan& plan, const Picture& source, Colour colour) : plan_(plan) {
+  Codes(const Plan& plan, const Picture& source) : plan_(plan) {
     for (int y = -plan.y.start; y < plan.output.height - plan.y.start; ++y) {
       for (int x = -plan.x.start; x < plan.output.width - plan.x.start; ++x) {
         const bool bar = x < 0 || x >= plan.x.length || y < 0 || y >= plan.y.length;
         pixels_.push_back(bar ? Vector3{plan.black[0], plan.black[1], plan.black[2]}
-                              : colour(resampled(plan, source, x, y)));
+                              : apply(plan.transform, resampled(plan, source, x, y)));
       }
     }
   }
@@ -162,30 +131,36 @@ void for_each_sample(const Layout& layout, Visit visit) {
   }
 }
 
-// The lowest (`direction` -1) or highest (+1) codes that single-precision rounding can explain.
-Codes extreme_codes(const Plan& plan, const Picture& source, double direction) {
-  constexpr double kRounding = 2e-6;
-  return {plan, source, [&](const Vector3& pixel) {
-            Vector3 extreme = apply(plan.transform, pixel);
-            for (int signs = 0; signs < 8; ++signs) {
-              const Vector3 pushed = apply_pushed(plan.transform, pixel, kRounding, signs);
-              for (int c = 0; c < 3; ++c) {
-                if ((pushed[c] - extreme[c]) * direction > 0) extreme[c] = pushed[c];
-              }
-            }
-            return extreme;
-          }};
-}
-
 }  // namespace
 
+Vector3 apply(std::span<const Step> steps, Vector3 pixel) {
+  for (const Step& step : steps)
+    pixel = std::visit([&](const auto& each) { return apply_step(each, pixel); }, step);
+  return pixel;
+}
+
 Vector3 apply(const Transform& transform, Vector3 pixel) {
-  return apply_pushed(transform, pixel, 0, 0);
+  return reference::apply(std::span(transform.steps()), pixel);
+}
+
+Vector3 resampled(const Plan& plan, const Picture& source, int x, int y) {
+  Vector3 pixel{};
+  for (int plane = 0; plane < kPlanes; ++plane) {
+    const AxisFilter& across = plan.horizontal_for(plane);
+    const AxisFilter& down = plan.vertical_for(plane);
+    for (int j = 0; j < down.taps; ++j) {
+      for (int i = 0; i < across.taps; ++i) {
+        pixel[plane] += double{down.weights[y * down.taps + j]} *
+                        across.weights[x * across.taps + i] *
+                        source.sample(plane, across.first[x] + i, down.first[y] + j * down.step);
+      }
+    }
+  }
+  return pixel;
 }
 
 void run(const Plan& plan, const Picture& source, const Picture& output) {
-  const Codes codes(plan, source,
-                    [&](const Vector3& pixel) { return apply(plan.transform, pixel); });
+  const Codes codes(plan, source);
   for_each_sample(plan.output, [&](int plane, int x, int y) {
     const double value = codes.sample(plane, x, y);
     output.set_sample(plane, x, y, plan.output.is_float() ? value : std::nearbyint(value));
@@ -193,20 +168,16 @@ void run(const Plan& plan, const Picture& source, const Picture& output) {
 }
 
 Deviation measure(const Plan& plan, const Picture& source, const Picture& candidate) {
-  const Codes lowest = extreme_codes(plan, source, -1);
-  const Codes highest = extreme_codes(plan, source, 1);
+  const Codes exact(plan, source);
   Deviation worst;
   for_each_sample(plan.output, [&](int plane, int x, int y) {
     const double got = candidate.sample(plane, x, y);
-    const double low = lowest.sample(plane, x, y);
-    const double high = highest.sample(plane, x, y);
-    const double miss = std::isnan(got) ? kUnbounded : std::max(low - got, got - high);
-    const double codes = plan.output.is_float() ? miss * 4095 / std::max(1.0, std::abs(high))
+    const double wanted = exact.sample(plane, x, y);
+    const double miss = std::isnan(got) ? kUnbounded : std::abs(got - wanted);
+    const double codes = plan.output.is_float() ? miss * 4095 / std::max(1.0, std::abs(wanted))
                                                 : (miss - 0.5) * 4095 / plan.output.max_code();
-    if (codes > worst.codes) {
-      worst = {codes, fmt::format("plane {} at {},{} is {:g}, not {:g}", plane, x, y, got,
-                                  got < low ? low : high)};
-    }
+    if (codes > worst.codes)
+      worst = {codes, fmt::format("plane {} at {},{} is {:g}, not {:g}", plane, x, y, got, wanted)};
   });
   return worst;
 }

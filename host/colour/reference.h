@@ -1,7 +1,7 @@
 #pragma once
 
+#include <span>
 #include <string>
-#include <vector>
 
 #include "host/colour/plan.h"
 #include "host/frame/picture.h"
@@ -10,6 +10,10 @@
 namespace rushes::reference {
 
 Vector3 apply(const Transform& transform, Vector3 pixel);
+Vector3 apply(std::span<const Step> steps, Vector3 pixel);
+
+// The source's codes under a pixel, counted from the corner of the picture inside any bars.
+Vector3 resampled(const Plan& plan, const Picture& source, int x, int y);
 
 // Fills `output`, whose layout is the plan's.
 void run(const Plan& plan, const Picture& source, const Picture& output);
@@ -22,9 +26,6 @@ struct Deviation {
   std::string where;
 };
 
-// Single precision holds a channel to about one part in a million of its pixel's brightest, and
-// where a curve is vertical or has a step, even that shows. So a sample is measured against the
-// range that the reference gives over that much rounding, which elsewhere is a single value.
 Deviation measure(const Plan& plan, const Picture& source, const Picture& candidate);
 
 }  // namespace rushes::reference

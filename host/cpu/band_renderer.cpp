@@ -1,10 +1,17 @@
+// Older processors overlap the curves of three channels only if their instructions come in turns.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("schedule-insns", "sched-pressure")
+#endif
+
 #include "host/cpu/band_renderer.h"
 
 #include <algorithm>
 #include <climits>
 #include <cstring>
+#include <optional>
 
 #include "host/base/bytes.h"
+#include "host/colour/reference.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "host/cpu/band_renderer.cpp"
@@ -61,11 +68,35 @@ void fetch_rows(const Plan& plan, const Scratch& scratch, const Planes& source, 
   }
 }
 
-void colour_row(const Plan& plan, const Scratch& scratch, int row, int y) {
+// Works out again, in double precision, the pixels that guards doubt.
+class Mender {
+ public:
+  Mender(const Plan& plan, const Planes& source) : plan_(plan), source_{plan.source, source} {}
+
+  const Vector3& pixel(int x, int y) {
+    // A flat patch would ask for the same colour over and over.
+    const Vector3 codes = reference::resampled(plan_, source_, x, y);
+    if (codes != last_codes_) last_result_ = reference::apply(plan_.transform, codes);
+    last_codes_ = codes;
+    return last_result_;
+  }
+
+ private:
+  const Plan& plan_;
+  Picture source_;
+  std::optional<Vector3> last_codes_;
+  Vector3 last_result_{};
+};
+
+void colour_row(const Plan& plan, const Scratch& scratch, Mender& mender, int row, int y) {
   const int start = plan.x.start;
   const int length = in_picture(plan, y) ? plan.x.length : 0;
-  apply_ops(plan.ops, pixel_row(scratch, 0, row) + start, pixel_row(scratch, 1, row) + start,
-            pixel_row(scratch, 2, row) + start, length);
+  const auto picture = [&](int plane) { return pixel_row(scratch, plane, row) + start; };
+  colour_pixels(plan.ops, picture(0), picture(1), picture(2), length, [&](int x) {
+    const Vector3& exact = mender.pixel(x, y - plan.y.start);
+    for (int plane = 0; plane < kPlanes; ++plane)
+      picture(plane)[x] = static_cast<float>(exact[plane]);
+  });
   for (int plane = 0; plane < kPlanes; ++plane) {
     float* pixels = pixel_row(scratch, plane, row);
     std::fill(pixels, pixels + start, plan.black[plane]);
@@ -101,11 +132,13 @@ void render_band(const Plan& plan, const Scratch& scratch, const Planes& source,
     return filter.shape == AxisFilter::Shape::General;
   });
   const int group = scales ? kLanes : plan.output.chroma_shift_y > 0 ? 4 : 1;
+  Mender mender(plan, source);
 
   for (int done = 0; done < band.rows; done += group) {
     const Band rows{band.first + done * band.step, band.step, std::min(group, band.rows - done)};
     for (int plane = 0; plane < kPlanes; ++plane) fetch_rows(plan, scratch, source, plane, rows);
-    for (int i = 0; i < rows.rows; ++i) colour_row(plan, scratch, i, rows.first + i * rows.step);
+    for (int i = 0; i < rows.rows; ++i)
+      colour_row(plan, scratch, mender, i, rows.first + i * rows.step);
     for (int plane = 0; plane < kPlanes; ++plane)
       store_rows(plan, scratch, plane, rows, done, output[plane]);
   }
@@ -120,7 +153,7 @@ namespace rushes::cpu {
 HWY_EXPORT(render_band);
 
 namespace {
-constexpr int kMarginFloats = 64;
+constexpr int kMarginFloats = 96;
 }
 
 BandRenderer::Rows::Rows(int count, int width)

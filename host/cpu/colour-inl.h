@@ -7,6 +7,8 @@
 #endif
 
 #include <algorithm>
+#include <bit>
+#include <bitset>
 
 #include "host/colour/ops.h"
 #include "host/colour/transform.h"
@@ -19,9 +21,11 @@ namespace rushes::cpu::HWY_NAMESPACE {
 #undef RUSHES_LAMBDA
 #undef RUSHES_UNROLL
 #define RUSHES_UNROLL _Pragma("GCC unroll 16")
+#define RUSHES_NO_UNROLL
 #define RUSHES_PIXEL HWY_INLINE
 #define RUSHES_LAMBDA HWY_ATTR __attribute__((always_inline))
 #include "host/colour/pixel_math-inl.h"
+#include "host/colour/shortcuts-inl.h"
 
 // A stretch of a row. Each op makes its own short loop over it: the iterations then overlap in the
 // processor, as those of one long chain of dependent steps would not, and its constants fit in
@@ -33,6 +37,7 @@ struct Stretch {
   float* HWY_RESTRICT second;
   float* HWY_RESTRICT third;
   int count;
+  std::bitset<kMostPixels> doubted;
 
   template <class Function>
   HWY_INLINE void each(Function function) const {
@@ -60,14 +65,62 @@ struct Stretch {
       b = function(b);
     });
   }
+
+  template <class Above, class Any>
+  HWY_INLINE void each_channel(float limit, Above above, Any any) const {
+    each([limit, above, any](Real& r, Real& g, Real& b) RUSHES_LAMBDA {
+      if (any_under(lesser(r, lesser(g, b)), splat(limit))) {
+        r = any(r);
+        g = any(g);
+        b = any(b);
+      } else {
+        r = above(r);
+        g = above(g);
+        b = above(b);
+      }
+    });
+  }
+
+  HWY_INLINE void doubt(const Guard guard) {
+    if (!may_be_doubted(guard)) return;
+    for (int x = 0; x < count; x += kLanes) {
+      const Real clearances = clearance(guard, load(first + x), load(second + x), load(third + x));
+      if (!any_under(clearances, splat(0))) continue;
+      float lanes[kLanes];
+      store(clearances, lanes);
+      for (int i = 0; i < kLanes; ++i) doubted[x + i] = doubted[x + i] || lanes[i] < 0;
+    }
+  }
+
+  // Most guards watch a fixed range of positive values, which takes two instructions to rule out:
+  // as unsigned numbers, only their bits lie a little under those of the range's top.
+  HWY_INLINE bool may_be_doubted(const Guard& guard) const {
+    const float low = guard.centre[0] - guard.radius[0];
+    if (guard.radius[1] != 0 || low <= 0) return true;
+    const auto top = std::bit_cast<std::uint32_t>(guard.centre[0] + guard.radius[0]);
+    const auto under_top = [top](const float* at) RUSHES_LAMBDA {
+      return hn::Set(kWord, top) - hn::BitCast(kWord, load(at));
+    };
+    Word least = hn::Set(kWord, ~0U);
+    for (int x = 0; x < count; x += kLanes) {
+      least = hn::Min(least, hn::Min(hn::Min(under_top(first + x), under_top(second + x)),
+                                     under_top(third + x)));
+    }
+    return hn::GetLane(hn::MinOfLanes(kWord, least)) <= top - std::bit_cast<std::uint32_t>(low);
+  }
 };
 
-// In place, and up to a vector past `count`.
-inline void apply_ops(const OpList& list, float* first, float* second, float* third, int count) {
+// In place, and up to a vector past `count`. Calls mend(x) for each pixel that a guard doubts.
+template <class Mend>
+HWY_INLINE void colour_pixels(const OpList& list, float* first, float* second, float* third,
+                              int count, Mend mend) {
   for (int x = 0; x < count; x += Stretch::kMostPixels) {
-    const Stretch stretch{first + x, second + x, third + x,
-                          std::min(Stretch::kMostPixels, count - x)};
-    for (int i = 0; i < list.count; ++i) apply_op(list.ops[i], stretch);
+    Stretch stretch{first + x, second + x, third + x, std::min(Stretch::kMostPixels, count - x)};
+    apply_ops(list, stretch);
+    if (stretch.doubted.none()) continue;
+    for (int i = 0; i < stretch.count; ++i) {
+      if (stretch.doubted[i]) mend(x + i);
+    }
   }
 }
 

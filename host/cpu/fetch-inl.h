@@ -29,8 +29,7 @@ HWY_INLINE Real load_samples(const Sample* from) {
   if constexpr (std::is_same_v<Sample, float>) {
     return load(from);
   } else {
-    return hn::ConvertTo(kReal,
-                         hn::PromoteTo(kWhole, hn::LoadU(hn::Rebind<Sample, RealTag>(), from)));
+    return hn::ConvertTo(kReal, load_widened(from));
   }
 }
 

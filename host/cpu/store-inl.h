@@ -14,6 +14,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace rushes::cpu::HWY_NAMESPACE {
 
+using HalvesTag = hn::Repartition<std::uint16_t, RealTag>;
+constexpr HalvesTag kHalves;
+
 // Leaves the weighted mean in `upper`.
 inline void blend_rows(float* upper, const float* lower, float upper_weight, int count) {
   for (int x = 0; x < count; x += kLanes) {
@@ -31,22 +34,29 @@ HWY_INLINE void write_samples(const Plan& plan, int y, int count, Sample* out, V
     for (int x = 0; x < 8 + kLanes && plan.dither; ++x) dither[x] = dither_offset(x, y);
   }
   const Real highest = splat(static_cast<float>(plan.output.max_code()));
+  const auto code = [&](int x) HWY_ATTR __attribute__((always_inline)) {
+    Real exact = value(x);
+    if constexpr (sizeof(Sample) == 1) exact = exact + load(dither + x % 8);
+    return hn::BitCast(kHalves, rounded_bits(at_most(at_least(exact, splat(0)), highest)));
+  };
   const auto write = [&](int x, Sample* to) HWY_ATTR __attribute__((always_inline)) {
     if constexpr (std::is_same_v<Sample, float>) {
       store(value(x), to);
+      store(value(x + kLanes), to + kLanes);
+    } else if constexpr (sizeof(Sample) == 2) {
+      hn::StoreU(hn::ConcatEven(kHalves, code(x + kLanes), code(x)), kHalves, to);
     } else {
-      Real code = value(x);
-      if constexpr (sizeof(Sample) == 1) code = code + load(dither + x % 8);
-      // Narrowing saturates, which takes care of negative codes.
-      const hn::Rebind<Sample, RealTag> narrow;
-      hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(at_most(code, highest))), narrow, to);
+      const hn::Rebind<Sample, HalvesTag> bytes;
+      const auto codes = hn::ConcatEven(kHalves, code(x + kLanes), code(x));
+      hn::StoreU(hn::DemoteTo(bytes, hn::BitCast(hn::RebindToSigned<HalvesTag>(), codes)), bytes,
+                 to);
     }
   };
 
   int x = 0;
-  for (; x + kLanes <= count; x += kLanes) write(x, out + x);
+  for (; x + 2 * kLanes <= count; x += 2 * kLanes) write(x, out + x);
   if (x < count) {
-    Sample part[kLanes];
+    Sample part[2 * kLanes];
     write(x, part);
     std::memcpy(out + x, part, (count - x) * sizeof(Sample));
   }

@@ -8,3 +8,5 @@ rushes_library(prores
           row_decoder.cpp slice_encoder.cpp
   USES prores_format
   PRIVATE rushes_highway)
+
+target_sources(rushes_colour PRIVATE ../colour/guards.cpp)

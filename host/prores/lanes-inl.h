@@ -8,29 +8,13 @@
 
 #include <hwy/highway.h>
 
+#include "host/frame/vectors-inl.h"
 #include "host/prores/format/syntax.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace rushes::prores::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-using RealTag = hn::CappedTag<float, 16>;
-constexpr RealTag kReal;
-constexpr hn::RebindToSigned<RealTag> kSigned;
-constexpr hn::RebindToUnsigned<RealTag> kWord;
-using Real = hn::Vec<RealTag>;
-using Signed = hn::Vec<hn::RebindToSigned<RealTag>>;
-using Word = hn::Vec<hn::RebindToUnsigned<RealTag>>;
-constexpr int kLanes = static_cast<int>(hn::MaxLanes(kReal));
-
-HWY_INLINE Real splat(float value) { return hn::Set(kReal, value); }
-HWY_INLINE Real mul_add(Real a, Real b, Real c) { return hn::MulAdd(a, b, c); }
-
-template <class Short>
-HWY_INLINE Signed load_widened(const Short* from) {
-  return hn::PromoteTo(kSigned, hn::LoadU(hn::Rebind<Short, RealTag>(), from));
-}
+using namespace simd::HWY_NAMESPACE;
 
 #undef RUSHES_PIXEL
 #undef RUSHES_UNROLL

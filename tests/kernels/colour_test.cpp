@@ -1,4 +1,5 @@
 #include <cmath>
+#include <functional>
 
 #include "host/colour/baking.h"
 #include "host/colour/reference.h"
@@ -28,13 +29,43 @@ Description describe(const Layout& source, std::string_view codec, Grade colours
   return description;
 }
 
+constexpr Layout kFloats{.width = 150, .height = 2, .depth = kFloatDepth, .rgb = true};
+
+// Fills a picture with what `signal_of(a, b)` gives, for a within +-1 and b from 0 to 1.
+void fill_with(const Picture& picture, const std::function<Vector3(double, double)>& signal_of) {
+  const Affine to_codes = codes_to_signal(picture.layout, {Packing::Full}).inverse();
+  Random random(1);
+  for (int y = 0; y < picture.layout.height; ++y) {
+    for (int x = 0; x < picture.layout.width; ++x) {
+      const double a = 2 * random.unit() - 1;
+      const Vector3 codes = to_codes(signal_of(a, random.unit()));
+      for (int c = 0; c < 3; ++c) picture.set_sample(c, x, y, codes[c]);
+    }
+  }
+}
+
+// Bright colours whose red, in the target's gamut, has cancelled to within rounding of `red`.
+void fill_with_cancelling(const Picture& picture, const Grade& colours, double red) {
+  const Matrix3 back = gamut_matrix(*colours.to->gamut, *colours.from.gamut);
+  const Transform encode = Transform().then(Affine{back}).then(step::Encode{colours.from.curve()});
+  fill_with(picture, [&](double a, double b) {
+    const double peak = std::exp2(9 * b - 3);
+    return reference::apply(encode, {red + 1e-6 * a * peak, peak, peak / 2});
+  });
+}
+
 class ColourKernel : public KernelTest {
  protected:
   void expect_match(const Description& description) {
+    expect_match(description, [this](const Picture& source) { fill_with_noise(source, ++seed_); });
+  }
+
+  void expect_match(const Description& description,
+                    const std::function<void(const Picture&)>& fill) {
     const Plan plan(description);
     const GuardedPicture source(plan.source);
     const GuardedPicture output(plan.output);
-    fill_with_noise(source, ++seed_);
+    fill(source);
     executor.set_plan(plan);
     executor.run(source, output);
     const reference::Deviation deviation = reference::measure(plan, source, output);
@@ -72,6 +103,102 @@ TEST_P(ColourKernel, EveryCurveAsSourceAndAsTarget) {
   }
 }
 
+TEST_P(ColourKernel, ChannelsThatCancelWhereTheTargetIsSteepOrSteps) {
+  for (const Encoding& target : encodings()) {
+    SCOPED_TRACE(target.id);
+    std::vector<double> places{0};
+    for (const Segment& k : target.curve.segments) {
+      if (k.c != 0) places.push_back(-k.c / k.b);
+      if (k.x_under < kUnbounded) places.push_back(k.x_under);
+    }
+    const Grade colours = grade("logc4", std::string(target.id) + "/bt709", Rendering::Plain);
+    for (const double place : places) {
+      expect_match(describe(kFloats, "png", colours),
+                   [&](const Picture& source) { fill_with_cancelling(source, colours, place); });
+    }
+  }
+}
+
+TEST_P(ColourKernel, SignalsBesideEveryStepInTheSource) {
+  for (const Encoding& camera : encodings()) {
+    SCOPED_TRACE(camera.id);
+    Grade colours = grade(camera.id, "rec709", Rendering::Plain);
+    colours.exposure_stops = 2;
+    for (const Segment& k : camera.curve.segments) {
+      if (k.s_under == kUnbounded) continue;
+      expect_match(describe(kFloats, "png", colours), [&](const Picture& source) {
+        fill_with(source, [&](double a, double b) {
+          return Vector3{k.s_under + 1e-7 * a, k.s_under * b, k.s_under};
+        });
+      });
+    }
+  }
+}
+
+// N-Log's segments meet at code 452, with a step, and Nikon gives that code to the upper one.
+TEST_P(ColourKernel, ACodeExactlyOnAStep) {
+  for (const SizeRequest& size : {SizeRequest{}, {SizeRequest::Kind::Exact, 23, 23}}) {
+    const Plan plan(describe({.width = 37, .height = 20, .depth = 10}, "exr",
+                             grade("nlog", "linear/bt2020"), size));
+    const Picture source = allocate_picture(plan.source);
+    const Picture output = allocate_picture(plan.output);
+    for (int i = 0; i < kPlanes * 37 * 20; ++i)
+      source.set_sample(i % 3, i / 3 % 37, i / 3 / 37, i % 3 == 0 ? 452 : 512);
+    executor.set_plan(plan);
+    executor.run(source, output);
+    EXPECT_LE(reference::measure(plan, source, output).codes, 0.1);
+    if (size.kind == SizeRequest::Kind::Source) {
+      EXPECT_NEAR(output.sample(1, 9, 9), std::exp((452.0 - 619) / 150), 1e-6);
+    }
+  }
+}
+
+TEST_P(ColourKernel, ScalingBesideTheSun) {
+  Layout still = kFloats;
+  still.height = 12;
+  expect_match(describe(still, "png", grade("linear", "pq/bt709"), {SizeRequest::Kind::Half}),
+               [](const Picture& source) {
+                 // Shrinking to half cancels this pattern exactly.
+                 int x = 0;
+                 fill_with(source, [&](double /*a*/, double b) {
+                   const double light = (x++ % 2 == 0 ? 1e3 : -1e3) + 1e-3 * b;
+                   return Vector3{light, light, light};
+                 });
+               });
+}
+
+TEST_P(ColourKernel, ALookWithACliff) {
+  constexpr int kPoints = 1 << 16;
+  std::vector<float> curve(3 * kPoints, 0);
+  std::fill(curve.begin() + 3 * kPoints / 2, curve.end(), 1);
+  Grade colours = grade("vlog", "rec709");
+  colours.exposure_stops = 1;
+  colours.look = Look{Transform().then(step::Table1D(curve))};
+  const Curve log = colours.from.curve();
+  expect_match(describe(kFloats, "png", colours), [&](const Picture& source) {
+    fill_with(source, [&](double a, double b) {
+      return Vector3{log.encode(log.decode(0.5 + a / kPoints) / 2), b, b};
+    });
+  });
+}
+
+TEST_P(ColourKernel, NumbersThatAreNoneStayInsideTables) {
+  constexpr double kHalfOfVideoRange = (16 + 235) * 128;
+  Grade colours = grade("pq", "rec709");
+  colours.look = Look{Transform()
+                          .then(step::Table1D({0, 0, 0, 1, 1, 1}))
+                          .then(step::Table3D(2, std::vector<float>(24, 0.5F)))};
+  const Plan plan(describe(kFloats, "png", colours, {SizeRequest::Kind::Half}));
+  const Picture source = allocate_picture(plan.source);
+  const Picture output = allocate_picture(plan.output);
+  fill_with(source, [](double a, double b) {
+    return Vector3{b < 0.05 ? a * kUnbounded : b, b, b > 0.95 ? std::nan("") : b};
+  });
+  executor.set_plan(plan);
+  executor.run(source, output);
+  for (int x = 0; x < plan.output.width; ++x) EXPECT_EQ(output.sample(0, x, 0), kHalfOfVideoRange);
+}
+
 TEST_P(ColourKernel, PublishedCurveValues) {
   for (const VectorRow& row : read_vectors("curves.csv")) {
     const std::string space = row.text("id") + "/bt709";
@@ -94,9 +221,20 @@ TEST_P(ColourKernel, PublishedCurveValues) {
 
 TEST_P(ColourKernel, PublishedMatricesAndRendering) {
   for (const VectorRow& row : read_vectors("matrices.csv")) {
-    const Vector3 red = convert(grade("linear/" + row.text("id"), "linear"), {1, 0, 0});
-    for (int c = 0; c < 3; ++c)
-      EXPECT_NEAR(red[c], row["m" + std::to_string(c) + "0"], 1e-6) << row.text("id");
+    const std::string space = "linear/" + row.text("id");
+    for (int primary = 0; primary < 3; ++primary) {
+      Vector3 pure{};
+      Vector3 column{};
+      pure[primary] = 1;
+      for (int c = 0; c < 3; ++c)
+        column[c] = row["m" + std::to_string(c) + std::to_string(primary)];
+      const Vector3 as_source = convert(grade(space, "linear"), pure);
+      const Vector3 as_target = convert(grade("linear", space), column);
+      for (int c = 0; c < 3; ++c) {
+        EXPECT_NEAR(as_source[c], column[c], 1e-6) << space;
+        EXPECT_NEAR(as_target[c], pure[c], 1e-6) << space;
+      }
+    }
   }
   for (const VectorRow& row : read_vectors("rendering.csv")) {
     Grade colours = grade("linear/bt2020", "rec709");
@@ -184,6 +322,31 @@ TEST_P(ColourKernel, Looks) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, ColourKernel, testing::ValuesIn(Executor::names()), variant_name);
+
+// Without them, the pictures that the tests above aim at them must fail.
+TEST(Guards, AreNeeded) {
+  const Grade colours = grade("logc4", "gamma26/bt709", Rendering::Plain);
+  Plan plan(describe(kFloats, "png", colours));
+  plan.ops.guard_count = 0;
+  const Picture source = allocate_picture(plan.source);
+  const Picture output = allocate_picture(plan.output);
+  fill_with_cancelling(source, colours, 0);
+  cpu::BandRenderer(plan).render(source, output);
+  EXPECT_GT(reference::measure(plan, source, output).codes, 10);
+}
+
+// A guard that doubted ordinary pixels would make every daily slow.
+TEST(Guards, WatchOnlyTheStepsOfADaily) {
+  for (const Encoding& camera : encodings()) {
+    if (camera.use == Encoding::Use::Display) continue;
+    const Plan plan(
+        describe({.width = 2, .height = 2, .depth = 10}, "prores-hq", grade(camera.id, "rec709")));
+    for (const Guard& guard : std::span(plan.ops.guards, plan.ops.guard_count)) {
+      EXPECT_LT(guard.radius[0], 2e-6) << camera.id;
+      EXPECT_EQ(guard.radius[1], 0) << camera.id;
+    }
+  }
+}
 
 // The harness is worth only as much as its measure.
 TEST(Deviation, SeesASmallError) {
