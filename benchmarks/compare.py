@@ -1,6 +1,6 @@
 """Runs rushes and the equivalent ffmpeg command in turns, and prints Markdown tables.
 
-Usage: compare.py BUILD_FOLDER [--runs N] [stages|commands|memory|quality ...]
+Usage: compare.py BUILD_FOLDER [--runs N] [cameras|stages|commands|memory|quality ...]
 """
 
 import argparse
@@ -12,6 +12,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import footage
@@ -25,6 +26,7 @@ HEVC = "-c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -b:v {0}M -x265-para
 PROFILES = ["proxy", "lt", "422", "hq", "4444", "4444xq"]
 RAW_FRAMES = 24
 STAGE_LOOPS = 2
+STAGE_FRAMES = RAW_FRAMES * STAGE_LOOPS
 
 
 @dataclass
@@ -50,15 +52,24 @@ class Bench:
         self.rushes = str(build / "rushes")
         self.hd_raw = footage.make_raw(work / "hd.yuv", 1920, 1080, RAW_FRAMES // 6)
         self.hd = footage.raw_input(self.hd_raw, 1920, 1080)
-        self.uhd = footage.raw_input(footage.make_raw(work / "uhd.yuv", 3840, 2160, 2), 3840, 2160)
-        self.hd_hq = footage.make_clip(work / "hd-hq.mov", self.hd, PRORES_HQ, 10)
-        self.uhd_hq = footage.make_clip(work / "uhd-hq.mov", self.uhd, PRORES_HQ, 10)
         self.cube = work / "llog.cube"
         subprocess.run(
             [self.rushes, "lut", "-q", "--from", "llog", "--overwrite", "-o", self.cube], check=True
         )
         best = json.loads(subprocess.check_output([self.rushes, "doctor", "--json"]))["cpu"]["simd"]
         self.targets = [best, "AVX2"] if best == "AVX-512" else [best]
+
+    @cached_property
+    def uhd(self) -> list[str]:
+        return footage.raw_input(footage.make_raw(self.work / "uhd.yuv", 3840, 2160, 2), 3840, 2160)
+
+    @cached_property
+    def hd_hq(self) -> Path:
+        return footage.make_clip(self.work / "hd-hq.mov", self.hd, PRORES_HQ, 10)
+
+    @cached_property
+    def uhd_hq(self) -> Path:
+        return footage.make_clip(self.work / "uhd-hq.mov", self.uhd, PRORES_HQ, 10)
 
     def in_turns(self, timers: list[Timer]) -> list[float]:
         rounds = [[timer() for timer in timers] for _ in range(self.runs)]
@@ -77,20 +88,34 @@ class Bench:
         common = ["-q", "--backend", "cpu", "--from", "llog", "-o", str(self.work / "out.mov")]
         return [self.rushes, "convert", str(clip), *common, *options.split()]
 
-    def kernel_timer(self, name: str, target: str) -> Timer:
-        def timer() -> float:
-            command = [
-                str(self.build / "benchmarks/kernel_benchmarks"),
-                f"--benchmark_filter=^{name}/{target}/",
-                "--benchmark_format=json",
-                "--benchmark_min_time=0.2",
-            ]
-            report = subprocess.check_output(
-                command, env={**os.environ, "RUSHES_FOOTAGE": str(self.hd_raw)}
-            )
-            return float(json.loads(report)["benchmarks"][0]["real_time"])
+    def kernel_times(self, names: str) -> dict[tuple[str, str], float]:
+        """Milliseconds a frame, by name and target, for the benchmarks that match."""
+        command = [
+            str(self.build / "benchmarks/kernel_benchmarks"),
+            f"--benchmark_filter=^({names})/({'|'.join(self.targets)})/",
+            "--benchmark_format=json",
+            "--benchmark_min_time=0.2",
+        ]
+        report = subprocess.check_output(
+            command, env={**os.environ, "RUSHES_FOOTAGE": str(self.hd_raw)}
+        )
+        times = {}
+        for result in json.loads(report)["benchmarks"]:
+            name, target, _ = result["name"].rsplit("/", 2)
+            times[name, target] = result["real_time"]
+        return times
 
-        return timer
+    def beside(self, theirs: list[Timer], ours: dict[str, str]) -> None:
+        """Prints a row for each label and benchmark of `ours`, timed in turns with `theirs`."""
+        rounds = [
+            ([timer() for timer in theirs], self.kernel_times("|".join(ours.values())))
+            for _ in range(self.runs)
+        ]
+        bases = [statistics.median(r[0][i] for r in rounds) for i in range(len(theirs))]
+        for label, name in ours.items():
+            own = [statistics.median(r[1][name, t] for r in rounds) for t in self.targets]
+            cells = [f"{t:.1f} (**{' / '.join(f'{b / t:.1f}x' for b in bases)}**)" for t in own]
+            row([label, " / ".join(f"{base:.0f}" for base in bases), *cells])
 
     def ffmpeg_stage_timer(self, work: list[str], idle: list[str], frames: int) -> Timer:
         """Milliseconds a frame, less those of a run that only reads the same input."""
@@ -100,40 +125,26 @@ class Bench:
 
         return lambda: 1000 * (seconds(work) - seconds(idle)) / frames
 
-    def stages(self) -> None:
+    def raw_stage_timer(self, work: list[str]) -> Timer:
         raw = ["-stream_loop", str(STAGE_LOOPS - 1), *self.hd]
-        frames = RAW_FRAMES * STAGE_LOOPS
-        coded = ["-i", str(self.hd_hq), "-frames", str(frames)]
-        plain, tuned = (
-            self.ffmpeg_stage_timer([*raw, *self.lut_chain(tuned=t)], raw, frames)
-            for t in (False, True)
+        return self.ffmpeg_stage_timer([*raw, *work], raw, STAGE_FRAMES)
+
+    def cameras(self) -> None:
+        listed = json.loads(subprocess.check_output([self.rushes, "list", "cameras", "--json"]))
+        rows = {f"`{c['id']}`": f"colour/camera/{c['id']}" for c in listed["cameras"]}
+        table(["Colour, HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
+        self.beside(
+            [self.raw_stage_timer(self.lut_chain(tuned=t)) for t in (False, True)],
+            {**rows, "`llog`, CDL and 33-point LUT": "colour/cdl-lut"},
         )
-        encode = self.ffmpeg_stage_timer(
-            [*raw, "-c:v", "prores_aw", "-profile:v", "3"], raw, frames
-        )
-        decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], frames)
-        colours = {
-            "Colour, L-Log": "colour/llog",
-            "Colour, N-Log": "colour/nlog",
-            "Colour, PQ": "colour/pq",
-            "Colour, CDL and 33-point LUT": "colour/cdl-lut",
-        }
+
+    def stages(self) -> None:
+        coded = ["-i", str(self.hd_hq), "-frames", str(STAGE_FRAMES)]
+        encode = self.raw_stage_timer(["-c:v", "prores_aw", "-profile:v", "3"])
+        decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], STAGE_FRAMES)
         table(["HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
-        for theirs, ours in [
-            ([plain, tuned], colours),
-            ([encode], {"Encode ProRes HQ": "encode/prores-hq"}),
-            ([decode], {"Decode ProRes HQ": "decode/full"}),
-        ]:
-            times = self.in_turns(
-                [*theirs, *(self.kernel_timer(k, t) for k in ours.values() for t in self.targets)]
-            )
-            bases, rest = times[: len(theirs)], iter(times[len(theirs) :])
-            for label in ours:
-                own = [next(rest) for _ in self.targets]
-                cells = [
-                    f"{t:.1f} (**{' / '.join(f'{base / t:.1f}x' for base in bases)}**)" for t in own
-                ]
-                row([label, " / ".join(f"{base:.0f}" for base in bases), *cells])
+        self.beside([encode], {"Encode ProRes HQ": "encode/prores-hq"})
+        self.beside([decode], {"Decode ProRes HQ": "decode/full"})
 
     def commands(self) -> None:
         def clip(name: str, source: list[str], codec: str, loops: int) -> Path:
@@ -273,7 +284,7 @@ def table(headings: list[str]) -> None:
 
 
 def main() -> None:
-    parts = ["stages", "commands", "memory", "quality"]
+    parts = ["cameras", "stages", "commands", "memory", "quality"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*", default=parts)

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <fstream>
+#include <optional>
 
 #include "host/colour/baking.h"
 #include "host/frame/codecs.h"
@@ -24,7 +25,7 @@ std::vector<Picture> footage(const Layout& layout) {
   std::ifstream file;
   if (path != nullptr && layout.width == kWidth && layout.depth == 10)
     file.open(path, std::ios::binary);
-  const SyntheticFootage synthetic(layout);
+  std::optional<SyntheticFootage> synthetic;
   std::vector<Picture> frames;
   for (int i = 0; i < kFrames; ++i) {
     const Picture& frame = frames.emplace_back(allocate_picture(layout));
@@ -36,9 +37,31 @@ std::vector<Picture> footage(const Layout& layout) {
     }
     // The next frame comes from another part of the file.
     file.seekg(static_cast<std::streamoff>(2 * picture_bytes(layout, 1)), std::ios::cur);
-    if (!file) frames.back() = synthetic.frame(i);
+    if (file) continue;
+    if (!synthetic) synthetic.emplace(layout);
+    frames.back() = synthetic->frame(i);
   }
   return frames;
+}
+
+std::vector<Picture> converted(std::vector<Picture> frames, const Description& description) {
+  const Plan plan(description);
+  for (Picture& frame : frames) {
+    const Picture result = allocate_picture(plan.output);
+    cpu::BandRenderer(plan).render(frame, result);
+    frame = result;
+  }
+  return frames;
+}
+
+constexpr Representation kRecorded{Packing::Full, YccMatrix::Bt2020};
+
+// The same scenes as another camera would record them. How much lies in a curve's toe matters.
+std::vector<Picture> footage_from(std::string_view camera, const Layout& layout) {
+  Description recording = copy_of(layout);
+  recording.source_representation = recording.output_representation = kRecorded;
+  recording.transform = signal_transform({colour_space_named("llog"), colour_space_named(camera)});
+  return converted(footage(layout), recording);
 }
 
 struct ColourCase {
@@ -64,13 +87,16 @@ Transform transform_for(const ColourCase& test) {
 void time_colour(benchmark::State& state, const std::string& variant, const ColourCase& test) {
   Description description{
       .source = codec_named(test.source).layout(kWidth * test.scale, kHeight * test.scale, {}),
-      .source_representation = {Packing::Full},
+      .source_representation = kRecorded,
       .transform = transform_for(test),
       .output = codec_named("prores-hq").layout(kWidth, kHeight, {})};
   description.framing =
       frame_picture(description.source, {}, {SizeRequest::Kind::Exact, kWidth, kHeight});
   const Plan plan(description);
-  const std::vector<Picture> frames = footage(plan.source);
+  // The library calls this several times for each case.
+  static std::pair<std::string, std::vector<Picture>> kept;
+  if (kept.first != test.name) kept = {test.name, footage_from(test.from, plan.source)};
+  const std::vector<Picture>& frames = kept.second;
   const Picture output = allocate_picture(plan.output);
   Executor executor(variant);
   executor.set_plan(plan);
@@ -78,16 +104,9 @@ void time_colour(benchmark::State& state, const std::string& variant, const Colo
 }
 
 std::vector<Picture> encoder_footage() {
-  std::vector<Picture> frames = footage(codec_named("prores-hq").layout(kWidth, kHeight, {}));
-  Description deepen = copy_of(frames[0].layout);
+  Description deepen = copy_of(codec_named("prores-hq").layout(kWidth, kHeight, {}));
   deepen.output.depth = prores::kEncoderDepth;
-  const Plan plan(deepen);
-  for (Picture& frame : frames) {
-    const Picture deep = allocate_picture(plan.output);
-    cpu::BandRenderer(plan).render(frame, deep);
-    frame = deep;
-  }
-  return frames;
+  return converted(footage(deepen.source), deepen);
 }
 
 void time_encoding(benchmark::State& state, const std::string& variant, int profile) {
@@ -122,9 +141,8 @@ void add_all(const std::string& variant) {
                                 {"from-420", "llog", "rec709", "h264"},
                                 {"from-uhd", "llog", "rec709", "prores-hq", 2},
                                 {"cdl-lut", "llog", "rec709", "prores-hq", 1, true}};
-  for (const Encoding& camera : encodings()) {
-    if (camera.use == Encoding::Use::Scene) cases.push_back({std::string(camera.id), camera.id});
-  }
+  for (const Encoding& camera : encodings())
+    cases.push_back({"camera/" + std::string(camera.id), camera.id});
   for (const ColourCase& test : cases) add("colour/" + test.name, time_colour, variant, test);
   for (const char* id : {"prores-proxy", "prores-lt", "prores-422", "prores-hq"}) {
     add(std::string("encode/") + id, time_encoding, variant, codec_named(id).profile);
