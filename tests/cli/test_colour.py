@@ -1,5 +1,7 @@
 """Codes in, codes out. Expected values are the makers' tables and the standards' own."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from media import (
@@ -125,7 +127,7 @@ def test_exposure_is_in_linear_light():
 
 
 def test_full_range_to_source_is_rescaled_and_keeps_hue():
-    # The last is full-range BT.709 for R'G'B' 0.7, 0.3, 0.2.
+    # The last is full-range BT.709 for R'G'B' 0.708, 0.298, 0.2.
     clip = patches(
         "a.mkv",
         [(0, 512, 512), (95, 512, 512), (445, 512, 512), (1023, 512, 512), (387, 414, 726)],
@@ -173,6 +175,37 @@ def test_the_packing_rule(curve, options, packing):
     assert (
         convert(clip, "--from", curve, "--range", "video", "--dry-run")["from"]["range"] == "video"
     )
+
+
+@pytest.mark.parametrize(
+    ("packing", "codes"),
+    [("full", (387, 414, 721)), ("video", (395, 426, 695)), ("ire", (387, 412, 726))],
+)
+def test_one_colour_in_each_packing(packing, codes):
+    clip = patches("a.mkv", [codes])
+    folder = daily(clip, "--from", "clog", "--range", packing, "--to", "source", "--codec", "exr")
+    assert_allclose(patch_codes(f"{folder}/a.00000000.exr")[0], (0.3, 0.2, 0.7), atol=0.002)
+
+
+@pytest.mark.parametrize("extension", ["tif", "jpg", "dpx", "exr"])
+def test_every_kind_of_still(extension):
+    pixels = {"tif": "rgb48le", "jpg": "yuvj444p", "dpx": "gbrp10le", "exr": "gbrpf32le"}
+    ffmpeg(
+        "-f lavfi -i color=0xB34D33:64x32,format=rgb24 -frames 1 -q:v 1",
+        f"-pix_fmt {pixels[extension]} a.{extension}",
+    )
+    output = daily(f"a.{extension}", "--to", "source", "-o", "b.png")
+    assert_allclose(patch_codes(output, "gbrp16le")[0] / 257, (0x4D, 0x33, 0xB3), atol=2)
+
+
+@pytest.mark.parametrize(("codec", "container"), [("h264", "mp4"), ("prores-lt", "mxf")])
+def test_the_bitstream_has_the_containers_tags(codec, container):
+    output = daily(pattern("a.mov"), "--to", "pq", "--codec", codec, "--container", container)
+    bare = {"h264": "-f h264", "prores-lt": "-f nut"}[codec]
+    ffmpeg("-i", Path(output), "-map 0:v -c copy", bare, "bare")
+    for where in (video(output), first_frame("bare")):
+        tags = [where[key] for key in ("color_primaries", "color_transfer", "color_space")]
+        assert tags == ["bt2020", "smpte2084", "bt2020nc"]
 
 
 def test_our_own_log_output_is_read_as_video_range():

@@ -165,6 +165,44 @@ def test_a_lut_takes_the_log_after_exposure_and_replaces_the_rendering():
     )
 
 
+def test_white_balance_is_a_matrix_in_linear_light_before_a_lut():
+    balance = ["--temperature", "4300", "--tint", "20"]
+    primaries = np.tile(np.eye(3), (2, 2, 1))
+    matrix = np.eye(4)
+    matrix[:3, :3] = through_rushes(primaries, "--from", "linear", "--to", "linear", *balance)[
+        0, :3
+    ].T
+    assert matrix[2].sum() > 1.2 * matrix[0].sum()
+    rgb, cube = signals(), write("a.cube", bent_cube())
+    steps = [from_slog3(), ocio.MatrixTransform(matrix.ravel().tolist()), slog3(), lut(cube)]
+    assert_allclose(
+        through_rushes(rgb, "--from", "slog3/bt709", "--lut", cube, *balance),
+        through_ocio(rgb, *steps),
+        atol=CODE,
+    )
+
+
+CURVE = "0 0 0\n0.3 0.4 0.2\n0.8 0.7 0.6\n1 0.9 1\n"
+ROWS = bent_cube().split("\n", 1)[1]
+KINDS_OF_LUT = {
+    "curve.cube": "LUT_1D_SIZE 4\n" + CURVE,
+    "domain.cube": "LUT_3D_SIZE 5\nDOMAIN_MIN -0.1 0 0.1\nDOMAIN_MAX 0.9 1 1.5\n" + ROWS,
+    "shaper.cube": "LUT_1D_SIZE 4\nLUT_1D_INPUT_RANGE 0.1 0.8\nLUT_3D_SIZE 5\n" + CURVE + ROWS,
+    "a.3dl": "0 256 512 767 1023\n"
+    + re.sub(r"\S+", lambda v: str(round(4095 * float(v[0]))), ROWS),
+    "a.clf": '<ProcessList id="a" compCLFversion="3"><Matrix inBitDepth="32f" outBitDepth="32f">'
+    '<Array dim="3 3">0.8 0.1 0.1 0 1 0 0.2 0 0.8</Array></Matrix>'
+    '<LUT3D inBitDepth="32f" outBitDepth="32f" interpolation="tetrahedral">'
+    f'<Array dim="5 5 5 3">{ROWS}</Array></LUT3D></ProcessList>',
+}
+
+
+@pytest.mark.parametrize("name", KINDS_OF_LUT)
+def test_each_kind_of_lut(name):
+    rgb, path = signals(), write(name, KINDS_OF_LUT[name])
+    assert_allclose(through_rushes(rgb, "--lut", path), through_ocio(rgb, lut(path)), atol=CODE)
+
+
 def test_lut_in_and_out():
     rgb, cube = signals(0.1, 0.7, 0.3), write("a.cube", bent_cube())
     rendered = through_rushes(rgb, "--from", "slog3")
@@ -262,6 +300,8 @@ def test_the_aces_rendering():
         through_rushes(rgb, "--from", "slog3/bt709", "--render", "aces") - expected
     )
     assert (error.mean() < 0.5, error.max() < 16) == (True, True)
+    told = run("convert", "a.mkv", "--from", "slog3", "--render", "aces", "--dry-run").stderr
+    assert error.max() <= float(re.search(r"largest ([\d.]+)", told)[1])
 
 
 CONFIG = """ocio_profile_version: 2
@@ -333,6 +373,9 @@ def test_an_exported_lut_is_read_by_both_and_errs_as_it_says():
 def test_an_exported_luts_range_and_its_guards():
     run("lut", "--from", "rec709", "--out-range", "video", "--size", "2", "-o", "a.cube")
     assert Path("a.cube").read_text().endswith("0.918866 0.918866 0.918866\n")
+    run("lut", "--from", "rec709", "--range", "video", "--size", "3", "-o", "in.cube")
+    middle = Path("in.cube").read_text().splitlines()[-14].split()
+    assert_allclose([float(v) for v in middle], (511.5 - 64) / 876, atol=1e-6)
     assert "--overwrite" in run("lut", "--from", "llog", "-o", "a.cube", code=1).stderr
     run("lut", "--from", "llog", "-o", write("theirs.cube", IDENTITY), "--overwrite", code=1)
     assert Path("theirs.cube").read_text() == IDENTITY

@@ -271,6 +271,21 @@ def test_precedence_and_conflicts():
     assert "--from says vlog" in probe(clip, "--from", "vlog")["warnings"][0]
 
 
+@pytest.mark.parametrize("command", [["probe"], ["convert", "--dry-run"]])
+def test_each_choice_is_stated_with_its_evidence(command):
+    clip = clip_with(
+        extra=cameras.embedded(cameras.sony_xml("s-log3", "s-gamut3")), options="-colorspace bt709"
+    )
+    found = json.loads(run(*command, clip, "--json").stdout)["clips"][0]["from"]
+    chosen = [found[key] for key in ("curve", "gamut", "range", "matrix")]
+    assert chosen == ["slog3", "s-gamut3", "full", "bt709"]
+    assert "s-log3" in found["evidence"]
+    shown = run(*command, clip)
+    for key in ("evidence", "gamut_evidence", "range_evidence", "matrix_evidence"):
+        assert found[key]
+        assert found[key] in shown.stdout + shown.stderr
+
+
 def test_rushes_recognises_its_own_log_output():
     assert space(probe(daily(clip_with(), "--from", "llog", "--to", "logc4"))) == "logc4/awg4"
 
