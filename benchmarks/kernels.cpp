@@ -60,7 +60,8 @@ constexpr Representation kRecorded{Packing::Full, YccMatrix::Bt2020};
 std::vector<Picture> footage_from(std::string_view camera, const Layout& layout) {
   Description recording = copy_of(layout);
   recording.source_representation = recording.output_representation = kRecorded;
-  recording.transform = signal_transform({colour_space_named("llog"), colour_space_named(camera)});
+  recording.transform =
+      signal_transform({.from = colour_space_named("llog"), .to = colour_space_named(camera)});
   return converted(footage(layout), recording);
 }
 
@@ -75,7 +76,7 @@ struct ColourCase {
 
 // The looks are a CDL, and the rendering baked into 33 points.
 Transform transform_for(const ColourCase& test) {
-  Grade grade{colour_space_named(test.from), colour_space_named(test.to)};
+  Grade grade{.from = colour_space_named(test.from), .to = colour_space_named(test.to)};
   if (test.with_looks) {
     grade.look = Look{
         Transform().then(step::Table3D(33, sample_cube(function_of(signal_transform(grade)), 33)))};
