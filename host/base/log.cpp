@@ -25,6 +25,7 @@ struct Console {
   spdlog::logger logger{"rushes", std::make_shared<spdlog::sinks::stderr_sink_st>()};
   std::string status_line;
   std::atomic<Verbosity> verbosity = Verbosity::Normal;
+  std::atomic<bool> json = false;
 };
 
 Console& console() {
@@ -37,9 +38,25 @@ void redraw(const std::string& line) {
   (void)std::fputs(("\r\x1b[K" + line).c_str(), stderr);
 }
 
-void write(Verbosity needed, spdlog::level::level_enum level, const std::string& message) {
+// Control characters are already escaped, which leaves only two for JSON to mind.
+std::string json_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : printable(valid_utf8(text))) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += letter;
+  }
+  return quoted + '"';
+}
+
+void write(Verbosity needed, spdlog::level::level_enum level, const char* prefix,
+           std::string_view text, Fields fields) {
   Console& out = console();
   if (out.verbosity < needed) return;
+  std::string message = out.json ? json_string(text) : prefix + printable(text);
+  if (out.json) {
+    for (const auto& [key, value] : fields)
+      message += "," + json_string(key) + ":" + json_string(value);
+  }
   const std::lock_guard lock(out.mutex);
   if (!out.status_line.empty()) redraw("");
   out.logger.log(level, spdlog::string_view_t(message));
@@ -51,20 +68,28 @@ void write(Verbosity needed, spdlog::level::level_enum level, const std::string&
 void set_verbosity(Verbosity verbosity) { console().verbosity = verbosity; }
 Verbosity verbosity() { return console().verbosity; }
 
-void debug(std::string_view message) {
-  write(Verbosity::Verbose, spdlog::level::debug, printable(message));
+void use_json() {
+  Console& out = console();
+  const std::lock_guard lock(out.mutex);
+  out.logger.set_pattern(R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l","message":%v})",
+                         spdlog::pattern_time_type::utc);
+  out.json = true;
 }
 
-void info(std::string_view message) {
-  write(Verbosity::Normal, spdlog::level::info, printable(message));
+void debug(std::string_view message, Fields fields) {
+  write(Verbosity::Verbose, spdlog::level::debug, "", message, fields);
 }
 
-void warning(std::string_view message) {
-  write(Verbosity::Quiet, spdlog::level::warn, "warning: " + printable(message));
+void info(std::string_view message, Fields fields) {
+  write(Verbosity::Normal, spdlog::level::info, "", message, fields);
 }
 
-void error(std::string_view message) {
-  write(Verbosity::Quiet, spdlog::level::err, "error: " + printable(message));
+void warning(std::string_view message, Fields fields) {
+  write(Verbosity::Quiet, spdlog::level::warn, "warning: ", message, fields);
+}
+
+void error(std::string_view message, Fields fields) {
+  write(Verbosity::Quiet, spdlog::level::err, "error: ", message, fields);
 }
 
 int terminal_columns() {

@@ -1,0 +1,119 @@
+"""A node, workers and a broker on loopback, for benchmarks/service.py."""
+
+import http.client
+import json
+import os
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def wait_for(condition: Callable[[], object], seconds: float = 900) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        time.sleep(0.05)
+
+
+class Farm:
+    def __init__(self, rushes: Path, media: Path, folder: Path) -> None:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        self.rushes, self.folder, self.out = rushes, folder, folder / "out"
+        self.folders = ["--root", str(media), "-o", str(self.out)]
+        self.port, self.broker_port = free_port(), free_port()
+        self.nats = ["--nats", f"nats://127.0.0.1:{self.broker_port}"]
+        self.commands: dict[str, list[str]] = {}
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for name in list(self.processes):
+            self.kill(name)
+
+    def start(self, name: str, command: list[str] | None = None) -> None:
+        self.commands[name] = command or self.commands[name]
+        with (self.folder / f"{name}.log").open("ab") as log:
+            self.processes[name] = subprocess.Popen(self.commands[name], stdout=log, stderr=log)
+
+    def kill(self, name: str) -> None:
+        process = self.processes.pop(name)
+        if process.poll() is not None:
+            raise RuntimeError(f"the {name} ended by itself; see {self.folder}")
+        process.kill()
+        process.wait()
+
+    def add_node(self, *options: str) -> None:
+        place = ["--listen", f"127.0.0.1:{self.port}", "--state", str(self.folder / "state")]
+        command = [str(self.rushes), "serve", *place, *self.folders, "--from", "llog", *options]
+        self.start("node", command)
+        self.call("GET", "/healthz")
+
+    def add_broker(self) -> None:
+        program = (
+            shutil.which("nats-server", path=os.environ["PATH"] + ":/usr/sbin") or "nats-server"
+        )
+        place = ["-a", "127.0.0.1", "-p", str(self.broker_port), "-sd", str(self.folder / "broker")]
+        self.start("broker", [program, "-js", *place])
+
+    def add_worker(self, number: int) -> None:
+        """Each has one core."""
+        cores = sorted(os.sched_getaffinity(0))
+        pinned = ["taskset", "-c", str(cores[number % len(cores)]), str(self.rushes)]
+        self.start(f"worker {number}", [*pinned, "worker", *self.nats, *self.folders])
+        wait_for(lambda: len(self.call("GET", "/api/v1/status")["nodes"]) > number + 1)
+
+    def open(
+        self, method: str, path: str, body: object = None, key: str = ""
+    ) -> http.client.HTTPResponse:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=900)
+        headers = {"Connection": "close", "Idempotency-Key": key}
+        connection.request(method, path, json.dumps(body).encode() if body else None, headers)
+        return connection.getresponse()
+
+    def call(self, method: str, path: str, body: object = None, key: str = "") -> dict[str, Any]:
+        """Asks again until the node answers, as a careful client would."""
+        for _ in range(1200):
+            try:
+                with self.open(method, path, body, key) as response:
+                    answer: dict[str, Any] = json.load(response)
+            except (OSError, http.client.HTTPException):
+                time.sleep(0.05)
+                continue
+            if response.status >= 300:
+                raise RuntimeError(answer["error"])
+            return answer
+        raise TimeoutError
+
+    def submit(self, clip: Path, name: str) -> dict[str, Any]:
+        body = {"input": str(clip), "options": {"output": f"{name}/"}}
+        return self.call("POST", "/api/v1/jobs", body, key=name)
+
+    def counts(self) -> dict[str, int]:
+        return dict(self.call("GET", "/api/v1/status")["jobs"])
+
+    def wait_until_idle(self) -> None:
+        wait_for(lambda: (counts := self.counts())["queued"] + counts["running"] == 0)
+
+    def resident_megabytes(self, name: str) -> float:
+        pages = Path(f"/proc/{self.processes[name].pid}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGESIZE") / 2**20
+
+    def processor_seconds(self, name: str) -> float:
+        fields = (
+            Path(f"/proc/{self.processes[name].pid}/stat").read_text().rpartition(")")[2].split()
+        )
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

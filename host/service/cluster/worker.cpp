@@ -1,0 +1,97 @@
+#include "host/service/cluster/worker.h"
+
+#include <fmt/core.h>
+
+#include "host/base/bytes.h"
+#include "host/base/log.h"
+#include "host/base/stop.h"
+#include "host/service/cluster/messages.h"
+
+namespace rushes::service {
+namespace {
+
+class Worker {
+ public:
+  Worker(const BrokerSettings& broker, const Runner& runner, const SlotSettings& slots)
+      : broker_(broker),
+        slots_(runner, slots,
+               {[this](const std::string&) { return take(); },
+                [this](const Outcome& outcome) { return report(outcome); }}) {}
+
+  void run() {
+    const WorkerStatus start = slots_.status();
+    log::info(fmt::format("Worker {} is ready, with {} slot{}", start.name, start.slots,
+                          start.slots == 1 ? "" : "s"),
+              {{"worker", start.name}});
+    {
+      const Loop checking_in([this] { return check_in(); });
+      slots_.start();
+      while (stop_signal() == 0) sleep_seconds(0.05);
+      log::info("Shutting down");
+      slots_.drain();
+    }
+    if (broker_.connected()) ask({{.name = start.name}});
+  }
+
+ private:
+  std::optional<Answer> ask(const Question& question) {
+    const std::optional<std::string> reply = broker_.ask(encoded(question));
+    if (!reply) return std::nullopt;
+    return decoded<Answer>(*reply);
+  }
+
+  double check_in() {
+    const std::optional<Answer> answer = ask({slots_.status()});
+    if (answer) slots_.stop(answer->void_leases);
+    if (node_answers_.exchange(answer.has_value()) && !answer)
+      log::warning("the node does not answer. Work in hand goes on, and no more is taken.");
+    return answer ? answer->check_in_seconds : 0.25;
+  }
+
+  std::optional<Task> take() {
+    const std::lock_guard lock(taking_);
+    std::optional<Task> taken;
+    // An idle slot waits on the broker, where an offer reaches it at once.
+    while (!taken && node_answers_ && !slots_.status().draining) {
+      broker_.consume(Broker::Stream::Tasks, [&](std::string_view bytes) {
+        auto task = decoded<Task>(bytes);
+        const WorkerStatus status = slots_.status();
+        const auto answer = status.draining ? std::nullopt : ask({status, task.lease.task});
+        if (!answer) return false;
+        task.lease.number = answer->lease_granted;
+        if (task.lease.number != 0) taken = std::move(task);
+        return true;
+      });
+    }
+    if (taken) {
+      log::info(fmt::format("Job {}: took {}", taken->job,
+                            taken->only.size() == 1 ? taken->only[0] : taken->input),
+                {{"job", std::to_string(taken->job)}});
+    }
+    return taken;
+  }
+
+  bool report(const Outcome& outcome) {
+    const std::string whole = encoded(outcome);
+    const std::size_t each = broker_.most_bytes() / 2;
+    const auto count = static_cast<std::int64_t>(divide_up(whole.size(), each));
+    for (std::int64_t index = 0; index < count; ++index) {
+      const OutcomePart part{outcome.lease, index, count, whole.substr(index * each, each)};
+      if (!broker_.publish(Broker::Stream::Outcomes, encoded(part))) return false;
+    }
+    return true;
+  }
+
+  Broker broker_;
+  std::mutex taking_;
+  std::atomic<bool> node_answers_ = true;
+  Slots slots_;
+};
+
+}  // namespace
+
+void work(const BrokerSettings& broker, const Runner& runner, const SlotSettings& slots) {
+  Worker(broker, runner, slots).run();
+}
+
+}  // namespace rushes::service

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace rushes::service {
+
+// In lower-case hexadecimal.
+std::string sha256(std::string_view bytes);
+std::string hmac_sha256(std::string_view key, std::string_view bytes);
+
+// Takes the same time wherever they differ.
+bool same_secret(std::string_view a, std::string_view b);
+
+}  // namespace rushes::service

@@ -1,0 +1,90 @@
+import {Refused, follow, hasToken, json, setToken} from './api.js';
+import {badge, baseName, byId, counted, inputById, joined, make, setText, terms} from './dom.js';
+import {setUpForm} from './form.js';
+import {Queue} from './queue.js';
+
+const STATUS_MS = 1000;
+const RECONNECT_MS = 2000;
+
+const queue = new Queue();
+let lastStatus = '';
+
+/** @param {any} node */
+function nodeView(node) {
+  const fps = node.tasks.reduce((/** @type {number} */ sum, /** @type {any} */ task) => sum + task.fps, 0);
+  const load = node.slots > 0 ?
+    joined(`${node.tasks.length} of ${counted(node.slots, 'slot')} busy`,
+        node.gpus > 0 ? counted(node.gpus, 'GPU') : 'CPU', fps > 0 && `${Math.round(fps)} fps`) :
+    'Keeps the queue';
+  return make('li', {},
+      make('div', {className: 'line'}, make('strong', {}, node.name), badge(node.state)),
+      make('small', {}, load));
+}
+
+async function showStatus() {
+  const status = await json('/api/v1/status');
+  if (JSON.stringify(status) === lastStatus) return;
+  lastStatus = JSON.stringify(status);
+  queue.showCounts(status.jobs);
+  byId('nodes').replaceChildren(...status.nodes.map(nodeView));
+  byId('broker').className = status.broker === 'connected' ? 'quiet' : 'error';
+  setText(byId('broker'), status.broker ? `NATS is ${status.broker}` : '');
+  const others = status.roots.filter((/** @type {string} */ root) => !status.watched.includes(root));
+  byId('folders').replaceChildren(...terms(
+      [['Watched', status.watched.join(', ')], ['Readable', others.join(', ')], ['Dailies', status.defaults.output]]));
+  byId('arriving').hidden = status.waiting.length === 0;
+  byId('waiting').replaceChildren(...status.waiting.map((/** @type {any} */ {path, reason}) =>
+    make('li', {title: path}, make('strong', {}, baseName(path)), make('br'), make('small', {}, reason))));
+}
+
+/**
+ * @param {string} text
+ * @param {boolean} isTrouble
+ */
+function showConnection(text, isTrouble) {
+  setText(byId('connection'), text);
+  byId('connection').className = isTrouble ? 'error' : '';
+}
+
+/** @param {boolean} isSignedIn */
+function showBoard(isSignedIn) {
+  byId('board').hidden = byId('new-job').hidden = !isSignedIn;
+  byId('sign-in').hidden = isSignedIn;
+}
+
+function askForToken() {
+  showBoard(false);
+  showConnection('', false);
+  setText(byId('sign-in-error'), hasToken() ? 'That is not this node’s token.' : '');
+  inputById('token').select();
+  return new Promise(resolve => {
+    byId('sign-in').onsubmit = event => {
+      event.preventDefault();
+      resolve(setToken(inputById('token').value.trim()));
+    };
+  });
+}
+
+async function stayConnected() {
+  for (;;) {
+    let polling = 0;
+    const opened = async () => {
+      await Promise.all([queue.reload(), showStatus()]);
+      showBoard(true);
+      showConnection('Live', false);
+      // If the node has gone, the events say so.
+      polling = setInterval(() => document.hidden || showStatus().catch(() => {}), STATUS_MS);
+    };
+    const error = await follow(opened, job => queue.show(job)).catch(thrown => thrown);
+    clearInterval(polling);
+    if (error instanceof Refused && error.status === 401) {
+      await askForToken();
+    } else {
+      showConnection(error instanceof Refused ? error.message : 'The node cannot be reached. Trying again.', true);
+      await new Promise(resolve => setTimeout(resolve, RECONNECT_MS));
+    }
+  }
+}
+
+setUpForm();
+stayConnected();

@@ -1,0 +1,51 @@
+#include "host/service/http/access.h"
+
+#include <arpa/inet.h>
+
+#include "host/service/crypto.h"
+#include "host/service/job.h"
+
+namespace rushes::service {
+namespace {
+
+bool names_loopback(const std::string& host) {
+  const std::size_t colon = host.find(':', host.starts_with('[') ? host.find(']') : 0);
+  if (colon != std::string::npos &&
+      host.find_first_not_of("0123456789", colon + 1) != std::string::npos)
+    return false;
+  const std::string name = host.substr(0, colon);
+  in_addr address{};
+  return name == "localhost" || name == "[::1]" ||
+         (inet_pton(AF_INET, name.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
+}
+
+}  // namespace
+
+void require_access(const Request& request, const std::string& token) {
+  if (!token.empty()) {
+    constexpr std::string_view kScheme = "bearer ";
+    const std::string given = request.header("authorization");
+    if (lower_case(given).starts_with(kScheme) &&
+        same_secret(trimmed(std::string_view(given).substr(kScheme.size())), token))
+      return;
+    throw Refusal(Refusal::Unauthorised,
+                  given.empty() ? "this node needs a token" : "the token is wrong",
+                  "Send the node's token as Authorization: Bearer TOKEN.");
+  }
+
+  // Another site can point a name of its own at 127.0.0.1, but the browser still sends that name.
+  const std::string host = lower_case(request.header("host"));
+  if (!names_loopback(host)) {
+    throw Refusal(Refusal::Forbidden, "a node with no token answers only to localhost",
+                  "Use that name, or start it with RUSHES_TOKEN.");
+  }
+  const std::string origin = lower_case(request.header("origin"));
+  const std::string site = request.header("sec-fetch-site");
+  if ((!origin.empty() && origin != "http://" + host) ||
+      (!site.empty() && site != "same-origin" && site != "none")) {
+    throw Refusal(Refusal::Forbidden, "the request comes from another site's page",
+                  "Use the node's own dashboard.");
+  }
+}
+
+}  // namespace rushes::service

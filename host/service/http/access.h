@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/service/http/server.h"
+
+namespace rushes::service {
+
+// Throws a Refusal unless the request bears the token or, if there is none, comes from a program
+// on this machine or the node's own page.
+void require_access(const Request& request, const std::string& token);
+
+}  // namespace rushes::service

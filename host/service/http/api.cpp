@@ -1,0 +1,257 @@
+#include "host/service/http/api.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <limits>
+
+#include "host/base/file.h"
+#include "host/base/log.h"
+#include "host/service/http/access.h"
+#include "host/service/http/assets.h"
+#include "host/service/http/requests.h"
+
+namespace rushes::service {
+namespace {
+
+constexpr std::int64_t kMostPageJobs = 1000;
+constexpr std::size_t kMostKeyBytes = 255;
+constexpr std::int64_t kMostReportBytes = 64 << 20;
+constexpr Id kNewest = std::numeric_limits<Id>::max();
+
+constexpr Named<std::string_view> kPageTypes[] = {{".html", "text/html; charset=utf-8"},
+                                                  {".css", "text/css; charset=utf-8"},
+                                                  {".js", "text/javascript; charset=utf-8"},
+                                                  {".svg", "image/svg+xml"}};
+// A report that the dashboard opens inherits this, and needs its inline styles and pictures.
+constexpr const char* kPagePolicy =
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self'; "
+    "img-src 'self' blob: data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+constexpr const char* kDataPolicy =
+    "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
+
+Response json(std::string text, int status = 200) {
+  return {status, "application/json", std::move(text) + "\n"};
+}
+
+// Each * of the pattern stands for one part of the path.
+std::optional<Strings> match(std::string_view pattern, std::string_view path) {
+  Strings words;
+  for (const char letter : pattern) {
+    const std::size_t size = letter == '*' ? std::min(path.find('/'), path.size()) : 1;
+    if (path.empty() || size == 0 || (letter != '*' && path[0] != letter)) return std::nullopt;
+    if (letter == '*') words.emplace_back(path.substr(0, size));
+    path.remove_prefix(size);
+  }
+  if (!path.empty()) return std::nullopt;
+  return words;
+}
+
+[[noreturn]] void refuse_missing(std::string_view what) {
+  throw Refusal(Refusal::Missing, fmt::format("there is no such {}", what),
+                "/openapi.json describes the API.");
+}
+
+}  // namespace
+
+Response Api::answer(const Request& request) const {
+  try {
+    return finished(route(request));
+  } catch (const Refusal& refusal) {
+    return refuse(refusal.kind(), refusal.what());
+  } catch (const UsageError& error) {
+    return refuse(Refusal::Invalid, error.what());
+  } catch (const std::exception& error) {
+    log::error(error.what());
+    return refuse(500, error.what());
+  }
+}
+
+Response Api::refuse(int status, const std::string& message) const {
+  Response response = json(Views::message("error", message), status);
+  if (status == Refusal::Unauthorised) response.headers["WWW-Authenticate"] = "Bearer";
+  if (status == Refusal::Full || status == 503) response.headers["Retry-After"] = "10";
+  return finished(std::move(response));
+}
+
+Response Api::finished(Response response) const {
+  parts_.metrics.count_request(response.status);
+  response.headers.insert({{"Cache-Control", "no-store"},
+                           {"X-Content-Type-Options", "nosniff"},
+                           {"Referrer-Policy", "same-origin"},
+                           {"Content-Security-Policy", kDataPolicy}});
+  return response;
+}
+
+Response Api::route(const Request& request) const {
+  struct Route {
+    std::string_view method;
+    std::string_view pattern;
+    Response (Api::*answer)(const Call&) const;
+    bool open = false;
+  };
+  static constexpr Route kRoutes[] = {{"POST", "/api/v1/jobs", &Api::submit},
+                                      {"GET", "/api/v1/jobs", &Api::list},
+                                      {"GET", "/api/v1/jobs/*", &Api::show},
+                                      {"DELETE", "/api/v1/jobs/*", &Api::cancel},
+                                      {"POST", "/api/v1/jobs/*/retry", &Api::retry},
+                                      {"GET", "/api/v1/jobs/*/thumbnails/*/*", &Api::thumbnail},
+                                      {"GET", "/api/v1/jobs/*/reports/*", &Api::report},
+                                      {"GET", "/api/v1/events", &Api::events},
+                                      {"GET", "/api/v1/status", &Api::status},
+                                      {"GET", "/metrics", &Api::metrics},
+                                      {"GET", "/openapi.json", &Api::openapi},
+                                      {"GET", "/healthz", &Api::health, true},
+                                      {"GET", "/readyz", &Api::readiness, true},
+                                      {"GET", "/", &Api::page, true},
+                                      {"GET", "/static/*", &Api::page, true}};
+
+  const std::string_view target = request.target;
+  const std::string_view path = target.substr(0, target.find('?'));
+  const std::string_view query = target.substr(std::min(path.size() + 1, target.size()));
+  const std::string method = request.method == "HEAD" ? "GET" : request.method;
+  Strings allowed;
+  for (const Route& each : kRoutes) {
+    auto words = match(each.pattern, path);
+    if (!words) continue;
+    allowed.emplace_back(each.method);
+    if (each.method != method) continue;
+    if (!each.open) require_access(request, parts_.token);
+    return (this->*each.answer)({request, query, std::move(*words)});
+  }
+  require_access(request, parts_.token);
+  if (allowed.empty()) refuse_missing("route");
+  Response response =
+      json(Views::message("error", "this route takes only " + joined(allowed, " and ") + "."), 405);
+  response.headers["Allow"] = joined(allowed, ", ");
+  return response;
+}
+
+Job Api::job_of(const Call& call) const {
+  const auto id = whole_number(call.words[0]);
+  if (!id) refuse_missing("job");
+  return parts_.queue.find(*id);
+}
+
+Response Api::submit(const Call& call) const {
+  const JobRequest asked = parse_job_request(call.request.body);
+  if (!asked.input)
+    throw Refusal(Refusal::Invalid, "the job has no 'input'", "Name a clip, a card or a folder.");
+  const JobQueue::Idempotency idempotency{call.request.header("idempotency-key"), asked.digest};
+  if (idempotency.key.size() > kMostKeyBytes)
+    throw Refusal(Refusal::Invalid, "the Idempotency-Key is too long", "Keep it to 255 bytes.");
+
+  // A repeat gets its job even if the input has gone since.
+  std::optional<Job> job = parts_.queue.find(idempotency);
+  const bool repeated = job.has_value();
+  if (!job) {
+    const Intake& intake = parts_.intake;
+    job = intake.job_for(intake.confinement().readable(*asked.input), intake.vetted(asked.choices));
+    job->priority = asked.priority.value_or(0);
+    intake.check(*job);
+    job = parts_.queue.submit(*job, idempotency);
+  }
+  Response response = json(parts_.views.job(*job, true), repeated ? 200 : 201);
+  response.headers["Location"] = fmt::format("/api/v1/jobs/{}", job->id);
+  return response;
+}
+
+Response Api::list(const Call& call) const {
+  auto query = parse_query(call.query, {"state", "limit", "before", "clips"});
+  const auto number = [&](const char* name, std::int64_t otherwise, std::int64_t most) {
+    const auto value = query.contains(name) ? whole_number(query[name]) : otherwise;
+    if (value && *value >= 1 && *value <= most) return *value;
+    throw Refusal(Refusal::Invalid, fmt::format("'{}' is not allowed", name),
+                  fmt::format("Give a whole number from 1 to {}.", most));
+  };
+  std::optional<JobState> state;
+  if (query.contains("state")) state = require_id(kJobStates, "state", query["state"]).value;
+  const std::int64_t limit = number("limit", 100, kMostPageJobs);
+  const Id before = number("before", kNewest, kNewest);
+  return json(parts_.views.page(parts_.store.jobs(state, before, limit + 1), limit,
+                                query["clips"] != "false"));
+}
+
+Response Api::show(const Call& call) const { return json(parts_.views.job(job_of(call), true)); }
+
+Response Api::cancel(const Call& call) const {
+  return json(parts_.views.job(parts_.queue.cancel(job_of(call).id), true));
+}
+
+Response Api::retry(const Call& call) const {
+  const Job earlier = job_of(call);
+  const JobRequest asked = parse_job_request(call.request.body);
+  if (asked.input)
+    throw Refusal(Refusal::Invalid, "a retry cannot change 'input'", "Submit a new job.");
+  const Intake& intake = parts_.intake;
+  Job job = intake.job_for(earlier.input, overlaid(earlier.choices, intake.vetted(asked.choices)));
+  job.priority = asked.priority.value_or(earlier.priority);
+  intake.check(job);
+  return json(parts_.views.job(parts_.queue.retry(earlier.id, job), true));
+}
+
+Response Api::thumbnail(const Call& call) const {
+  const std::string& side = call.words[2];
+  std::string jpeg = parts_.store.thumbnail(
+      job_of(call).id, whole_number(call.words[1]).value_or(0), side == "after");
+  if (jpeg.empty() || (side != "after" && side != "before")) refuse_missing("thumbnail");
+  return {200, "image/jpeg", std::move(jpeg)};
+}
+
+Response Api::report(const Call& call) const {
+  const std::vector<Views::Report> reports = parts_.views.reports_of(job_of(call));
+  const auto number = whole_number(call.words[1]);
+  if (!number || *number >= std::ssize(reports)) refuse_missing("report");
+  const auto& [kind, path] = reports[*number];
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) refuse_missing("report");
+  const File file = File::open(parts_.intake.confinement().writable(path));
+  if (file.size() > kMostReportBytes)
+    throw Refusal(Refusal::Conflict, "the report is over 64 MB", "Open " + path + " itself.");
+  return {200, kind == "report" ? "text/html; charset=utf-8" : "text/plain; charset=utf-8",
+          file.read_text_at(0, file.size())};
+}
+
+Response Api::events(const Call&) const {
+  std::string opening = "retry: 2000\n\n";
+  for (const Job& job : parts_.store.jobs(JobState::Running, kNewest, kMostPageJobs))
+    opening += parts_.views.event(job);
+  return {200, "text/event-stream", opening, {{"X-Accel-Buffering", "no"}}, true};
+}
+
+Response Api::status(const Call&) const { return json(parts_.views.status(parts_.state())); }
+
+Response Api::metrics(const Call&) const {
+  return {200, "text/plain; version=0.0.4; charset=utf-8", parts_.metrics.text(parts_.state())};
+}
+
+Response Api::openapi(const Call&) const { return json(parts_.views.openapi()); }
+
+Response Api::health(const Call&) const { return json(Views::message("status", "ok")); }
+
+// Anyone may ask, so the answer names no path.
+Response Api::readiness(const Call&) const {
+  const NodeState state = parts_.state();
+  std::string trouble = state.draining                    ? "the node is shutting down."
+                        : state.broker_connected == false ? "NATS cannot be reached."
+                                                          : "";
+  try {
+    parts_.store.counts();
+  } catch (const Error&) {
+    trouble = "the database cannot be read.";
+  }
+  return trouble.empty() ? json(Views::message("status", "ready"))
+                         : json(Views::message("error", trouble), 503);
+}
+
+Response Api::page(const Call& call) const {
+  const std::string name = call.words.empty() ? "index.html" : call.words[0];
+  const auto* type = find_id(kPageTypes, std::filesystem::path(name).extension().native());
+  if (type == nullptr || asset(name).empty()) refuse_missing("file");
+  return {200,
+          std::string(type->value),
+          std::string(asset(name)),
+          {{"Content-Security-Policy", kPagePolicy}}};
+}
+
+}  // namespace rushes::service

@@ -1,0 +1,111 @@
+#include "host/service/http/requests.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "host/base/json.h"
+#include "host/service/crypto.h"
+
+namespace rushes::service {
+namespace {
+
+constexpr int kDeepest = 8;
+constexpr std::size_t kMostValues = 256;
+constexpr std::string_view kExample = R"(Send {"input": PATH, "options": {"from": "llog"}}.)";
+
+[[noreturn]] void refuse(std::string_view cause, std::string_view remedy = kExample) {
+  throw Refusal(Refusal::Invalid, cause, remedy);
+}
+
+Json parsed(const std::string& body) {
+  std::size_t values = 0;
+  const auto limit = [&](int depth, Json::parse_event_t event, const Json&) {
+    if (depth > kDeepest) refuse(fmt::format("the JSON is nested over {} deep", kDeepest));
+    if (event == Json::parse_event_t::value && ++values > kMostValues)
+      refuse(fmt::format("the JSON holds over {} values", kMostValues));
+    return true;
+  };
+  try {
+    return Json::parse(body, limit);
+  } catch (const Json::exception& error) {
+    const std::string_view said = error.what();
+    refuse(fmt::format("the body is not JSON:{}", said.substr(said.find(']') + 1, 200)));
+  }
+}
+
+void add_option(const std::string& name, const Json& value, Choices& choices) {
+  const Option& option = option_named(name);
+  if (value.is_null()) {
+    choices.cleared.emplace_back(option.id);
+    return;
+  }
+  const bool is_switch = option.value_name.empty();
+  for (const Json& each : value.is_array() && option.repeats ? value : Json::array({value})) {
+    if (!each.is_string() && !(is_switch ? each.is_boolean() : each.is_number())) {
+      refuse(fmt::format("the option '{}' has the wrong kind of value", option.id),
+             is_switch ? "Give true or false." : "Give text or a number.");
+    }
+    const std::string text = each.is_string() ? each.get<std::string>() : each.dump();
+    choices.values.emplace_back(option.id, is_switch ? lower_case(text) : text);
+  }
+}
+
+}  // namespace
+
+JobRequest parse_job_request(const std::string& body) {
+  const Json json = trimmed(body).empty() ? Json::object() : parsed(body);
+  if (!json.is_object()) refuse("the body is not a JSON object");
+  JobRequest request;
+  for (const auto& entry : json.items()) {
+    const Json& value = entry.value();
+    if (entry.key() == "input") {
+      if (!value.is_string()) refuse("'input' is not text");
+      request.input = value.get<std::string>();
+    } else if (entry.key() == "priority") {
+      if (!value.is_number_integer() || std::abs(value.get<double>()) > kMostPriority)
+        refuse("'priority' is not allowed", "Give a whole number from -100 to 100.");
+      request.priority = value.get<std::int64_t>();
+    } else if (entry.key() == "options") {
+      if (!value.is_object() && !value.is_null()) refuse("'options' is not an object");
+      for (const auto& option : value.items())
+        add_option(option.key(), option.value(), request.choices);
+    } else {
+      refuse(fmt::format("unknown key '{}'", entry.key()),
+             "The keys are input, options and priority.");
+    }
+  }
+
+  Choices sorted = request.choices;
+  std::ranges::sort(sorted.cleared);
+  std::ranges::stable_sort(sorted.values, {}, &OptionValues::value_type::first);
+  request.digest = sha256(Json::array({request.input.value_or(""), request.priority.value_or(0),
+                                       sorted.values, sorted.cleared})
+                              .dump());
+  return request;
+}
+
+std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known) {
+  std::map<std::string, std::string> values;
+  while (!query.empty()) {
+    const std::string_view pair = query.substr(0, query.find('&'));
+    query.remove_prefix(std::min(pair.size() + 1, query.size()));
+    if (pair.empty()) continue;
+    const std::string name(pair.substr(0, pair.find('=')));
+    if (std::ranges::count(known, name) == 0)
+      refuse(fmt::format("unknown parameter '{}'", name),
+             "The choices are " + joined(known, ", ") + ".");
+    values[name] = pair.substr(std::min(name.size() + 1, pair.size()));
+  }
+  return values;
+}
+
+std::optional<std::int64_t> whole_number(std::string_view text) {
+  std::int64_t value = 0;
+  const char* end = text.data() + text.size();
+  const auto read = std::from_chars(text.data(), end, value);
+  if (read.ec != std::errc() || read.ptr != end || text.starts_with('-')) return std::nullopt;
+  return value;
+}
+
+}  // namespace rushes::service

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "host/service/job.h"
+
+// Reads what clients send. Each function throws a Refusal.
+namespace rushes::service {
+
+constexpr int kMostPriority = 100;
+
+// The body of a submission or a retry. Its options are not yet vetted.
+struct JobRequest {
+  std::optional<std::string> input;
+  std::optional<std::int64_t> priority;
+  Choices choices;
+  // The same for two bodies that differ only in spacing and order.
+  std::string digest;
+};
+
+JobRequest parse_job_request(const std::string& body);
+
+// `query` is what follows the "?". Only the `known` names are allowed.
+std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known);
+
+// Digits alone.
+std::optional<std::int64_t> whole_number(std::string_view text);
+
+}  // namespace rushes::service

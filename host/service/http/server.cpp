@@ -1,0 +1,297 @@
+#include "host/service/http/server.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/write.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http/read.hpp>
+#include <boost/beast/http/string_body.hpp>
+#include <list>
+#include <optional>
+#include <set>
+#include <thread>
+
+#include "host/base/error.h"
+#include "host/base/queue.h"
+#include "host/base/text.h"
+
+namespace rushes::service {
+namespace {
+
+namespace asio = boost::asio;
+namespace http = boost::beast::http;
+using Tcp = asio::ip::tcp;
+using Failure = boost::system::error_code;
+
+constexpr int kHandlerThreads = 4;
+// A large answer gets more time, as if the client read at this rate.
+constexpr double kSlowestBytesPerSecond = 100'000;
+
+auto duration_of(double seconds) { return std::chrono::milliseconds(std::llround(1000 * seconds)); }
+
+std::string head_of(const Response& response, bool keep_alive) {
+  const auto reason = http::obsolete_reason(http::int_to_status(response.status));
+  std::string head =
+      fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
+                  std::string(reason), response.type, keep_alive ? "keep-alive" : "close");
+  if (!response.is_stream) head += fmt::format("Content-Length: {}\r\n", response.body.size());
+  for (const auto& [name, value] : response.headers) head += fmt::format("{}: {}\r\n", name, value);
+  return head + "\r\n";
+}
+
+class Session;
+
+}  // namespace
+
+// Sockets and sessions belong to one thread; only handlers run on others.
+struct HttpServer::State {
+  void accept();
+
+  double timeout_seconds = 0;
+  Handlers handlers;
+  int connections = 0;
+  std::set<Session*> streams;
+  std::atomic<int> stream_count = 0;
+  asio::io_context context{1};
+  Tcp::acceptor acceptor{context};
+  asio::steady_timer pause{context};
+  Queue<std::function<void()>> work{kMostConnections};
+  std::list<std::thread> threads;
+};
+
+namespace {
+
+class Session : public std::enable_shared_from_this<Session> {
+ public:
+  Session(HttpServer::State& server, Tcp::socket socket)
+      : server_(server), socket_(std::move(socket)), deadline_(server.context) {
+    ++server_.connections;
+  }
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  ~Session() {
+    --server_.connections;
+    if (server_.streams.erase(this) > 0) --server_.stream_count;
+  }
+
+  void start() {
+    Failure ignored;
+    socket_.set_option(Tcp::no_delay(true), ignored);
+    if (server_.connections <= HttpServer::kMostConnections) return read();
+    refuse(503, "there are too many connections. Try again shortly.");
+    // It gets what the socket takes at once, and no more of the server's time.
+    close();
+  }
+
+  // A listener that falls far behind is dropped, and catches up when it connects again.
+  void send(const std::string& text) {
+    if (unsent_.size() > HttpServer::kMostUnsentBytes) return close();
+    unsent_ += text;
+    if (sending_.empty()) write();
+  }
+
+ private:
+  enum class Then { Read, Close, Stream };
+
+  void allow(double seconds) {
+    deadline_.expires_after(duration_of(seconds));
+    deadline_.async_wait([weak = weak_from_this()](Failure failure) {
+      if (const auto self = weak.lock(); self && !failure) self->close();
+    });
+  }
+
+  void close() {
+    Failure ignored;
+    socket_.close(ignored);
+  }
+
+  void read() {
+    allow(server_.timeout_seconds);
+    parser_.emplace();
+    parser_->header_limit(HttpServer::kMostHeaderBytes);
+    parser_->body_limit(HttpServer::kMostBodyBytes);
+    http::async_read(socket_, buffer_, *parser_,
+                     [self = shared_from_this()](Failure failure, std::size_t) {
+                       failure ? self->misread(failure) : self->handle();
+                     });
+  }
+
+  void misread(Failure failure) {
+    if (failure == http::error::body_limit || failure == http::error::buffer_overflow) {
+      refuse(413, "the request's body is over the limit of 64 KB. Send less.");
+    } else if (failure == http::error::header_limit) {
+      refuse(431, "the request's headers are over the limit of 16 KB. Send fewer.");
+    } else if (failure != http::error::end_of_stream &&
+               failure.category() == make_error_code(http::error::bad_method).category()) {
+      refuse(400, fmt::format("this is not an HTTP request ({}). Use http://, or a proxy for TLS.",
+                              failure.message()));
+    }
+  }
+
+  void handle() {
+    deadline_.cancel();
+    auto message = parser_->release();
+    Request request{std::string(message.method_string()),
+                    std::string(message.target()),
+                    {},
+                    std::move(message.body())};
+    for (const auto& field : message) {
+      std::string& value = request.headers[lower_case(std::string(field.name_string()))];
+      value += (value.empty() ? "" : ",") + std::string(field.value());
+    }
+    server_.work.push([self = shared_from_this(), request = std::move(request),
+                       keep_alive = message.keep_alive()]() mutable {
+      HttpServer::State& server = self->server_;
+      // The session goes back with the answer, so that it ends on its own thread.
+      asio::post(server.context, std::function<void()>([response = server.handlers.answer(request),
+                                                        session = std::move(self), keep_alive,
+                                                        with_body = request.method != "HEAD"] {
+                   session->respond(response, keep_alive, with_body);
+                 }));
+    });
+  }
+
+  void refuse(int status, const std::string& message) {
+    respond(server_.handlers.refuse(status, message), false, true);
+  }
+
+  void respond(const Response& response, bool keep_alive, bool with_body) {
+    then_ = keep_alive && !response.is_stream ? Then::Read : Then::Close;
+    if (response.is_stream && with_body) {
+      if (server_.stream_count >= HttpServer::kMostStreams)
+        return refuse(503, "there are too many event streams. Close some.");
+      then_ = Then::Stream;
+      server_.streams.insert(this);
+      ++server_.stream_count;
+      discard_input();
+    }
+    send(head_of(response, then_ == Then::Read) + (with_body ? response.body : ""));
+  }
+
+  void write() {
+    sending_ = std::exchange(unsent_, {});
+    allow(server_.timeout_seconds + static_cast<double>(sending_.size()) / kSlowestBytesPerSecond);
+    asio::async_write(socket_, asio::buffer(sending_),
+                      [self = shared_from_this()](Failure failure, std::size_t) {
+                        failure ? self->close() : self->written();
+                      });
+  }
+
+  void written() {
+    std::string().swap(sending_);
+    if (!unsent_.empty()) return write();
+    deadline_.cancel();
+    if (then_ == Then::Read) read();
+    if (then_ != Then::Close) return;
+    // Closing with input unread would reset the connection, and the answer might be lost.
+    Failure ignored;
+    socket_.shutdown(Tcp::socket::shutdown_send, ignored);
+    allow(server_.timeout_seconds);
+    discard_input();
+  }
+
+  // Keeps the session until the client leaves.
+  void discard_input() {
+    buffer_.clear();
+    socket_.async_read_some(buffer_.prepare(4096),
+                            [self = shared_from_this()](Failure failure, std::size_t) {
+                              failure ? self->close() : self->discard_input();
+                            });
+  }
+
+  HttpServer::State& server_;
+  Tcp::socket socket_;
+  asio::steady_timer deadline_;
+  boost::beast::flat_buffer buffer_{HttpServer::kMostHeaderBytes + HttpServer::kMostBodyBytes};
+  std::optional<http::request_parser<http::string_body>> parser_;
+  std::string sending_;
+  std::string unsent_;
+  Then then_ = Then::Close;
+};
+
+}  // namespace
+
+void HttpServer::State::accept() {
+  acceptor.async_accept([this](Failure failure, Tcp::socket socket) {
+    if (!failure) {
+      std::make_shared<Session>(*this, std::move(socket))->start();
+      return accept();
+    }
+    // Out of descriptors, most likely.
+    pause.expires_after(duration_of(0.1));
+    pause.async_wait([this](Failure) { accept(); });
+  });
+}
+
+ListenAddress ListenAddress::parse(const std::string& text) {
+  const std::size_t colon = text.rfind(':');
+  std::string host = colon == std::string::npos ? "localhost" : text.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  if (host.empty() || host == "localhost") host = host.empty() ? "0.0.0.0" : "127.0.0.1";
+  const double port = parse_number(text.substr(colon + 1)).value_or(-1);
+  Failure failure;
+  const asio::ip::address address = asio::ip::make_address(host, failure);
+  if (failure || port < 0 || port > 65535 || port != std::floor(port)) {
+    throw UsageError(fmt::format("--listen: '{}' is not an address and a port", text),
+                     "Give them in numbers, as in 127.0.0.1:8709 or [::1]:8709.");
+  }
+  return {host, static_cast<int>(port), address.is_loopback()};
+}
+
+HttpServer::HttpServer(const ListenAddress& address, double timeout_seconds)
+    : state_(std::make_unique<State>()) {
+  state_->timeout_seconds = timeout_seconds;
+  try {
+    state_->acceptor = Tcp::acceptor(
+        state_->context, Tcp::endpoint(asio::ip::make_address(address.host), address.port));
+  } catch (const boost::system::system_error& error) {
+    throw Error(fmt::format("cannot listen on {} port {}: {}", address.host, address.port,
+                            error.code().message()),
+                "Stop what is using it, or choose another with --listen.");
+  }
+}
+
+HttpServer::~HttpServer() { stop(); }
+
+void HttpServer::start(Handlers handlers) {
+  State& state = *state_;
+  state.handlers = std::move(handlers);
+  state.accept();
+  state.threads.emplace_back([&state] { state.context.run(); });
+  for (int i = 0; i < kHandlerThreads; ++i) {
+    state.threads.emplace_back([&state] {
+      while (const auto task = state.work.pop()) (*task)();
+    });
+  }
+}
+
+void HttpServer::stop() {
+  state_->context.stop();
+  for (std::thread& thread : state_->threads) {
+    thread.join();
+    state_->work.close();
+  }
+  state_->threads.clear();
+}
+
+std::string HttpServer::url() const {
+  const Tcp::endpoint place = state_->acceptor.local_endpoint();
+  const std::string host = place.address().to_string();
+  return fmt::format("http://{}:{}", place.address().is_v6() ? "[" + host + "]" : host,
+                     place.port());
+}
+
+int HttpServer::streams() const { return state_->stream_count; }
+
+void HttpServer::broadcast(std::string text) {
+  asio::post(state_->context, std::function<void()>([&state = *state_, text = std::move(text)] {
+               for (Session* session : state.streams) session->send(text);
+             }));
+}
+
+}  // namespace rushes::service

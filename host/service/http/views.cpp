@@ -1,0 +1,194 @@
+#include "host/service/http/views.h"
+
+#include <fmt/core.h>
+
+#include <ctime>
+
+#include "host/base/json.h"
+#include "host/service/http/assets.h"
+
+namespace rushes::service {
+namespace {
+
+constexpr std::size_t kMostPageBytes = 4U << 20U;
+constexpr std::size_t kMostHoldups = 100;
+
+std::string text_of(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+Json time_or_null(Milliseconds time) {
+  if (time == 0) return nullptr;
+  const std::time_t seconds = time / 1000;
+  std::tm parts{};
+  char text[32];
+  const std::size_t size = std::strftime(text, sizeof text, "%FT%T", gmtime_r(&seconds, &parts));
+  return fmt::format("{}.{:03}Z", std::string_view(text, size), time % 1000);
+}
+
+Json options_json(const OptionValues& values) {
+  Json json = Json::object();
+  for (const auto& [id, value] : values) {
+    const Option& option = option_named(id);
+    if (option.repeats) {
+      json[id].push_back(value);
+    } else {
+      json[id] = option.value_name.empty() ? Json(value == "true") : Json(value);
+    }
+  }
+  return json;
+}
+
+Json clip_json(Id job, const StoredClip& clip) {
+  Json json = Json::parse(clip.json);
+  json["status"] = clip.status;
+  json["error"] = text_or_null(clip.error);
+  if (clip.status == "failed") json["outputs"] = Json::array();
+  const std::string pictures = fmt::format("/api/v1/jobs/{}/thumbnails/{}/", job, clip.id);
+  json["thumbnails"] = clip.has_thumbnails
+                           ? Json{{"before", pictures + "before"}, {"after", pictures + "after"}}
+                           : Json();
+  return json;
+}
+
+void add_progress(const Job& job, const std::vector<Activity>& activities, Json& json) {
+  auto done = static_cast<double>(job.weight_done);
+  double fps = 0;
+  double realtime = 0;
+  Json converting = Json::array();
+  for (const Activity& activity : activities) {
+    done += std::clamp(activity.share, 0.0, 1.0) * static_cast<double>(activity.weight);
+    fps += activity.fps;
+    realtime += activity.realtime;
+    if (!activity.clip.empty()) converting.push_back(activity.clip);
+  }
+  const bool whole = job.state == JobState::Done || job.state == JobState::Damaged;
+  const double share = job.weight > 0 ? done / static_cast<double>(job.weight) : 0;
+  json["progress"] = whole ? 1 : rounded(std::min(share, 1.0), 4);
+  json["fps"] = fps > 0 ? Json(rounded(fps, 2)) : Json();
+  json["realtime"] = realtime > 0 ? Json(rounded(realtime, 3)) : Json();
+  json["converting"] = converting;
+}
+
+Json option_schema(const Option& option) {
+  const bool is_switch = option.value_name.empty();
+  Json types = is_switch ? Json::array({"boolean"}) : Json::array({"string", "number"});
+  Json schema{{"description", option.help}, {"x-group", option.group}};
+  if (!is_switch) schema["x-value"] = option.value_name;
+  if (option.repeats) {
+    schema["items"] = {{"type", types}};
+    types.push_back("array");
+  }
+  types.push_back("null");
+  schema["type"] = types;
+  return schema;
+}
+
+}  // namespace
+
+std::string Views::job(const Job& job, bool with_clips) const {
+  Json json{{"id", std::to_string(job.id)}, {"state", id_of(kJobStates, job.state)},
+            {"input", job.input},           {"options", options_json(job.settings)},
+            {"priority", job.priority},     {"origin", job.watched ? "watch" : "api"}};
+  add_progress(job, job.has_ended() ? std::vector<Activity>() : roster_.activities_of(job.id),
+               json);
+  json["created"] = time_or_null(job.created);
+  json["started"] = time_or_null(job.started);
+  json["ended"] = time_or_null(job.ended);
+  json["attempts"] = job.attempts;
+  json["worker"] = text_or_null(job.worker);
+  json["error"] = text_or_null(job.error);
+  json["setback"] = text_or_null(job.setback);
+  if (!with_clips) return text_of(json);
+
+  json["clips"] = Json::array();
+  for (const StoredClip& clip : store_.clips(job.id))
+    json["clips"].push_back(clip_json(job.id, clip));
+  const Json summary = Json::parse(store_.summary(job.id));
+  json["passed_over"] = summary.value("passed_over", Json::array());
+  json["warnings"] = summary.value("warnings", Json::array());
+  json["reports"] = summary.value("logs", Json::array());
+  int number = 0;
+  for (Json& report : json["reports"])
+    report["url"] = fmt::format("/api/v1/jobs/{}/reports/{}", job.id, number++);
+  return text_of(json);
+}
+
+std::vector<Views::Report> Views::reports_of(const Job& job) const {
+  std::vector<Report> reports;
+  for (const Json& log : Json::parse(store_.summary(job.id)).value("logs", Json::array()))
+    reports.push_back({log.value("kind", ""), log.value("path", "")});
+  return reports;
+}
+
+std::string Views::page(const std::vector<Job>& jobs, std::size_t most, bool with_clips) const {
+  std::string list;
+  std::size_t count = 0;
+  for (; count < std::min(jobs.size(), most) && list.size() < kMostPageBytes; ++count)
+    list += (count > 0 ? "," : "") + job(jobs[count], with_clips);
+  const Json next = count < jobs.size() ? Json(std::to_string(jobs[count - 1].id)) : Json();
+  return fmt::format(R"({{"jobs":[{}],"next":{}}})", list, text_of(next));
+}
+
+std::string Views::event(const Job& job) const {
+  return fmt::format("event: job\ndata: {}\n\n", this->job(job, false));
+}
+
+std::string Views::notice(const Job& job) const {
+  return fmt::format(R"({{"schema":1,"event":"job.ended","job":{}}})", this->job(job, true));
+}
+
+std::string Views::status(const NodeState& state) const {
+  Json json{{"version", version_},
+            {"draining", state.draining},
+            {"broker", state.broker_connected
+                           ? Json(*state.broker_connected ? "connected" : "unreachable")
+                           : Json()},
+            {"roots", intake_.confinement().roots()},
+            {"watched", state.watched},
+            {"defaults", options_json(intake_.defaults())},
+            {"jobs", Json::object()},
+            {"nodes", Json::array()},
+            {"waiting", Json::array()}};
+  for (const auto& [each, count] : store_.counts())
+    json["jobs"][std::string(id_of(kJobStates, each))] = count;
+  for (const Roster::Entry& entry : roster_.entries()) {
+    Json tasks = Json::array();
+    for (const Activity& activity : entry.status.activities) {
+      tasks.push_back({{"job", std::to_string(activity.job)},
+                       {"clip", text_or_null(activity.clip)},
+                       {"fps", rounded(activity.fps, 2)}});
+    }
+    json["nodes"].push_back({{"name", entry.status.name},
+                             {"role", entry.is_node ? "node" : "worker"},
+                             {"state", !entry.alive            ? "lost"
+                                       : entry.status.draining ? "draining"
+                                                               : "up"},
+                             {"slots", entry.status.slots},
+                             {"gpus", entry.status.gpus},
+                             {"tasks", tasks}});
+  }
+  for (const Holdup& holdup : state.holdups) {
+    if (json["waiting"].size() < kMostHoldups)
+      json["waiting"].push_back({{"path", holdup.path}, {"reason", holdup.reason}});
+  }
+  return text_of(json);
+}
+
+std::string Views::openapi() const {
+  Json json = Json::parse(asset("openapi.json"));
+  json["info"]["version"] = version_;
+  Json& options = json["components"]["schemas"]["Options"]["properties"];
+  for (const Option& option : convert_options()) {
+    if (is_open_to_jobs(option)) options[std::string(option.id)] = option_schema(option);
+  }
+  return text_of(json);
+}
+
+std::string Views::message(const std::string& key, const std::string& text) {
+  return text_of(Json{{key, text}});
+}
+
+}  // namespace rushes::service

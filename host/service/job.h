@@ -1,0 +1,190 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "host/base/error.h"
+#include "host/base/text.h"
+#include "host/options/option_table.h"
+
+// A job is what a user asks for. It is done in tasks, each of which is one run of `rushes convert`.
+namespace rushes::service {
+
+using Id = std::int64_t;
+using Strings = std::vector<std::string>;
+
+// Since 1970. 0 stands for "not yet".
+using Milliseconds = std::int64_t;
+
+inline Milliseconds now_ms() {
+  const auto time = std::chrono::system_clock::now().time_since_epoch();
+  return std::chrono::duration_cast<std::chrono::milliseconds>(time).count();
+}
+
+// A request that is turned down.
+class Refusal : public Error {
+ public:
+  // Each is the HTTP status that says so.
+  enum Kind {
+    Invalid = 400,
+    Unauthorised = 401,
+    Forbidden = 403,
+    Missing = 404,
+    Conflict = 409,
+    Full = 429
+  };
+
+  Refusal(Kind kind, std::string_view cause, std::string_view remedy)
+      : Error(cause, remedy), kind_(kind) {}
+
+  Kind kind() const { return kind_; }
+
+ private:
+  Kind kind_;
+};
+
+enum class JobState { Queued, Running, Done, Damaged, Failed, Cancelled };
+
+constexpr Named<JobState> kJobStates[] = {
+    {"queued", JobState::Queued}, {"running", JobState::Running},
+    {"done", JobState::Done},     {"damaged", JobState::Damaged},
+    {"failed", JobState::Failed}, {"cancelled", JobState::Cancelled}};
+
+// A job's own options, which are laid over the node's defaults.
+struct Choices {
+  OptionValues values;
+  Strings cleared;  // the ids of defaults that it does without
+};
+
+struct Job {
+  Id id = 0;
+  JobState state = JobState::Queued;
+  std::int64_t priority = 0;
+  std::string input;
+  bool is_folder = false;
+  bool watched = false;
+  Choices choices;
+  OptionValues settings;  // all that `convert` is given
+
+  Milliseconds created = 0;
+  Milliseconds started = 0;
+  Milliseconds ended = 0;
+  std::int64_t attempts = 0;
+  std::string worker;  // the last to take part of it
+  std::string error;
+  std::string setback;  // why the last attempt has to be repeated
+  // Its tasks' weights: all of them, and those that have ended.
+  std::int64_t weight = 0;
+  std::int64_t weight_done = 0;
+
+  bool has_ended() const { return state != JobState::Queued && state != JobState::Running; }
+};
+
+// How a watched clip or card was when a job took it.
+struct Taking {
+  Strings stamps;     // one for each of its files
+  Strings converted;  // the clips whose dailies, from earlier jobs, this one may replace
+  Strings changed;    // the files that differ from the last time
+};
+
+struct Clip {
+  std::string source;
+  std::string status;
+  std::string error;
+  std::int64_t frames = 0;
+  bool damaged = false;
+  Strings files;
+  std::string json;  // as `convert --json` gave it
+  // JPEGs, or empty.
+  std::string before;
+  std::string after;
+
+  bool has_daily() const { return status == "done" || status == "damaged" || status == "skipped"; }
+};
+
+// One holder's claim on a task. Each new claim has a higher number, and voids the earlier ones.
+struct Lease {
+  Id task = 0;
+  std::int64_t number = 0;
+
+  bool operator==(const Lease&) const = default;
+};
+
+struct Task {
+  // A file is converted whole. A folder is planned, converted a few clips at a time, then logged.
+  // The numbers are stored and sent.
+  enum class Kind { Whole = 0, Plan = 1, Clips = 2, Logs = 3 };
+
+  Lease lease;
+  Id job = 0;
+  Kind kind = Kind::Whole;
+  std::string input;
+  OptionValues settings;
+  Strings only;
+  bool overwrite = false;
+  std::int64_t weight = 0;
+};
+
+struct Outcome {
+  // The numbers are sent.
+  enum class Kind {
+    Finished = 0,    // the clips say how it went
+    Refused = 1,     // it could not run, and never will
+    Fault = 2,       // it may go better another time
+    HandedBack = 3,  // it was stopped, through no fault of its own
+    Lost = 4,        // whoever held it has died
+  };
+
+  Lease lease;
+  Kind kind = Kind::Finished;
+  std::string error;
+  std::vector<Clip> clips;
+  // What the run said of the input as a whole: a JSON object, or empty.
+  std::string summary;
+  bool damaged = false;
+};
+
+// How far a running task has got.
+struct Activity {
+  Lease lease;
+  Id job = 0;
+  std::int64_t weight = 0;
+  std::string clip;
+  double share = 0;
+  double fps = 0;
+  double realtime = 0;
+};
+
+// What a worker says of itself. A node's own slots count as a worker too.
+struct WorkerStatus {
+  std::string name;  // new for each process
+  std::int64_t slots = 0;
+  std::int64_t gpus = 0;
+  bool draining = false;
+  std::vector<Activity> activities;
+};
+
+// The last value given for an option, or empty.
+inline std::string value_of(const OptionValues& values, std::string_view id) {
+  for (auto each = values.rbegin(); each != values.rend(); ++each) {
+    if (each->first == id) return each->second;
+  }
+  return {};
+}
+
+inline bool names_a_source(const Option& option) {
+  return option.reach == Option::Reach::Reads || option.id == "config";
+}
+
+// Whether an option names a log or report that a run writes beside its dailies.
+inline bool names_a_log(const Option& option) {
+  return option.reach == Option::Reach::Writes && option.id != "output";
+}
+
+inline const Option& option_named(std::string_view id) {
+  return require_id(convert_options(), "option", id);
+}
+
+}  // namespace rushes::service

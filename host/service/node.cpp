@@ -1,0 +1,229 @@
+#include "host/service/node.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <filesystem>
+
+#include "host/base/file.h"
+#include "host/base/log.h"
+#include "host/base/stop.h"
+#include "host/service/cluster/dispatcher.h"
+#include "host/service/cluster/worker.h"
+#include "host/service/http/api.h"
+
+namespace rushes::service {
+namespace {
+
+namespace fs = std::filesystem;
+using Change = JobQueue::Change;
+
+constexpr double kTickSeconds = 0.25;
+// Proxies close a stream that stays silent.
+constexpr double kKeepAliveSeconds = 15;
+
+Confinement confinement_for(const Settings& settings) {
+  Strings roots = settings.roots;
+  roots.insert(roots.end(), settings.watch.folders.begin(), settings.watch.folders.end());
+  const std::string output = output_named_by(settings.values);
+  return {roots, files_named_by(settings.values), output};
+}
+
+RunnerSettings runner_settings(const Settings& settings, const std::string& scratch) {
+  RunnerSettings runner = settings.runner;
+  runner.scratch = scratch;
+  for (const auto& [id, value] : settings.values) {
+    if (option_named(id).group == "Machine") runner.machine.emplace_back(id, value);
+  }
+  return runner;
+}
+
+SlotSettings slot_settings(const Settings& settings) {
+  SlotSettings slots = settings.slots;
+  slots.find_gpus = value_of(settings.values, "device").empty() &&
+                    !same_id(value_of(settings.values, "backend"), "cpu");
+  return slots;
+}
+
+void check(const Settings& settings, const Confinement& confinement) {
+  if (!settings.listen.is_loopback && settings.token.empty()) {
+    throw UsageError(fmt::format("listening on {} would let anyone on the network run jobs",
+                                 settings.listen.host),
+                     "Set RUSHES_TOKEN or give --token-file, or listen on 127.0.0.1.");
+  }
+  for (const std::string& folder : settings.watch.folders) {
+    if (is_inside(resolved(folder), confinement.output())) {
+      throw UsageError(
+          fmt::format("the watched folder {} is within -o, so the node would take its own dailies",
+                      folder),
+          "Give -o another folder. It may lie inside the watched one.");
+    }
+  }
+  Webhook::check(settings.webhook);
+}
+
+// Two nodes on one database would each take the other's tasks for abandoned.
+File lock_state(const std::string& folder) {
+  std::error_code failure;
+  if (fs::create_directories(folder, failure)) chmod(folder.c_str(), S_IRWXU);
+  if (failure)
+    throw Error(fmt::format("cannot create {}: {}", folder, failure.message()),
+                "Give --state a writable folder.");
+  File lock(open((folder + "/lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), folder);
+  if (lock.descriptor() < 0)
+    throw Error(file_error("write to", folder, errno).cause(), "Give --state a writable folder.");
+  // The children of a node that was just killed may hold it for a moment more.
+  for (const Stopwatch waited; flock(lock.descriptor(), LOCK_EX | LOCK_NB) != 0;
+       sleep_seconds(0.05)) {
+    if (waited.seconds() > 1)
+      throw Error(fmt::format("another node is using {}", folder),
+                  "Stop it, or give --state another folder.");
+  }
+  return lock;
+}
+
+void log_change(const Job& job, Change change) {
+  const std::string id = std::to_string(job.id);
+  const std::string_view state = id_of(kJobStates, job.state);
+  const log::Fields fields{
+      {"job", id}, {"state", state}, {"input", job.input}, {"worker", job.worker}};
+  if (change == Change::Delayed) {
+    log::warning(fmt::format("Job {} will be tried again: {}", id, job.setback), fields);
+  } else if (job.state == JobState::Failed) {
+    log::error(fmt::format("Job {} failed: {}", id, job.error), fields);
+  } else if (change != Change::Progressed && change != Change::Advanced) {
+    log::info(fmt::format("Job {} is {}: {}", id, state, job.input), fields);
+  }
+}
+
+class Node {
+ public:
+  Node(const Settings& settings, const Intake& intake)
+      : settings_(settings),
+        intake_(intake),
+        server_(settings.listen, settings.client_timeout_seconds),
+        broker_(settings.broker.urls.empty() ? nullptr : std::make_unique<Broker>(settings.broker)),
+        lock_(lock_state(settings.state)) {}
+
+  Node(const Node&) = delete;
+  Node& operator=(const Node&) = delete;
+
+  ~Node() {
+    server_.stop();
+    const std::lock_guard lock(waking_);
+    running_ = false;
+  }
+
+  void run() {
+    queue_.recover();
+    tick();
+    if (!settings_.webhook.url.empty())
+      webhook_.emplace(store_, settings_.webhook, settings_.queue.retry_seconds);
+    if (broker_) dispatcher_.emplace(*broker_, store_, roster_, queue_);
+    {
+      const std::lock_guard lock(waking_);
+      running_ = true;
+    }
+    slots_.start();
+    server_.start(
+        {[this](const Request& request) { return api_.answer(request); },
+         [this](int status, const std::string& message) { return api_.refuse(status, message); }});
+    log::info("Listening on " + server_.url(), {{"url", server_.url()}});
+    if (intake_.confinement().roots().empty())
+      log::warning("there is no --root or --watch, so every job will be refused");
+
+    const Loop ticking([this] { return tick(); });
+    std::optional<Loop> watching;
+    if (!watcher_.folders().empty()) watching.emplace([this] { return watcher_.step(); });
+    while (stop_signal() == 0) sleep_seconds(0.05);
+    log::info("Shutting down");
+    slots_.drain();
+  }
+
+ private:
+  double tick() {
+    slots_.stop(queue_.check_in(slots_.status(), true));
+    if (since_keep_alive_.seconds() > kKeepAliveSeconds) {
+      since_keep_alive_.lap();
+      server_.broadcast(":\n\n");
+    }
+    return kTickSeconds;
+  }
+
+  void ending(const Job& job) {
+    if (!settings_.webhook.url.empty()) store_.add_notice(views_.notice(job));
+  }
+
+  void changed(const Job& job, Change change) {
+    log_change(job, change);
+    metrics_.count(job, change);
+    if (server_.streams() > 0) server_.broadcast(views_.event(job));
+    const std::lock_guard lock(waking_);
+    if (!running_ || change == Change::Progressed) return;
+    slots_.wake();
+    if (dispatcher_) dispatcher_->wake();
+    if (webhook_ && change == Change::Ended) webhook_->wake();
+  }
+
+  NodeState state() const {
+    return {stop_signal() != 0, broker_ ? std::optional(broker_->connected()) : std::nullopt,
+            watcher_.folders(), watcher_.holdups(), server_.streams()};
+  }
+
+  const Settings& settings_;
+  const Intake& intake_;
+  HttpServer server_;
+  std::unique_ptr<Broker> broker_;
+  File lock_;
+  Store store_{settings_.state + "/jobs.sqlite"};
+  Roster roster_{settings_.lease_seconds};
+  Views views_{store_, roster_, intake_, settings_.version};
+  Metrics metrics_{store_, roster_};
+  JobQueue queue_{store_,
+                  roster_,
+                  settings_.queue,
+                  {[this](const Job& job) { ending(job); },
+                   [this](const Job& job, Change change) { changed(job, change); }}};
+  Watcher watcher_{settings_.watch,
+                   {intake_.confinement().output(), resolved(settings_.state)},
+                   intake_,
+                   store_,
+                   queue_};
+  Api api_{
+      {store_, queue_, intake_, views_, metrics_, [this] { return state(); }, settings_.token}};
+  Runner runner_{intake_.confinement(), runner_settings(settings_, settings_.state)};
+  Stopwatch since_keep_alive_;
+
+  // The parts below wake each other from their own threads, which is safe only while all exist.
+  std::mutex waking_;
+  bool running_ = false;
+  std::optional<Webhook> webhook_;
+  std::optional<Dispatcher> dispatcher_;
+  Slots slots_{runner_,
+               slot_settings(settings_),
+               {[this](const std::string& holder) { return queue_.claim_next(holder); },
+                [this](const Outcome& outcome) {
+                  queue_.report(outcome);
+                  return true;
+                }}};
+};
+
+}  // namespace
+
+void run_node(const Settings& settings) {
+  const Confinement confinement = confinement_for(settings);
+  check(settings, confinement);
+  const Intake intake(confinement, settings.values);
+  Node(settings, intake).run();
+}
+
+void run_worker(const Settings& settings) {
+  const Confinement confinement = confinement_for(settings);
+  const Runner runner(confinement, runner_settings(settings, fs::temp_directory_path()));
+  work(settings.broker, runner, slot_settings(settings));
+}
+
+}  // namespace rushes::service

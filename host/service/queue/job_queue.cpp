@@ -1,0 +1,274 @@
+#include "host/service/queue/job_queue.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "host/service/queue/planning.h"
+
+namespace rushes::service {
+namespace {
+
+constexpr double kLongestRetrySeconds = 600;
+// With the lease's 15 seconds, this keeps a dead worker's task from waiting over 30.
+constexpr double kLongestLossSeconds = 10;
+
+}  // namespace
+
+JobQueue::JobQueue(Store& store, Roster& roster, const QueueSettings& settings, Listener listener)
+    : store_(store), roster_(roster), settings_(settings), listener_(std::move(listener)) {}
+
+void JobQueue::recover() {
+  for (const StoredTask& task : store_.held_tasks()) {
+    if (task.held_here)
+      report({task.lease, Outcome::Kind::Lost, "the node died while converting it."});
+  }
+}
+
+Job JobQueue::find(Id id) {
+  if (auto job = store_.job(id)) return *job;
+  throw Refusal(Refusal::Missing, fmt::format("there is no job {}", id),
+                "GET /api/v1/jobs lists them.");
+}
+
+std::optional<Job> JobQueue::find(const Idempotency& idempotency) {
+  const auto earlier = store_.keyed_job(idempotency.key);
+  if (!earlier) return std::nullopt;
+  if (earlier->second == idempotency.request) return find(earlier->first);
+  throw Refusal(
+      Refusal::Conflict,
+      fmt::format("this Idempotency-Key was used for another request, as job {}", earlier->first),
+      "Use a new key for each new job.");
+}
+
+Job JobQueue::submit(Job job, const Idempotency& idempotency) {
+  auto transaction = store_.transaction();
+  if (auto earlier = find(idempotency)) return *earlier;
+  job.created = now_ms();
+  enqueue(job, {});
+  if (!idempotency.key.empty()) store_.add_key(idempotency.key, idempotency.request, job.id);
+  commit(transaction, job, Change::Accepted);
+  return job;
+}
+
+Job JobQueue::submit(Job job, const Taking& taking) {
+  auto transaction = store_.transaction();
+  job.created = now_ms();
+  job.watched = true;
+  enqueue(job, taking);
+  store_.save(job, taking);
+  commit(transaction, job, Change::Accepted);
+  return job;
+}
+
+Job JobQueue::cancel(Id id) {
+  auto transaction = store_.transaction();
+  Job job = find(id);
+  if (job.state == JobState::Cancelled) return job;
+  if (job.has_ended()) {
+    throw Refusal(Refusal::Conflict, fmt::format("job {} has already ended", id),
+                  "Only a queued or running job can be cancelled.");
+  }
+  store_.remove_tasks_of(id);
+  job.state = JobState::Cancelled;
+  job.error.clear();
+  commit(transaction, job, Change::Ended);
+  return job;
+}
+
+Job JobQueue::retry(Id id, const Job& job) {
+  auto transaction = store_.transaction();
+  const Job earlier = find(id);
+  if (!earlier.has_ended()) {
+    throw Refusal(Refusal::Conflict, fmt::format("job {} has not ended", id),
+                  "Wait for it, or cancel it first.");
+  }
+  Job again = job;
+  again.id = id;
+  again.watched = earlier.watched;
+  again.created = earlier.created;
+  store_.remove_clips_without_dailies(id);
+  enqueue(again, taking_of(again));
+  commit(transaction, again, Change::Accepted);
+  return again;
+}
+
+Taking JobQueue::taking_of(const Job& job) {
+  const auto taking = job.watched ? store_.taking(job.input) : std::nullopt;
+  return taking && taking->job == job.id && !taking->gone ? Taking(*taking) : Taking();
+}
+
+void JobQueue::enqueue(Job& job, const Taking& taking) {
+  if (store_.counts()[JobState::Queued] >= settings_.most_queued) {
+    throw Refusal(Refusal::Full,
+                  fmt::format("the queue is full, with {} jobs waiting", settings_.most_queued),
+                  "Try again later, or raise --queue-limit.");
+  }
+  const Task task = first_task(job, taking);
+  job.weight = task.weight;
+  store_.save(job);
+  store_.add_task(job, task);
+}
+
+std::optional<Task> JobQueue::claim_next(const std::string& holder) {
+  auto transaction = store_.transaction();
+  std::vector<StoredTask> ready = store_.ready_tasks(1);
+  if (ready.empty()) return std::nullopt;
+  ready[0].held_here = true;
+  return lease(ready[0], holder, transaction);
+}
+
+std::optional<Task> JobQueue::claim(Id task, const std::string& holder) {
+  auto transaction = store_.transaction();
+  auto found = store_.task(task);
+  if (!found || !found->holder.empty() || found->not_before > now_ms()) return std::nullopt;
+  found->held_here = false;
+  return lease(*found, holder, transaction);
+}
+
+Task JobQueue::lease(StoredTask task, const std::string& holder,
+                     Database::Transaction& transaction) {
+  task.holder = holder;
+  ++task.lease.number;
+  store_.save(task);
+  Job job = find(task.job);
+  const bool starting = job.state == JobState::Queued;
+  job.state = JobState::Running;
+  job.worker = holder;
+  job.attempts = std::max(job.attempts, task.lease.number);
+  if (job.started == 0) job.started = now_ms();
+  commit(transaction, job, starting ? Change::Started : Change::Progressed);
+  return static_cast<const Task&>(task);
+}
+
+std::vector<Lease> JobQueue::check_in(WorkerStatus status, bool is_node) {
+  // Nothing is written, but a task must not end between being checked and being listed.
+  const auto transaction = store_.transaction();
+  std::vector<Lease> void_leases;
+  std::set<Id> jobs;
+  std::erase_if(status.activities, [&](const Activity& activity) {
+    const bool current = store_.is_current(activity.lease);
+    if (current) jobs.insert(activity.job);
+    if (!current) void_leases.push_back(activity.lease);
+    return !current;
+  });
+  roster_.update(status, is_node);
+  for (const Id job : jobs) listener_.changed(find(job), Change::Progressed);
+  return void_leases;
+}
+
+void JobQueue::report(const Outcome& outcome) {
+  auto transaction = store_.transaction();
+  roster_.forget(outcome.lease);
+  auto task = store_.task(outcome.lease.task);
+  if (!task || task->lease != outcome.lease || task->holder.empty()) return;
+  Job job = find(task->job);
+  if (try_again(job, *task, outcome)) return commit(transaction, job, Change::Delayed);
+  end_task(job, *task, outcome);
+  commit(transaction, job, job.has_ended() ? Change::Ended : Change::Advanced);
+}
+
+bool JobQueue::try_again(Job& job, StoredTask& task, const Outcome& outcome) {
+  double delay = 0;
+  if (outcome.kind == Outcome::Kind::Fault) {
+    if (++task.faults >= settings_.attempts) return false;
+    delay = std::min(settings_.retry_seconds * std::exp2(task.faults - 1), kLongestRetrySeconds);
+  } else if (outcome.kind == Outcome::Kind::Lost) {
+    if (++task.losses >= 2 * settings_.attempts) return false;
+    delay = std::min(settings_.retry_seconds * static_cast<double>(task.losses - 1),
+                     kLongestLossSeconds);
+  } else if (outcome.kind != Outcome::Kind::HandedBack) {
+    return false;
+  }
+  task.holder.clear();
+  task.not_before = now_ms() + std::llround(1000 * delay);
+  store_.save(task);
+  for (const Clip& clip : outcome.clips) {
+    if (clip.has_daily()) save_clip(job, task, clip);
+  }
+  job.setback = outcome.error;
+  if (!store_.has_held_tasks(job.id)) job.state = JobState::Queued;
+  return true;
+}
+
+void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome) {
+  store_.remove_task(task.lease.task);
+  job.weight_done += task.weight;
+  for (const Clip& clip : outcome.clips) save_clip(job, task, clip);
+  if (!outcome.summary.empty() && task.kind != Task::Kind::Clips)
+    store_.save_summary(job.id, outcome.summary);
+
+  if (outcome.kind != Outcome::Kind::Finished) {
+    const std::string reason =
+        outcome.kind == Outcome::Kind::Refused
+            ? outcome.error
+            : fmt::format("Set aside after {} attempt{}. The last time, {}", task.lease.number,
+                          task.lease.number == 1 ? "" : "s", outcome.error);
+    if (job.error.empty()) job.error = reason;
+    for (const std::string& source : task.only) {
+      auto clip = store_.clip(job.id, source);
+      if (!clip || clip->status != "planned") continue;
+      clip->status = "failed";
+      clip->error = reason;
+      store_.save(job.id, *clip);
+    }
+  } else if (task.kind == Task::Kind::Plan) {
+    for (const Task& part : clip_tasks(outcome.clips, taking_of(job))) {
+      store_.add_task(job, part);
+      job.weight += part.weight;
+      for (const std::string& source : part.only) mark_planned(job, source);
+    }
+  }
+  if (store_.has_tasks(job.id)) return;
+
+  // The last run would meet the clip that was set aside, and fail in the same way.
+  const bool spread = task.kind == Task::Kind::Plan || task.kind == Task::Kind::Clips;
+  if (spread && job.error.empty() && needs_logs(job))
+    return store_.add_task(job, {.kind = Task::Kind::Logs});
+  conclude(job, outcome.damaged);
+}
+
+// The dry run may have failed a clip for the stale daily that is about to be replaced.
+void JobQueue::mark_planned(const Job& job, const std::string& source) {
+  auto clip = store_.clip(job.id, source);
+  if (!clip) return;
+  clip->status = "planned";
+  clip->error.clear();
+  store_.save(job.id, *clip);
+}
+
+void JobQueue::save_clip(const Job& job, const Task& task, const Clip& clip) {
+  // A later run knows less than the one that did the work.
+  if (const auto known = store_.clip(job.id, clip.source)) {
+    if (clip.status == "skipped" && known->has_daily() && known->damaged >= clip.damaged) return;
+    if (task.kind == Task::Kind::Logs && known->status == "failed" && !clip.has_daily()) return;
+  }
+  store_.save(job.id, clip);
+}
+
+void JobQueue::conclude(Job& job, bool damaged) {
+  const std::vector<StoredClip> clips = store_.clips(job.id);
+  const auto failures = std::ranges::count(clips, "failed", &Clip::status);
+  if (job.error.empty() && failures > 0)
+    job.error = std::ranges::find(clips, "failed", &Clip::status)->error;
+  if (failures > 0 && clips.size() > 1)
+    job.error = fmt::format("{} of {} clips failed. {}", failures, clips.size(), job.error);
+  job.state = !job.error.empty()                                      ? JobState::Failed
+              : damaged || std::ranges::any_of(clips, &Clip::damaged) ? JobState::Damaged
+                                                                      : JobState::Done;
+}
+
+void JobQueue::commit(Database::Transaction& transaction, Job& job, Change change) {
+  if (change == Change::Ended) {
+    job.ended = now_ms();
+    job.setback.clear();
+  }
+  store_.save(job);
+  if (change == Change::Ended) listener_.ending(job);
+  transaction.commit();
+  listener_.changed(job, change);
+}
+
+}  // namespace rushes::service

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+
+#include "host/service/queue/roster.h"
+#include "host/service/queue/store.h"
+
+namespace rushes::service {
+
+struct QueueSettings {
+  std::int64_t most_queued = 10'000;
+  // For each task. A task whose worker dies gets twice as many, since it is seldom the cause.
+  std::int64_t attempts = 3;
+  // Before the second attempt. It doubles for each one after.
+  double retry_seconds = 5;
+};
+
+// The life of a job. Each change is one transaction, so a kill at any moment loses nothing that
+// was accepted. Thread-safe.
+class JobQueue {
+ public:
+  // A job has Advanced when one of its tasks has ended, and others remain.
+  enum class Change { Accepted, Started, Progressed, Advanced, Delayed, Ended };
+
+  struct Listener {
+    // Called within the transaction that ends a job.
+    std::function<void(const Job&)> ending;
+    // Called once the change is stored, in the order of the changes.
+    std::function<void(const Job&, Change)> changed;
+  };
+
+  // Requests with the same key are one job. `request` is a digest of what was asked for.
+  struct Idempotency {
+    std::string key;
+    std::string request;
+  };
+
+  JobQueue(Store& store, Roster& roster, const QueueSettings& settings, Listener listener);
+
+  // Takes back the tasks that this node held when it last ran.
+  void recover();
+
+  // These throw a Refusal.
+  Job find(Id id);
+  std::optional<Job> find(const Idempotency& idempotency);
+  Job submit(Job job, const Idempotency& idempotency);
+  Job submit(Job job, const Taking& taking);
+  Job cancel(Id id);
+  // `job` has the settings to run with this time.
+  Job retry(Id id, const Job& job);
+
+  // Leases the most urgent task to this node's own slots, or a given one to a worker.
+  std::optional<Task> claim_next(const std::string& holder);
+  std::optional<Task> claim(Id task, const std::string& holder);
+
+  // Notes progress. Returns the leases that are void, whose work should stop.
+  std::vector<Lease> check_in(WorkerStatus status, bool is_node);
+
+  // An outcome under a void lease is ignored.
+  void report(const Outcome& outcome);
+
+ private:
+  Taking taking_of(const Job& job);
+  void enqueue(Job& job, const Taking& taking);
+  Task lease(StoredTask task, const std::string& holder, Database::Transaction& transaction);
+  bool try_again(Job& job, StoredTask& task, const Outcome& outcome);
+  void end_task(Job& job, const StoredTask& task, const Outcome& outcome);
+  void mark_planned(const Job& job, const std::string& source);
+  void save_clip(const Job& job, const Task& task, const Clip& clip);
+  void conclude(Job& job, bool damaged);
+  void commit(Database::Transaction& transaction, Job& job, Change change);
+
+  Store& store_;
+  Roster& roster_;
+  QueueSettings settings_;
+  Listener listener_;
+};
+
+}  // namespace rushes::service

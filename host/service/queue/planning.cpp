@@ -1,0 +1,56 @@
+#include "host/service/queue/planning.h"
+
+#include <algorithm>
+#include <set>
+
+#include "host/base/bytes.h"
+
+namespace rushes::service {
+namespace {
+
+// Each task looks through the whole folder again, so a great many clips go in groups.
+constexpr std::size_t kMostTasks = 400;
+
+// JSON could not carry the name as it is, so --only would not find it.
+bool is_misspelt(const Clip& clip) { return clip.source.find("\uFFFD") != std::string::npos; }
+
+}  // namespace
+
+Task first_task(const Job& job, const Taking& taking) {
+  if (job.is_folder && value_of(job.settings, "dry-run") != "true")
+    return {.kind = Task::Kind::Plan};
+  return {.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1};
+}
+
+std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const Taking& taking) {
+  if (std::ranges::any_of(plan, is_misspelt))
+    return {{.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1}};
+
+  const std::set<std::string> converted(taking.converted.begin(), taking.converted.end());
+  const std::set<std::string> changed(taking.changed.begin(), taking.changed.end());
+  const auto has_changed = [&](const std::string& file) { return changed.contains(file); };
+  const std::size_t group = divide_up(plan.size(), kMostTasks);
+  std::vector<Task> tasks;
+  for (const bool replacing : {false, true}) {
+    for (const Clip& clip : plan) {
+      // If a sidecar has changed, the dry run finds a daily with other settings, and fails.
+      const bool stale = converted.contains(clip.source) &&
+                         (clip.status == "failed" || std::ranges::any_of(clip.files, has_changed));
+      if (stale != replacing || (!stale && clip.status != "planned")) continue;
+      if (tasks.empty() || tasks.back().only.size() == group || tasks.back().overwrite != stale)
+        tasks.push_back({.kind = Task::Kind::Clips, .overwrite = stale});
+      tasks.back().only.push_back(clip.source);
+      tasks.back().weight += std::max<std::int64_t>(clip.frames, 1);
+    }
+  }
+  return tasks;
+}
+
+bool needs_logs(const Job& job) {
+  return std::ranges::any_of(job.settings, [](const auto& setting) {
+    const std::string& id = setting.first;
+    return id == "mhl" || id == "preset" || id == "config" || names_a_log(option_named(id));
+  });
+}
+
+}  // namespace rushes::service

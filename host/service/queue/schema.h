@@ -1,0 +1,108 @@
+#pragma once
+
+namespace rushes::service {
+
+// A released step is never edited: a change to the schema is a new step at the end.
+// Lists are stored as strings that each end in a NUL, since a path need not be UTF-8.
+inline constexpr const char* kMigrations[] = {R"(
+CREATE TABLE jobs (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  state TEXT NOT NULL,
+  priority INTEGER NOT NULL,
+  input TEXT NOT NULL,
+  is_folder INTEGER NOT NULL,
+  watched INTEGER NOT NULL,
+  chosen BLOB,
+  cleared BLOB,
+  settings BLOB,
+  created INTEGER NOT NULL,
+  started INTEGER,
+  ended INTEGER,
+  attempts INTEGER,
+  worker TEXT,
+  error TEXT,
+  setback TEXT,
+  weight INTEGER,
+  weight_done INTEGER
+);
+CREATE INDEX jobs_by_state ON jobs (state, id);
+
+-- Kept by triggers, so that counting costs the same however many jobs there are.
+CREATE TABLE counts (state TEXT PRIMARY KEY, jobs INTEGER NOT NULL);
+INSERT INTO counts VALUES
+  ('queued', 0), ('running', 0), ('done', 0), ('damaged', 0), ('failed', 0), ('cancelled', 0);
+CREATE TRIGGER count_new AFTER INSERT ON jobs BEGIN
+  UPDATE counts SET jobs = jobs + 1 WHERE state = new.state;
+END;
+CREATE TRIGGER count_changed AFTER UPDATE OF state ON jobs WHEN old.state != new.state BEGIN
+  UPDATE counts SET jobs = jobs - 1 WHERE state = old.state;
+  UPDATE counts SET jobs = jobs + 1 WHERE state = new.state;
+END;
+
+CREATE TABLE idempotency_keys (key TEXT PRIMARY KEY, request TEXT NOT NULL, job INTEGER NOT NULL);
+
+-- Only those that have yet to end.
+CREATE TABLE tasks (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  job INTEGER NOT NULL,
+  kind INTEGER NOT NULL,
+  priority INTEGER NOT NULL,
+  only BLOB,
+  overwrite INTEGER NOT NULL,
+  weight INTEGER NOT NULL,
+  lease INTEGER NOT NULL DEFAULT 0,
+  holder TEXT NOT NULL DEFAULT '',
+  held_here INTEGER NOT NULL DEFAULT 0,
+  not_before INTEGER NOT NULL DEFAULT 0,
+  faults INTEGER NOT NULL DEFAULT 0,
+  losses INTEGER NOT NULL DEFAULT 0
+);
+CREATE INDEX tasks_waiting ON tasks (priority DESC, job, id) WHERE holder = '';
+CREATE INDEX tasks_held ON tasks (job) WHERE holder != '';
+CREATE INDEX tasks_by_job ON tasks (job);
+-- A broker may still hold messages about the tasks of an earlier database.
+INSERT INTO sqlite_sequence VALUES ('tasks', abs(random() >> 2));
+
+CREATE TABLE clips (
+  id INTEGER PRIMARY KEY,
+  job INTEGER NOT NULL,
+  source TEXT NOT NULL,
+  status TEXT NOT NULL,
+  error TEXT,
+  frames INTEGER,
+  damaged INTEGER,
+  json TEXT,
+  UNIQUE (job, source)
+);
+
+CREATE TABLE thumbnails (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  clip INTEGER NOT NULL UNIQUE,
+  before BLOB,
+  after BLOB
+);
+
+-- What the last run over a whole input passed over, warned of, and logged.
+CREATE TABLE summaries (job INTEGER PRIMARY KEY, json TEXT);
+
+-- The last time that each watched clip or card was taken.
+CREATE TABLE takings (
+  input TEXT PRIMARY KEY,
+  job INTEGER NOT NULL,
+  stamps BLOB,
+  converted BLOB,
+  changed BLOB,
+  gone INTEGER NOT NULL DEFAULT 0
+);
+
+-- Webhook calls that have yet to succeed.
+CREATE TABLE notices (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  body TEXT NOT NULL,
+  due INTEGER NOT NULL,
+  tries INTEGER NOT NULL DEFAULT 0
+);
+CREATE INDEX notices_by_due ON notices (due);
+)"};
+
+}  // namespace rushes::service

@@ -1,0 +1,305 @@
+#include "host/service/queue/store.h"
+
+#include "host/service/queue/schema.h"
+
+namespace rushes::service {
+namespace {
+
+using Rows = Database::Rows;
+
+Blob packed(const Strings& list) {
+  Blob blob;
+  for (const std::string& item : list) blob.bytes.append(item).push_back('\0');
+  return blob;
+}
+
+Blob packed(const OptionValues& values) {
+  Strings list;
+  for (const auto& [id, value] : values) list.insert(list.end(), {id, value});
+  return packed(list);
+}
+
+Strings list_from(Rows& row) {
+  const std::string bytes = row.text();
+  Strings list;
+  for (std::size_t at = 0; at < bytes.size(); at += list.back().size() + 1)
+    list.emplace_back(bytes.c_str() + at);
+  return list;
+}
+
+OptionValues values_from(Rows& row) {
+  const Strings list = list_from(row);
+  OptionValues values;
+  for (std::size_t i = 0; i + 1 < list.size(); i += 2) values.emplace_back(list[i], list[i + 1]);
+  return values;
+}
+
+JobState state_from(Rows& row) { return require_id(kJobStates, "state", row.text()).value; }
+
+constexpr std::string_view kJobColumns =
+    "state, priority, input, is_folder, watched, chosen, cleared, settings, created, started, "
+    "ended, attempts, worker, error, setback, weight, weight_done";
+
+std::string select_jobs(const char* rest) {
+  return "SELECT id, " + std::string(kJobColumns) + " FROM jobs " + rest;
+}
+
+Job job_from(Rows& row) {
+  return {.id = row.integer(),
+          .state = state_from(row),
+          .priority = row.integer(),
+          .input = row.text(),
+          .is_folder = row.integer() != 0,
+          .watched = row.integer() != 0,
+          .choices = {values_from(row), list_from(row)},
+          .settings = values_from(row),
+          .created = row.integer(),
+          .started = row.integer(),
+          .ended = row.integer(),
+          .attempts = row.integer(),
+          .worker = row.text(),
+          .error = row.text(),
+          .setback = row.text(),
+          .weight = row.integer(),
+          .weight_done = row.integer()};
+}
+
+std::string select_tasks(const std::string& rest) {
+  return "SELECT tasks.id, lease, job, kind, input, settings, only, overwrite, tasks.weight, "
+         "holder, "
+         "held_here, not_before, faults, losses FROM tasks CROSS JOIN jobs ON jobs.id = job " +
+         rest;
+}
+
+StoredTask task_from(Rows& row) {
+  return {{.lease = {row.integer(), row.integer()},
+           .job = row.integer(),
+           .kind = static_cast<Task::Kind>(row.integer()),
+           .input = row.text(),
+           .settings = values_from(row),
+           .only = list_from(row),
+           .overwrite = row.integer() != 0,
+           .weight = row.integer()},
+          row.text(),
+          row.integer() != 0,
+          row.integer(),
+          row.integer(),
+          row.integer()};
+}
+
+std::string select_clips(const std::string& rest) {
+  return "SELECT source, status, error, frames, damaged, json, id, "
+         "EXISTS (SELECT 1 FROM thumbnails WHERE clip = clips.id) FROM clips " +
+         rest;
+}
+
+StoredClip clip_from(Rows& row) {
+  return {{.source = row.text(),
+           .status = row.text(),
+           .error = row.text(),
+           .frames = row.integer(),
+           .damaged = row.integer() != 0,
+           .json = row.text()},
+          row.integer(),
+          row.integer() != 0};
+}
+
+template <class Read>
+auto all(Rows rows, Read read) {
+  std::vector<decltype(read(rows))> found;
+  while (rows.next()) found.push_back(read(rows));
+  return found;
+}
+
+template <class Read>
+auto first(Rows rows, Read read) -> std::optional<decltype(read(rows))> {
+  if (!rows.next()) return std::nullopt;
+  return read(rows);
+}
+
+std::string text_from(Rows& row) { return row.text(); }
+
+}  // namespace
+
+Store::Store(const std::string& path) : database_(path, kMigrations) {}
+
+void Store::save(Job& job) {
+  const std::string columns = "(" + std::string(kJobColumns) + ")";
+  const std::string values = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+  const std::string sql = job.id == 0 ? "INSERT INTO jobs " + columns + " VALUES " + values
+                                      : "UPDATE jobs SET " + columns + " = " + values +
+                                            " WHERE id = " + std::to_string(job.id);
+  job.id = database_.run(sql + " RETURNING id", id_of(kJobStates, job.state), job.priority,
+                         job.input, job.is_folder, job.watched, packed(job.choices.values),
+                         packed(job.choices.cleared), packed(job.settings), job.created,
+                         job.started, job.ended, job.attempts, job.worker, job.error, job.setback,
+                         job.weight, job.weight_done);
+}
+
+std::optional<Job> Store::job(Id id) {
+  return first(database_.query(select_jobs("WHERE id = ?"), id), job_from);
+}
+
+std::vector<Job> Store::jobs(std::optional<JobState> state, Id before, std::int64_t most) {
+  return all(
+      state ? database_.query(select_jobs("WHERE state = ? AND id < ? ORDER BY id DESC LIMIT ?"),
+                              id_of(kJobStates, *state), before, most)
+            : database_.query(select_jobs("WHERE id < ? ORDER BY id DESC LIMIT ?"), before, most),
+      job_from);
+}
+
+std::map<JobState, std::int64_t> Store::counts() {
+  std::map<JobState, std::int64_t> counts;
+  for (Rows rows = database_.query("SELECT state, jobs FROM counts"); rows.next();) {
+    const JobState state = state_from(rows);
+    counts[state] = rows.integer();
+  }
+  return counts;
+}
+
+std::optional<std::pair<Id, std::string>> Store::keyed_job(const std::string& key) {
+  return first(database_.query("SELECT job, request FROM idempotency_keys WHERE key = ?", key),
+               [](Rows& row) {
+                 return std::pair<Id, std::string>{row.integer(), row.text()};
+               });
+}
+
+void Store::add_key(const std::string& key, const std::string& request, Id job) {
+  database_.run("INSERT INTO idempotency_keys VALUES (?, ?, ?)", key, request, job);
+}
+
+void Store::add_task(const Job& job, const Task& task) {
+  database_.run(
+      "INSERT INTO tasks (job, kind, priority, only, overwrite, weight) VALUES (?, ?, ?, ?, ?, ?)",
+      job.id, static_cast<int>(task.kind), job.priority, packed(task.only), task.overwrite,
+      task.weight);
+}
+
+void Store::save(const StoredTask& task) {
+  database_.run(
+      "UPDATE tasks SET (lease, holder, held_here, not_before, faults, losses) = "
+      "(?, ?, ?, ?, ?, ?) WHERE id = ?",
+      task.lease.number, task.holder, task.held_here, task.not_before, task.faults, task.losses,
+      task.lease.task);
+}
+
+void Store::remove_task(Id id) { database_.run("DELETE FROM tasks WHERE id = ?", id); }
+void Store::remove_tasks_of(Id job) { database_.run("DELETE FROM tasks WHERE job = ?", job); }
+
+std::optional<StoredTask> Store::task(Id id) {
+  return first(database_.query(select_tasks("WHERE tasks.id = ?"), id), task_from);
+}
+
+std::vector<StoredTask> Store::ready_tasks(std::int64_t most) {
+  return all(database_.query(select_tasks("WHERE holder = '' AND not_before <= ? "
+                                          "ORDER BY tasks.priority DESC, job, tasks.id LIMIT ?"),
+                             now_ms(), most),
+             task_from);
+}
+
+std::vector<StoredTask> Store::held_tasks() {
+  return all(database_.query(select_tasks("WHERE holder != ''")), task_from);
+}
+
+bool Store::is_current(const Lease& lease) {
+  return database_.run("SELECT 1 FROM tasks WHERE id = ? AND lease = ? AND holder != ''",
+                       lease.task, lease.number) != 0;
+}
+
+bool Store::has_tasks(Id job) {
+  return database_.run("SELECT 1 FROM tasks WHERE job = ? LIMIT 1", job) != 0;
+}
+
+bool Store::has_held_tasks(Id job) {
+  return database_.run("SELECT 1 FROM tasks WHERE job = ? AND holder != '' LIMIT 1", job) != 0;
+}
+
+void Store::save(Id job, const Clip& clip) {
+  const Id id = database_.run(
+      "INSERT INTO clips (job, source, status, error, frames, damaged, json) "
+      "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (job, source) DO UPDATE "
+      "SET (status, error, frames, damaged, json) = (?3, ?4, ?5, ?6, ?7) RETURNING id",
+      job, clip.source, clip.status, clip.error, clip.frames, clip.damaged, clip.json);
+  if (!clip.has_daily()) database_.run("DELETE FROM thumbnails WHERE clip = ?", id);
+  if (!clip.has_daily() || clip.after.empty()) return;
+  const Id newest =
+      database_.run("REPLACE INTO thumbnails (clip, before, after) VALUES (?, ?, ?) RETURNING id",
+                    id, Blob{clip.before}, Blob{clip.after});
+  database_.run("DELETE FROM thumbnails WHERE id <= ?", newest - kMostThumbnails);
+}
+
+std::optional<StoredClip> Store::clip(Id job, const std::string& source) {
+  return first(database_.query(select_clips("WHERE job = ? AND source = ?"), job, source),
+               clip_from);
+}
+
+std::vector<StoredClip> Store::clips(Id job) {
+  return all(database_.query(select_clips("WHERE job = ? ORDER BY source"), job), clip_from);
+}
+
+void Store::remove_clips_without_dailies(Id job) {
+  database_.run("DELETE FROM clips WHERE job = ? AND status IN ('failed', 'planned')", job);
+}
+
+std::string Store::thumbnail(Id job, Id clip, bool after) {
+  return first(database_.query("SELECT iif(?, after, before) FROM thumbnails "
+                               "JOIN clips ON clips.id = clip WHERE job = ? AND clip = ?",
+                               after, job, clip),
+               text_from)
+      .value_or("");
+}
+
+void Store::save_summary(Id job, const std::string& json) {
+  database_.run("REPLACE INTO summaries VALUES (?, ?)", job, json);
+}
+
+std::string Store::summary(Id job) {
+  return first(database_.query("SELECT json FROM summaries WHERE job = ?", job), text_from)
+      .value_or("{}");
+}
+
+void Store::save(const Job& job, const Taking& taking) {
+  database_.run("REPLACE INTO takings VALUES (?, ?, ?, ?, ?, 0)", job.input, job.id,
+                packed(taking.stamps), packed(taking.converted), packed(taking.changed));
+}
+
+std::optional<StoredTaking> Store::taking(const std::string& input) {
+  return first(
+      database_.query("SELECT stamps, converted, changed, job, gone FROM takings WHERE input = ?",
+                      input),
+      [](Rows& row) {
+        return StoredTaking{
+            {list_from(row), list_from(row), list_from(row)}, row.integer(), row.integer() != 0};
+      });
+}
+
+Strings Store::present_takings() {
+  return all(database_.query("SELECT input FROM takings WHERE NOT gone"), text_from);
+}
+
+void Store::set_gone(const std::string& input, bool gone) {
+  database_.run("UPDATE takings SET gone = ?1 WHERE input = ?2 AND gone != ?1", gone, input);
+}
+
+void Store::add_notice(const std::string& body) {
+  database_.run("INSERT INTO notices (body, due) VALUES (?, ?)", body, now_ms());
+}
+
+std::optional<Notice> Store::due_notice() {
+  return first(
+      database_.query("SELECT id, body, tries FROM notices WHERE due <= ? ORDER BY due LIMIT 1",
+                      now_ms()),
+      [](Rows& row) {
+        return Notice{row.integer(), row.text(), row.integer()};
+      });
+}
+
+void Store::postpone_notice(Id id, Milliseconds due) {
+  database_.run("UPDATE notices SET due = ?, tries = tries + 1 WHERE id = ?", due, id);
+}
+
+void Store::remove_notice(Id id) { database_.run("DELETE FROM notices WHERE id = ?", id); }
+
+std::int64_t Store::notice_count() { return database_.run("SELECT count(*) FROM notices"); }
+
+}  // namespace rushes::service

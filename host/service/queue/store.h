@@ -1,0 +1,93 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "host/service/job.h"
+#include "host/service/queue/database.h"
+
+namespace rushes::service {
+
+// A task as the node keeps it.
+struct StoredTask : Task {
+  std::string holder;  // empty while it waits
+  bool held_here = false;
+  Milliseconds not_before = 0;
+  std::int64_t faults = 0;
+  std::int64_t losses = 0;
+};
+
+// Without its files and pictures.
+struct StoredClip : Clip {
+  Id id = 0;
+  bool has_thumbnails = false;
+};
+
+struct StoredTaking : Taking {
+  Id job = 0;
+  bool gone = false;  // it has been seen to be absent since
+};
+
+struct Notice {
+  Id id = 0;
+  std::string body;
+  std::int64_t tries = 0;
+};
+
+// The node's rows, read and written. The rules for changing them are JobQueue's. Thread-safe.
+class Store {
+ public:
+  static constexpr int kMostThumbnails = 10'000;
+
+  explicit Store(const std::string& path);
+
+  Database::Transaction transaction() { return Database::Transaction(database_); }
+
+  // A job whose id is 0 is given one.
+  void save(Job& job);
+  std::optional<Job> job(Id id);
+  // Newest first.
+  std::vector<Job> jobs(std::optional<JobState> state, Id before, std::int64_t most);
+  std::map<JobState, std::int64_t> counts();
+
+  // The job that a key was first used for, and the digest of that request.
+  std::optional<std::pair<Id, std::string>> keyed_job(const std::string& key);
+  void add_key(const std::string& key, const std::string& request, Id job);
+
+  void add_task(const Job& job, const Task& task);
+  void save(const StoredTask& task);
+  void remove_task(Id id);
+  void remove_tasks_of(Id job);
+  std::optional<StoredTask> task(Id id);
+  // Those that could start now, most urgent first.
+  std::vector<StoredTask> ready_tasks(std::int64_t most);
+  std::vector<StoredTask> held_tasks();
+  bool is_current(const Lease& lease);
+  bool has_tasks(Id job);
+  bool has_held_tasks(Id job);
+
+  void save(Id job, const Clip& clip);
+  std::optional<StoredClip> clip(Id job, const std::string& source);
+  std::vector<StoredClip> clips(Id job);
+  void remove_clips_without_dailies(Id job);
+  // Empty if there is none.
+  std::string thumbnail(Id job, Id clip, bool after);
+  void save_summary(Id job, const std::string& json);
+  std::string summary(Id job);
+
+  void save(const Job& job, const Taking& taking);
+  std::optional<StoredTaking> taking(const std::string& input);
+  Strings present_takings();
+  void set_gone(const std::string& input, bool gone);
+
+  void add_notice(const std::string& body);
+  std::optional<Notice> due_notice();
+  void postpone_notice(Id id, Milliseconds due);
+  void remove_notice(Id id);
+  std::int64_t notice_count();
+
+ private:
+  Database database_;
+};
+
+}  // namespace rushes::service

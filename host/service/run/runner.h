@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+
+#include "host/service/confinement.h"
+#include "host/service/run/child.h"
+
+namespace rushes::service {
+
+struct RunnerSettings {
+  std::string program;  // rushes
+  // This machine's own options, such as --threads. A task's settings win.
+  OptionValues machine;
+  // Each task gets a folder here, for its thumbnails and temporary files.
+  std::string scratch;
+  double stall_seconds = 300;
+  bool sandbox = true;
+};
+
+// Does a task by running `rushes convert`. The service itself opens no media and no GPU, so
+// whatever they do costs one task. Thread-safe.
+class Runner {
+ public:
+  // Throws an Error if the program cannot be run.
+  Runner(const Confinement& confinement, RunnerSettings settings);
+
+  // The numbers of the GPUs that pass their self-test.
+  std::vector<int> find_gpus() const;
+
+  // `gpu` is negative to leave the choice to the conversion.
+  Outcome run(const Task& task, int gpu, const std::function<void(const Activity&)>& on_progress,
+              const std::function<bool()>& should_stop) const;
+
+ private:
+  Strings arguments_for(const Task& task, int gpu, const std::string& thumbnails) const;
+  ChildResult run_confined(ChildCall call, const Strings& writable) const;
+
+  const Confinement& confinement_;
+  RunnerSettings settings_;
+  Strings readable_;
+};
+
+}  // namespace rushes::service

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "host/service/confinement.h"
+
+namespace rushes::service {
+
+struct SeenFile {
+  std::string path;
+  std::int64_t size = 0;
+  // In nanoseconds.
+  std::int64_t modified = 0;
+  std::int64_t status_changed = 0;
+
+  bool operator==(const SeenFile&) const = default;
+};
+
+// What is taken as one job: a card, or a clip with its sidecars.
+struct Arrival {
+  std::string input;
+  std::string subfolder;  // where it lies below the watched folder
+  std::vector<SeenFile> files;
+  // Those of its files that are still under a copying program's temporary name.
+  std::vector<SeenFile> temporary;
+};
+
+// Something in a watched folder that has not been taken, and why.
+struct Holdup {
+  std::string path;
+  std::string reason;
+};
+
+struct Scan {
+  std::vector<Arrival> arrivals;
+  std::vector<Holdup> problems;
+};
+
+// Looks through watched folders by names and sizes alone, which works on any file system.
+// `ignored` are folders to stay out of. All paths are resolved.
+Scan scan(const Strings& folders, const Strings& ignored, const Confinement& confinement);
+
+}  // namespace rushes::service

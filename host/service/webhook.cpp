@@ -1,0 +1,94 @@
+#include "host/service/webhook.h"
+
+#include <curl/curl.h>
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "host/base/log.h"
+#include "host/service/crypto.h"
+
+namespace rushes::service {
+namespace {
+
+constexpr int kMostTries = 32;
+constexpr long kTimeoutSeconds = 10;
+constexpr double kLongestPauseSeconds = 3600;
+
+std::size_t discard(char*, std::size_t size, std::size_t count, void*) { return size * count; }
+
+int is_leaving(void* leaving, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
+  return *static_cast<std::atomic<bool>*>(leaving) ? 1 : 0;
+}
+
+}  // namespace
+
+void Webhook::check(const WebhookSettings& settings) {
+  if (settings.url.empty()) return;
+  const std::unique_ptr<CURLU, void (*)(CURLU*)> url(curl_url(), curl_url_cleanup);
+  if ((!settings.url.starts_with("http://") && !settings.url.starts_with("https://")) ||
+      curl_url_set(url.get(), CURLUPART_URL, settings.url.c_str(), 0) != CURLUE_OK) {
+    throw UsageError("--webhook is not a web address",
+                     "Give one that starts with http:// or https://.");
+  }
+  if (settings.secret.empty()) {
+    throw UsageError("--webhook needs a secret to sign with",
+                     "Set RUSHES_WEBHOOK_SECRET, or give --webhook-secret-file.");
+  }
+}
+
+Webhook::Webhook(Store& store, WebhookSettings settings, double retry_seconds)
+    : store_(store), settings_(std::move(settings)), retry_seconds_(retry_seconds) {
+  curl_global_init(CURL_GLOBAL_DEFAULT);
+  loop_.emplace([this] { return step(); });
+}
+
+double Webhook::step() {
+  const std::optional<Notice> notice = store_.due_notice();
+  if (!notice) return 0.25;
+  const std::string failure = post(*notice);
+  if (failure.empty()) {
+    store_.remove_notice(notice->id);
+  } else if (notice->tries + 1 >= kMostTries) {
+    log::error(fmt::format("webhook delivery {} is given up: {}", notice->id, failure));
+    store_.remove_notice(notice->id);
+  } else if (!leaving_) {
+    const double pause = std::min(retry_seconds_ * std::exp2(notice->tries), kLongestPauseSeconds);
+    log::warning(fmt::format("webhook delivery {} will be tried again in {} s: {}", notice->id,
+                             pause, failure));
+    store_.postpone_notice(notice->id, now_ms() + std::llround(1000 * pause));
+  }
+  return 0;
+}
+
+std::string Webhook::post(const Notice& notice) {
+  const std::string time = std::to_string(now_ms() / 1000);
+  const std::string signature = hmac_sha256(settings_.secret, time + "." + notice.body);
+  std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers(nullptr, curl_slist_free_all);
+  for (const std::string& line :
+       Strings{"Content-Type: application/json", "Expect:", "X-Rushes-Timestamp: " + time,
+               fmt::format("X-Rushes-Delivery: {}", notice.id),
+               "X-Rushes-Signature: sha256=" + signature}) {
+    headers.reset(curl_slist_append(headers.release(), line.c_str()));
+  }
+
+  const std::unique_ptr<CURL, void (*)(CURL*)> owner(curl_easy_init(), curl_easy_cleanup);
+  CURL* call = owner.get();
+  curl_easy_setopt(call, CURLOPT_URL, settings_.url.c_str());
+  curl_easy_setopt(call, CURLOPT_USERAGENT, "rushes");
+  curl_easy_setopt(call, CURLOPT_HTTPHEADER, headers.get());
+  curl_easy_setopt(call, CURLOPT_POSTFIELDS, notice.body.c_str());
+  curl_easy_setopt(call, CURLOPT_TIMEOUT, kTimeoutSeconds);
+  curl_easy_setopt(call, CURLOPT_NOSIGNAL, 1L);
+  curl_easy_setopt(call, CURLOPT_WRITEFUNCTION, discard);
+  curl_easy_setopt(call, CURLOPT_NOPROGRESS, 0L);
+  curl_easy_setopt(call, CURLOPT_XFERINFOFUNCTION, is_leaving);
+  curl_easy_setopt(call, CURLOPT_XFERINFODATA, &leaving_);
+  if (const CURLcode code = curl_easy_perform(call); code != CURLE_OK)
+    return curl_easy_strerror(code);
+  long status = 0;
+  curl_easy_getinfo(call, CURLINFO_RESPONSE_CODE, &status);
+  return status / 100 == 2 ? "" : fmt::format("the answer was {}", status);
+}
+
+}  // namespace rushes::service
