@@ -114,12 +114,6 @@ std::string next_link(const std::string& folder, const Manifest& manifest,
   return text;
 }
 
-void publish_text(const std::string& path, const std::string& text, bool replace) {
-  PendingOutput output(path, PendingOutput::Kind::File);
-  output.file().write_at(0, bytes_of(text));
-  output.publish(replace);
-}
-
 }  // namespace
 
 bool is_listable(std::string_view name) {
@@ -146,8 +140,8 @@ std::string extend_history(const std::string& folder, std::vector<ChainLink> cha
   const fs::path home = fs::path(folder) / kHistoryFolder;
   clear_abandoned(home);
   const std::string text = next_link(folder, manifest, chain);
-  publish_text(home / chain.back().manifest, text, false);
-  publish_text(home / kChainFile, chain_text(chain), true);
+  publish_text(home / chain.back().manifest, text);
+  publish_text(home / kChainFile, chain_text(chain));
   return home / chain.back().manifest;
 }
 

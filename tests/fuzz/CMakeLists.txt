@@ -29,7 +29,7 @@ rushes_fuzz_target(metadata
   CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/camera/facts.cpp
           io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp
           io/camera/smpte.cpp io/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
-          io/text_file.cpp
+          io/mhl/history.cpp io/text_file.cpp
   USES rushes_io)
 set(seeds ${CMAKE_CURRENT_BINARY_DIR}/metadata-seeds)
 set(maker ${PROJECT_SOURCE_DIR}/tests/cli/cameras.py)

@@ -1,4 +1,5 @@
-// Every parser of rushes' own that reads metadata, LUT text or colour decisions gets each input.
+// Every parser of rushes' own that reads metadata, LUT text, colour decisions or hash lists gets
+// each input.
 
 #include <sys/mman.h>
 
@@ -8,11 +9,19 @@
 #include "io/camera/readers.h"
 #include "io/looks/cdl_file.h"
 #include "io/looks/lut_text.h"
+#include "io/mhl/history.h"
 #include "io/text_file.h"
 #include "tests/fuzz/target.h"
 
 namespace rushes::fuzz {
 namespace {
+
+constexpr std::string_view kHashLists[] = {
+    "<hashlist><hash><file>a\\b</file><size>5</size><xxhash>123</xxhash>"
+    "<xxhash64>0123456789abcdef</xxhash64></hash></hashlist>",
+    "<hashlist><processinfo><ignore><pattern>*.x</pattern></ignore></processinfo><hashes><hash>"
+    "<path size='5'>b</path><previousPath>a</previousPath><md5 action='failed'>00</md5></hash>"
+    "</hashes></hashlist>"};
 
 template <class Parse>
 bool accepted(Parse parse) {
@@ -33,6 +42,7 @@ std::vector<std::vector<std::uint8_t>> seeds() {
     const std::string bytes = File::open(entry.path()).read_text_at(0, 1 << 16);
     all.emplace_back(bytes.begin(), bytes.end());
   }
+  for (const std::string_view list : kHashLists) all.emplace_back(list.begin(), list.end());
   return all;
 }
 
@@ -57,6 +67,8 @@ bool take(ByteSpan input) {
     Timecode::from_label(facts.timecode->label, {30000, 1001}, facts.timecode->drop);
 
   int used = static_cast<int>(facts.claims.size()) + facts.iso + (facts.timecode ? 1 : 0);
+  mhl::History history;
+  used += mhl::add_manifest(bytes, "list", 0, history) ? 1 : 0;
   for (const auto strict : {strict_cube, strict_3dl, strict_clf})
     used += accepted([&] { strict(plain_text(bytes)); }) ? 1 : 0;
   return accepted([&] {
