@@ -3,6 +3,7 @@
 #include "host/base/error.h"
 #include "host/base/log.h"
 #include "host/cli/commands.h"
+#include "host/cli/live.h"
 #include "host/cli/progress.h"
 #include "host/dailies/report_json.h"
 
@@ -21,6 +22,7 @@ int exit_code(const RunReport& run) {
 }  // namespace
 
 int convert(const Call& call) {
+  if (is_live(call)) return live(call);
   const Settings& settings = *call.settings;
   const ConvertOptions options = settings.options();
   FoundSources found = find_clips(call.inputs, settings);

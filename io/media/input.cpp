@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "host/base/stop.h"
-#include "host/frame/layout.h"
 #include "io/media/refusals.h"
 
 namespace rushes {
@@ -20,29 +19,17 @@ constexpr const char* kFormats =
     "mov,mxf,mpegts,matroska,avi,mpeg,dv,yuv4mpegpipe,png_pipe,jpeg_pipe,tiff_pipe,dpx_pipe,"
     "exr_pipe,bmp_pipe,ppm_pipe,pgm_pipe,wav,w64,aiff,flac,mp3,aac,caf";
 
-int refuse_to_open(AVFormatContext* /*format*/, AVIOContext** /*bytes*/, const char* /*url*/,
-                   int /*flags*/, AVDictionary** /*options*/) {
-  return AVERROR(EPERM);
-}
-
 }  // namespace
 
 Input::Input(const std::string& path, std::span<const std::string> continued_in)
-    : listener_(this, [this](std::string_view /*message*/) {
+    : listener_(static_cast<Streams*>(this), [this](std::string_view /*message*/) {
         troubled_ = troubled_ || heeds_messages_;
       }) {
   files_.push_back(File::open(path));
   for (const std::string& next : continued_in) files_.push_back(File::open(next));
   libav::capture_messages();
-  auto* buffer = static_cast<std::uint8_t*>(av_malloc(kBufferBytes));
-  bytes_ = libav::own(avio_alloc_context(buffer, kBufferBytes, 0, this, read_bytes, nullptr, seek));
-  format_ = avformat_alloc_context();
-  if (format_ == nullptr || buffer == nullptr) throw std::bad_alloc();
-  format_->opaque = this;
-  format_->pb = bytes_.get();
-  format_->io_open = refuse_to_open;
-  format_->format_whitelist = av_strdup(kFormats);
-  format_->protocol_whitelist = av_strdup("none");
+  bytes_ = libav::open_bytes(kBufferBytes, this, read_bytes, seek);
+  confine(bytes_.get(), kFormats);
 
   if (avformat_open_input(&format_, "", nullptr, nullptr) < 0) {
     disk_failure_.rethrow();
@@ -57,27 +44,12 @@ Input::Input(const std::string& path, std::span<const std::string> continued_in)
 
 Input::~Input() { avformat_close_input(&format_); }
 
-std::string Input::container() const {
-  const std::string names = format_->iformat->name;
-  return names.substr(0, names.find(','));
-}
-
 void Input::complete_stream_info() {
   const std::string name = container();
   if (name == "mov" || name == "matroska" || is_still()) return;
 
-  std::vector<AVDictionary*> options(stream_count());
-  for (AVDictionary*& each : options) av_dict_set_int(&each, "max_pixels", kMaxPicturePixels, 0);
-  // A failure here leaves gaps that the first frame fills, or that decoding it reports.
-  avformat_find_stream_info(format_, options.empty() ? nullptr : options.data());
-  for (AVDictionary*& each : options) av_dict_free(&each);
+  find_stream_info();
   disk_failure_.rethrow();
-}
-
-void Input::keep_only(int stream_index) const {
-  for (int i = 0; i < stream_count(); ++i) {
-    if (i != stream_index) stream(i).discard = AVDISCARD_ALL;
-  }
 }
 
 bool Input::read(AVPacket& packet) {

@@ -57,15 +57,27 @@ void on_message(void* context, int level, const char* format, va_list arguments)
 
 }  // namespace
 
+Unique<AVIOContext> open_bytes(int buffer_bytes, void* owner,
+                               int (*read)(void*, std::uint8_t*, int),
+                               std::int64_t (*seek)(void*, std::int64_t, int)) {
+  auto* buffer = static_cast<std::uint8_t*>(av_malloc(buffer_bytes));
+  if (buffer == nullptr) throw std::bad_alloc();
+  return own(avio_alloc_context(buffer, buffer_bytes, 0, owner, read, nullptr, seek));
+}
+
+std::string reason(int status) {
+  char words[AV_ERROR_MAX_STRING_SIZE] = {};
+  av_strerror(status, words, sizeof words);
+  return words;
+}
+
 void check(int status, std::string_view action) {
   if (status >= 0) return;
   if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
-  char reason[AV_ERROR_MAX_STRING_SIZE] = {};
-  av_strerror(status, reason, sizeof reason);
   const std::string said = take_errors();
-  throw Error(
-      fmt::format("FFmpeg's libraries could not {}: {}", action, said.empty() ? reason : said),
-      "Try another --codec or --container; -v shows more.");
+  throw Error(fmt::format("FFmpeg's libraries could not {}: {}", action,
+                          said.empty() ? reason(status) : said),
+              "Try another --codec or --container; -v shows more.");
 }
 
 std::string tag(const AVDictionary* tags, const char* key) {
@@ -75,6 +87,16 @@ std::string tag(const AVDictionary* tags, const char* key) {
 
 void set_tag(AVDictionary** tags, const char* key, const std::string& value) {
   if (!value.empty()) check(av_dict_set(tags, key, valid_utf8(value).c_str(), 0), "set a tag");
+}
+
+void copy_stream(const AVStream& from, AVStream& to) {
+  check(avcodec_parameters_copy(to.codecpar, from.codecpar), "describe a stream");
+  check(av_dict_copy(&to.metadata, from.metadata, 0), "describe a stream");
+  to.time_base = from.time_base;
+  to.avg_frame_rate = from.avg_frame_rate;
+  to.r_frame_rate = from.r_frame_rate;
+  to.sample_aspect_ratio = from.sample_aspect_ratio;
+  to.disposition = from.disposition;
 }
 
 void capture_messages() {

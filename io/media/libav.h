@@ -38,6 +38,14 @@ Unique<Object> own(Object* object) {
   return Unique<Object>(object);
 }
 
+// Bytes for a demuxer, through callbacks that are given `owner`. `seek` may be null.
+Unique<AVIOContext> open_bytes(int buffer_bytes, void* owner,
+                               int (*read)(void*, std::uint8_t*, int),
+                               std::int64_t (*seek)(void*, std::int64_t, int));
+
+// What an error code means.
+std::string reason(int status);
+
 // Throws an Error if `status` is one. `action` completes "FFmpeg's libraries could not ...".
 void check(int status, std::string_view action);
 
@@ -45,6 +53,9 @@ void check(int status, std::string_view action);
 std::string tag(const AVDictionary* tags, const char* key);
 // An empty value sets nothing.
 void set_tag(AVDictionary** tags, const char* key, const std::string& value);
+
+// What a stream says of itself, without its packets.
+void copy_stream(const AVStream& from, AVStream& to);
 
 // Sends libav's messages to the debug log. Every way into libav calls this first.
 void capture_messages();

@@ -1,7 +1,11 @@
 #include "io/media/muxer.h"
 
+#include <poll.h>
+#include <unistd.h>
+
 #include <cstdio>
 
+#include "host/base/error.h"
 #include "io/media/compat.h"
 
 namespace rushes {
@@ -10,12 +14,34 @@ namespace {
 constexpr int kBufferBytes = 65536;
 constexpr std::int64_t kWriteBackBytes = 8 << 20;
 
+void write_to_pipe(const File& pipe, ByteSpan bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(pipe.descriptor(), bytes.data(), bytes.size());
+    if (count >= 0) {
+      bytes = bytes.subspan(count);
+    } else if (errno == EPIPE) {
+      throw Error("the program that was reading the output has closed it", "See its messages.");
+    } else if (errno == EAGAIN) {
+      pollfd room{pipe.descriptor(), POLLOUT};
+      poll(&room, 1, -1);
+    } else if (errno != EINTR) {
+      throw file_error("write", pipe.name(), errno);
+    }
+  }
+}
+
 }  // namespace
 
-Muxer::Muxer(const char* format_name, const File& file) : file_(file) {
+Muxer::Muxer(const char* format_name, const File& file, Delivery delivery)
+    : file_(file), delivery_(delivery) {
   libav::capture_messages();
   const auto write = [](void* self, libav::WrittenBytes bytes, int size) {
-    return static_cast<Muxer*>(self)->write_bytes({bytes, static_cast<std::size_t>(size)});
+    auto& muxer = *static_cast<Muxer*>(self);
+    return muxer.disk_failure_.guard([&] {
+      muxer.put(muxer.position_, {bytes, static_cast<std::size_t>(size)});
+      muxer.position_ += size;
+      return size;
+    });
   };
   const auto seek = [](void* self, std::int64_t offset, int whence) -> std::int64_t {
     auto& muxer = *static_cast<Muxer*>(self);
@@ -24,10 +50,38 @@ Muxer::Muxer(const char* format_name, const File& file) : file_(file) {
   };
   auto* buffer = static_cast<std::uint8_t*>(av_malloc(kBufferBytes));
   if (buffer == nullptr) throw std::bad_alloc();
-  bytes_ = libav::own(avio_alloc_context(buffer, kBufferBytes, 1, this, nullptr, write, seek));
+  bytes_ = libav::own(avio_alloc_context(buffer, kBufferBytes, 1, this, nullptr, write,
+                                         delivery == Delivery::Stream ? nullptr : +seek));
   libav::check(avformat_alloc_output_context2(&format_, nullptr, format_name, nullptr),
                "start the file");
   format_->pb = bytes_.get();
+  allow_reading_back();
+}
+
+// To move an MP4's index to the front, libavformat asks to open the file again by name.
+void Muxer::allow_reading_back() {
+  const auto read = [](void* self, std::uint8_t* into, int size) {
+    auto& muxer = *static_cast<Muxer*>(self);
+    return muxer.disk_failure_.guard([&] {
+      const auto count = static_cast<int>(
+          muxer.file_.read_at(muxer.read_position_, {into, static_cast<std::size_t>(size)}));
+      muxer.read_position_ += count;
+      return count > 0 ? count : AVERROR_EOF;
+    });
+  };
+  const auto seek = [](void* self, std::int64_t offset, int whence) -> std::int64_t {
+    return whence == SEEK_SET ? static_cast<Muxer*>(self)->read_position_ = offset
+                              : AVERROR(EINVAL);
+  };
+  read_back_ = libav::open_bytes(kBufferBytes, this, read, seek);
+  format_->opaque = this;
+  format_->io_open = [](AVFormatContext* format, AVIOContext** bytes, const char*, int flags,
+                        AVDictionary**) {
+    if (flags != AVIO_FLAG_READ) return AVERROR(EPERM);
+    *bytes = static_cast<Muxer*>(format->opaque)->read_back_.get();
+    return 0;
+  };
+  format_->io_close2 = [](AVFormatContext*, AVIOContext*) { return 0; };
 }
 
 Muxer::~Muxer() { avformat_free_context(format_); }
@@ -44,20 +98,25 @@ void Muxer::set_option(const char* name, const std::string& value) {
   libav::check(av_opt_set(format_, name, value.c_str(), AV_OPT_SEARCH_CHILDREN), "set up the file");
 }
 
-void Muxer::start() { check(avformat_write_header(format_, nullptr), "start the file"); }
+void Muxer::start() {
+  check(avformat_write_header(format_, nullptr), "start the file");
+  if (delivery_ != Delivery::File) flush();
+}
 
 void Muxer::write(AVPacket& packet, const AVStream& stream, AVRational time_base) {
   packet.stream_index = stream.index;
   av_packet_rescale_ts(&packet, time_base, stream.time_base);
   // A frame goes to the file as it is, without a copy through the buffer.
   bytes_->direct = packet.size > kBufferBytes ? 1 : 0;
-  // QuickTime's tracks are independent, so no frame need wait there for its sound.
+  // QuickTime's tracks are independent, so no frame need wait there for its sound. Live, only MXF's
+  // must.
   const std::string_view name = format_->oformat->name;
-  const int status = name == "mov" ? av_write_frame(format_, &packet)
-                                   : av_interleaved_write_frame(format_, &packet);
+  const bool at_once = name == "mov" || (delivery_ != Delivery::File && name != "mxf");
+  const int status = (at_once ? av_write_frame : av_interleaved_write_frame)(format_, &packet);
   bytes_->direct = 0;
   av_packet_unref(&packet);
   check(status, "write a frame");
+  if (delivery_ != Delivery::File) flush();
 }
 
 void Muxer::finish() {
@@ -71,16 +130,20 @@ void Muxer::check(int status, std::string_view action) const {
   libav::check(status, action);
 }
 
-int Muxer::write_bytes(ByteSpan bytes) {
-  return disk_failure_.guard([&] {
-    file_.write_at(position_, bytes);
-    position_ += std::ssize(bytes);
-    if (position_ - written_back_ >= kWriteBackBytes) {
-      file_.start_write_back(written_back_, position_ - written_back_);
-      written_back_ = position_;
-    }
-    return static_cast<int>(bytes.size());
-  });
+void Muxer::flush() {
+  check(av_write_frame(format_, nullptr), "write a frame");
+  avio_flush(bytes_.get());
+  check(bytes_->error, "write a frame");
+}
+
+void Muxer::put(std::int64_t position, ByteSpan bytes) {
+  if (delivery_ == Delivery::Stream) return write_to_pipe(file_, bytes);
+  file_.write_at(position, bytes);
+  const std::int64_t end = position + std::ssize(bytes);
+  if (end - written_back_ >= kWriteBackBytes) {
+    file_.start_write_back(written_back_, end - written_back_);
+    written_back_ = end;
+  }
 }
 
 }  // namespace rushes

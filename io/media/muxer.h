@@ -1,10 +1,8 @@
 #pragma once
 
-#include <initializer_list>
-#include <utility>
-
 #include "host/base/file.h"
 #include "io/media/libav.h"
+#include "io/media/movie_writer.h"
 
 namespace rushes {
 
@@ -12,29 +10,38 @@ namespace rushes {
 class Muxer {
  public:
   // `file` must outlive the muxer.
-  Muxer(const char* format_name, const File& file);
+  Muxer(const char* format_name, const File& file, Delivery delivery = Delivery::File);
   Muxer(const Muxer&) = delete;
   Muxer& operator=(const Muxer&) = delete;
-  ~Muxer();
+  virtual ~Muxer();
 
   AVFormatContext& format() const { return *format_; }
   AVStream& add_stream();
   void set_option(const char* name, const std::string& value);
 
-  void start();
+  virtual void start();
   // Takes the packet's contents. Its times are in `time_base`.
-  void write(AVPacket& packet, const AVStream& stream, AVRational time_base);
-  void finish();
+  virtual void write(AVPacket& packet, const AVStream& stream, AVRational time_base);
+  virtual void finish();
+
+ protected:
+  const File& file() const { return file_; }
+  // Where the muxer's bytes go.
+  virtual void put(std::int64_t position, ByteSpan bytes);
 
  private:
   void check(int status, std::string_view action) const;
-  int write_bytes(ByteSpan bytes);
+  void flush();
+  void allow_reading_back();
 
   const File& file_;
+  Delivery delivery_;
+  std::int64_t read_position_ = 0;
   std::int64_t position_ = 0;
   std::int64_t written_back_ = 0;
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;
+  libav::Unique<AVIOContext> read_back_;
   AVFormatContext* format_ = nullptr;
 };
 

@@ -7,6 +7,7 @@
 
 #include "host/base/text.h"
 #include "io/camera/recognise.h"
+#include "io/live/feed.h"
 #include "io/media/compat.h"
 #include "io/media/input.h"
 #include "io/media/luma_census.h"
@@ -21,40 +22,17 @@
 namespace rushes {
 namespace {
 
-// The largest picture that is neither a thumbnail nor cover art; of equals, the first.
-int main_video_stream(const Input& input) {
-  int best = -1;
-  long most_pixels = -1;
-  bool has_sound = false;
-  for (int i = 0; i < input.stream_count(); ++i) {
-    const AVStream& stream = input.stream(i);
-    const AVCodecParameters& codec = *stream.codecpar;
-    has_sound = has_sound || codec.codec_type == AVMEDIA_TYPE_AUDIO;
-    if (codec.codec_type != AVMEDIA_TYPE_VIDEO ||
-        (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0)
-      continue;
-    if (!within_picture_limits(codec.width, codec.height))
-      throw picture_too_large(codec.width, codec.height);
-    if (long{codec.width} * codec.height > most_pixels) {
-      most_pixels = long{codec.width} * codec.height;
-      best = i;
-    }
-  }
-  if (best < 0) throw no_picture(has_sound);
-  return best;
-}
-
 constexpr std::size_t kMostMetadataBytes = 65536;
 
 // Of a QuickTime metadata track.
-std::string first_sample(const Input& input, std::uint32_t fourcc) {
-  for (int i = 0; i < input.stream_count(); ++i) {
+std::string first_sample(const Streams& input, const File* file, std::uint32_t fourcc) {
+  for (int i = 0; file != nullptr && i < input.stream_count(); ++i) {
     const AVIndexEntry* sample = input.stream(i).codecpar->codec_tag == fourcc
                                      ? avformat_index_get_entry(&input.stream(i), 0)
                                      : nullptr;
     if (sample != nullptr && sample->pos >= 0)
-      return input.file().read_text_at(sample->pos,
-                                       std::min<std::size_t>(sample->size, kMostMetadataBytes));
+      return file->read_text_at(sample->pos,
+                                std::min<std::size_t>(sample->size, kMostMetadataBytes));
   }
   return {};
 }
@@ -69,7 +47,7 @@ struct Opening {
   AVRational bitstream_rate{};
 };
 
-Opening decode_first_frame(Input& input, int stream, ProbeNeed need) {
+Opening decode_first_frame(Streams& input, int stream, ProbeNeed need) {
   VideoDecoder decoder(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool());
   const auto packet = libav::own(av_packet_alloc());
   Opening opening;
@@ -175,21 +153,11 @@ std::optional<Record> record_in(const Input& input) {
   return Record::parse(text.empty() ? libav::tag(input.format().metadata, "comment_rushes") : text);
 }
 
-}  // namespace
-
-ClipInfo probe_clip(const std::string& path, ProbeNeed need,
-                    std::span<const std::string> continued_in) {
-  CameraFacts facts = camera::read_headers(File::open(path));
-  Input input(path, continued_in);
-  // Before anything is decoded, a picture past the limit is refused.
-  if (input.stream_count() > 0) main_video_stream(input);
-  input.complete_stream_info();
-
-  ClipInfo info{.path = path,
-                .continued_in = {continued_in.begin(), continued_in.end()},
-                .container = input.container(),
-                .video_stream = main_video_stream(input),
-                .still = input.is_still()};
+// `file` is null for a feed.
+void describe(Streams& input, const File* file, ProbeNeed need, ClipInfo& info) {
+  info.container = input.container();
+  info.video_stream = input.main_video_stream();
+  info.still = input.is_still();
   const AVStream& stream = input.stream(info.video_stream);
   const AVCodecParameters& codec = *stream.codecpar;
   info.codec = avcodec_get_name(codec.codec_id);
@@ -201,10 +169,9 @@ ClipInfo probe_clip(const std::string& path, ProbeNeed need,
   if (!opening.failure.empty())
     info.warnings.push_back("only its headers could be read, since " + opening.failure);
   camera::complete(
-      {info.metadata, opening.first_bytes, first_sample(input, MKTAG('r', 't', 'm', 'd')),
-       first_sample(input, MKTAG('g', 'p', 'm', 'd'))},
-      facts);
-  info.facts = std::move(facts);
+      {info.metadata, opening.first_bytes, first_sample(input, file, MKTAG('r', 't', 'm', 'd')),
+       first_sample(input, file, MKTAG('g', 'p', 'm', 'd'))},
+      info.facts);
   const AVFrame& frame = *opening.frame;
   info.layout = layout_of(frame);
   if (!info.still) info.layout.fields = field_order(frame, codec);
@@ -220,10 +187,30 @@ ClipInfo probe_clip(const std::string& path, ProbeNeed need,
   info.timing.start_seconds = start_seconds(opening, stream, info.container);
 
   read_labels(input, frame, info);
-  info.record = record_in(input);
   BufferPool pool;
   if (!info.layout.rgb && !opening.troubled)
     count_luma(picture_of(std::move(opening.frame), pool), info.luma);
+}
+
+}  // namespace
+
+ClipInfo probe_clip(const std::string& path, ProbeNeed need,
+                    std::span<const std::string> continued_in) {
+  ClipInfo info{.path = path,
+                .continued_in = {continued_in.begin(), continued_in.end()},
+                .facts = camera::read_headers(File::open(path))};
+  Input input(path, continued_in);
+  // Before anything is decoded, a picture past the limit is refused.
+  if (input.stream_count() > 0) input.main_video_stream();
+  input.complete_stream_info();
+  describe(input, &input.file(), need, info);
+  info.record = record_in(input);
+  return info;
+}
+
+ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name) {
+  ClipInfo info{.path = name, .feed = feed};
+  describe(*feed->tap(Feed::Tap::Preview), nullptr, ProbeNeed::Picture, info);
   return info;
 }
 

@@ -14,6 +14,9 @@ enum class ProbeNeed {
 ClipInfo probe_clip(const std::string& path, ProbeNeed need = ProbeNeed::Picture,
                     std::span<const std::string> continued_in = {});
 
+// The same for a live feed, from its first frames, which stay to be read. `name` stands for a path.
+ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name);
+
 // The tracks of a file that holds a clip's sound alone. Throws an Error if it has none.
 std::vector<SoundTrack> probe_sound(const std::string& path);
 

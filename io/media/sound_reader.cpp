@@ -6,7 +6,7 @@
 #include <cmath>
 #include <deque>
 
-#include "io/media/input.h"
+#include "io/media/streams.h"
 
 namespace rushes {
 namespace {
@@ -53,7 +53,8 @@ SampleFormat sample_format_for(const AVCodecContext& decoder) {
 
 }  // namespace
 
-std::vector<SoundTrack> find_sound_tracks(const Input& input, std::vector<std::string>& warnings) {
+std::vector<SoundTrack> find_sound_tracks(const Streams& input,
+                                          std::vector<std::string>& warnings) {
   std::vector<SoundTrack> tracks;
   int number = 0;
   for (int i = 0; i < input.stream_count(); ++i) {
@@ -102,7 +103,7 @@ class SoundReader::Track {
   }
 
   // Null ends the track.
-  void decode(const Input& input, const AVPacket* packet) {
+  void decode(const Streams& input, const AVPacket* packet) {
     if (packet != nullptr && packet->size == 0) return;
     if (!decoder_ && packet != nullptr) open(input);
     if (!decoder_) return;
@@ -141,7 +142,7 @@ class SoundReader::Track {
     Samples samples;
   };
 
-  void open(const Input& input) {
+  void open(const Streams& input) {
     const AVStream& stream = input.stream(stream_);
     decoder_ = open_decoder(stream);
     if (!decoder_) return note_damage();
@@ -171,7 +172,7 @@ class SoundReader::Track {
       const std::int64_t stamped =
           position_of(frame.best_effort_timestamp) - swr_get_delay(converter_.get(), rate_);
       const double slip = static_cast<double>(stamped - end_) / rate_;
-      const double longest_gap = started_ ? longest_gap_seconds_ : Input::kLongestFileGapSeconds;
+      const double longest_gap = started_ ? longest_gap_seconds_ : Streams::kLongestFileGapSeconds;
       if (slip > longest_gap || slip < (started_ && clock_may_jump_ ? -1 : -longest_gap)) {
         start_seconds_ += slip;
       } else if (!started_ || std::abs(slip) > kSlipSeconds) {
@@ -245,7 +246,7 @@ class SoundReader::Track {
 
 SoundReader::SoundReader(const ClipInfo& info, const std::vector<int>& sample_rates) {
   if (info.sound.empty()) return;
-  input_ = std::make_unique<Input>(info.path, info.continued_in);
+  input_ = open_sound(info);
   if (input_->stream_count() <= info.sound.back().stream) input_->complete_stream_info();
   for (int i = 0; i < input_->stream_count(); ++i) {
     if (std::ranges::count(info.sound, i, &SoundTrack::stream) == 0)
@@ -261,7 +262,7 @@ SoundReader::~SoundReader() = default;
 
 Samples SoundReader::read(int track, std::int64_t count) {
   const auto packet = libav::own(av_packet_alloc());
-  while (!ended_ && tracks_[track]->queued() < count &&
+  while (!ended_ && tracks_[track]->queued() < count && !input_->must_wait() &&
          std::ranges::none_of(tracks_, &Track::overfull)) {
     ended_ = !input_->read(*packet);
     for (const auto& each : tracks_) {

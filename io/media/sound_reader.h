@@ -8,13 +8,13 @@
 
 namespace rushes {
 
-class Input;
+class Streams;
 
 // Interleaved samples as doubles, full scale at 1. They hold every PCM format exactly.
 using Samples = std::vector<double>;
 
 // The tracks that can be decoded. Each of the others adds a warning.
-std::vector<SoundTrack> find_sound_tracks(const Input& input, std::vector<std::string>& warnings);
+std::vector<SoundTrack> find_sound_tracks(const Streams& input, std::vector<std::string>& warnings);
 
 // A clip's sound, lined up so that sample 0 is the start of the first frame. It has a demuxer of
 // its own, so that no picture waits in memory for sound that lies later in the file.
@@ -33,7 +33,7 @@ class SoundReader {
  private:
   class Track;
 
-  std::unique_ptr<Input> input_;
+  std::unique_ptr<Streams> input_;
   std::vector<std::unique_ptr<Track>> tracks_;
   bool ended_ = false;
 };

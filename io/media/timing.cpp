@@ -9,6 +9,7 @@ namespace {
 
 // How far to look into a file that has no index.
 constexpr std::size_t kMostPacketsSampled = 120;
+constexpr std::size_t kMostLivePacketsSampled = 12;
 constexpr std::int64_t kMostBytesSampled = 64 << 20;
 // Reordering leaves holes at the end of a sample that stops mid-stream.
 constexpr std::size_t kReorderDepth = 8;
@@ -34,10 +35,11 @@ std::vector<std::int64_t> indexed_timestamps(AVStream& stream) {
 }
 
 // Returns whether that was all of them.
-bool sample_timestamps(Input& input, std::vector<std::int64_t>& timestamps) {
+bool sample_timestamps(Streams& input, std::vector<std::int64_t>& timestamps) {
   const auto packet = libav::own(av_packet_alloc());
+  const std::size_t most = input.is_live() ? kMostLivePacketsSampled : kMostPacketsSampled;
   bool more = true;
-  for (std::int64_t bytes = 0; timestamps.size() < kMostPacketsSampled && bytes < kMostBytesSampled;
+  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < kMostBytesSampled;
        bytes += packet->size + 1) {
     more = input.read(*packet);
     if (!more) break;
@@ -111,14 +113,14 @@ Timing as_declared(const AVStream& stream) {
   return {};
 }
 
-double duration_seconds(const Input& input, const AVStream& stream) {
+double duration_seconds(const Streams& input, const AVStream& stream) {
   if (stream.duration > 0) return static_cast<double>(stream.duration) * av_q2d(stream.time_base);
   return static_cast<double>(std::max<std::int64_t>(input.format().duration, 0)) / AV_TIME_BASE;
 }
 
 }  // namespace
 
-Timing measure_timing(Input& input, int stream_index, std::vector<std::int64_t> timestamps,
+Timing measure_timing(Streams& input, int stream_index, std::vector<std::int64_t> timestamps,
                       double field_rate) {
   if (input.is_still()) return {.frames = 1};
   AVStream& stream = input.stream(stream_index);
@@ -127,7 +129,8 @@ Timing measure_timing(Input& input, int stream_index, std::vector<std::int64_t> 
   bool sampled_all = false;
   if (indexed) {
     timestamps = indexed_timestamps(stream);
-  } else if (container == "matroska" || container == "mpegts" || container == "mpeg") {
+  } else if (input.is_live() || container == "matroska" || container == "mpegts" ||
+             container == "mpeg") {
     sampled_all = sample_timestamps(input, timestamps);
   } else {
     timestamps.clear();
@@ -139,6 +142,7 @@ Timing measure_timing(Input& input, int stream_index, std::vector<std::int64_t> 
   const bool by_field = std::abs(timing.rate.value() - field_rate) < 0.01 * field_rate;
   if (by_field) timing.rate = reduced(timing.rate.num, 2 * std::int64_t{timing.rate.den});
 
+  if (input.is_live()) return timing;
   timing.frames =
       std::llround(std::min(duration_seconds(input, stream) * timing.rate.value(), 1e15));
   if (sampled_all && !timestamps.empty()) {

@@ -61,7 +61,7 @@ void configure_as_camera(AVCodecContext& context) {
   set_option(context, "x264-params", "cabac=1:deblock=1:8x8dct=1:bframes=2");
 }
 
-void configure_codec(AVCodecContext& context, const OutputFormat& format) {
+void configure_codec(AVCodecContext& context, const OutputFormat& format, bool live) {
   const Codec& codec = *format.codec;
   const int interlacing = format.layout.interlaced() ? AV_CODEC_FLAG_INTERLACED_DCT : 0;
   switch (codec.family) {
@@ -85,14 +85,19 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format) {
     case Family::H264:
       if (codec.profile == Codec::kCameraProfile) return configure_as_camera(context);
       context.thread_count = kH264Threads;
-      context.gop_size = 2 * labels_per_second(format.rate);
+      context.gop_size = (live ? 1 : 2) * labels_per_second(format.rate);
       context.flags |= interlacing;
       set_option(context, "preset", "veryfast");
       set_option(context, "crf", "18");
+      if (live) {
+        set_option(context, "tune", "zerolatency");
+        context.thread_type = FF_THREAD_SLICE;
+      }
       // Mode 3 spends bits on dark and smooth areas, where 8 bits would band.
-      set_option(context, "x264-params",
-                 std::string("aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2") +
-                     (format.layout.fields == FieldOrder::BottomFirst ? ":bff=1" : ""));
+      set_option(
+          context, "x264-params",
+          std::string(live ? "aq-mode=3" : "aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2") +
+              (format.layout.fields == FieldOrder::BottomFirst ? ":bff=1" : ""));
       break;
     case Family::Ffv1:
       context.level = 3;
@@ -172,7 +177,8 @@ struct VideoEncoder::State {
   std::int64_t frames = 0;
 };
 
-VideoEncoder::VideoEncoder(const OutputFormat& format) : state_(std::make_unique<State>()) {
+VideoEncoder::VideoEncoder(const OutputFormat& format, bool live)
+    : state_(std::make_unique<State>()) {
   libav::capture_messages();
   const AVCodec* codec = avcodec_find_encoder_by_name(encoder_name(format));
   if (codec == nullptr) {
@@ -196,7 +202,7 @@ VideoEncoder::VideoEncoder(const OutputFormat& format) : state_(std::make_unique
   if (layout.chroma_shift_y > 0) context.chroma_sample_location = AVCHROMA_LOC_LEFT;
   context.thread_count = 1;
   context.flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
-  configure_codec(context, format);
+  configure_codec(context, format, live);
   libav::check(avcodec_open2(&context, codec, nullptr),
                fmt::format("start the {} encoder", format.codec->name));
 }
@@ -223,6 +229,8 @@ void VideoEncoder::send(const Picture* picture) {
   }
   libav::check(avcodec_send_frame(&context, frame.get()), "encode a frame");
 }
+
+void VideoEncoder::skip() { ++state_->frames; }
 
 bool VideoEncoder::receive(AVPacket& packet) {
   const int status = avcodec_receive_packet(state_->context.get(), &packet);

@@ -21,7 +21,8 @@ void check_encodable(const Codec& codec, const Layout& layout);
 // libavcodec's encoder for an output. One per thread.
 class VideoEncoder {
  public:
-  explicit VideoEncoder(const OutputFormat& format);
+  // A `live` encoder holds no frame back.
+  explicit VideoEncoder(const OutputFormat& format, bool live = false);
   ~VideoEncoder();
 
   // For a codec that codes frames alone.
@@ -30,6 +31,8 @@ class VideoEncoder {
   // For any codec. Null ends the stream, and receive() is false when no packet is ready.
   void send(const Picture* picture);
   bool receive(AVPacket& packet);
+  // Leaves a frame's time empty.
+  void skip();
 
   const AVCodecContext& context() const;
 

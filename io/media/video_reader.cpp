@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "io/media/input.h"
 #include "io/media/pixel_format.h"
+#include "io/media/streams.h"
 #include "io/media/video_decoder.h"
 
 namespace rushes {
@@ -22,11 +22,11 @@ class VideoReader::State {
  public:
   State(const ClipInfo& info, const Options& options)
       : info_(info),
-        input_(info.path, info.continued_in),
+        input_(open_pictures(info)),
         pool_(options.pool),
         start_seconds_(info.timing.start_seconds) {
-    input_.complete_stream_info();
-    input_.keep_only(info.video_stream);
+    input_->complete_stream_info();
+    input_->keep_only(info.video_stream);
     if (options.decode) decoder_.emplace(stream(), options.threads, pool_);
   }
 
@@ -72,19 +72,19 @@ class VideoReader::State {
     std::int64_t timestamp = AV_NOPTS_VALUE;
   };
 
-  AVStream& stream() const { return input_.stream(info_.video_stream); }
+  AVStream& stream() const { return input_->stream(info_.video_stream); }
   bool troubled() const {
-    return input_.troubled() || saw_corrupt_packet_ || (decoder_ && decoder_->troubled());
+    return input_->troubled() || saw_corrupt_packet_ || (decoder_ && decoder_->troubled());
   }
 
   // Phones and screen recorders leave gaps in MOV and Matroska on purpose.
   bool gaps_are_losses() const {
     const Timing::Kind kind = info_.timing.kind;
     return troubled() || kind == Timing::Kind::Counted ||
-           (kind == Timing::Kind::Regular && input_.is_stream());
+           (kind == Timing::Kind::Regular && input_->is_stream());
   }
 
-  double longest_gap() const { return input_.longest_gap_seconds() * info_.timing.rate.value(); }
+  double longest_gap() const { return input_->longest_gap_seconds() * info_.timing.rate.value(); }
 
   // In frames from the start.
   double position_of(std::int64_t timestamp) const {
@@ -119,7 +119,7 @@ class VideoReader::State {
 
   libav::Unique<AVPacket> read_packet() {
     auto packet = libav::own(av_packet_alloc());
-    if (!input_.read(*packet)) return nullptr;
+    if (!input_->read(*packet)) return nullptr;
     if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) return packet;
     ++packets_;
     if ((packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
@@ -166,7 +166,7 @@ class VideoReader::State {
   }
 
   ClipInfo info_;
-  Input input_;
+  std::unique_ptr<Streams> input_;
   BufferPool pool_;
   std::optional<VideoDecoder> decoder_;
   bool drained_ = false;

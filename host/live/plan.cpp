@@ -1,0 +1,101 @@
+#include "host/live/plan.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+#include <filesystem>
+
+#include "host/base/error.h"
+#include "io/live/feed.h"
+#include "io/media/probe.h"
+#include "io/mhl/mhl.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+// `split` is localtime_r or gmtime_r.
+std::string time_text(const char* format, std::tm* (*split)(const std::time_t*, std::tm*)) {
+  const std::time_t now = std::time(nullptr);
+  std::tm fields{};
+  char text[64];
+  return {text, std::strftime(text, sizeof text, format, split(&now, &fields))};
+}
+
+std::optional<Timecode> time_of_day(Ratio rate) {
+  constexpr int kFastestTimecode = 120;
+  if (rate.value() < 1 || rate.value() > kFastestTimecode) return std::nullopt;
+  timespec now{};
+  clock_gettime(CLOCK_REALTIME, &now);
+  std::tm local{};
+  localtime_r(&now.tv_sec, &local);
+  const auto frames = static_cast<int>(now.tv_nsec * labels_per_second(rate) / 1'000'000'000);
+  return Timecode::from_label({local.tm_hour, local.tm_min, local.tm_sec, frames}, rate, false);
+}
+
+}  // namespace
+
+void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_chosen) {
+  const std::string_view what = to_stream ? "-o -" : "a live feed";
+  if (to_stream && !container_was_chosen && !options.gamma_tag &&
+      std::ranges::count(options.codec->containers(), Container::Mkv) > 0)
+    options.container = Container::Mkv;
+  if (options.codec->is_still()) {
+    throw UsageError(fmt::format("--codec {} does not suit {}", options.codec->id, what),
+                     "Choose a movie codec, such as prores-hq.");
+  }
+  if (options.container == Container::MxfAtom || (to_stream && is_mxf(*options.container))) {
+    throw UsageError(fmt::format("{} does not suit {}, since it is only whole once it has ended",
+                                 id_of(kContainers, *options.container), what),
+                     "Use --container mov or mkv.");
+  }
+  const std::pair<bool, std::string_view> unsuited[] = {
+      {!options.sound.empty(), "sound"}, {!options.ale.empty(), "ale"},
+      {!options.csv.empty(), "csv"},     {!options.report.empty(), "report"},
+      {options.dry_run, "dry-run"},      {!options.thumbnails.empty(), "thumbnails"},
+      {to_stream && options.mhl, "mhl"}, {to_stream && options.segment_seconds > 0, "segment"}};
+  for (const auto& [given, option] : unsuited) {
+    if (given) {
+      throw UsageError(fmt::format("--{} does not suit {}", option, what),
+                       "Leave it out, or write files first and convert those.");
+    }
+  }
+}
+
+LiveDestination live_destination(const ConvertOptions& options, bool to_stream) {
+  if (to_stream) return {"-"};
+  LiveDestination destination{options.output, options.segment_seconds, false,
+                              options.mhl || mhl::has_history(output_folder(options))};
+  std::error_code ignored;
+  if (!options.output_is_file) {
+    destination.path = fs::path(options.output) /
+                       fmt::format("{}.{}", time_text("live_%Y%m%d_%H%M%S", localtime_r),
+                                   output_extension(options));
+  } else if (options.segment_seconds == 0 &&
+             fs::exists(fs::symlink_status(options.output, ignored))) {
+    if (!read_record(options.output)) {
+      throw Error(options.output +
+                      " exists and was not written by rushes, so even --overwrite leaves it alone",
+                  "Move it away, or choose another place with -o.");
+    }
+    if (!options.overwrite) {
+      throw Error(options.output + " exists",
+                  "Add --overwrite to replace it, or choose another place with -o.");
+    }
+    destination.replace = true;
+  }
+  return destination;
+}
+
+ClipInfo open_feed(const std::string& address, const LiveDestination& destination,
+                   double latency_seconds, std::function<bool()> should_end) {
+  const auto feed = std::make_shared<Feed>(address, latency_seconds, std::move(should_end));
+  ClipInfo clip = probe_feed(feed, destination.path == "-" ? "live" : destination.path);
+  if (!clip.timecode) clip.timecode = time_of_day(clip.timing.rate);
+  if (clip.creation_time.empty()) clip.creation_time = time_text("%FT%TZ", gmtime_r);
+  return clip;
+}
+
+}  // namespace rushes

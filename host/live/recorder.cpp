@@ -1,0 +1,221 @@
+#include "host/live/recorder.h"
+
+#include <atomic>
+#include <cmath>
+#include <deque>
+
+#include "host/base/stopwatch.h"
+#include "host/pipeline/frame_converter.h"
+#include "host/pipeline/soundtrack.h"
+#include "io/live/feed.h"
+#include "io/media/refusals.h"
+#include "io/media/video_encoder.h"
+
+namespace rushes {
+namespace {
+
+// How long a picture waits for its sound, before silence is written instead.
+constexpr double kSoundPatienceSeconds = 1;
+// Timestamps are rounded, and a resampler reads ahead.
+constexpr double kSoundMarginSeconds = 0.02;
+// However far behind decoding is, pictures are converted this often.
+constexpr double kLongestSkipSeconds = 0.5;
+constexpr int kReorderFrames = 8;
+// A disk that is this far past the latency cannot even take repeated frames.
+constexpr double kSlowDiskSeconds = 3;
+
+// Lays converted frames and their sound end to end, as soon as both are there.
+class Timeline {
+ public:
+  Timeline(const Job& job, double latency, RecordingFiles& files, LiveFigures& figures)
+      : job_(job),
+        feed_(*job.clip.feed),
+        latency_(latency),
+        files_(files),
+        figures_(figures),
+        sound_(job) {}
+
+  // From the reading thread.
+  void count_skipped() { ++skipped_; }
+
+  void add(ConvertedFrame frame) {
+    // One that did not decode leaves a gap before the next.
+    frame.after_loss = std::exchange(last_was_empty_, frame.output.empty()) || frame.after_loss;
+    if (last_was_empty_) return;
+    waiting_.push_back(std::move(frame));
+    while (!waiting_.empty() && (has_sound(waiting_.front().index) || is_out_of_patience()))
+      write_next();
+    update_figures();
+  }
+
+  void finish() {
+    while (!waiting_.empty()) write_next();
+    if (held_.empty()) throw undecodable_picture(job_.clip.codec, "");
+    // The feed may have ended in a group of pictures that was being dropped.
+    const Feed::Status status = feed_.status();
+    if (status.dropped + skipped_ > 0) {
+      const double seconds = status.latest_picture - job_.clip.timing.start_seconds;
+      hold_until(std::min<std::int64_t>(std::llround(seconds * rate()) + 1,
+                                        figures_.frames + status.dropped + skipped_),
+                 true, false);
+    }
+    for (bool more = !is_mxf(job_.format.container); more;) more = write_sound(false);
+    update_figures();
+  }
+
+ private:
+  double rate() const { return job_.clip.timing.rate.value(); }
+  double time_of(double index) const { return job_.clip.timing.start_seconds + index / rate(); }
+
+  bool has_sound(std::int64_t index) const {
+    return feed_.has_sound_until(time_of(static_cast<double>(index + 1)) + kSoundMarginSeconds);
+  }
+
+  bool is_out_of_patience() const {
+    return static_cast<double>(waiting_.back().index - waiting_.front().index) >=
+           kSoundPatienceSeconds * rate();
+  }
+
+  // Repeating a frame keeps the rate constant. It is given up only where it would keep rushes from
+  // catching up, and that is soonest where each copy has to be encoded or sent.
+  bool is_too_late_to_repeat(double age) const {
+    if (is_mxf(job_.format.container) || feed_.status().dropped + skipped_ == 0) return false;
+    const bool costly = !codes_frames_alone(*job_.format.codec) || files_.is_stream();
+    return age > (costly ? latency_ / 2 : latency_ + kSlowDiskSeconds);
+  }
+
+  void write_next() {
+    ConvertedFrame frame = std::move(waiting_.front());
+    waiting_.pop_front();
+    const double age = feed_.age_of_picture(time_of(static_cast<double>(frame.index) + 0.5));
+    const Stopwatch writing;
+    // Where a feed is cut, the last few frames may lack some that were to be sent after them.
+    const Feed::Status status = feed_.status();
+    const bool at_cut = status.cut && time_of(static_cast<double>(frame.index + kReorderFrames)) >
+                                          status.latest_picture;
+    const bool is_fault = frame.after_loss && !at_cut;
+    if (is_fault) missing_ += frame.index - figures_.frames;
+    if (held_.empty()) held_ = frame.output;
+    hold_until(frame.index, is_fault, is_too_late_to_repeat(age));
+
+    held_ = std::move(frame.output);
+    files_.next_frame(!frame.damaged).write_frame(held_);
+    write_sound(true);
+    ++figures_.frames;
+    if (frame.damaged) ++figures_.damaged;
+    figures_.latency = static_cast<int>(std::lround(1000 * (age + writing.seconds())));
+    ++figures_.latencies[figures_.latency];
+  }
+
+  void hold_until(std::int64_t end, bool is_fault, bool skip) {
+    for (; figures_.frames < end; ++figures_.frames) {
+      // A file's first and last frames give it its length.
+      const bool needed =
+          files_.starts_file(figures_.frames) || files_.starts_file(figures_.frames + 1);
+      LiveWriter& writer = files_.next_frame(!is_fault);
+      if (skip && !needed) {
+        writer.skip_frame();
+      } else {
+        writer.write_frame(held_);
+      }
+      write_sound(true);
+    }
+  }
+
+  // Returns whether there was any.
+  bool write_sound(bool has_picture) {
+    bool any = false;
+    int track = 0;
+    for (const Samples& samples : sound_.read(has_picture)) {
+      files_.writer().write_sound(track++, samples);
+      any = any || !samples.empty();
+    }
+    return any;
+  }
+
+  void update_figures() {
+    const Feed::Status status = feed_.status();
+    figures_.dropped = status.dropped + skipped_;
+    figures_.lost = std::max<std::int64_t>(missing_ - figures_.dropped, 0);
+    figures_.sound_is_damaged = status.dropped_sound || !sound_.damage().empty();
+    figures_.clock_jumps = status.clock_jumps;
+    figures_.held_back_seconds = status.held_back_seconds;
+  }
+
+  const Job& job_;
+  Feed& feed_;
+  double latency_;
+  RecordingFiles& files_;
+  LiveFigures& figures_;
+  Soundtrack sound_;
+  std::deque<ConvertedFrame> waiting_;
+  OutputFrame held_;
+  bool last_was_empty_ = false;
+  // Dropped or lost.
+  std::int64_t missing_ = 0;
+  std::atomic<std::int64_t> skipped_ = 0;
+};
+
+void convert_feed(const Job& job, const Backend& backend, Timeline& timeline,
+                  const std::function<void()>& on_frame) {
+  Feed& feed = *job.clip.feed;
+  VideoReader reader(job.clip, reading_options(job, backend));
+  std::vector<int> sound_streams;
+  for (const SoundTrack& track : job.clip.sound) {
+    if (!job.format.sound.empty()) sound_streams.push_back(track.stream);
+  }
+  feed.start(sound_streams);
+
+  Stopwatch since_converted;
+  const auto produce = [&] {
+    std::optional<SourceFrame> frame = reader.next();
+    while (frame && since_converted.seconds() < kLongestSkipSeconds &&
+           feed.wants_frames_skipped()) {
+      timeline.count_skipped();
+      frame = reader.next();
+      if (frame) frame->after_loss = true;
+    }
+    since_converted.lap();
+    return frame;
+  };
+  convert_frames(job, backend, produce, [&](ConvertedFrame frame) {
+    try {
+      timeline.add(std::move(frame));
+      on_frame();
+    } catch (...) {
+      // The reading thread may be waiting for a sender that has gone quiet.
+      feed.close();
+      throw;
+    }
+  });
+}
+
+}  // namespace
+
+int LiveFigures::median_latency() const {
+  std::int64_t all = 0;
+  for (const auto& [milliseconds, count] : latencies) all += count;
+  std::int64_t below = 0;
+  for (const auto& [milliseconds, count] : latencies) {
+    below += count;
+    if (2 * below >= all) return milliseconds;
+  }
+  return 0;
+}
+
+void record_feed(const Job& job, const Backend& backend, double latency_seconds,
+                 RecordingFiles& files, LiveFigures& figures,
+                 const std::function<void()>& on_frame) {
+  try {
+    Timeline timeline(job, latency_seconds, files, figures);
+    convert_feed(job, backend, timeline, on_frame);
+    timeline.finish();
+  } catch (...) {
+    // If this fails too, its message is the one that says where the recording is.
+    files.finish();
+    throw;
+  }
+  files.finish();
+}
+
+}  // namespace rushes

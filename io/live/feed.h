@@ -1,0 +1,68 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace rushes {
+
+class Streams;
+
+// "-", or an SRT, UDP or RTSP URL.
+bool is_feed_address(const std::string& input);
+// Without a password or parameters, so that it can be logged.
+std::string shown_address(const std::string& address);
+
+// A live feed, received on a thread of its own so that the sender never waits for a conversion.
+// Times are in seconds on the feed's clock. Thread-safe.
+class Feed {
+ public:
+  struct Status {
+    // Pictures that were thrown away still coded.
+    std::int64_t dropped = 0;
+    bool dropped_sound = false;
+    int clock_jumps = 0;
+    // How far behind real time a pipe's sender has been made to fall.
+    double held_back_seconds = 0;
+    // The time of the last picture to arrive.
+    double latest_picture = 0;
+    bool ended = false;
+    // It was ended from this side, while it was still flowing.
+    bool cut = false;
+  };
+
+  enum class Tap {
+    Preview,  // the first pictures, which stay to be read again
+    Pictures,
+    Sound,
+  };
+
+  // Waits for the feed to start. It ends when the sender closes it, or when `should_end`. Throws an
+  // Error.
+  Feed(const std::string& address, double latency_seconds, std::function<bool()> should_end);
+  ~Feed();
+
+  // The feed must outlive it.
+  std::unique_ptr<Streams> tap(Tap tap);
+
+  // From now on pictures can be late, and only these streams' sound is kept.
+  void start(const std::vector<int>& sound_streams);
+
+  // Ends the feed from this side.
+  void close();
+
+  // Whether decoded pictures should go unconverted for now, to catch up.
+  bool wants_frames_skipped();
+  // Whether all the sound up to this time has arrived, or ever will.
+  bool has_sound_until(double time) const;
+  // How long ago the picture for this time arrived. Ask in rising order.
+  double age_of_picture(double time);
+  Status status() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace rushes
