@@ -47,6 +47,16 @@ void share_cores(NightPlan& night, const Backend& backend) {
 
 void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, RunReport& run) {
   run.sought_sound = true;
+  std::set<FileIdentity> read;
+  for (const auto& take : library.takes) {
+    for (const Bwf& file : take->files)
+      read.insert(identity_of(file.path).value_or(FileIdentity()));
+  }
+  // The sound roll may lie among the inputs.
+  std::erase_if(run.passed_over, [&](const PassedOver& file) {
+    const auto identity = identity_of(file.path);
+    return identity && read.contains(*identity);
+  });
   run.passed_over.insert(run.passed_over.end(), library.passed_over.begin(),
                          library.passed_over.end());
   run.warnings.insert(run.warnings.end(), library.warnings.begin(), library.warnings.end());

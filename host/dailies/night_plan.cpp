@@ -159,10 +159,12 @@ NightPlan plan_night(std::vector<Source> sources, Setups& setups, const SoundSyn
     std::swap(night.clips[kept], night.clips[i]);
     ClipPlan& plan = night.clips[kept];
     ClipReport& report = night.reports[kept++];
-    for (const Destination& place : plan.destinations) {
+    for (std::size_t k = 0; k < report.outputs.size(); ++k) {
+      const Destination& place = plan.destinations[k];
       report.warn_once(place.warning);
-      const bool is_there = identity_of(place.file()) || identity_of(place.base);
-      plan.has_work = report.error.empty() && (plan.has_work || options.overwrite || !is_there);
+      const bool is_there = identity_of(place.file()) ||
+                            (report.outputs[k].format.codec->is_still() && identity_of(place.base));
+      plan.has_work = plan.has_work || options.overwrite || !is_there;
     }
   }
   night.reports.resize(kept);

@@ -45,8 +45,10 @@ class Finder {
   void add_input(const std::string& path) {
     std::error_code ignored;
     const bool is_folder = fs::is_directory(path, ignored);
-    const fs::path card =
-        card_around(is_folder ? path : (fs::path(".") / path).parent_path().native());
+    const std::string folder = is_folder ? path : (fs::path(".") / path).parent_path().native();
+    // A shell's pattern may name thousands of files in one folder.
+    if (!cards_.contains(folder)) cards_[folder] = card_around(folder);
+    const fs::path card = cards_[folder];
     if (!is_folder) return add_file(path, {.card = card.filename()});
     const std::size_t before = clips_met_;
     add_folder(path, {card.filename(), card.filename()}, {}, true);
@@ -128,6 +130,7 @@ class Finder {
 
   std::vector<std::optional<FileIdentity>> outputs_;
   FolderWalk walk_;
+  std::map<std::string, std::string> cards_;
   std::set<std::pair<FileIdentity, std::string>> files_;
   std::size_t clips_met_ = 0;
   FoundSources found_;

@@ -13,7 +13,7 @@ EXACT = ("--to", "source", "--codec", "ffv1")
 
 
 def read(path, frame=0, enlarge=1):
-    """The text along the top and the bottom of a frame."""
+    """The text in a frame, without spaces, which OCR only guesses at."""
     if not shutil.which("tesseract"):
         pytest.skip("Tesseract is not installed")
     image = ffmpeg(
@@ -29,7 +29,7 @@ def read(path, frame=0, enlarge=1):
         check=True,
         env={"OMP_THREAD_LIMIT": "1", "PATH": "/usr/bin"},
     )
-    return " ".join(found.stdout.decode().split())
+    return "".join(found.stdout.decode().split())
 
 
 def black(name, frames=3, timecode="10:00:00:00", rate="25", size="1280x720", options=""):
@@ -80,7 +80,7 @@ def test_every_field():
         "Tk 3",
         "Snd 10:00:59;25",
     ):
-        assert text in first
+        assert text.replace(" ", "") in first
     assert "10:01:00;02" in read(path, 2)
 
 

@@ -280,3 +280,19 @@ def test_choice_of_tracks_and_the_proxy_warning():
             "convert", "a.mov", "--dry-run", "-o", "new", "--sound", "roll", "--preset", preset
         ).stderr
         assert ("attaching" in said) == warns
+
+
+def test_damaged_sound_files_never_stop_a_run():
+    take("a.mov")
+    good = Path(
+        bwf("t.wav", counter(50, 2), samples_at("10:00:00:00", "25"), names="LR", rf64=True)
+    )
+    original = np.frombuffer(good.read_bytes(), "u1")
+    random = np.random.default_rng(6)
+    Path("roll").mkdir()
+    for number in range(400):
+        damaged = original.copy()
+        damaged[random.integers(len(damaged), size=12)] = random.choice([0, 1, 57, 128, 255], 12)
+        Path(f"roll/{number}.wav").write_bytes(damaged[: random.integers(1, 2 * len(damaged))])
+    bwf("roll/whole.wav", counter(20_000), samples_at("10:00:00:00", "25"), family="whole")
+    assert heard(convert("a.mov", "--sound", "roll"))[5000] == 5001
