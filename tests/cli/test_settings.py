@@ -91,6 +91,8 @@ def test_review_plays_on_a_phone():
     assert [(s["codec_name"], s["channels"], s["sample_rate"]) for s in streams(path, "audio")] == [
         ("aac", 2, "48000")
     ]
+    data = Path(path).read_bytes()
+    assert data.index(b"moov") < data.index(b"mdat")
 
 
 def test_the_command_line_wins():
