@@ -105,8 +105,12 @@ class Farm:
     def counts(self) -> dict[str, int]:
         return dict(self.call("GET", "/api/v1/status")["jobs"])
 
+    def unfinished(self) -> int:
+        counts = self.counts()
+        return counts["queued"] + counts["running"]
+
     def wait_until_idle(self) -> None:
-        wait_for(lambda: (counts := self.counts())["queued"] + counts["running"] == 0)
+        wait_for(lambda: self.unfinished() == 0)
 
     def resident_megabytes(self, name: str) -> float:
         pages = Path(f"/proc/{self.processes[name].pid}/statm").read_text().split()[1]

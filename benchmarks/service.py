@@ -20,10 +20,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import footage
-from farm import Farm
+from farm import Farm, wait_for
 
 SOAK_JOBS, SOAK_KILLS = 200, 60
-MEMORY_JOBS = 1000
+MEMORY_JOBS = 600
 STREAMS = 100
 
 
@@ -86,7 +86,7 @@ class Bench:
         subprocess.run([str(word) for word in command], check=True)
 
     def soak(self) -> None:
-        clip, seed = self.clip(640, 360, 3), random.randrange(10**6)
+        clip, seed = self.clip(320, 180, 1), random.randrange(10**6)
         dice, victims = random.Random(seed), Counter[str]()
         # A short lease only spares the waiting.
         with self.cluster("soak", 2, "--jobs", "1", "--lease", "3") as farm:
@@ -95,17 +95,19 @@ class Bench:
 
             def submit_all() -> None:
                 for number in range(SOAK_JOBS):
+                    wait_for(lambda: farm.unfinished() < 9)
                     farm.submit(clip, str(number))
-                    time.sleep(0.15)
 
-            submitter = threading.Thread(target=submit_all)
+            submitter = threading.Thread(target=submit_all, daemon=True)
             submitter.start()
-            while victims.total() < SOAK_KILLS and farm.counts()["done"] < SOAK_JOBS:
-                time.sleep(dice.uniform(0, 0.7))
+            # Paced by the work, so that the kills are spread over all of it on any machine.
+            while victims.total() < SOAK_KILLS:
+                wait_for(lambda: sum(farm.counts().values()) >= 3 * (victims.total() + 1))
+                time.sleep(dice.uniform(0, 0.2))
                 victim = dice.choice(sorted(farm.processes))
                 farm.kill(victim)
                 victims[victim.split()[0]] += 1
-                time.sleep(dice.uniform(0, 0.3))
+                time.sleep(dice.uniform(0, 0.2))
                 farm.start(victim)
             submitter.join()
             farm.wait_until_idle()

@@ -55,7 +55,7 @@ void write(Verbosity needed, spdlog::level::level_enum level, const char* prefix
   std::string message = out.json ? json_string(text) : prefix + printable(text);
   if (out.json) {
     for (const auto& [key, value] : fields)
-      message += "," + json_string(key) + ":" + json_string(value);
+      message.append(",").append(json_string(key)).append(":").append(json_string(value));
   }
   const std::lock_guard lock(out.mutex);
   if (!out.status_line.empty()) redraw("");

@@ -134,6 +134,8 @@ class Node {
     log::info("Listening on " + server_.url(), {{"url", server_.url()}});
     if (intake_.confinement().roots().empty())
       log::warning("there is no --root or --watch, so every job will be refused");
+    if (settings_.slots.count == 0 && !broker_)
+      log::warning("with --jobs 0 and no --nats, jobs will be queued and none will run");
 
     const Loop ticking([this] { return tick(); });
     std::optional<Loop> watching;

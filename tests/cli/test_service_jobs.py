@@ -107,7 +107,7 @@ def test_a_passing_fault_is_retried(start):
 
 def test_a_stalled_child_is_stopped_even_if_it_ignores_sigterm(start):
     program = stand_in("trap '' TERM; echo $$ >$here/.held; exec sleep 600")
-    node = start(Node, "--stall", "0.5", "--attempts", "1", program=program)
+    node = start(Node, "--stall", "2", "--attempts", "1", program=program)
     job = node.ended(node.submit(clip("media/a.mov")), "failed")
     assert "no progress" in job["error"]
     assert not is_alive(held()[0])

@@ -81,6 +81,7 @@ Owned<natsConnection> connect(const BrokerSettings& settings) {
   std::istringstream list(settings.urls);
   for (std::string url; std::getline(list, url, ',');) urls.emplace_back(trimmed(url));
   std::vector<const char*> servers;
+  servers.reserve(urls.size());
   for (const std::string& url : urls) servers.push_back(url.c_str());
   natsOptions_SetServers(options, servers.data(), static_cast<int>(servers.size()));
   natsOptions_SetName(options, "rushes");

@@ -19,7 +19,7 @@ function caption(job) {
     return joined(`${Math.floor(100 * job.progress)}%`, job.fps && `${Math.round(job.fps)} fps`,
         job.realtime && `${job.realtime.toFixed(1)}× real time`,
         job.converting.filter((/** @type {string} */ clip) => clip !== job.input).map(baseName).join(', '),
-        `on ${job.worker}`);
+        job.converting.length < 2 && `on ${job.worker}`);
   }
   const time = new Date(job.ended || job.created).toLocaleString([], {dateStyle: 'medium', timeStyle: 'short'});
   return joined(`Job ${job.id}`, job.origin === 'watch' && 'watched', time,

@@ -10,6 +10,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <fstream>
 #include <thread>
 
 #include "host/base/file.h"
@@ -76,6 +77,13 @@ std::vector<char*> pointers_to(const Strings& words) {
   std::ranges::transform(words, pointers.begin(),
                          [](const std::string& word) { return const_cast<char*>(word.c_str()); });
   return pointers;
+}
+
+// The kernel's counts of its reads and writes. Checksumming a folder reports no progress.
+std::string traffic_of(pid_t id) {
+  std::string counts;
+  std::getline(std::ifstream("/proc/" + std::to_string(id) + "/io"), counts, '\0');
+  return counts;
 }
 
 class Child {
@@ -147,7 +155,9 @@ class Child {
       if (seconds_stopping_ > kSecondsBeforeKill) kill(-id_, SIGKILL);
       return;
     }
-    seconds_silent_ += seconds;
+    const std::string traffic = traffic_of(id_);
+    seconds_silent_ = traffic == last_traffic_ ? seconds_silent_ + seconds : 0;
+    last_traffic_ = traffic;
     result_.stopped = call_.should_stop();
     result_.stalled = !result_.stopped && seconds_silent_ > call_.stall_seconds;
     if (!result_.stalled && !result_.stopped) return;
@@ -161,6 +171,7 @@ class Child {
   pid_t id_ = 0;
   bool reaped_ = false;
   std::string progress_;
+  std::string last_traffic_;
   double seconds_silent_ = 0;
   double seconds_stopping_ = 0;
   ChildResult result_;

@@ -12,7 +12,7 @@ struct ChildCall {
   Strings arguments;    // the first is the program's path
   Strings environment;  // NAME=value, over this process's own
   int sandbox = -1;     // rules from sandbox_rules, if any
-  // It is stopped after writing nothing to kProgressDescriptor for this long.
+  // It is stopped once it has reported no progress, and read and written nothing, for this long.
   double stall_seconds = 60;
   std::function<void(std::string_view line)> on_progress = [](std::string_view) {};
   std::function<bool()> should_stop = [] { return false; };

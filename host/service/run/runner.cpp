@@ -193,7 +193,7 @@ Strings Runner::arguments_for(const Task& task, int gpu, const std::string& thum
   if (task.kind == Task::Kind::Plan) {
     values.emplace_back("dry-run", "true");
   } else if (task.kind == Task::Kind::Logs) {
-    std::erase_if(values, [](const auto& value) { return value.first == "overwrite"; });
+    values.emplace_back("overwrite", "false");
   } else {
     values.emplace_back("thumbnails", thumbnails);
   }

@@ -16,6 +16,13 @@ constexpr double kIdleSeconds = 0.25;
 // Time for a child to be killed, and for that to be reported.
 constexpr double kHandBackSeconds = 4;
 
+struct Counted {
+  explicit Counted(std::atomic<int>& counter) : count(counter) { ++count; }
+  ~Counted() { --count; }
+
+  std::atomic<int>& count;
+};
+
 }  // namespace
 
 Slots::Slots(const Runner& runner, const SlotSettings& settings, Source source)
@@ -72,9 +79,7 @@ bool Slots::wait_until_idle(double seconds) const {
 }
 
 double Slots::step() {
-  const std::unique_ptr<std::atomic<int>, void (*)(std::atomic<int>*)> counted(
-      &busy_, [](std::atomic<int>* busy) { --*busy; });
-  ++busy_;
+  const Counted busy(busy_);
   const std::optional<Task> task = draining_ ? std::nullopt : source_.take(name_);
   if (!task) return kIdleSeconds;
   run(*task);

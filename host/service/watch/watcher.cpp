@@ -73,7 +73,8 @@ double Watcher::step() {
 
   std::map<std::string, std::string> problems;
   for (const auto& [path, reason] : found.problems) {
-    if (problems_logged_[path] != reason) log::warning(path + " is not watched: " + reason);
+    if (problems_logged_[path] != reason)
+      log::warning(fmt::format("{} is not watched: {}", path, reason));
     problems[path] = reason;
   }
   problems_logged_ = std::move(problems);
