@@ -57,6 +57,10 @@ class Options {
 };
 
 Error unopenable_feed(int status, bool is_pipe) {
+  if (status == AVERROR_PROTOCOL_NOT_FOUND) {
+    return {"these FFmpeg libraries were built without that protocol",
+            "Use Debian's or Ubuntu's, or pipe the feed in from a program that has it."};
+  }
   if (status == AVERROR_INVALIDDATA || status == AVERROR_EOF ||
       (is_pipe && status == AVERROR(EINVAL))) {
     return {"it is empty, or is not NUT, MPEG-TS or Matroska",

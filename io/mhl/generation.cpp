@@ -80,9 +80,13 @@ class Survey {
     }
     patterns_ = history_.ignore_patterns;
     for (const std::string& pattern : kOwnPatterns) ignore(pattern);
-    const FolderHashes root = walk("");
+    FolderHashes root = walk("");
     for (const auto& [path, listing] : history_.files) {
       if (is_ignored(path, patterns_) || identity_of(folder_ / path)) continue;
+      if (notes_.contains(removal_of(prefix_ / path))) {
+        replaced_.push_back(path);
+        continue;
+      }
       name_mismatch(path, "has gone missing");
       all_.push_back(as_listed(path, listing));
     }
@@ -229,6 +233,7 @@ Generation add_generation(const std::string& folder) {
   const Journal journal(folder);
   Notes notes = journal.read();
   Survey(folder, "", notes, result).run();
+  std::erase_if(notes, [](const auto& note) { return note.first.ends_with(removal_of("")); });
   journal.clear();
   journal.append(notes);
   return result;

@@ -32,6 +32,21 @@ Note note_of(const File& file) {
   return {digest_of(file, Format::Xxh128), status.size, status.modified};
 }
 
+// The frames of a sequence, or the sound files of an OP-Atom clip. Its replacement may have fewer.
+std::vector<std::string> parts_of(const fs::path& output) {
+  std::vector<std::string> parts;
+  std::error_code failure;
+  for (fs::directory_iterator entry(output, failure), end; !failure && entry != end;
+       entry.increment(failure))
+    parts.push_back(output.filename() / entry->path().filename());
+  for (int track = 1; output.extension() == ".mxf" && identity_of(output); ++track) {
+    const std::string name = fmt::format("{}_A{:02}.mxf", output.stem().native(), track);
+    if (!identity_of(output.parent_path() / name)) break;
+    parts.push_back(name);
+  }
+  return parts;
+}
+
 }  // namespace
 
 Journal::Journal(const std::string& folder) : path_(fs::path(folder) / ".rushes-mhl-journal") {
@@ -88,6 +103,8 @@ void note_output(const std::string& folder, const std::string& final_path, const
   } else {
     notes[path] = {note_of(pending)};
   }
+  for (const std::string& part : parts_of(final_path))
+    notes[removal_of(path.parent_path() / part)] = {{"-"}};
   Journal(folder).append(notes);
 }
 

@@ -16,6 +16,9 @@ struct Note {
 // By path from the output folder; for each, the oldest first.
 using Notes = std::map<std::string, std::vector<Note>>;
 
+// Stands in the place of a path, for a file that may go with the output that it belonged to.
+inline std::string removal_of(const std::string& path) { return path + "/"; }
+
 // A hidden file in the output folder, with the outputs that no generation lists yet. While this
 // lives, no other thread or process has it open, which also keeps their generations apart.
 class Journal {

@@ -9,6 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
 from media import RUSHES
 
 PATIENCE = 120
@@ -59,7 +60,10 @@ def free_udp_port():
 
 def wait_for_listener(port):
     """On loopback, and on no other interface."""
-    wait_for(lambda: f" 0100007F:{port:04X} " in Path("/proc/net/udp").read_text())
+    bound = f" 0100007F:{port:04X} "
+    wait_for(lambda: bound in Path("/proc/net/udp").read_text() or "error" in messages())
+    if "built without that protocol" in messages():
+        pytest.skip("rushes was built with an FFmpeg that lacks the protocol")
 
 
 def send_udp(port, data):

@@ -89,6 +89,15 @@ def test_a_replaced_daily_starts_a_new_history_and_keeps_the_old(add):
     assert manifests("out/ascmhl_superseded/0001") == first
 
 
+@pytest.mark.parametrize("options", [["--codec", "png"], ["--container", "mxf-atom"]])
+def test_files_that_go_with_a_replaced_daily_are_not_missing(options):
+    tone = "-f lavfi -i sine=r=48000:d=0.08"
+    pattern("card/a.mov", "-c:v prores_aw -c:a pcm_s16le", frames=2, size="64x36", inputs=tone)
+    night(*options)
+    night(*options, "--overwrite", "--audio", "none")
+    assert verify("out") == 0
+
+
 def test_a_daily_replaced_by_a_run_that_wrote_no_manifest_is_still_known(add):
     """So it is after a kill, or a run without --mhl."""
     add("card/a.mov")

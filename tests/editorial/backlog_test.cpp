@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 #include <vector>
 
 namespace rushes {
@@ -40,7 +42,7 @@ struct Simulation {
       if (now < next_free) continue;
       if (!std::exchange(started, true)) backlog.start(now);
       if (const auto entry = backlog.pop(now)) {
-        converted.push_back(static_cast<int>(entry->time / kPeriod + 0.5));
+        converted.push_back(static_cast<int>(std::lround(entry->time / kPeriod)));
         if (sent < frames && now > 3) longest_wait = std::max(longest_wait, now - entry->arrival);
         next_free = now + converting_seconds;
       }
