@@ -128,15 +128,14 @@ Evidence find_evidence(const Request& request, std::vector<std::string>& warning
     chart.insert(chart.end(), scene->samples.begin(), scene->samples.end());
     return weigh(request, std::move(chart));
   }
-  // Stairs can pass for a grey scale, and a real one can have been read a step out.
-  if (!required && std::ranges::all_of(chart, &Sample::on_grey_scale)) {
+  // A chart may have glare, stairs can pass for a grey scale, and one chart for another.
+  if (!required) {
     warnings.emplace_back(
-        "what may be a grey scale disagrees with the rest of the scene, and is left out; --chart "
+        "what may be a chart disagrees with the rest of the scene, and is left out; --chart "
         "uses it alone");
     return std::move(*scene);
   }
-  warnings.emplace_back(
-      "the rest of the scene disagrees with the chart, and is left out; --no-chart uses it alone");
+  warnings.emplace_back("the rest of the scene disagrees with the chart, and is left out");
   return weigh(request, std::move(chart));
 }
 
@@ -182,7 +181,12 @@ Estimate estimate(const Request& request) {
 
   Fit fit = fit_by_method(request, used, joint);
   std::vector<double> held_out = held_out_errors(request, used, joint);
-  if (const double error = quantile(held_out, 0.5); error > kDoubtfulError) {
+  const double error = quantile(held_out, 0.5);
+  if (request.method == Method::Paper && std::max(error, fit.median_error(used)) > kLeastSpan) {
+    throw Error("the published method finds no curves for " + both(request),
+                "Leave out --method, or put a grey scale in both shots.");
+  }
+  if (error > kDoubtfulError) {
     warnings.push_back(fmt::format(
         "the match misses by {:.0f} codes, which may show in a cut; look at it with --report",
         error));

@@ -8,6 +8,8 @@ import pytest
 from colours import as_people_save, lut, signals, through_ocio, through_rushes
 from media import convert, daily, files_under, frames_of, pattern, run, video
 from pairs import llog
+from service import Node
+from service import start_fixture as start_fixture
 
 MATRIX = np.array([[1.2, 0.15, -0.05], [0.05, 0.9, 0.1], [-0.02, 0.1, 0.7]])
 LOG = {"family": "log", "slope": 0.3, "black": 0.08, "toe": 0.15}
@@ -116,6 +118,21 @@ def test_it_says_what_it_assumes():
     assert convert(matched, "--dry-run", "-o", "again")["from"]["curve"] == "llog"
     again = convert(matched, "--match", "m.json", "--dry-run", "-o", "again")
     assert "through a match already" in again["warnings"][0]
+
+
+def test_a_rule_and_a_job_can_name_it(start):
+    Path("media").mkdir()
+    Path(write()).rename("media/m.json")
+    clip = pattern("media/B001.mov", frames=1)
+    Path("show.toml").write_text(
+        'version = 1\n[[rules]]\nwhen.name = "B*"\nmatch = "media/m.json"\n'
+    )
+    expected = frames_of(daily(clip, "--from", "llog", "--match", "media/m.json", "-o", "direct"))
+    ruled = daily(clip, "--from", "llog", "--config", "show.toml", "-o", "ruled")
+    node = start(Node)
+    (served,) = node.ended(node.submit("B001.mov", {"match": "m.json"}))["clips"]
+    for path in (ruled, served["outputs"][0]):
+        assert np.array_equal(frames_of(path)[0][0], expected[0][0])
 
 
 def test_a_daily_is_skipped_only_for_the_same_match():

@@ -24,6 +24,15 @@ auto naming(const std::string& path, Read read) {
   }
 }
 
+// The warnings about reading a clip name convert's options.
+std::string with_own_options(std::string text, const std::string& role) {
+  for (const auto& [theirs, ours] : {std::pair("--from", "curve"), std::pair("--range", "range")}) {
+    for (std::size_t at = text.find(theirs); at != std::string::npos; at = text.find(theirs, at))
+      text.replace(at, std::string_view(theirs).size(), fmt::format("--{}-{}", role, ours));
+  }
+  return text;
+}
+
 // Square pixels, and no more of them than the fit needs or the clip has.
 Framing working_framing(const ClipInfo& clip) {
   const Layout layout = clip.upright_layout();
@@ -51,7 +60,7 @@ CameraClip::CameraClip(const CameraCall& call)
     colour.space.exposure_index = options.exposure_index;
   camera_ = camera_to_match(info_, options, colour);
   for (const std::string& warning : colour.warnings)
-    warnings_.push_back(fmt::format("{}: {}", call.path, warning));
+    warnings_.push_back(fmt::format("{}: {}", call.path, with_own_options(warning, call.role)));
 
   const Framing framing = working_framing(info_);
   description_ = {.source_representation = colour.representation,
