@@ -1,6 +1,6 @@
 """Measures the ingest node, and soaks it. Prints the figures of docs/service.md.
 
-Usage: service.py BUILD_FOLDER [--runs N] [soak|memory|store|overhead|workers ...]
+Usage: service.py BUILD_FOLDER [--runs N] [soak|memory|load|store|overhead|workers ...]
 """
 
 import argparse
@@ -138,6 +138,20 @@ class Bench:
                     print(f"Memory after {number} jobs, MB: {', '.join(sizes)}", flush=True)
         shutil.rmtree(farm.folder)
 
+    def load(self) -> None:
+        """What a task costs the node and the broker, from its submission to its end."""
+        clip, jobs = self.clip(320, 180, 1), 60
+        with self.cluster("load", 2, "--jobs", "0") as farm:
+            before = {name: farm.processor_seconds(name) for name in ("node", "broker")}
+            for number in range(jobs):
+                farm.submit(clip, str(number))
+            while farm.unfinished():
+                time.sleep(1)
+            for name, seconds in before.items():
+                each = (farm.processor_seconds(name) - seconds) / jobs
+                print(f"The {name}'s processor time: {1000 * each:.1f} ms a task")
+        shutil.rmtree(farm.folder)
+
     def fill(self, farm: Farm, clip: Path, count: int) -> None:
         """One real job, and copies of its rows."""
         farm.add_node()
@@ -233,7 +247,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["soak", "memory", "store", "overhead", "workers"]
+    parts = ["soak", "memory", "load", "store", "overhead", "workers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*", default=parts)
