@@ -9,7 +9,6 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,15 +34,11 @@ def convert(build: Path, card: Path, out: Path, logs: bool, *options: str) -> Co
     command = [build / "rushes", "convert", "-q", card, "--from", "llog", "-o", out, *options]
     if logs:
         command += ["--mhl", "--ale", out / "day.ale", "--report", out / "day.html"]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise SystemExit(f"rushes exited with {process.returncode}: {command}")
-    return Cost(
-        time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
-    )
+    # A child of this process would start with its peak memory.
+    timed = ["/usr/bin/time", "-f", "%e %U %S %M", *command]
+    said = subprocess.run(timed, capture_output=True, text=True, check=True).stderr
+    seconds, user, system, kilobytes = map(float, said.splitlines()[-1].split())
+    return Cost(seconds, user + system, kilobytes / 1000)
 
 
 def card_of(clip: Path, count: int, folder: Path) -> Path:
@@ -63,20 +58,20 @@ def cut(master: Path, name: str, *options: str) -> Path:
 
 
 def extras(build: Path, master: Path, work: Path) -> None:
-    card = card_of(cut(master, "ten.mov", "-c", "copy", "-frames:v", "240"), 2, work / "A001")
+    card = card_of(cut(master, "240.mov", "-c", "copy", "-frames:v", "240"), 1, work / "A001")
     convert(build, card, work / "out", False)
     plain, full = [], []
     for _ in range(RUNS):
         plain.append(convert(build, card, work / "out", False).seconds)
         full.append(convert(build, card, work / "out", True, *EXTRAS).seconds)
     before, after = statistics.median(plain), statistics.median(full)
-    print(f"Two HD clips of 10 s: {before:.2f} s, and {after:.2f} s with burn-ins, ALE, report and")
+    print(f"An HD clip of 10 s: {before:.2f} s, and {after:.2f} s with burn-ins, ALE, report and")
     print(f"checksums: {after / before - 1:+.1%}")
 
 
 def short(build: Path, master: Path, work: Path) -> None:
     cores = len(os.sched_getaffinity(0))
-    for frames, count in ((480, 1), (24, 20), (4, 120)):
+    for frames, count in ((240, 1), (24, 10), (4, 60)):
         clip = cut(master, f"{frames}.mov", "-c", "copy", "-frames:v", str(frames))
         cost = convert(build, card_of(clip, count, work / "A001"), work / "out", False)
         busy = cost.core_seconds / cost.seconds / cores
@@ -84,7 +79,7 @@ def short(build: Path, master: Path, work: Path) -> None:
 
 
 def scale(build: Path, master: Path, work: Path) -> None:
-    clip = cut(master, "tiny.mov", "-s", "320x180", "-c:v", "prores_aw", "-frames:v", "6")
+    clip = cut(master, "tiny.mov", "-s", "320x180", "-c:v", "prores_ks", "-frames:v", "4")
     costs = {}
     for count in (200, 2000):
         card = card_of(clip, count, work / "A001")
@@ -107,7 +102,7 @@ def main() -> None:
         work = arguments.work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
         raw = footage.raw_input(footage.make_raw(work / "night.yuv", 1920, 1080, 4), 1920, 1080)
-        master = footage.make_clip(work / "night.mov", raw, "-c:v prores_aw -profile:v 3", 1)
+        master = footage.make_clip(work / "night.mov", raw, "-c:v prores_ks -profile:v 3", 1)
         for part in arguments.parts:
             parts[part](arguments.build, master, work)
 

@@ -106,7 +106,7 @@ configure() {
     options+=(-DRUSHES_CUDA=OFF)
   fi
   if command -v ccache >/dev/null; then
-    options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
+    options+=(-DCMAKE_{CXX,CUDA}_COMPILER_LAUNCHER=ccache)
   fi
   [[ -f $BUILD/CMakeCache.txt ]] || options+=(-G Ninja)
   cmake -S "$ROOT" -B "$BUILD" --log-level=WARNING -Wno-dev "${options[@]}" >/dev/null

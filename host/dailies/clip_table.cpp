@@ -51,10 +51,6 @@ Row row_of(const ClipReport& report, std::size_t track_columns) {
   Cells names = track_names(report);
   std::string tracks = "V";
   for (std::size_t i = 1; i <= names.size(); ++i) tracks += fmt::format("A{}", i);
-  // A rerun must give the same log as the run that it finishes.
-  const std::string status = !report.has_daily()     ? "failed"
-                             : report.damage.empty() ? "done"
-                                                     : "damaged";
 
   Row row{{"Name", path.stem()},
           {"Tracks", if_read(tracks)},
@@ -79,7 +75,7 @@ Row row_of(const ClipReport& report, std::size_t track_columns) {
   names.resize(track_columns);
   for (std::size_t i = 0; i < track_columns; ++i)
     row.emplace_back(fmt::format("TRK{}", i + 1), names[i]);
-  row.emplace_back(kOwnColumn, status);
+  row.emplace_back(kOwnColumn, report.outcome());
   return row;
 }
 

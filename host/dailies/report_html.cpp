@@ -47,12 +47,8 @@ dd { margin: 0; } dt.long { grid-column: 1; } dt.long + dd { grid-column: 2 / -1
 </style>
 )";
 
-std::string_view outcome_of(const ClipReport& report) {
-  return !report.has_daily() ? "failed" : report.damage.empty() ? "done" : "damaged";
-}
-
 std::string badge(const ClipReport& report) {
-  return fmt::format(R"(<span class="status {0}">{0}</span>)", outcome_of(report));
+  return fmt::format(R"(<span class="status {0}">{0}</span>)", report.outcome());
 }
 
 std::string name_of(const ClipReport& report) {
@@ -92,7 +88,7 @@ std::string totals(const RunReport& run) {
   double output_bytes = 0;
   int synced = 0;
   for (const ClipReport& report : run.clips) {
-    ++outcomes[outcome_of(report)];
+    ++outcomes[report.outcome()];
     if (!report.has_daily()) continue;
     reels.insert(report.labels.reel);
     seconds += seconds_of(report);

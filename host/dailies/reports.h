@@ -39,6 +39,10 @@ struct ClipReport {
   bool retryable = false;
 
   bool has_daily() const { return status != Status::Failed && status != Status::Planned; }
+  // "done", "damaged" or "failed". Logs give this, so that a rerun's are those of the first run.
+  std::string_view outcome() const {
+    return !has_daily() ? "failed" : damage.empty() ? "done" : "damaged";
+  }
 
   // Runs `work`, and makes whatever it throws this clip's error.
   void attempt(const std::function<void()>& work);

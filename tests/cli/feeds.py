@@ -48,7 +48,17 @@ def report_of(process, code=0):
 
 
 def frames_so_far(path):
-    command = ["ffprobe", "-v", "quiet", "-select_streams", "v", "-show_entries", "packet=size", "-of", "csv=p=0"]
+    command = [
+        "ffprobe",
+        "-v",
+        "quiet",
+        "-select_streams",
+        "v",
+        "-show_entries",
+        "packet=size",
+        "-of",
+        "csv=p=0",
+    ]
     return len(subprocess.run([*command, path], capture_output=True, check=False).stdout.split())
 
 
