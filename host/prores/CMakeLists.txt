@@ -8,5 +8,3 @@ rushes_library(prores
           row_decoder.cpp slice_encoder.cpp
   USES prores_format
   PRIVATE rushes_highway)
-
-target_sources(rushes_colour PRIVATE ../colour/guards.cpp)

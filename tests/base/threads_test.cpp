@@ -50,6 +50,11 @@ TEST(Cores, TheTightestCgroupQuotaHolds) {
   mount.write("cpu/cpu.cfs_quota_us", "100000\n");
   mount.write("cpu/cpu.cfs_period_us", "100000\n");
   EXPECT_EQ(cgroup_core_quota(mount.path(), ""), 1);
+
+  const ScratchFolder version1;
+  version1.write("cpu/service/cpu.cfs_quota_us", "200000\n");
+  version1.write("cpu/service/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(cgroup_core_quota(version1.path(), "/service/child"), 2);
 }
 
 }  // namespace
