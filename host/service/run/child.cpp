@@ -39,7 +39,8 @@ Pipe make_pipe() {
 }
 
 // Output, messages and progress: descriptors 1, 2 and 3.
-using Pipes = std::array<Pipe, 3>;
+constexpr std::size_t kPipes = 3;
+using Pipes = std::array<Pipe, kPipes>;
 
 // Other threads may hold locks at the fork, so this makes only system calls.
 [[noreturn]] void become_child(char* const* arguments, char* const* environment, const Pipes& pipes,
@@ -97,7 +98,7 @@ class Child {
     if (id_ == 0) become_child(arguments.data(), environment.data(), pipes_, call.sandbox, parent);
     if (id_ < 0) throw file_error("run", call.arguments[0], errno);
     setpgid(id_, id_);
-    for (std::size_t i = 0; i < pipes_.size(); ++i) {
+    for (std::size_t i = 0; i < kPipes; ++i) {
       pipes_[i].writing.close();
       polled_[i] = {pipes_[i].reading.descriptor(), POLLIN, 0};
     }
@@ -133,7 +134,7 @@ class Child {
 
   void read_pipes() {
     std::string* const into[] = {&result_.output, &result_.last_messages, &progress_};
-    for (std::size_t i = 0; i < polled_.size(); ++i) {
+    for (std::size_t i = 0; i < kPipes; ++i) {
       if (polled_[i].revents == 0) continue;
       char bytes[16384];
       const ssize_t count = read(polled_[i].fd, bytes, sizeof bytes);
@@ -167,7 +168,7 @@ class Child {
 
   const ChildCall& call_;
   Pipes pipes_{make_pipe(), make_pipe(), make_pipe()};
-  std::array<pollfd, 3> polled_{};
+  std::array<pollfd, kPipes> polled_{};
   pid_t id_ = 0;
   bool reaped_ = false;
   std::string progress_;
