@@ -31,11 +31,12 @@ class Cost:
 def convert(build: Path, card: Path, out: Path, logs: bool, *options: str) -> Cost:
     shutil.rmtree(out, ignore_errors=True)
     os.sync()
-    command = [build / "rushes", "convert", "-q", card, "--from", "llog", "-o", out, *options]
+    command: list[str | Path] = [build / "rushes", "convert", "-q", card, "--from", "llog"]
+    command += ["-o", out, *options]
     if logs:
         command += ["--mhl", "--ale", out / "day.ale", "--report", out / "day.html"]
     # A child of this process would start with its peak memory.
-    timed = ["/usr/bin/time", "-f", "%e %U %S %M", *command]
+    timed: list[str | Path] = ["/usr/bin/time", "-f", "%e %U %S %M", *command]
     said = subprocess.run(timed, capture_output=True, text=True, check=True).stderr
     seconds, user, system, kilobytes = map(float, said.splitlines()[-1].split())
     return Cost(seconds, user + system, kilobytes / 1000)

@@ -54,7 +54,9 @@ def stamp_of(source: str, flags: list[str], version: str, cache: Path) -> Path:
 def complaints_about(source: str, flags: list[str]) -> str:
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", source, "--", *flags]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
-    return "" if result.returncode == 0 else result.stdout or result.stderr
+    if result.returncode == 0:
+        return ""
+    return result.stdout or result.stderr or f"{source}: clang-tidy was killed\n"
 
 
 @functools.cache

@@ -56,7 +56,7 @@ struct BurnIn {
 };
 
 // How clips are to be converted. An empty optional leaves the choice to the clip.
-struct ConvertOptions {
+struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): grouped by subject
   std::string output = "dailies/";
 
   std::optional<ColourSpace> from;
