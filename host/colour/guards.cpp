@@ -136,8 +136,8 @@ class Planner {
     const Step& step = steps_[i];
     if (bends_channels(step)) return take_bends(i);
     if (const auto* affine = std::get_if<Affine>(&step)) {
-      // Codes become signals with no more than kSourceDrift.
       is_positive_ = is_positive_ && only_adds(*affine);
+      // Codes become signals with no more than kSourceDrift.
       if (i > 0 || !from_codes(*affine))
         drift_ = after_matrix(drift_, affine->matrix, !is_positive_);
     } else if (const auto* decode = std::get_if<step::Decode>(&step)) {
@@ -204,7 +204,8 @@ class Planner {
   // Doubts values at which `steps` would magnify the drift past `tolerance`. The brighter the
   // pixel, the wider that stretch, so it is found for each brightness and bounded by two lines.
   void guard_slopes(int before, std::span<const Step> steps, double tolerance, bool relative) {
-    const std::vector<Cell> cells = cells_of(steps, drift_.fixed, relative);
+    // A matrix of zeros, such as a CDL's slope may be, leaves no drift to space the probes by.
+    const std::vector<Cell> cells = cells_of(steps, std::max(drift_.fixed, 1e-15), relative);
     Line low;
     Line high;
     double least_peak = -1;

@@ -182,6 +182,13 @@ TEST_P(ColourKernel, ALookWithACliff) {
   });
 }
 
+TEST_P(ColourKernel, ACdlThatLeavesNothingOfThePicture) {
+  Grade colours = grade("llog", "pq");
+  colours.exposure_stops = 1;
+  colours.cdl = Cdl{{0, 0, 0}, {0, 0.3, 0.6}, {0.5, 1, 2}, 0};
+  expect_match(describe({.width = 20, .height = 2, .depth = 12}, "ffv1", colours));
+}
+
 TEST_P(ColourKernel, NumbersThatAreNoneStayInsideTables) {
   constexpr double kHalfOfVideoRange = (16 + 235) * 128;
   Grade colours = grade("pq", "rec709");
