@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-from media import BUILD, convert, frame_count, pattern
+from media import BUILD, convert, frame_count, pattern, run
 
 
 def test_cmake_install():
@@ -14,6 +14,10 @@ def test_cmake_install():
 def test_the_debian_package():
     subprocess.run(["cpack", "--config", BUILD / "CPackConfig.cmake"], check=True)
     (package,) = Path().glob("rushes_*.deb")
-    assert b"libavcodec" in subprocess.check_output(["dpkg-deb", "--field", package, "Depends"])
+    needs = subprocess.check_output(["dpkg-deb", "--field", package, "Depends"])
+    systems_ffmpeg = "RUSHES_FFMPEG_ROOT:PATH=\n" in (BUILD / "CMakeCache.txt").read_text()
+    assert (b"libavcodec" in needs) == systems_ffmpeg
     subprocess.run(["dpkg-deb", "--extract", package, "root"], check=True)
     assert frame_count(convert(pattern("a.mov"), program="root/usr/bin/rushes")["outputs"][0]) == 5
+    for command in ("match", "serve"):
+        assert command in run(command, "--help", program="root/usr/bin/rushes").stdout
