@@ -1,6 +1,6 @@
 # With 3.25 here, Debian 12's FindCUDAToolkit fails on a library that CUDA 13 no longer has.
 cmake_minimum_required(VERSION 3.24)
-project(rushes VERSION 0.1.0 LANGUAGES CXX
+project(rushes VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Converts log camera originals to Rec.709 dailies")
 
 option(RUSHES_CUDA "Build the CUDA back end if nvcc is found" ON)

@@ -73,7 +73,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: node
-          image: rushes:0.1.0
+          image: rushes:1.0.0
           args: [serve, --listen, "0.0.0.0:8709", --watch, /ingest, -o, /dailies, --jobs, "0",
                  --nats, "nats://rushes-nats:4222"]
           envFrom:
@@ -133,7 +133,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: worker
-          image: rushes:0.1.0
+          image: rushes:1.0.0
           args: [worker, --root, /ingest, -o, /dailies, --drain, "60",
                  --nats, "nats://rushes-nats:4222"]
           env:
