@@ -395,7 +395,7 @@ def test_wrong_levels_are_noticed_after_a_bright_start():
 
 
 def test_the_manuals_camera_table_is_the_programs():
-    page = (Path(__file__).parents[2] / "docs" / "cameras.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "colour.md").read_text()
     for row in json.loads(run("list", "cameras", "--json").stdout)["cameras"]:
         cells = [
             f"`{row['id']}`",
