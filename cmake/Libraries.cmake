@@ -11,16 +11,42 @@ if(RUSHES_WERROR)
 endif()
 target_compile_options(rushes_settings INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
 
+if(RUSHES_SANITIZE)
+  set(sanitize -fsanitize=${RUSHES_SANITIZE} -fno-sanitize-recover=all)
+  target_compile_options(rushes_settings INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${sanitize};-O1;-g1>")
+  target_link_options(rushes_settings INTERFACE ${sanitize})
+endif()
+
 # Only the kernels gain from -O3, and they ask for it. Elsewhere it just slows the build.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
-# rushes_library(NAME SOURCES ... [USES ...] [PRIVATE ...]) makes the target rushes_NAME. USES names
-# other folders' targets without the prefix, and PRIVATE outside libraries.
+# Most of a compilation goes on library headers and their templates, so a target's sources in one
+# folder are compiled as one, a dozen at most. Their private names must therefore differ.
+function(rushes_compile_together target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RUSHES_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "^[a-z].*\\.cpp$")
+  foreach(source ${sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    string(MAKE_C_IDENTIFIER "in_${folder}" folder)
+    list(LENGTH ${folder} earlier)
+    list(APPEND ${folder} ${source})
+    math(EXPR part "${earlier} / 12")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}${part})
+  endforeach()
+endfunction()
+
+# rushes_library(NAME SOURCES ... [USES ...] [PRIVATE ...] [APART]) makes the target rushes_NAME.
+# USES names other folders' targets without the prefix, and PRIVATE outside libraries. APART keeps
+# kernels from being compiled together.
 function(rushes_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;USES;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "APART" "" "SOURCES;USES;PRIVATE" ${ARGN})
   list(TRANSFORM ARG_USES PREPEND rushes_)
   add_library(rushes_${name} STATIC ${ARG_SOURCES})
   target_link_libraries(rushes_${name} PUBLIC rushes_settings ${ARG_USES} PRIVATE ${ARG_PRIVATE})
+  if(NOT ARG_APART)
+    rushes_compile_together(rushes_${name})
+  endif()
 endfunction()
 
 # rushes_helper(NAME SOURCES ... USES ...) makes rushes-NAME, which rushes runs for some commands.
@@ -30,6 +56,7 @@ function(rushes_helper name)
   add_executable(rushes-${name} ${ARG_SOURCES})
   target_link_libraries(rushes-${name} PRIVATE rushes_arguments ${ARG_USES})
   set_target_properties(rushes-${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  rushes_compile_together(rushes-${name})
   add_dependencies(rushes rushes-${name})
   install(TARGETS rushes-${name} DESTINATION libexec/rushes)
 endfunction()

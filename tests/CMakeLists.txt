@@ -17,13 +17,16 @@ rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda prores)
 add_executable(unit_tests
   base/publish_test.cpp base/text_test.cpp base/threads_test.cpp
   colour/published_values_test.cpp colour/resampling_test.cpp
-  frame/timecode_test.cpp)
+  frame/timecode_test.cpp io/backlog_test.cpp)
+rushes_compile_together(unit_tests)
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-foreach(folder editorial fuzz match service)
-  add_subdirectory(${folder})
-endforeach()
+add_subdirectory(service)
+# These bring ASan, which cannot join TSan.
+if(NOT RUSHES_SANITIZE MATCHES thread)
+  add_subdirectory(fuzz)
+endif()
 
 if(RUSHES_HAS_CUDA)
   add_subdirectory(cuda)

@@ -1,4 +1,7 @@
 rushes_library(base
   SOURCES cores.cpp digest.cpp error.cpp file.cpp html.cpp log.cpp publish.cpp stop.cpp text.cpp
+          version.cpp
   PRIVATE spdlog::spdlog PkgConfig::xxhash)
 target_link_libraries(rushes_base PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+set_source_files_properties(version.cpp PROPERTIES
+  COMPILE_DEFINITIONS RUSHES_VERSION="${PROJECT_VERSION}")

@@ -14,7 +14,7 @@
 namespace rushes {
 namespace {
 
-constexpr int kFrames = 8;
+constexpr int kMadeFrames = 8;
 
 File memory_file() {
   const int descriptor = memfd_create("rushes-bench", MFD_CLOEXEC);
@@ -39,7 +39,7 @@ MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_fil
 
   const SyntheticFootage footage(format.layout);
   const auto writer = open_movie(format, {}, file_);
-  for (int i = 0; i < kFrames; ++i) {
+  for (int i = 0; i < kMadeFrames; ++i) {
     throw_if_stopped();
     const Picture picture = footage.frame(i);
     writer->write_frame(is_prores ? OutputFrame{.packet = encoder.encode(picture, pool)}

@@ -1,10 +1,10 @@
 rushes_library(arguments SOURCES arguments.cpp USES options)
 target_link_libraries(rushes_arguments PUBLIC CLI11::CLI11)
-target_compile_definitions(rushes_arguments PUBLIC RUSHES_VERSION="${PROJECT_VERSION}")
 
 add_library(rushes_cli OBJECT bench.cpp convert.cpp describe.cpp doctor.cpp helpers.cpp list.cpp
             live.cpp live_progress.cpp lut.cpp main.cpp probe.cpp progress.cpp)
 target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies rushes_live rushes_arguments)
+rushes_compile_together(rushes_cli)
 
 add_executable(rushes)
 target_link_libraries(rushes PRIVATE rushes_cli rushes_cuda)

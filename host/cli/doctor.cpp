@@ -3,6 +3,7 @@
 #include "host/base/cores.h"
 #include "host/base/error.h"
 #include "host/base/json.h"
+#include "host/base/version.h"
 #include "host/cli/commands.h"
 #include "host/cli/describe.h"
 #include "host/cpu/targets.h"
@@ -76,8 +77,8 @@ struct Findings {
 }  // namespace
 
 int doctor(const Call& call) {
-  Findings findings{{{"rushes", RUSHES_VERSION}, {"libav", libav_description()}}};
-  Json json{{"version", RUSHES_VERSION}, {"libav", libav_description()}};
+  Findings findings{{{"rushes", program_version()}, {"libav", libav_description()}}};
+  Json json{{"version", program_version()}, {"libav", libav_description()}};
   json["cpu"] = findings.examine_cpu();
   json["cuda"] = findings.examine_cuda();
   json["healthy"] = findings.healthy;

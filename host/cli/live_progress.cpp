@@ -9,7 +9,7 @@ namespace rushes::cli {
 namespace {
 
 constexpr double kStatusPeriodSeconds = 0.2;
-constexpr double kLinePeriodSeconds = 10;
+constexpr double kLiveLinePeriodSeconds = 10;
 constexpr std::string_view kWayOut =
     "Use a smaller --size or a lighter --codec, or raise --latency to ride out short stalls";
 
@@ -24,7 +24,7 @@ LiveProgress::LiveProgress(std::string source, Ratio rate, double latency_second
       rate_(rate),
       latency_seconds_(latency_seconds),
       columns_(log::terminal_columns()),
-      next_show_seconds_(columns_ > 0 ? 0 : kLinePeriodSeconds) {}
+      next_show_seconds_(columns_ > 0 ? 0 : kLiveLinePeriodSeconds) {}
 
 std::string LiveProgress::length(const LiveFigures& figures) const {
   return fmt::format("{}, {} frames",
@@ -36,7 +36,7 @@ void LiveProgress::show(const LiveFigures& figures) {
   const double seconds = stopwatch_.seconds();
   if (figures.dropped > dropped_told_ && seconds >= next_warning_seconds_) {
     dropped_told_ = figures.dropped;
-    next_warning_seconds_ = seconds + kLinePeriodSeconds;
+    next_warning_seconds_ = seconds + kLiveLinePeriodSeconds;
     log::warning(fmt::format("{}: rushes is falling behind the feed, and {} dropped so far. {}",
                              source_, frames_were(figures.dropped), kWayOut));
   }
@@ -46,7 +46,7 @@ void LiveProgress::show(const LiveFigures& figures) {
                  "so its sender is made to wait, and no frame is dropped");
   }
   if (seconds < next_show_seconds_ || log::verbosity() == log::Verbosity::Quiet) return;
-  next_show_seconds_ = seconds + (columns_ > 0 ? kStatusPeriodSeconds : kLinePeriodSeconds);
+  next_show_seconds_ = seconds + (columns_ > 0 ? kStatusPeriodSeconds : kLiveLinePeriodSeconds);
   const std::string line = fmt::format("  recording {}, latency {} ms, {} dropped", length(figures),
                                        figures.latency, figures.dropped);
   if (columns_ == 0) return log::info(line);

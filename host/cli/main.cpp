@@ -3,6 +3,7 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
+#include "host/base/version.h"
 #include "host/cli/arguments.h"
 #include "host/cli/commands.h"
 #include "host/cli/helpers.h"
@@ -44,7 +45,7 @@ double positive_fraction(const std::string& option, const std::string& text) {
 class CommandLine {
  public:
   CommandLine() {
-    app_.set_version_flag("--version", "rushes " RUSHES_VERSION);
+    app_.set_version_flag("--version", "rushes " + program_version());
     app_.require_subcommand(0, 1);
 
     CLI::App& converting = add_command("convert", "Convert clips to dailies", convert);

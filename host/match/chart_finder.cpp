@@ -11,7 +11,7 @@ namespace {
 constexpr int kFewestPatches = 16;
 constexpr int kFewestGreys = 6;
 // More than the largest charts have.
-constexpr int kMostPatches = 400;
+constexpr int kLargestLattice = 400;
 constexpr std::size_t kMostCandidates = 6;
 
 // Column and row, counted from wherever the search began.
@@ -60,7 +60,7 @@ Lattice grow(const Patch& seed, const std::vector<Point>& first_steps,
   Lattice lattice{{{0, 0}, &seed}};
   std::set<const Patch*> taken{&seed};
   std::deque<std::pair<Index, std::vector<Point>>> waiting{{{0, 0}, first_steps}};
-  for (; !waiting.empty() && lattice.size() <= kMostPatches; waiting.pop_front()) {
+  for (; !waiting.empty() && lattice.size() <= kLargestLattice; waiting.pop_front()) {
     const auto& [index, steps] = waiting.front();
     const Patch& here = *lattice.at(index);
     for (std::size_t axis = 0; axis < steps.size(); ++axis) {
@@ -157,7 +157,7 @@ std::vector<Chart> find_charts(const Image& image) {
       if (const Lattice grid = grow(seed, steps, patches); grid.size() >= kFewestPatches) {
         for (const auto& [index, patch] : grid) ++tries[patch];
         Chart chart = read_lattice(image, ceiling, grid);
-        if (is_colour_chart(chart, grid)) found.emplace(kMostPatches + grid.size(), chart);
+        if (is_colour_chart(chart, grid)) found.emplace(kLargestLattice + grid.size(), chart);
       }
     }
     for (const Point step : steps) {

@@ -3,7 +3,7 @@ rushes_library(prores_format
   SOURCES format/decoding.cpp format/encoding.cpp format/frame.cpp
   USES frame)
 
-rushes_library(prores
+rushes_library(prores APART
   SOURCES code_tables.cpp decoder.cpp encoder.cpp level_reader.cpp rate_control.cpp
           row_decoder.cpp slice_encoder.cpp
   USES prores_format

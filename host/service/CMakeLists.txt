@@ -1,6 +1,5 @@
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CURL REQUIRED)
-find_package(OpenSSL REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_library(RUSHES_NATS nats REQUIRED)
 

@@ -4,9 +4,9 @@ namespace rushes::camera {
 namespace {
 
 constexpr int kMakeTag = 0x010f;
-constexpr int kModelTag = 0x0110;
+constexpr int kExifModelTag = 0x0110;
 constexpr int kExifTag = 0x8769;
-constexpr int kIsoTag = 0x8827;
+constexpr int kExifIsoTag = 0x8827;
 constexpr std::uint64_t kEntryBytes = 12;
 
 }  // namespace
@@ -69,8 +69,8 @@ Directory Directory::maker_note(int skip) const {
 }
 
 void Directory::describe_camera(CameraFacts& facts) const {
-  facts.note_camera(bytes(kMakeTag), bytes(kModelTag));
-  facts.note_iso(exif().integer(kIsoTag).value_or(0));
+  facts.note_camera(bytes(kMakeTag), bytes(kExifModelTag));
+  facts.note_iso(exif().integer(kExifIsoTag).value_or(0));
 }
 
 }  // namespace rushes::camera

@@ -19,10 +19,19 @@ constexpr std::size_t kMostPreviewPackets = 600;
 constexpr std::size_t kMostSoundBytes = std::size_t{256} << 20U;
 constexpr std::size_t kMostAges = 10000;
 
+bool frames_stand_alone(const AVStream& stream) {
+  const AVCodecDescriptor* codec = avcodec_descriptor_get(stream.codecpar->codec_id);
+  return codec != nullptr && (codec->props & AV_CODEC_PROP_INTRA_ONLY) != 0;
+}
+
+std::size_t memory_of(const AVPacket& packet) { return packet.size + 2 * sizeof packet; }
+
+}  // namespace
+
 // A copy of a feed's streams as they were at its start, which the receiving thread cannot change.
-class Description : public Streams {
+class StreamsAtStart : public Streams {
  public:
-  explicit Description(const Streams& original) {
+  explicit StreamsAtStart(const Streams& original) {
     format_ = avformat_alloc_context();
     if (format_ == nullptr) throw std::bad_alloc();
     format_->iformat = original.format().iformat;
@@ -33,7 +42,7 @@ class Description : public Streams {
       libav::copy_stream(original.stream(i), *copy);
     }
   }
-  ~Description() override {
+  ~StreamsAtStart() override {
     // No demuxer was opened, so none must be closed.
     format_->iformat = nullptr;
     avformat_free_context(format_);
@@ -42,15 +51,6 @@ class Description : public Streams {
   bool is_live() const override { return true; }
   bool read(AVPacket& /*packet*/) override { return false; }
 };
-
-bool frames_stand_alone(const AVStream& stream) {
-  const AVCodecDescriptor* codec = avcodec_descriptor_get(stream.codecpar->codec_id);
-  return codec != nullptr && (codec->props & AV_CODEC_PROP_INTRA_ONLY) != 0;
-}
-
-std::size_t memory_of(const AVPacket& packet) { return packet.size + 2 * sizeof packet; }
-
-}  // namespace
 
 class Feed::State {
  public:
@@ -73,7 +73,7 @@ class Feed::State {
   std::atomic<bool> closing = false;
   Stopwatch clock;
   Connection connection;
-  const Description description;
+  const StreamsAtStart description;
   const int video;
   const bool intra;
 
@@ -154,10 +154,10 @@ class Feed::State {
   std::jthread receiver;  // last, so that it ends first
 };
 
-class Feed::State::Reader final : public Description {
+class Feed::State::Reader final : public StreamsAtStart {
  public:
   Reader(State& feed, Tap tap)
-      : Description(static_cast<const Streams&>(feed.description)), feed_(feed), tap_(tap) {}
+      : StreamsAtStart(static_cast<const Streams&>(feed.description)), feed_(feed), tap_(tap) {}
 
   bool must_wait() const override {
     const std::lock_guard lock(feed_.mutex);

@@ -13,8 +13,8 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostBytes = std::size_t{64} << 20U;
-constexpr std::string_view kExportAgain = "Correct it, or export the file again.";
+constexpr std::size_t kMostCdlBytes = std::size_t{64} << 20U;
+constexpr std::string_view kCorrectOrExport = "Correct it, or export the file again.";
 
 // `where` names the value, for an error.
 std::vector<double> numbers_in(std::string_view text, std::size_t count, const std::string& where) {
@@ -27,12 +27,12 @@ std::vector<double> numbers_in(std::string_view text, std::size_t count, const s
     const std::optional<double> number = parse_number(word);
     if (!number || std::abs(*number) > 1000)
       throw Error(fmt::format("{} holds '{}', which is not a number of a CDL", where, word),
-                  kExportAgain);
+                  kCorrectOrExport);
     numbers.push_back(*number);
   }
   if (numbers.size() != count)
     throw Error(fmt::format("{} has {} numbers, not {}", where, numbers.size(), count),
-                kExportAgain);
+                kCorrectOrExport);
   return numbers;
 }
 
@@ -77,7 +77,7 @@ std::vector<CdlEntry> from_xml(std::string_view text, bool& for_every_clip) {
   if (const auto parsed = xml::parse(document, text); !parsed) {
     const auto line = 1 + std::ranges::count(text.substr(0, parsed.offset), '\n');
     throw Error(fmt::format("line {} is not well-formed XML ({})", line, parsed.description()),
-                kExportAgain);
+                kCorrectOrExport);
   }
   const std::vector<pugi::xml_node> corrections = xml::find_all(document, "ColorCorrection");
   // A collection is looked up by id; a lone decision names its clip, if at all, in a MediaRef.
@@ -172,7 +172,7 @@ std::optional<bool> overlaps(const CdlEntry& entry, const CdlFile::Clip& clip) {
 }  // namespace
 
 CdlFile::CdlFile(const std::string& path) {
-  const std::string text = read_text_file(path, kMostBytes);
+  const std::string text = read_text_file(path, kMostCdlBytes);
   const std::string_view start = trimmed(text);
   const bool is_ale =
       lower_case(path).ends_with(".ale") || lower_case(start.substr(0, 7)) == "heading";
@@ -187,7 +187,7 @@ CdlFile::CdlFile(const std::string& path) {
                   entry.cdl.saturation}) < 0) {
       throw Error(fmt::format("the decision {} has a negative slope, power or saturation",
                               entry.cdl.text()),
-                  kExportAgain);
+                  kCorrectOrExport);
     }
   }
 }

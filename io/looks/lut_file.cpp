@@ -15,7 +15,7 @@ namespace rushes {
 namespace {
 
 // The largest cube, written generously.
-constexpr std::size_t kMostBytes = std::size_t{128} << 20U;
+constexpr std::size_t kMostLutBytes = std::size_t{128} << 20U;
 // The rest of a plan needs room too.
 constexpr std::size_t kMostSteps = 14;
 
@@ -177,7 +177,7 @@ LoadedLook load_lut(const std::string& path, std::optional<Packing> in_levels,
                     std::optional<Packing> out_levels) {
   constexpr Named<StrictLut (*)(std::string_view)> kFormats[] = {
       {".cube", strict_cube}, {".3dl", strict_3dl}, {".clf", strict_clf}};
-  const std::string text = read_text_file(path, kMostBytes);
+  const std::string text = read_text_file(path, kMostLutBytes);
   const auto* format = find_id(kFormats, std::filesystem::path(path).extension().native());
   if (format == nullptr)
     throw Error("its name does not end in .cube, .3dl or .clf",

@@ -10,7 +10,7 @@
 namespace rushes {
 namespace {
 
-constexpr int kBufferBytes = 32768;
+constexpr int kReadBufferBytes = 32768;
 constexpr int kMostErrorsInARow = 10000;
 
 // Playlists and scripts (concat, hls and the like) are left out: they exist to open other files.
@@ -28,7 +28,7 @@ Input::Input(const std::string& path, std::span<const std::string> continued_in)
   files_.push_back(File::open(path));
   for (const std::string& next : continued_in) files_.push_back(File::open(next));
   libav::capture_messages();
-  bytes_ = libav::open_bytes(kBufferBytes, this, read_bytes, seek);
+  bytes_ = libav::open_bytes(kReadBufferBytes, this, read_bytes, seek);
   confine(bytes_.get(), kFormats);
 
   if (avformat_open_input(&format_, "", nullptr, nullptr) < 0) {

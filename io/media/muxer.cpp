@@ -11,7 +11,7 @@
 namespace rushes {
 namespace {
 
-constexpr int kBufferBytes = 65536;
+constexpr int kWriteBufferBytes = 65536;
 constexpr std::int64_t kWriteBackBytes = 8 << 20;
 
 void write_to_pipe(const File& pipe, ByteSpan bytes) {
@@ -48,9 +48,9 @@ Muxer::Muxer(const char* format_name, const File& file, Delivery delivery)
     if (whence == AVSEEK_SIZE) return muxer.disk_failure_.guard([&] { return muxer.file_.size(); });
     return whence == SEEK_SET ? muxer.position_ = offset : AVERROR(EINVAL);
   };
-  auto* buffer = static_cast<std::uint8_t*>(av_malloc(kBufferBytes));
+  auto* buffer = static_cast<std::uint8_t*>(av_malloc(kWriteBufferBytes));
   if (buffer == nullptr) throw std::bad_alloc();
-  bytes_ = libav::own(avio_alloc_context(buffer, kBufferBytes, 1, this, nullptr, write,
+  bytes_ = libav::own(avio_alloc_context(buffer, kWriteBufferBytes, 1, this, nullptr, write,
                                          delivery == Delivery::Stream ? nullptr : +seek));
   libav::check(avformat_alloc_output_context2(&format_, nullptr, format_name, nullptr),
                "start the file");
@@ -73,7 +73,7 @@ void Muxer::allow_reading_back() {
     return whence == SEEK_SET ? static_cast<Muxer*>(self)->read_position_ = offset
                               : AVERROR(EINVAL);
   };
-  read_back_ = libav::open_bytes(kBufferBytes, this, read, seek);
+  read_back_ = libav::open_bytes(kWriteBufferBytes, this, read, seek);
   format_->opaque = this;
   format_->io_open = [](AVFormatContext* format, AVIOContext** bytes, const char*, int flags,
                         AVDictionary**) {
@@ -107,7 +107,7 @@ void Muxer::write(AVPacket& packet, const AVStream& stream, AVRational time_base
   packet.stream_index = stream.index;
   av_packet_rescale_ts(&packet, time_base, stream.time_base);
   // A frame goes to the file as it is, without a copy through the buffer.
-  bytes_->direct = packet.size > kBufferBytes ? 1 : 0;
+  bytes_->direct = packet.size > kWriteBufferBytes ? 1 : 0;
   // QuickTime's tracks are independent, so no frame need wait there for its sound. Live, only MXF's
   // must.
   const std::string_view name = format_->oformat->name;

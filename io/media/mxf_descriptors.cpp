@@ -1,4 +1,5 @@
 #include "io/media/mxf_descriptors.h"
+#include "host/base/version.h"
 
 #include <numeric>
 
@@ -158,7 +159,7 @@ Items mono_sound_items(int sample_rate, int sample_bytes) {
 
 Items identification_items(const std::string& generation, const std::string& creation_time) {
   return {{kGenerationId, generation},     {kCompanyName, text("rushes")},
-          {kProductName, text("rushes")},  {kVersionText, text(RUSHES_VERSION)},
+          {kProductName, text("rushes")},  {kVersionText, text(program_version())},
           {kProductId, id_from("rushes")}, {kModificationDate, timestamp(creation_time)}};
 }
 

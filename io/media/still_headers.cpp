@@ -13,7 +13,7 @@ namespace {
 
 // In all three formats the record follows this, and ends at its closing brace.
 constexpr std::string_view kRecordMark = "rushes record: ";
-constexpr std::size_t kHeaderBytes = 8192;
+constexpr std::size_t kStillHeaderBytes = 8192;
 
 std::uint8_t* at(std::string& file, std::size_t offset) {
   return reinterpret_cast<std::uint8_t*>(&file.at(offset));
@@ -120,7 +120,7 @@ std::string still_file(ByteSpan coded, const OutputFormat& format, std::int64_t 
 }
 
 std::string record_in_still(const File& file) {
-  const std::string header = file.read_text_at(0, kHeaderBytes);
+  const std::string header = file.read_text_at(0, kStillHeaderBytes);
   const std::size_t mark = header.find(kRecordMark);
   if (mark == std::string::npos) return {};
   const std::size_t start = mark + kRecordMark.size();

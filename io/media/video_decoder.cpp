@@ -18,7 +18,7 @@ namespace {
 
 // More frame threads add memory, and no speed.
 constexpr int kMostThreads = 16;
-constexpr int kMostErrorsInARow = 1000;
+constexpr int kMostBadPacketsInARow = 1000;
 
 // The frame that this decoding thread last started.
 thread_local std::int64_t frame_in_hand = AV_NOPTS_VALUE;
@@ -121,7 +121,7 @@ VideoDecoder::Frame VideoDecoder::receive() {
   auto frame = libav::own(av_frame_alloc());
   for (int errors = 0;; ++errors) {
     const int status = avcodec_receive_frame(context_.get(), frame.get());
-    if (status == AVERROR(EAGAIN) || status == AVERROR_EOF || errors == kMostErrorsInARow)
+    if (status == AVERROR(EAGAIN) || status == AVERROR_EOF || errors == kMostBadPacketsInARow)
       return {};
     note(status);
     if (status == 0) break;

@@ -9,6 +9,7 @@
 
 #include "host/base/error.h"
 #include "host/base/publish.h"
+#include "host/base/version.h"
 
 namespace rushes::mhl {
 namespace {
@@ -65,7 +66,7 @@ std::string manifest_text(const Manifest& manifest, const std::string& date) {
   gethostname(host, sizeof host - 1);
   const std::string creator =
       line(2, "creationdate", date) + line(2, "hostname", plain_name(host, '-')) +
-      line(2, "tool", "rushes", attribute("version", RUSHES_VERSION)) +
+      line(2, "tool", "rushes", attribute("version", program_version())) +
       (manifest.comment.empty() ? "" : line(2, "comment", manifest.comment));
   const auto folder_hash = [&](std::string_view kind, const std::string& digest) {
     return block(3, kind, line(4, "xxh128", digest, attribute("hashdate", date)));

@@ -18,6 +18,7 @@ target_link_libraries(rushes_cuda_emulated PUBLIC ${uses} PRIVATE Boost::context
 
 add_executable(emulated_tests emulation_test.cpp pipeline_test.cpp ../kernels/executor.cpp)
 target_link_libraries(emulated_tests PRIVATE rushes_kernel_tests rushes_cuda_emulated)
+rushes_compile_together(emulated_tests)
 gtest_discover_tests(emulated_tests TEST_PREFIX emulated. NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 # The whole program, with the emulation for a GPU.

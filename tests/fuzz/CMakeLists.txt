@@ -13,6 +13,8 @@ function(rushes_fuzz_target name)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(fuzz_${name} PRIVATE ${sanitizers} -O1 -g1)
   target_link_libraries(fuzz_${name} PRIVATE ${ARG_USES} GTest::gtest_main ${sanitizers})
+  # The libraries hold the same functions, unchecked. The first definition wins.
+  target_link_options(fuzz_${name} PRIVATE LINKER:--allow-multiple-definition)
   add_test(NAME fuzz.${name} COMMAND fuzz_${name})
 endfunction()
 

@@ -7,6 +7,7 @@
 #include "host/base/file.h"
 #include "host/base/log.h"
 #include "host/base/stop.h"
+#include "host/base/version.h"
 #include "host/cli/arguments.h"
 #include "host/cli/exit_codes.h"
 #include "host/service/node.h"
@@ -67,7 +68,7 @@ std::string host_name() {
 class CommandLine {
  public:
   CommandLine() {
-    settings_.version = RUSHES_VERSION;
+    settings_.version = program_version();
     settings_.state = default_state();
     settings_.slots.name = host_name();
     settings_.token = take_secret("RUSHES_TOKEN");

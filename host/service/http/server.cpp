@@ -43,9 +43,9 @@ std::string head_of(const Response& response, bool keep_alive) {
   return head + "\r\n";
 }
 
-class Session;
-
 }  // namespace
+
+class Session;
 
 // Sockets and sessions belong to one thread; only handlers run on others.
 struct HttpServer::State {
@@ -62,8 +62,6 @@ struct HttpServer::State {
   Queue<std::function<void()>> work{kMostConnections};
   std::list<std::thread> threads;
 };
-
-namespace {
 
 class Session : public std::enable_shared_from_this<Session> {
  public:
@@ -213,8 +211,6 @@ class Session : public std::enable_shared_from_this<Session> {
   std::string unsent_;
   Then then_ = Then::Close;
 };
-
-}  // namespace
 
 void HttpServer::State::accept() {
   acceptor.async_accept([this](Failure failure, Tcp::socket socket) {

@@ -1,1 +1,0 @@
-target_sources(rushes_io PRIVATE frame_grabber.cpp match_file.cpp)

@@ -1,3 +1,0 @@
-add_executable(editorial_tests backlog_test.cpp)
-target_link_libraries(editorial_tests PRIVATE rushes_test_settings rushes_cuda)
-gtest_discover_tests(editorial_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
