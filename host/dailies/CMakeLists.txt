@@ -1,9 +1,9 @@
-# The service uses this without the rest.
-rushes_library(cards SOURCES cards.cpp USES base)
+# The service uses these without the rest.
+rushes_library(intake SOURCES cards.cpp settings.cpp USES io options)
 
 rushes_library(dailies
   SOURCES batch.cpp clip_output.cpp clip_runner.cpp clip_table.cpp describe.cpp destinations.cpp
           folder_walk.cpp free_space.cpp logs.cpp night_plan.cpp output_guard.cpp report_html.cpp
-          report_json.cpp reports.cpp settings.cpp setups.cpp sound_library.cpp sound_sync.cpp
+          report_json.cpp reports.cpp setups.cpp sound_library.cpp sound_sync.cpp
           sources.cpp spans.cpp survey.cpp
-  USES cards pipeline)
+  USES intake pipeline)

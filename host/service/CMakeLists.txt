@@ -22,7 +22,7 @@ rushes_library(service
           queue/database.cpp queue/job_queue.cpp queue/planning.cpp queue/roster.cpp queue/store.cpp
           run/child.cpp run/runner.cpp run/sandbox.cpp run/slots.cpp
           watch/completeness.cpp watch/scan.cpp watch/watcher.cpp
-  USES dailies
+  USES intake
   PRIVATE Boost::headers CURL::libcurl OpenSSL::Crypto SQLite::SQLite3 ${RUSHES_NATS})
 # The node only keeps the books, and more optimisation would double the time to build it.
 target_compile_options(rushes_service PRIVATE $<$<CONFIG:Release>:-Og>)
