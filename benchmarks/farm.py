@@ -74,7 +74,7 @@ class Farm:
         cores = sorted(os.sched_getaffinity(0))
         pinned = ["taskset", "-c", str(cores[number % len(cores)]), str(self.rushes)]
         self.start(f"worker {number}", [*pinned, "worker", *self.nats, *self.folders])
-        wait_for(lambda: len(self.call("GET", "/api/v1/status")["nodes"]) > number + 1)
+        wait_for(lambda: len(self.call("GET", "/api/v1/status")["workers"]) > number + 1)
 
     def open(
         self, method: str, path: str, body: object = None, key: str = ""

@@ -88,7 +88,7 @@ int bench(const Call& call) {
   const bool realtime = !keeps_up.empty() && short_of_it == 0;
   if (call.json)
     print(
-        json_document({{"backends", descriptions}, {"results", results}, {"realtime", realtime}}));
+        json_document({{"backends", descriptions}, {"results", results}, {"keeps_up", realtime}}));
   if (keeps_up.empty()) return kExitFailure;
   if (realtime || !call.require_realtime) return kExitSuccess;
   log::error(

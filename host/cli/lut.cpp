@@ -38,7 +38,7 @@ Transform scene_to_signal(const ColourSpace& from, const std::optional<Match>& m
 }
 
 Json as_json(const BakingError& error) {
-  return {{"largest", rounded(error.largest, 3)}, {"mean", rounded(error.mean, 4)}};
+  return {{"worst", rounded(error.largest, 3)}, {"mean", rounded(error.mean, 4)}};
 }
 
 }  // namespace
@@ -78,10 +78,11 @@ int lut(const Call& call) {
           {levels, "Settings:" + (graded.settings.empty() ? " defaults" : graded.settings)}));
 
   if (call.json) {
-    print(json_document(
-        {{"output", options.output},
-         {"size", call.lut_size},
-         {"error", {{"scene_colours", as_json(scenes)}, {"all_codes", as_json(anywhere)}}}}));
+    print(
+        json_document({{"output", options.output},
+                       {"size", call.lut_size},
+                       {"baking_error",
+                        {{"scene_colours", as_json(scenes)}, {"all_codes", as_json(anywhere)}}}}));
   } else if (log::verbosity() != log::Verbosity::Quiet) {
     print(fmt::format(
         "{}: {}, {} points\nError against the exact transform, in 10-bit codes:\n  scene colours  "

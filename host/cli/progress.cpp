@@ -114,11 +114,11 @@ void Progress::send(const std::string& clip, const Running& running) {
   if (descriptor_ < 0) return;
   next_send_seconds_ = stopwatch_.seconds() + kSendPeriodSeconds;
   const Json object{{"clip", clip},
-                    {"clip_frames", running.frames},
-                    {"clip_total", std::max(running.expected, running.frames)},
+                    {"frames_done", running.frames},
+                    {"frames", std::max(running.expected, running.frames)},
                     {"clips_done", clips_ended_},
                     {"clips", clips_},
-                    {"share", rounded(share(), 4)},
+                    {"progress", rounded(share(), 4)},
                     {"fps", rounded(fps(), 2)},
                     {"realtime", rounded(footage_seconds_ / stopwatch_.seconds(), 3)}};
   const std::string line = object.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -15,14 +15,14 @@ constexpr Named<BackendChoice> kBackends[] = {
     {"auto", BackendChoice::Auto}, {"cpu", BackendChoice::Cpu}, {"cuda", BackendChoice::Cuda}};
 constexpr Named<CodecChoice> kCodecChoices[] = {
     {"auto", CodecChoice::Auto}, {"native", CodecChoice::Native}, {"ffmpeg", CodecChoice::Ffmpeg}};
-constexpr Named<bool> kCdlSpaces[] = {{"camera", false}, {"acescct", true}};
+constexpr Named<bool> kCdlSpaces[] = {{"source", false}, {"acescct", true}};
 constexpr Named<ReelSource> kReelSources[] = {{"auto", ReelSource::Auto},
                                               {"metadata", ReelSource::Metadata},
                                               {"name", ReelSource::Name},
                                               {"clip", ReelSource::Clip},
                                               {"card", ReelSource::Card}};
 constexpr Named<Joining> kJoinings[] = {
-    {"auto", Joining::Auto}, {"never", Joining::Never}, {"touching", Joining::Touching}};
+    {"auto", Joining::Auto}, {"none", Joining::Never}, {"touching", Joining::Touching}};
 
 void remove_looks(ConvertOptions& options) {
   for (std::string* text : {&options.cdl, &options.cdl_id, &options.lut, &options.ocio,
@@ -74,7 +74,7 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.cdl = file_name(v); }, Reads},
     {"cdl-id", "Looks", "NAME", "Give this entry of the file to every clip",
      [](Options& o, Text v) { o.cdl_id = v; }},
-    {"cdl-space", "Looks", "SPACE", "Where the CDL acts: camera (its own log) or acescct",
+    {"cdl-space", "Looks", "SPACE", "Where the CDL acts: source (the camera's log) or acescct",
      [](Options& o, Text v) { o.cdl_in_acescct = choice(kCdlSpaces, v); }},
     {"lut", "Looks", "FILE", "A .cube, .3dl or .clf, in place of the rendering",
      [](Options& o, Text v) { o.lut = file_name(v); }, Reads},
@@ -110,7 +110,7 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.codec = &codec_named(v); }},
     {"container", "Output", "CONTAINER", "mov, mxf, mxf-atom, mp4 or mkv; by default, the codec's",
      [](Options& o, Text v) { o.container = choice_or_auto(kContainers, v); }},
-    {"size", "Output", "SIZE", "source, half, 1080p or WxH",
+    {"size", "Output", "SIZE", "source, half, 720p, 1080p, 2160p or WxH",
      [](Options& o, Text v) { set_size(o.size, v); }},
     {"fit", "Output", "FIT", "For a size of another shape: pad, crop or stretch",
      [](Options& o, Text v) { o.size.fit = choice(kFits, v); }},
@@ -156,10 +156,11 @@ constexpr Option kOptions[] = {
     {"sound-offset", "Clips", "OFFSET",
      "Lay the recorder's sound later: 2 (frames), -40ms, 96samples",
      [](Options& o, Text v) { o.sound_offset = sound_offset(v); }},
-    {"ltc", "Clips", "CHANNEL", "The camera's channel that holds timecode: auto, off or its number",
+    {"ltc", "Clips", "CHANNEL",
+     "The camera's channel that holds timecode: auto, none or its number",
      [](Options& o, Text v) {
-       o.ltc_channel = same_id(v, "auto") || same_id(v, "off") ? 0 : whole_number(v, 1, 1024);
-       if (same_id(v, "off")) o.ltc_channel.reset();
+       o.ltc_channel = same_id(v, "auto") || same_id(v, "none") ? 0 : whole_number(v, 1, 1024);
+       if (same_id(v, "none")) o.ltc_channel.reset();
      }},
 
     {"output", "Run", "PATH", "A folder (dailies/), or a file name for one clip",
@@ -171,7 +172,7 @@ constexpr Option kOptions[] = {
      Machine},
     {"sound", "Run", "FOLDER", "Broadcast WAV files to sync by timecode",
      [](Options& o, Text v) { o.sound.emplace_back(file_name(v)); }, Reads, true},
-    {"join", "Run", "WHICH", "Spanned clips: auto (as the card says), never or touching",
+    {"join", "Run", "WHICH", "Spanned clips: auto (as the card says), none or touching",
      [](Options& o, Text v) { o.joining = choice(kJoinings, v); }},
     {"overwrite", "Run", "", "Replace outputs that rushes made before",
      [](Options& o, Text v) { o.overwrite = is_on(v); }},

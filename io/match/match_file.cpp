@@ -93,7 +93,7 @@ Json match_json(const Match& match, const MatchNotes& notes) {
           {"held_out_error",
            {{"median", rounded(notes.median_error, 2)},
             {"mean", rounded(notes.mean_error, 2)},
-            {"percentile_95", rounded(notes.high_error, 2)}}},
+            {"p95", rounded(notes.high_error, 2)}}},
           {"warnings", notes.warnings}};
 }
 

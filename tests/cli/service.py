@@ -71,7 +71,7 @@ here={Path("out").absolute()}
 hold() {{
   echo $$ >>$here/.held
   until [[ -e $here/.released ]]; do
-    echo '{{"clip": "held", "share": 0.25, "fps": 48, "realtime": 2}}' >&3
+    echo '{{"clip": "held", "progress": 0.25, "fps": 48, "realtime": 2}}' >&3
     sleep 0.1
   done
 }}

@@ -151,7 +151,7 @@ def test_chapters_that_do_not_run_on_stay_apart():
     take("card/GX021234.MP4", timecode="10:00:00:06", size="128x72")
     assert "formats differ" in " ".join(convert_all("--dry-run", "card")[1]["warnings"])
     two_parts("card/GX011234.MP4", "card/GX021234.MP4")
-    assert len(convert_all("--dry-run", "--join", "never", "card")) == 2
+    assert len(convert_all("--dry-run", "--join", "none", "card")) == 2
 
 
 @pytest.mark.parametrize("extra", [-700, 700, -9000, 9000])

@@ -223,7 +223,7 @@ def test_a_killed_night_is_finished_by_the_next_run():
         last = next(event for event in map(json.loads, process.stdout) if event["clips_done"] >= 3)
         process.send_signal(signal.SIGKILL)
     assert last["clips"] == 12
-    assert 0.2 < last["share"] < 1
+    assert 0.2 < last["progress"] < 1
     finished = {path: path.stat().st_ino for path in Path("dailies/A001").glob("A*.mov")}
     clips = convert_all(*arguments)
     assert [c["status"] for c in clips].count("skipped") == len(finished) >= 3

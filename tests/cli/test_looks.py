@@ -359,13 +359,13 @@ def test_an_exported_lut_is_read_by_both_and_errs_as_it_says():
         write("a.cc", CC.format(id="x", sat=1)),
     ]
     stated = json.loads(run("lut", *options, "--size", "17", "-o", "a.cube", "--json").stdout)[
-        "error"
+        "baking_error"
     ]["all_codes"]
     rgb = signals()
     by_ocio = through_ocio(rgb, lut("a.cube"))
     error = 876 * np.abs(through_rushes(rgb, *options) - by_ocio).max(-1)
     assert error.mean() == pytest.approx(stated["mean"], rel=0.1)
-    assert 0.5 * stated["largest"] < error.max() < 1.1 * stated["largest"]
+    assert 0.5 * stated["worst"] < error.max() < 1.1 * stated["worst"]
     ffmpeg("-i a.mkv -vf lut3d=a.cube -c:v ffv1 b.mkv")
     assert_allclose(frames_of("b.mkv")[0][0] / 65535, by_ocio[..., 1].clip(0, 1), atol=CODE)
 

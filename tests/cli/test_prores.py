@@ -191,7 +191,7 @@ def test_bench_reports_on_a_clip():
     )
     assert (
         json.loads(run(*arguments, "--rate", "1e9", "--require-realtime", code=1).stdout)[
-            "realtime"
+            "keeps_up"
         ]
         is False
     )

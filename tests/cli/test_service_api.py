@@ -72,7 +72,7 @@ def test_every_described_answer_is_a_real_one(start):
     done = node.ended(node.submit("A007", options, headers={"Idempotency-Key": "k"}))
     node.submit("A007", options, headers={"Idempotency-Key": "k"}, status=200)
     node.submit("A007", headers={"Idempotency-Key": "k"}, status=409)
-    for url in (done["clips"][0]["thumbnails"]["after"], *(r["url"] for r in done["reports"])):
+    for url in (done["clips"][0]["thumbnails"]["after"], *(r["url"] for r in done["logs"])):
         node.get(url)
         node.get(url.replace("/jobs/1/", "/jobs/99/"), status=404)
 
@@ -178,7 +178,7 @@ def test_events_follow_a_job(start):
 
 def test_names_stay_text_in_metrics_and_logs(start):
     name = 'x"} 1\nforged 1\\ \x1b[2J'
-    node = start(Node, "--node-name", name)
+    node = start(Node, "--worker-name", name)
     job = node.ended(node.submit(clip(f"media/{name}.mov")))
     assert Path(job["clips"][0]["outputs"][0]).name == f"{name}.mov"
     samples = {}

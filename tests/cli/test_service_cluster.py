@@ -41,7 +41,7 @@ def test_a_cards_clips_spread_over_the_workers(start):
     assert node.until(job, lambda now: now["fps"] == 96)["progress"] == pytest.approx(
         0.25 * 5 / 7, abs=1e-3
     )
-    busy = {each["name"] for each in node.status()["nodes"] if each["tasks"]}
+    busy = {each["name"] for each in node.status()["workers"] if each["tasks"]}
     assert busy == {worker.name for worker in workers}
     release()
     job = node.ended(job)
@@ -51,7 +51,7 @@ def test_a_cards_clips_spread_over_the_workers(start):
     assert all(f"DJI_000{n}" in Path("out/day-A007.ale").read_text() for n in range(3))
 
     workers[0].stop()
-    assert workers[0].name not in {each["name"] for each in node.status()["nodes"]}
+    assert workers[0].name not in {each["name"] for each in node.status()["workers"]}
 
 
 def test_priority_cancelling_and_handing_back_reach_the_workers(start):
@@ -78,7 +78,7 @@ def test_a_dead_workers_job_runs_elsewhere(start):
     doomed.kill()
     spare = start(Worker, broker.url)
     assert node.ended(job)["worker"] == spare.name
-    assert {each["name"]: each["state"] for each in node.status()["nodes"]}[doomed.name] == "lost"
+    assert {each["name"]: each["state"] for each in node.status()["workers"]}[doomed.name] == "lost"
     assert [frame_count(f"out/{name}") for name in dailies()] == [3]
 
 

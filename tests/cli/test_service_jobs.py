@@ -47,7 +47,7 @@ def test_a_card_is_converted_and_logged_once(start):
     assert [c["status"] for c in job["clips"]] == ["done", "done"]
     assert dailies() == ["A007/DJI_0000.mov", "A007/DJI_0001.mov", "day-A007.ale", "day-A007.html"]
     assert [Path(p["path"]).name for p in job["passed_over"]] == ["DJI_0000.LRF"]
-    reports = {report["kind"]: node.get(report["url"]) for report in job["reports"]}
+    reports = {report["kind"]: node.get(report["url"]) for report in job["logs"]}
     assert reports["report"] == Path("out/day-A007.html").read_bytes()
     assert reports["ale"].count(b"DJI_0001") > 0
 

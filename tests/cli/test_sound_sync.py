@@ -208,7 +208,7 @@ def test_ltc(rate, label, code_rate):
     assert heard(clip)[0] == 5001 + skipped
     assert clip["timecode"] == "01:00:00:00"
     assert (
-        convert("a.mov", "--sound", "roll", "--ltc", "off", "--dry-run", "-o", "x")["sync"] is None
+        convert("a.mov", "--sound", "roll", "--ltc", "none", "--dry-run", "-o", "x")["sync"] is None
     )
     assert np.abs(heard(convert("a.mov", "--audio", "mix", "-o", "mixed"))).max() < 12_000
 

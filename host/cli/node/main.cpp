@@ -181,7 +181,7 @@ class CommandLine {
                86400.0, s.runner.stall_seconds);
     add_number("--drain", "After SIGTERM, how long work may go on before it is handed back (5)",
                0.0, 86400.0, s.slots.drain_seconds);
-    add("--node-name", "NAME", "What the dashboard calls this machine",
+    add("--worker-name", "NAME", "What the dashboard calls this machine",
         [&s](const std::string& name) { s.slots.name = name.substr(0, 100); });
     add("--log-format", "FORMAT", "json, or text, which is the default on a terminal",
         [this](const std::string& text) {

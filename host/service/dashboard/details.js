@@ -88,7 +88,7 @@ function fileButton(label, url, name, asPage) {
 /** @param {any} job */
 function overview(job) {
   const options = Object.entries(job.options).map(([id, value]) => (value === true ? id : `${id} ${value}`));
-  const files = job.reports.map((/** @type {any} */ {kind, url, path}) =>
+  const files = job.logs.map((/** @type {any} */ {kind, url, path}) =>
     fileButton(`${REPORT_NAMES[kind] || kind}: ${baseName(path)}`, url, baseName(path), kind === 'report'));
   const passedOver = job.passed_over.map((/** @type {any} */ {path, reason}) =>
     make('li', {}, `${path}: ${reason}`));
@@ -112,7 +112,7 @@ const shown = new WeakMap();
  */
 export function showDetails(panel, job) {
   const parts = [
-    {data: [job.options, job.reports, job.warnings, job.passed_over], view: () => overview(job)},
+    {data: [job.options, job.logs, job.warnings, job.passed_over], view: () => overview(job)},
     ...job.clips.map((/** @type {any} */ clip) => ({data: clip, view: () => clipView(clip)})),
   ];
   parts.forEach(({data, view}, index) => {

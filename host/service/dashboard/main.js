@@ -26,7 +26,7 @@ async function showStatus() {
   if (JSON.stringify(status) === lastStatus) return;
   lastStatus = JSON.stringify(status);
   queue.showCounts(status.jobs);
-  byId('nodes').replaceChildren(...status.nodes.map(nodeView));
+  byId('nodes').replaceChildren(...status.workers.map(nodeView));
   byId('broker').className = status.broker === 'connected' ? 'quiet' : 'error';
   setText(byId('broker'), status.broker ? `NATS is ${status.broker}` : '');
   const others = status.roots.filter((/** @type {string} */ root) => !status.watched.includes(root));

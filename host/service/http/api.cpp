@@ -96,7 +96,7 @@ Response Api::route(const Request& request) const {
                                       {"DELETE", "/api/v1/jobs/*", &Api::cancel},
                                       {"POST", "/api/v1/jobs/*/retry", &Api::retry},
                                       {"GET", "/api/v1/jobs/*/thumbnails/*/*", &Api::thumbnail},
-                                      {"GET", "/api/v1/jobs/*/reports/*", &Api::report},
+                                      {"GET", "/api/v1/jobs/*/logs/*", &Api::report},
                                       {"GET", "/api/v1/events", &Api::events},
                                       {"GET", "/api/v1/status", &Api::status},
                                       {"GET", "/metrics", &Api::metrics},

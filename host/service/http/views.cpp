@@ -109,10 +109,10 @@ std::string Views::job(const Job& job, bool with_clips) const {
   const Json summary = Json::parse(store_.summary(job.id));
   json["passed_over"] = summary.value("passed_over", Json::array());
   json["warnings"] = summary.value("warnings", Json::array());
-  json["reports"] = summary.value("logs", Json::array());
+  json["logs"] = summary.value("logs", Json::array());
   int number = 0;
-  for (Json& report : json["reports"])
-    report["url"] = fmt::format("/api/v1/jobs/{}/reports/{}", job.id, number++);
+  for (Json& report : json["logs"])
+    report["url"] = fmt::format("/api/v1/jobs/{}/logs/{}", job.id, number++);
   return text_of(json);
 }
 
@@ -150,7 +150,7 @@ std::string Views::status(const NodeState& state) const {
             {"watched", state.watched},
             {"defaults", options_json(intake_.defaults())},
             {"jobs", Json::object()},
-            {"nodes", Json::array()},
+            {"workers", Json::array()},
             {"waiting", Json::array()}};
   for (const auto& [each, count] : store_.counts())
     json["jobs"][std::string(id_of(kJobStates, each))] = count;
@@ -161,14 +161,14 @@ std::string Views::status(const NodeState& state) const {
                        {"clip", text_or_null(activity.clip)},
                        {"fps", rounded(activity.fps, 2)}});
     }
-    json["nodes"].push_back({{"name", entry.status.name},
-                             {"role", entry.is_node ? "node" : "worker"},
-                             {"state", !entry.alive            ? "lost"
-                                       : entry.status.draining ? "draining"
-                                                               : "up"},
-                             {"slots", entry.status.slots},
-                             {"gpus", entry.status.gpus},
-                             {"tasks", tasks}});
+    json["workers"].push_back({{"name", entry.status.name},
+                               {"role", entry.is_node ? "node" : "worker"},
+                               {"state", !entry.alive            ? "lost"
+                                         : entry.status.draining ? "draining"
+                                                                 : "up"},
+                               {"slots", entry.status.slots},
+                               {"gpus", entry.status.gpus},
+                               {"tasks", tasks}});
   }
   for (const Holdup& holdup : state.holdups) {
     if (json["waiting"].size() < kMostHoldups)

@@ -230,7 +230,8 @@ Outcome Runner::run(const Task& task, int gpu,
     const auto read_progress = [&](std::string_view line) {
       const Json json = Json::parse(line, nullptr, false);
       on_progress({task.lease, task.job, task.weight, text_at(json, "clip"),
-                   number_at(json, "share"), number_at(json, "fps"), number_at(json, "realtime")});
+                   number_at(json, "progress"), number_at(json, "fps"),
+                   number_at(json, "realtime")});
     };
     const ChildResult result = run_confined({.arguments = arguments_for(task, gpu, folder),
                                              .environment = {"TMPDIR=" + folder},
