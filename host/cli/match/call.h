@@ -20,8 +20,8 @@ struct CameraCall {
   bool distrust_clip = false;
   std::optional<CurveModel::Family> family;
   std::vector<std::string> frames;  // numbers or timecodes
-  std::optional<match::Corners>
-      corners;  // in pixels of the upright frame, from its top left corner
+  // In pixels of the upright frame, from its top left corner.
+  std::optional<match::Corners> corners;
 };
 
 struct MatchCall {

@@ -2,16 +2,13 @@
 
 #include <string>
 
+#include "host/cli/match/facts.h"
 #include "host/match/estimate.h"
-#include "io/match/match_file.h"
 
 // A match, for people.
 namespace rushes::cli {
 
 constexpr std::string_view kReportSignature = "<!DOCTYPE html>\n<!-- rushes match -->";
-
-// Labels and values.
-using MatchFacts = std::vector<std::pair<std::string, std::string>>;
 
 // One page that needs no other file, and has no script.
 std::string report_html(const match::Request& request, const match::Estimate& estimate,
