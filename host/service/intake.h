@@ -29,8 +29,7 @@ class Intake {
   Choices vetted(const Choices& choices) const;
 
   // A job that is not yet queued, and whose paths are not yet checked. `choices` are trusted.
-  // Throws
-  // a UsageError if its options do not go together.
+  // Throws a UsageError if its options do not go together.
   Job job_for(const std::string& input, const Choices& choices) const;
 
   // Throws a Refusal if the job's files are missing or out of bounds.

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "host/base/error.h"
 #include "host/base/text.h"
-#include "host/options/option_table.h"
+#include "host/service/option_values.h"
+#include "host/service/refusal.h"
 
 // A job is what a user asks for. It is done in tasks, each of which is one run of `rushes convert`.
 namespace rushes::service {
@@ -22,28 +22,6 @@ inline Milliseconds now_ms() {
   const auto time = std::chrono::system_clock::now().time_since_epoch();
   return std::chrono::duration_cast<std::chrono::milliseconds>(time).count();
 }
-
-// A request that is turned down.
-class Refusal : public Error {
- public:
-  // Each is the HTTP status that says so.
-  enum Kind {
-    Invalid = 400,
-    Unauthorised = 401,
-    Forbidden = 403,
-    Missing = 404,
-    Conflict = 409,
-    Full = 429
-  };
-
-  Refusal(Kind kind, std::string_view cause, std::string_view remedy)
-      : Error(cause, remedy), kind_(kind) {}
-
-  Kind kind() const { return kind_; }
-
- private:
-  Kind kind_;
-};
 
 enum class JobState { Queued, Running, Done, Damaged, Failed, Cancelled };
 
@@ -109,7 +87,7 @@ struct Lease {
   Id task = 0;
   std::int64_t number = 0;
 
-  bool operator==(const Lease&) const = default;
+  auto operator<=>(const Lease&) const = default;
 };
 
 struct Task {
@@ -125,6 +103,9 @@ struct Task {
   Strings only;
   bool overwrite = false;
   std::int64_t weight = 0;
+
+  // What to call it in a message.
+  const std::string& subject() const { return only.size() == 1 ? only[0] : input; }
 };
 
 struct Outcome {
@@ -165,26 +146,5 @@ struct WorkerStatus {
   bool draining = false;
   std::vector<Activity> activities;
 };
-
-// The last value given for an option, or empty.
-inline std::string value_of(const OptionValues& values, std::string_view id) {
-  for (auto each = values.rbegin(); each != values.rend(); ++each) {
-    if (each->first == id) return each->second;
-  }
-  return {};
-}
-
-inline bool names_a_source(const Option& option) {
-  return option.reach == Option::Reach::Reads || option.id == "config";
-}
-
-// Whether an option names a log or report that a run writes beside its dailies.
-inline bool names_a_log(const Option& option) {
-  return option.reach == Option::Reach::Writes && option.id != "output";
-}
-
-inline const Option& option_named(std::string_view id) {
-  return require_id(convert_options(), "option", id);
-}
 
 }  // namespace rushes::service

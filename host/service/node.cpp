@@ -118,7 +118,7 @@ class Node {
   }
 
   void run() {
-    queue_.recover();
+    queue_.recover(broker_ != nullptr);
     tick();
     if (!settings_.webhook.url.empty())
       webhook_.emplace(store_, settings_.webhook, settings_.queue.retry_seconds);

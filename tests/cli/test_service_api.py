@@ -93,7 +93,8 @@ def test_every_described_answer_is_a_real_one(start):
         act({"id": 99}, status=404)
     node.get("/api/v1/jobs/x", status=404)
     node.jobs()
-    node.get("/api/v1/jobs?limit=0", status=400)
+    for query in ("limit=0", "clips=no", "state=over", "page=2"):
+        node.get(f"/api/v1/jobs?{query}", status=400)
     node.process.terminate()
     node.wait_for("Shutting down")
     node.get("/readyz", status=503)
@@ -128,8 +129,7 @@ def test_paging_and_idempotency_across_a_restart(start):
     assert again == keyed
 
 
-@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
-def test_mistakes_are_named(start, mark):
+def test_mistakes_are_named(start):
     clip("media/a.mov")
     node = start(Node, "--jobs", "0")
     for body, words in {
@@ -147,8 +147,11 @@ def test_mistakes_are_named(start, mark):
         b'{"input": "a.mov", "options": {"codec": "h264", "container": "mxf"}}': "does not go in",
         b'{"input": "a.mov\\u0000"}': "NUL",
         b"[" * 60000: "nested",
+        b"[" + b"1," * 256 + b"1]": "over 256 values",
+        b'{"input": "a.mov", "options": {"text": "%s"}}' % (b"x" * 4096): "4095 bytes",
     }.items():
-        assert words in node.call("POST", "/api/v1/jobs", body and mark + body, status=400)["error"]
+        for sent in (body, body and b"\xef\xbb\xbf" + body):
+            assert words in node.call("POST", "/api/v1/jobs", sent, status=400)["error"]
     node.call("PUT", "/api/v1/jobs", status=405)
     assert node.jobs() == []
     job = node.submit("a.mov", {"From": None, "Exposure": "0,5"})
@@ -161,6 +164,7 @@ def test_events_follow_a_job(start):
     node.submit(clip("media/a.mov"))
     held()
     late = node.open("GET", "/api/v1/events")
+    assert b'"state":"running"' in next(line for line in late if line.startswith(b"data: "))
     seen = []
     for line in early:
         if line.startswith(b"data: "):
@@ -173,7 +177,6 @@ def test_events_follow_a_job(start):
     assert seen[:2] == [("queued", 0), ("running", 0)]
     assert ("running", 0.25) in seen
     assert seen[-1] == ("done", 1)
-    assert b'"state":"running"' in next(line for line in late if line.startswith(b"data: "))
 
 
 def test_names_stay_text_in_metrics_and_logs(start):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from media import frame_count, run, video
+from nats_accounts import write_accounts
 from service import (
     Broker,
     Node,
@@ -145,6 +146,16 @@ def test_restarts_of_the_broker_and_the_node_lose_nothing(start, store):
     node.get("/readyz")
 
 
+def test_a_node_restarted_without_the_broker_takes_back_its_workers_tasks(start):
+    broker = start(Broker)
+    node = head(start, broker)
+    start(Worker, broker.url, program=stand_in("hold"))
+    job = node.submit(clip("media/a.mov"))
+    held()
+    node.kill()
+    assert start(Node).ended(job)["attempts"] == 2
+
+
 def test_a_worker_keeps_to_its_own_folders(start):
     broker = start(Broker)
     source = clip("other/a.mov")
@@ -181,3 +192,19 @@ def test_credentials_and_tls(start):
         said = run("worker", "--root", "media", "-o", "out", "--nats", *wrong, code=1).stderr
         assert words in said
         assert "sesame" not in said + node.text()
+
+
+@pytest.mark.parametrize("kind", ["token", "file"])
+def test_a_token_or_a_credentials_file(start, kind):
+    if kind == "token":
+        broker = start(Broker, "--auth", "sesame")
+        options, how = [], {"environment": {"RUSHES_NATS_TOKEN": "sesame"}}
+    else:
+        write_accounts("accounts.conf", "user.creds")
+        broker = start(Broker, "-c", "accounts.conf")
+        options, how = ["--nats-credentials", "user.creds"], {}
+    node = head(start, broker, *options, **how)
+    start(Worker, broker.url, *options, **how)
+    node.ended(node.submit(clip("media/a.mov")))
+    refused = run("worker", "--root", "media", "-o", "out", "--nats", broker.url, code=1)
+    assert "Authorization" in refused.stderr

@@ -109,6 +109,8 @@ def test_every_path_is_held_to_the_allowed_folders(start):
     assert node.jobs() == []
     node.ended(node.submit("linked/../inside.mov", {"output": "day 1"}))
     assert dailies() == ["day 1/inside.mov"]
+    (named,) = node.ended(node.submit("a.mov", {"name": "{reel}", "reel": "../b"}))["clips"]
+    assert Path(named["outputs"][0]).resolve().parent == Path("out").absolute()
 
 
 def test_no_flag_can_be_slipped_to_the_child(start):
@@ -181,3 +183,16 @@ def test_a_slow_client_is_dropped(start):
     node = start(Node, "--client-timeout", "0.3")
     assert exchange(node, b"") == b""
     assert exchange(node, b"POST /api/v1/jobs HTTP/1.1\r\nContent-Length: 9\r\n\r\n{") == b""
+
+
+def test_a_listener_that_never_reads_is_dropped(start):
+    # Each event then names this path sixteen times, in 50 KB.
+    folder = Path("media", *["x" * 250] * 12).absolute()
+    folder.mkdir(parents=True)
+    node = start(Node, "--jobs", "0", "--client-timeout", "600")
+    with node.open("GET", "/api/v1/events"):
+        job = node.submit(clip("media/a.mov"), {"sound": [str(folder)] * 16})
+        eventually(
+            lambda: node.retry(node.cancel(job))
+            and b"\nrushes_event_streams 0\n" in node.get("/metrics")
+        )

@@ -1,18 +1,20 @@
 """Watch folders: what is taken, when, and how often."""
 
 import os
+import time
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 from media import files_under, frame_count, run
-from service import Node, card, clip, clip_bytes, dailies, eventually
+from service import Node, card, clip, clip_bytes, dailies, eventually, held, release, stand_in
 from service import start_fixture as start_fixture
 
 
 @pytest.fixture
 def watch(start):
     Path("in").mkdir()
-    return lambda *options: start(Node, "--watch", "in", "--settle", "0.2", *options)
+    return lambda *options, **how: start(Node, "--watch=in", "--settle=0.2", *options, **how)
 
 
 def waiting(node):
@@ -81,11 +83,31 @@ def test_unfinished_copies_wait(watch):
     assert {job["clips"][0]["frames"] for job in node.jobs()} == {3}
 
 
-def test_a_copy_that_keeps_growing_is_not_taken(watch):
-    node = watch("--settle", "600", "--patience", "0")
-    clip("in/a.mov")
-    assert "being copied" in eventually(lambda: waiting(node).get("a.mov"))
-    assert node.jobs() == []
+def test_a_slow_copy_must_be_still_for_the_whole_of_settle(watch):
+    whole = clip_bytes()
+    node = watch("--settle", "0.5", "--patience", "0")
+    put("in/a.mov", whole[:20])
+    eventually(lambda: "being copied" in waiting(node).get("a.mov", "") or node.jobs())
+    still_since = time.time()
+    put("in/a.mov", whole)
+    (job,) = eventually(lambda: [job for job in node.jobs() if job["state"] == "done"])
+    # The node's times are cut to milliseconds.
+    assert datetime.fromisoformat(job["created"]).timestamp() > still_since + 0.499
+
+
+def test_a_clip_that_failed_while_its_share_was_away_is_taken_again(watch):
+    clip("in/share/a.mov")
+    node = watch(program=stand_in("[[ $* == *a.mov ]] && hold"))
+    held()
+    os.rename("in/share", "away")
+    release()
+    taken(node, 1, "failed")
+    # Once this is taken, the node has seen that the other is gone.
+    put("in/later.mov", clip_bytes())
+    taken(node, 2)
+    os.rename("away", "in/share")
+    taken(node, 3)
+    assert dailies() == ["later.mov", "share/a.mov"]
 
 
 def test_what_changes_is_done_again_and_its_short_daily_replaced(watch):

@@ -5,11 +5,6 @@
 #include "host/base/log.h"
 
 namespace rushes::service {
-namespace {
-
-std::pair<Id, std::int64_t> key_of(const Lease& lease) { return {lease.task, lease.number}; }
-
-}  // namespace
 
 Dispatcher::Dispatcher(Broker& broker, Store& store, Roster& roster, JobQueue& queue)
     : broker_(broker), store_(store), roster_(roster), queue_(queue) {}
@@ -28,9 +23,9 @@ double Dispatcher::offer() {
     return offer.second.seconds() > roster_.lease_seconds() / 3;
   });
   for (const Task& task : store_.ready_tasks(free_slots)) {
-    if (offered_.contains(key_of(task.lease))) continue;
+    if (offered_.contains(task.lease)) continue;
     if (!broker_.publish(Broker::Stream::Tasks, encoded(task))) break;
-    offered_[key_of(task.lease)];
+    offered_[task.lease];
   }
   return 0.25;
 }
@@ -63,8 +58,7 @@ std::string Dispatcher::answer(const Question& question) {
     wake();
   }
   worker_heard_[status.name] = listened_;
-  for (const Activity& activity : status.activities)
-    lease_heard_[key_of(activity.lease)] = listened_;
+  for (const Activity& activity : status.activities) lease_heard_[activity.lease] = listened_;
   answer.void_leases = queue_.check_in(status, false);
   return encoded(answer);
 }
@@ -74,12 +68,12 @@ void Dispatcher::expire_leases() {
   const double lease_seconds = roster_.lease_seconds();
   std::erase_if(worker_heard_,
                 [&](const auto& heard) { return listened_ - heard.second > 2 * lease_seconds; });
-  std::map<std::pair<Id, std::int64_t>, double> still_held;
+  std::map<Lease, double> still_held;
   for (const StoredTask& task : store_.held_tasks()) {
     if (task.held_here) continue;
-    const double heard = lease_heard_.try_emplace(key_of(task.lease), listened_).first->second;
+    const double heard = lease_heard_.try_emplace(task.lease, listened_).first->second;
     if (listened_ - heard < lease_seconds) {
-      still_held[key_of(task.lease)] = heard;
+      still_held[task.lease] = heard;
       continue;
     }
     // If the worker has gone on checking in, the lease or the outcome went astray.
@@ -90,7 +84,7 @@ void Dispatcher::expire_leases() {
       queue_.report({task.lease, Outcome::Kind::Lost,
                      fmt::format("the worker {} died or froze while converting {}. Check that "
                                  "machine's memory and logs, then retry the job.",
-                                 task.holder, task.only.size() == 1 ? task.only[0] : task.input)});
+                                 task.holder, task.subject())});
     }
   }
   lease_heard_ = std::move(still_held);
@@ -98,29 +92,27 @@ void Dispatcher::expire_leases() {
 
 double Dispatcher::collect() {
   broker_.consume(Broker::Stream::Outcomes, [this](std::string_view bytes) {
-    std::optional<OutcomePart> part;
-    try {
-      part = decoded<OutcomePart>(bytes);
-    } catch (const Error& error) {
-      log::error(error.what());
-    }
-    if (part) add_part(std::move(*part));
+    if (const std::optional<Outcome> outcome = add_part(bytes)) queue_.report(*outcome);
+    std::erase_if(parts_, [this](const auto& entry) { return !store_.is_current(entry.first); });
     return true;
   });
   return 0;
 }
 
-void Dispatcher::add_part(OutcomePart part) {
-  auto& parts = parts_[key_of(part.lease)];
-  parts[part.index] = std::move(part.bytes);
-  if (std::ssize(parts) == part.count) {
+std::optional<Outcome> Dispatcher::add_part(std::string_view message) {
+  try {
+    auto part = decoded<OutcomePart>(message);
+    auto& parts = parts_[part.lease];
+    parts[part.index] = std::move(part.bytes);
+    if (std::ssize(parts) != part.count) return std::nullopt;
     std::string whole;
     for (const auto& [index, bytes] : parts) whole += bytes;
-    queue_.report(decoded<Outcome>(whole));
+    return decoded<Outcome>(whole);
+  } catch (const Error& error) {
+    // It would be no better if it came again, and would hold up the rest.
+    log::error(error.what());
+    return std::nullopt;
   }
-  std::erase_if(parts_, [this](const auto& entry) {
-    return !store_.is_current({entry.first.first, entry.first.second});
-  });
 }
 
 }  // namespace rushes::service

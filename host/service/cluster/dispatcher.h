@@ -25,7 +25,8 @@ class Dispatcher {
   std::string answer(const Question& question);
   void expire_leases();
   double collect();
-  void add_part(OutcomePart part);
+  // Returns the outcome once all its parts are there.
+  std::optional<Outcome> add_part(std::string_view message);
 
   Broker& broker_;
   Store& store_;
@@ -33,16 +34,16 @@ class Dispatcher {
   JobQueue& queue_;
 
   // Each group belongs to one of the loops.
-  std::map<std::pair<Id, std::int64_t>, Stopwatch> offered_;
+  std::map<Lease, Stopwatch> offered_;
 
   // Time for which the node has been listening: nobody is blamed for silence outside it.
   double listened_ = 0;
   double last_expiry_ = 0;
   Stopwatch turn_;
-  std::map<std::pair<Id, std::int64_t>, double> lease_heard_;
+  std::map<Lease, double> lease_heard_;
   std::map<std::string, double> worker_heard_;
 
-  std::map<std::pair<Id, std::int64_t>, std::map<std::int64_t, std::string>> parts_;
+  std::map<Lease, std::map<std::int64_t, std::string>> parts_;
 
   Loop offering_{[this] { return offer(); }};
   Loop serving_{[this] { return serve(); }};

@@ -64,8 +64,7 @@ class Worker {
       });
     }
     if (taken) {
-      log::info(fmt::format("Job {}: took {}", taken->job,
-                            taken->only.size() == 1 ? taken->only[0] : taken->input),
+      log::info(fmt::format("Job {}: took {}", taken->job, taken->subject()),
                 {{"job", std::to_string(taken->job)}});
     }
     return taken;

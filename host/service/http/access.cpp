@@ -2,8 +2,9 @@
 
 #include <arpa/inet.h>
 
+#include "host/base/text.h"
 #include "host/service/crypto.h"
-#include "host/service/job.h"
+#include "host/service/refusal.h"
 
 namespace rushes::service {
 namespace {

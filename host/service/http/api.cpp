@@ -168,8 +168,10 @@ Response Api::list(const Call& call) const {
   if (query.contains("state")) state = require_id(kJobStates, "state", query["state"]).value;
   const std::int64_t limit = number("limit", 100, kMostPageJobs);
   const Id before = number("before", kNewest, kNewest);
-  return json(parts_.views.page(parts_.store.jobs(state, before, limit + 1), limit,
-                                query["clips"] != "false"));
+  constexpr Named<bool> kAnswers[] = {{"true", true}, {"false", false}};
+  const bool with_clips =
+      !query.contains("clips") || require_id(kAnswers, "value of 'clips'", query["clips"]).value;
+  return json(parts_.views.page(parts_.store.jobs(state, before, limit + 1), limit, with_clips));
 }
 
 Response Api::show(const Call& call) const { return json(parts_.views.job(job_of(call), true)); }
@@ -213,10 +215,7 @@ Response Api::report(const Call& call) const {
 }
 
 Response Api::events(const Call&) const {
-  std::string opening = "retry: 2000\n\n";
-  for (const Job& job : parts_.store.jobs(JobState::Running, kNewest, kMostPageJobs))
-    opening += parts_.views.event(job);
-  return {200, "text/event-stream", opening, {{"X-Accel-Buffering", "no"}}, true};
+  return {200, "text/event-stream", "retry: 2000\n\n", {{"X-Accel-Buffering", "no"}}, true};
 }
 
 Response Api::status(const Call&) const { return json(parts_.views.status(parts_.state())); }

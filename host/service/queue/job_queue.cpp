@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
+#include <utility>
 
+#include "host/base/log.h"
 #include "host/service/queue/planning.h"
 
 namespace rushes::service {
@@ -20,10 +21,13 @@ constexpr double kLongestLossSeconds = 10;
 JobQueue::JobQueue(Store& store, Roster& roster, const QueueSettings& settings, Listener listener)
     : store_(store), roster_(roster), settings_(settings), listener_(std::move(listener)) {}
 
-void JobQueue::recover() {
+void JobQueue::recover(bool has_workers) {
   for (const StoredTask& task : store_.held_tasks()) {
-    if (task.held_here)
+    if (task.held_here) {
       report({task.lease, Outcome::Kind::Lost, "the node died while converting it."});
+    } else if (!has_workers) {
+      report({task.lease, Outcome::Kind::HandedBack, "the node was restarted without --nats."});
+    }
   }
 }
 
@@ -147,15 +151,18 @@ std::vector<Lease> JobQueue::check_in(WorkerStatus status, bool is_node) {
   // Nothing is written, but a task must not end between being checked and being listed.
   const auto transaction = store_.transaction();
   std::vector<Lease> void_leases;
-  std::set<Id> jobs;
   std::erase_if(status.activities, [&](const Activity& activity) {
     const bool current = store_.is_current(activity.lease);
-    if (current) jobs.insert(activity.job);
+    if (current) progressed_.insert(activity.job);
     if (!current) void_leases.push_back(activity.lease);
     return !current;
   });
   roster_.update(status, is_node);
-  for (const Id job : jobs) listener_.changed(find(job), Change::Progressed);
+  if (!is_node) return void_leases;
+  for (const Id id : std::exchange(progressed_, {})) {
+    const std::optional<Job> job = store_.job(id);
+    if (job && job->state == JobState::Running) announce(*job, Change::Progressed);
+  }
   return void_leases;
 }
 
@@ -268,7 +275,16 @@ void JobQueue::commit(Database::Transaction& transaction, Job& job, Change chang
   store_.save(job);
   if (change == Change::Ended) listener_.ending(job);
   transaction.commit();
-  listener_.changed(job, change);
+  announce(job, change);
+}
+
+// The change is stored by now. Were the caller to fail, a task that it has claimed would never run.
+void JobQueue::announce(const Job& job, Change change) const {
+  try {
+    listener_.changed(job, change);
+  } catch (const std::exception& error) {
+    log::error(error.what());
+  }
 }
 
 }  // namespace rushes::service

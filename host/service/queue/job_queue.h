@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "host/service/queue/roster.h"
 #include "host/service/queue/store.h"
@@ -37,8 +38,9 @@ class JobQueue {
 
   JobQueue(Store& store, Roster& roster, const QueueSettings& settings, Listener listener);
 
-  // Takes back the tasks that this node held when it last ran.
-  void recover();
+  // Takes back the tasks that this node held when it last ran. Those of workers are left to them,
+  // unless they can no longer be heard from.
+  void recover(bool has_workers);
 
   // These throw a Refusal.
   Job find(Id id);
@@ -53,7 +55,8 @@ class JobQueue {
   std::optional<Task> claim_next(const std::string& holder);
   std::optional<Task> claim(Id task, const std::string& holder);
 
-  // Notes progress. Returns the leases that are void, whose work should stop.
+  // Notes progress. Returns the leases that are void, whose work should stop. Progress is
+  // announced only as the node itself checks in, however many workers share a job.
   std::vector<Lease> check_in(WorkerStatus status, bool is_node);
 
   // An outcome under a void lease is ignored.
@@ -69,11 +72,13 @@ class JobQueue {
   void save_clip(const Job& job, const Task& task, const Clip& clip);
   void conclude(Job& job, bool damaged);
   void commit(Database::Transaction& transaction, Job& job, Change change);
+  void announce(const Job& job, Change change) const;
 
   Store& store_;
   Roster& roster_;
   QueueSettings settings_;
   Listener listener_;
+  std::set<Id> progressed_;  // used only within a transaction
 };
 
 }  // namespace rushes::service

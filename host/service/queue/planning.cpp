@@ -14,17 +14,20 @@ constexpr std::size_t kMostTasks = 400;
 // JSON could not carry the name as it is, so --only would not find it.
 bool is_misspelt(const Clip& clip) { return clip.source.find("\uFFFD") != std::string::npos; }
 
+Task whole_task(const Taking& taking) {
+  return {.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1};
+}
+
 }  // namespace
 
 Task first_task(const Job& job, const Taking& taking) {
   if (job.is_folder && value_of(job.settings, "dry-run") != "true")
     return {.kind = Task::Kind::Plan};
-  return {.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1};
+  return whole_task(taking);
 }
 
 std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const Taking& taking) {
-  if (std::ranges::any_of(plan, is_misspelt))
-    return {{.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1}};
+  if (std::ranges::any_of(plan, is_misspelt)) return {whole_task(taking)};
 
   const std::set<std::string> converted(taking.converted.begin(), taking.converted.end());
   const std::set<std::string> changed(taking.changed.begin(), taking.changed.end());

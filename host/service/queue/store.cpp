@@ -66,8 +66,8 @@ Job job_from(Rows& row) {
 
 std::string select_tasks(const std::string& rest) {
   return "SELECT tasks.id, lease, job, kind, input, settings, only, overwrite, tasks.weight, "
-         "holder, "
-         "held_here, not_before, faults, losses FROM tasks CROSS JOIN jobs ON jobs.id = job " +
+         "holder, held_here, not_before, faults, losses "
+         "FROM tasks CROSS JOIN jobs ON jobs.id = job " +
          rest;
 }
 

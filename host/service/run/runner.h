@@ -21,7 +21,7 @@ struct RunnerSettings {
 // whatever they do costs one task. Thread-safe.
 class Runner {
  public:
-  // Throws an Error if the program cannot be run.
+  // Throws an Error if the output folder cannot be made.
   Runner(const Confinement& confinement, RunnerSettings settings);
 
   // The numbers of the GPUs that pass their self-test.

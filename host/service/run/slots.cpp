@@ -94,8 +94,7 @@ void Slots::run(const Task& task) {
   running->gpu = gpu;
   lock.unlock();
 
-  log::debug(
-      fmt::format("Running {} of job {}", task.only.empty() ? task.input : task.only[0], task.job));
+  log::debug(fmt::format("Running {} of job {}", task.subject(), task.job));
   const auto note = [&](const Activity& activity) {
     const std::lock_guard noting(mutex_);
     running->activity = activity;

@@ -106,7 +106,9 @@ std::string Watcher::consider(const Arrival& arrival, double seconds_unchanged) 
       return fmt::format("it has changed, and will be taken again after job {}", job.id);
     const bool went_wrong = job.state == JobState::Failed || job.state == JobState::Damaged;
     taking.changed = changed_files(arrival.files, earlier->stamps, went_wrong);
-    if (taking.changed.empty()) {
+    // It may have failed only because it was away, as when a share drops out.
+    const bool was_missed = earlier->gone && job.state == JobState::Failed;
+    if (taking.changed.empty() && !was_missed) {
       if (earlier->gone) store_.set_gone(arrival.input, false);
       return {};
     }

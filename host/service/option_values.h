@@ -1,0 +1,30 @@
+#pragma once
+
+#include "host/base/text.h"
+#include "host/options/option_table.h"
+
+// What the service asks of the options of `convert`.
+namespace rushes::service {
+
+// The last value given for an option, or empty.
+inline std::string value_of(const OptionValues& values, std::string_view id) {
+  for (auto each = values.rbegin(); each != values.rend(); ++each) {
+    if (each->first == id) return each->second;
+  }
+  return {};
+}
+
+inline bool names_a_source(const Option& option) {
+  return option.reach == Option::Reach::Reads || option.id == "config";
+}
+
+// Whether an option names a log or report that a run writes beside its dailies.
+inline bool names_a_log(const Option& option) {
+  return option.reach == Option::Reach::Writes && option.id != "output";
+}
+
+inline const Option& option_named(std::string_view id) {
+  return require_id(convert_options(), "option", id);
+}
+
+}  // namespace rushes::service
