@@ -1,5 +1,6 @@
 """A node, workers and a broker on loopback, for benchmarks/service.py."""
 
+import contextlib
 import http.client
 import json
 import os
@@ -7,9 +8,11 @@ import shutil
 import socket
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Self
+
+Job = dict[str, Any]
 
 
 def free_port() -> int:
@@ -40,9 +43,18 @@ class Farm:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        for name in list(self.processes):
-            self.kill(name)
+    def __exit__(self, failure: object, *_: object) -> None:
+        died = [name for name, process in self.processes.items() if process.poll() is not None]
+        for process in self.processes.values():
+            process.kill()
+            process.wait()
+        self.require(not died, f"{died} ended unasked")
+        if failure is None:
+            shutil.rmtree(self.folder)
+
+    def require(self, holds: bool, otherwise: str) -> None:
+        if not holds:
+            raise RuntimeError(f"{otherwise}; see {self.folder}")
 
     def start(self, name: str, command: list[str] | None = None) -> None:
         self.commands[name] = command or self.commands[name]
@@ -51,8 +63,7 @@ class Farm:
 
     def kill(self, name: str) -> None:
         process = self.processes.pop(name)
-        if process.poll() is not None:
-            raise RuntimeError(f"the {name} ended by itself; see {self.folder}")
+        self.require(process.poll() is None, f"the {name} ended unasked")
         process.kill()
         process.wait()
 
@@ -68,13 +79,15 @@ class Farm:
         )
         place = ["-a", "127.0.0.1", "-p", str(self.broker_port), "-sd", str(self.folder / "broker")]
         self.start("broker", [program, "-js", *place])
+        wait_for(lambda: "is ready" in (self.folder / "broker.log").read_text())
 
-    def add_worker(self, number: int) -> None:
+    def add_workers(self, numbers: range) -> None:
         """Each has one core."""
         cores = sorted(os.sched_getaffinity(0))
-        pinned = ["taskset", "-c", str(cores[number % len(cores)]), str(self.rushes)]
-        self.start(f"worker {number}", [*pinned, "worker", *self.nats, *self.folders])
-        wait_for(lambda: len(self.call("GET", "/api/v1/status")["workers"]) > number + 1)
+        for number in numbers:
+            pinned = ["taskset", "-c", str(cores[number % len(cores)]), str(self.rushes)]
+            self.start(f"worker {number}", [*pinned, "worker", *self.nats, *self.folders])
+        wait_for(lambda: len(self.call("GET", "/api/v1/status")["workers"]) > numbers.stop)
 
     def open(
         self, method: str, path: str, body: object = None, key: str = ""
@@ -98,9 +111,32 @@ class Farm:
             return answer
         raise TimeoutError
 
-    def submit(self, clip: Path, name: str) -> dict[str, Any]:
+    def submit(self, clip: Path, name: str) -> Job:
         body = {"input": str(clip), "options": {"output": f"{name}/"}}
         return self.call("POST", "/api/v1/jobs", body, key=name)
+
+    @contextlib.contextmanager
+    def events(self) -> Iterator[Iterator[Job]]:
+        """Waiting on these takes no processor time from what is measured, as polling would."""
+        with self.open("GET", "/api/v1/events") as stream:
+            yield (json.loads(line[6:]) for line in stream if line.startswith(b"data: "))
+
+    def run_jobs(self, clip: Path, count: int) -> float:
+        """The seconds from the first submission to the last job's end."""
+        with self.events() as events:
+            start = time.perf_counter()
+            waiting = {self.submit(clip, str(time.time_ns()))["id"] for _ in range(count)}
+            while waiting:
+                if (job := next(events))["ended"]:
+                    self.require(job["state"] == "done", job["error"])
+                    waiting.discard(job["id"])
+            seconds = time.perf_counter() - start
+        self.clear_dailies()
+        return seconds
+
+    def clear_dailies(self) -> None:
+        for folder in self.out.iterdir():
+            shutil.rmtree(folder)
 
     def counts(self) -> dict[str, int]:
         return dict(self.call("GET", "/api/v1/status")["jobs"])
@@ -117,7 +153,6 @@ class Farm:
         return int(pages) * os.sysconf("SC_PAGESIZE") / 2**20
 
     def processor_seconds(self, name: str) -> float:
-        fields = (
-            Path(f"/proc/{self.processes[name].pid}/stat").read_text().rpartition(")")[2].split()
-        )
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        """To the nanosecond, where /proc/PID/stat counts hundredths."""
+        threads = Path(f"/proc/{self.processes[name].pid}/task").glob("*/schedstat")
+        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9

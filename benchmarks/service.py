@@ -1,14 +1,12 @@
-"""Measures the ingest node, and soaks it. Prints the figures of docs/service.md.
+"""Soaks and measures the ingest node. Prints the figures of docs/service.md.
 
-Usage: service.py BUILD_FOLDER [--runs N] [soak|memory|load|store|overhead|workers ...]
+Only the parts store, overhead and workers need a quiet machine.
 """
 
 import argparse
 import contextlib
-import json
 import random
 import selectors
-import shutil
 import socket
 import sqlite3
 import statistics
@@ -17,14 +15,34 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import footage
 from farm import Farm, wait_for
 
-SOAK_JOBS, SOAK_KILLS = 200, 60
-MEMORY_JOBS = 600
+PARTS = ["soak", "takeover", "memory", "load", "store", "overhead", "workers"]
 STREAMS = 100
+
+
+@dataclass(frozen=True)
+class Sizes:
+    jobs: int = 200
+    kills: int = 60
+    workers: int = 100
+    stored: int = 100_000
+    height: int = 1080
+    runs: int = 7
+
+
+TRIAL = Sizes(jobs=15, kills=4, workers=4, stored=2000, height=180, runs=1)
+
+
+def in_turns(timers: list[Callable[[], float]], rounds: int) -> list[float]:
+    """The median of each. Taking turns spreads any drift of the machine over all of them."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -58,205 +76,196 @@ def listeners(farm: Farm, count: int) -> Iterator[None]:
             reader.join()
 
 
+def fill(farm: Farm, clip: Path, count: int) -> None:
+    """One real job, and copies of its rows."""
+    farm.add_node()
+    farm.run_jobs(clip, 1)
+    farm.kill("node")
+    with contextlib.closing(sqlite3.connect(farm.folder / "state/jobs.sqlite")) as database:
+        numbers = f"WITH n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < {count})"
+        for table in ("jobs", "clips", "summaries", "idempotency_keys"):
+            columns = [row[1] for row in database.execute(f"PRAGMA table_info({table})")]
+            values = ", ".join("i" if name in ("id", "job", "key") else name for name in columns)
+            database.execute(f"{numbers} INSERT INTO {table} SELECT {values} FROM n, {table}")
+        database.commit()
+    farm.add_node("--jobs", "0")
+    farm.require(farm.counts()["done"] == count, "the store was not filled")
+
+
 class Bench:
-    def __init__(self, build: Path, runs: int) -> None:
-        self.rushes, self.work, self.runs = build / "rushes", build / "service-benchmark", runs
+    def __init__(self, build: Path, sizes: Sizes) -> None:
+        self.rushes, self.work, self.sizes = build / "rushes", build / "service-benchmark", sizes
         self.media = self.work / "media"
         self.media.mkdir(parents=True, exist_ok=True)
 
-    def clip(self, width: int, height: int, seconds: int) -> Path:
+    def clip(self, height: int, seconds: int) -> Path:
+        """Grainy ProRes HQ. One second is encoded, and repeated."""
+        width = height * 16 // 9
         raw = footage.make_raw(self.media / f"{height}.yuv", width, height, 4)
-        source = footage.raw_input(raw, width, height)
+        source, codec = footage.raw_input(raw, width, height), "-c:v prores_ks -profile:v 3"
+        second = footage.make_clip(self.media / f"{height}p-1s.mov", source, codec, 1)
         path = self.media / f"{height}p-{seconds}s.mov"
-        return footage.make_clip(path, source, "-c:v prores_ks -profile:v 3", seconds)
+        return footage.make_clip(path, ["-i", str(second)], "-c copy", seconds)
 
     def farm(self, name: str) -> Farm:
         return Farm(self.rushes, self.media, self.work / name)
 
-    def cluster(self, name: str, workers: int, *options: str) -> Farm:
-        farm = self.farm(name)
-        farm.add_broker()
-        farm.add_node(*farm.nats, *options)
-        for number in range(workers):
-            farm.add_worker(number)
-        return farm
+    @contextlib.contextmanager
+    def cluster(self, name: str, workers: int, *options: str) -> Iterator[Farm]:
+        with self.farm(name) as farm:
+            farm.add_broker()
+            farm.add_node(*farm.nats, *options)
+            farm.add_workers(range(workers))
+            yield farm
 
     def convert(self, clip: Path, folder: Path) -> None:
         command = [self.rushes, "convert", "-q", "--from", "llog", clip, "-o", f"{folder}/"]
         subprocess.run([str(word) for word in command], check=True)
 
     def soak(self) -> None:
-        clip, seed = self.clip(320, 180, 1), random.randrange(10**6)
+        clip, seed = self.clip(180, 1), random.randrange(10**6)
         dice, victims = random.Random(seed), Counter[str]()
         # A short lease only spares the waiting.
         with self.cluster("soak", 2, "--jobs", "1", "--lease", "3") as farm:
             self.convert(clip, farm.folder)
             whole = (farm.folder / clip.name).read_bytes()
 
-            def submit_all() -> None:
-                for number in range(SOAK_JOBS):
-                    wait_for(lambda: farm.unfinished() < 9)
-                    farm.submit(clip, str(number))
-
-            submitter = threading.Thread(target=submit_all, daemon=True)
-            submitter.start()
-            # Paced by the work, so that the kills are spread over all of it on any machine.
-            while victims.total() < SOAK_KILLS:
-                wait_for(lambda: sum(farm.counts().values()) >= 3 * (victims.total() + 1))
-                time.sleep(dice.uniform(0, 0.2))
-                victim = dice.choice(sorted(farm.processes))
-                farm.kill(victim)
-                victims[victim.split()[0]] += 1
-                time.sleep(dice.uniform(0, 0.2))
-                farm.start(victim)
-            submitter.join()
+            # Kills follow submissions, so they are spread over the work on any machine.
+            fatal = set(dice.sample(range(self.sizes.jobs), self.sizes.kills))
+            for number in range(self.sizes.jobs):
+                wait_for(lambda: farm.unfinished() < 9)
+                submitter = threading.Thread(target=farm.submit, args=[clip, str(number)])
+                submitter.start()
+                if number in fatal:
+                    # The shortest waits fall within the submission itself.
+                    time.sleep(0.2 * dice.random() ** 3)
+                    victim = dice.choice(sorted(farm.processes))
+                    farm.kill(victim)
+                    victims[victim.split()[0]] += 1
+                    time.sleep(dice.uniform(0, 0.2))
+                    farm.start(victim)
+                submitter.join()
             farm.wait_until_idle()
+
             jobs = farm.call("GET", "/api/v1/jobs?limit=1000")["jobs"]
-        outputs = [path for path in farm.out.rglob("*") if path.is_file()]
-        right = sum(path.name == clip.name and path.read_bytes() == whole for path in outputs)
-        done = sum(job["state"] == "done" for job in jobs)
-        print(
-            f"Soak (seed {seed}): {victims.total()} kills {dict(victims)}; "
-            f"{done} of {len(jobs)} jobs done, "
-            f"{sum(job['attempts'] > 1 for job in jobs)} after a repeat; "
-            f"{right} whole outputs, and {len(outputs) - right} other files"
-        )
-        if not done == right == len(outputs) == len(jobs) == SOAK_JOBS or victims.total() < 50:
-            raise SystemExit(f"The soak failed; see {farm.folder}")
-        shutil.rmtree(farm.folder)
+            outputs = [path for path in farm.out.rglob("*") if path.is_file()]
+            right = sum(path.name == clip.name and path.read_bytes() == whole for path in outputs)
+            done = sum(job["state"] == "done" for job in jobs)
+            print(
+                f"Soak (seed {seed}): {victims.total()} kills {dict(victims)}; "
+                f"{done} of {len(jobs)} jobs done, "
+                f"{sum(job['attempts'] > 1 for job in jobs)} after a repeat; "
+                f"{right} whole outputs, and {len(outputs) - right} other files"
+            )
+            farm.require(done == right == len(outputs) == len(jobs) == self.sizes.jobs, "it failed")
+
+    def takeover(self) -> None:
+        clip = self.clip(180, 20)
+        with self.cluster("takeover", 1, "--jobs", "0") as farm, farm.events() as events:
+            farm.submit(clip, "job")
+            next(job for job in events if job["attempts"] == 1)
+            farm.kill("worker 0")
+            start = time.perf_counter()
+            farm.add_workers(range(1, 2))
+            job = next(job for job in events if job["attempts"] == 2 or job["ended"])
+            farm.require(not job["ended"], "the worker was killed too late")
+            print(f"A dead worker's job ran elsewhere after {time.perf_counter() - start:.1f} s")
 
     def memory(self) -> None:
         """A killed process starts afresh, so this is the soak without the kills."""
-        clip, names = self.clip(128, 72, 1), ("node", "worker 0", "broker")
+        clip, batch = self.clip(72, 1), self.sizes.jobs // 2
         with self.cluster("memory", 1, "--jobs", "1") as farm, listeners(farm, STREAMS):
-            for number in range(1, MEMORY_JOBS + 1):
-                farm.submit(clip, str(number))
-                farm.call("GET", "/api/v1/jobs?limit=10")
-                if number % (MEMORY_JOBS // 5) == 0:
-                    farm.wait_until_idle()
-                    sizes = (f"{name} {farm.resident_megabytes(name):.1f}" for name in names)
-                    print(f"Memory after {number} jobs, MB: {', '.join(sizes)}", flush=True)
-        shutil.rmtree(farm.folder)
+            for batches in range(1, 6):
+                farm.run_jobs(clip, batch)
+                farm.call("GET", "/api/v1/jobs")
+                sizes = (f"{name} {farm.resident_megabytes(name):.1f}" for name in farm.processes)
+                print(f"Memory after {batches * batch} jobs, MB: {', '.join(sizes)}")
 
     def load(self) -> None:
-        """What a task costs the node and the broker, from its submission to its end."""
-        clip, jobs = self.clip(320, 180, 1), 60
-        with self.cluster("load", 2, "--jobs", "0") as farm:
-            before = {name: farm.processor_seconds(name) for name in ("node", "broker")}
-            for number in range(jobs):
-                farm.submit(clip, str(number))
-            while farm.unfinished():
-                time.sleep(1)
-            for name, seconds in before.items():
-                each = (farm.processor_seconds(name) - seconds) / jobs
-                print(f"The {name}'s processor time: {1000 * each:.1f} ms a task")
-        shutil.rmtree(farm.folder)
+        """The processor time that the node and the broker spend on a worker, and on a task."""
+        clip, jobs, workers = self.clip(72, 1), self.sizes.jobs // 4, self.sizes.workers
 
-    def fill(self, farm: Farm, clip: Path, count: int) -> None:
-        """One real job, and copies of its rows."""
-        farm.add_node()
-        farm.submit(clip, "first")
-        farm.wait_until_idle()
-        farm.kill("node")
-        with contextlib.closing(sqlite3.connect(farm.folder / "state/jobs.sqlite")) as database:
-            numbers = f"WITH n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < {count})"
-            for table in ("jobs", "clips", "summaries", "idempotency_keys"):
-                columns = [row[1] for row in database.execute(f"PRAGMA table_info({table})")]
-                values = ", ".join(
-                    "i" if name in ("id", "job", "key") else name for name in columns
-                )
-                database.execute(f"{numbers} INSERT INTO {table} SELECT {values} FROM n, {table}")
-            database.commit()
-        farm.add_node("--jobs", "0")
+        def spent(work: Callable[[], object], units: int, unit: str) -> None:
+            before = {name: farm.processor_seconds(name) for name in ("node", "broker")}
+            work()
+            for name, seconds in before.items():
+                each = (farm.processor_seconds(name) - seconds) / units
+                print(f"Load on the {name}: {1000 * each:.1f} ms {unit}")
+
+        with self.cluster("load", 2, "--jobs", "0") as farm:
+            spent(partial(farm.run_jobs, clip, jobs), jobs, "a task")
+            farm.add_workers(range(2, workers))
+            spent(partial(time.sleep, 5), 5, f"a second, with {workers} workers checking in")
 
     def store(self) -> None:
-        clip = self.clip(128, 72, 1)
+        clip, stored = self.clip(72, 1), self.sizes.stored
+
+        def get(path: str, farm: Farm) -> None:
+            with farm.open("GET", path) as response:
+                farm.require(response.status == 200, f"{path} was refused")
+                response.read()
+
         calls: dict[str, Callable[[Farm], object]] = {
             "Submit": lambda farm: farm.submit(clip, str(time.time_ns())),
-            "List 100": lambda farm: farm.open("GET", "/api/v1/jobs?state=done").read(),
-            "List the oldest 100": lambda farm: farm.open("GET", "/api/v1/jobs?before=101").read(),
-            "Metrics": lambda farm: farm.open("GET", "/metrics").read(),
+            "List the newest 100": partial(get, "/api/v1/jobs?state=done"),
+            "List the oldest 100": partial(get, "/api/v1/jobs?before=101"),
+            "Metrics": partial(get, "/metrics"),
         }
         with self.farm("few") as few, self.farm("many") as many:
-            self.fill(few, clip, 1000)
-            self.fill(many, clip, 100_000)
+            fill(few, clip, 1000)
+            fill(many, clip, stored)
             size = (many.folder / "state/jobs.sqlite").stat().st_size
-            print(f"Store: {size / many.counts()['done']:.0f} bytes a job, without thumbnails")
+            print(f"Store: {size / stored:.0f} bytes a job, without thumbnails")
             for name, call in calls.items():
-                small, large = self.in_turns(
-                    [lambda f=f, c=call: timed(lambda: c(f)) for f in (few, many)], 100
-                )
+                small, large = in_turns([partial(timed, partial(call, f)) for f in (few, many)], 99)
                 print(
-                    f"{name}: {1000 * small:.2f} ms, then {1000 * large:.2f}: {large / small:.2f}x"
+                    f"{name}: {1000 * small:.2f} ms with 1000 jobs stored, "
+                    f"{1000 * large:.2f} with {stored}: {large / small:.2f}x"
                 )
-        for farm in (few, many):
-            shutil.rmtree(farm.folder)
-
-    def in_turns(self, timers: list[Callable[..., float]], rounds: int) -> list[float]:
-        times = [[timer() for timer in timers] for _ in range(rounds)]
-        return [statistics.median(column) for column in zip(*times, strict=True)]
 
     def overhead(self) -> None:
-        clip = self.clip(1920, 1080, 20)
+        clip = self.clip(self.sizes.height, 20)
 
         def directly() -> float:
             seconds = timed(lambda: self.convert(clip, farm.out / "job"))
-            shutil.rmtree(farm.out / "job")
+            farm.clear_dailies()
             return seconds
 
         def served(streams: int) -> float:
-            with listeners(farm, streams), farm.open("GET", "/api/v1/events") as events:
-                start = time.perf_counter()
-                farm.call(
-                    "POST", "/api/v1/jobs", {"input": str(clip), "options": {"output": "job/"}}
-                )
-                jobs = (json.loads(line[6:]) for line in events if line.startswith(b"data: "))
-                if next(job for job in jobs if job["ended"])["state"] != "done":
-                    raise SystemExit(f"The job failed; see {farm.folder}")
-                seconds = time.perf_counter() - start
-            shutil.rmtree(farm.out / "job")
-            return seconds
+            with listeners(farm, streams):
+                return farm.run_jobs(clip, 1)
 
         with self.farm("overhead") as farm:
             farm.add_node()
-            plain, job, watched = self.in_turns(
-                [directly, lambda: served(0), lambda: served(STREAMS)], self.runs
+            plain, job, watched = in_turns(
+                [directly, partial(served, 0), partial(served, STREAMS)], self.sizes.runs
             )
         print(f"convert: {plain:.2f} s. As a job: {job:.2f} s, {job / plain - 1:+.1%}")
         print(f"With {STREAMS} event streams: {watched:.2f} s, {watched / job - 1:+.1%}")
 
     def workers(self) -> None:
-        clip, jobs = self.clip(1920, 1080, 5), 6
-
-        def batch(workers: int) -> float:
-            with self.cluster("workers", workers, "--jobs", "0") as farm:
-                start = time.perf_counter()
-                for number in range(jobs):
-                    farm.submit(clip, str(number))
-                farm.wait_until_idle()
-                seconds = time.perf_counter() - start
-                if farm.counts()["done"] != jobs:
-                    raise SystemExit(f"A job failed; see {farm.folder}")
-            shutil.rmtree(farm.folder)
-            return seconds
-
-        one, two = self.in_turns([lambda: batch(1), lambda: batch(2)], self.runs)
+        clip, jobs = self.clip(self.sizes.height, 5), 4
+        with (
+            self.cluster("one", 1, "--jobs", "0") as single,
+            self.cluster("two", 2, "--jobs", "0") as pair,
+        ):
+            batches = [partial(farm.run_jobs, clip, jobs) for farm in (single, pair)]
+            one, two = in_turns([*batches], min(self.sizes.runs, 5))
         print(
             f"{jobs} jobs: {one:.1f} s on one one-core worker, {two:.1f} s on two: {one / two:.2f}x"
         )
 
 
 def main() -> None:
-    parts = ["soak", "memory", "load", "store", "overhead", "workers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
-    parser.add_argument("parts", nargs="*", default=parts)
-    parser.add_argument("--runs", type=int, default=7)
+    parser.add_argument("parts", nargs="*", default=PARTS, help=f"some of {', '.join(PARTS)}")
+    parser.add_argument("--trial", action="store_true", help="only see that it runs, in small")
     arguments = parser.parse_intermixed_args()
-    bench = Bench(arguments.build.resolve(), arguments.runs)
+    if not set(arguments.parts) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}")
+    bench = Bench(arguments.build.resolve(), TRIAL if arguments.trial else Sizes())
     for part in arguments.parts:
-        if part not in parts:
-            parser.error(f"the parts are {', '.join(parts)}")
         getattr(bench, part)()
 
 
