@@ -57,7 +57,8 @@ def is_alive(pid):
 def stand_in(script):
     """A rushes that runs these lines of bash before each conversion.
 
-    $here is the dailies folder, where they may write. `hold` works until `release` is called.
+    $here is the dailies folder, where they may write, and $real is rushes. `hold` works until
+    `release` is called.
     """
     Path("out").mkdir(exist_ok=True)
     # The sandbox lets a conversion read only its allowed folders.
@@ -68,6 +69,7 @@ def stand_in(script):
     program = Path("stand-in").absolute()
     program.write_text(f"""#!/bin/bash
 here={Path("out").absolute()}
+real={real.absolute()}
 hold() {{
   echo $$ >>$here/.held
   until [[ -e $here/.released ]]; do
@@ -77,7 +79,7 @@ hold() {{
 }}
 if [[ $1 == convert ]]; then echo "$*" >>$here/.calls; fi
 {script}
-exec {real.absolute()} "$@"
+exec $real "$@"
 """)
     program.chmod(0o755)
     return program

@@ -88,8 +88,8 @@ def test_a_frozen_worker_that_wakes_cannot_spoil_the_result(start):
     node = head(start, broker, "--lease", "1", "--attempts", "20")
     sleeper = start(Worker, broker.url, "--drain", "600")
     job = node.submit(
-        clip("media/a.mov", frames=600),
-        {"overwrite": True, "size": "480x270", "codec": "prores-proxy"},
+        clip("media/a.mov", frames=60),
+        {"overwrite": True, "size": "1280x720", "codec": "prores-proxy"},
     )
     eventually(lambda: list(Path("out").glob(".rushes-*")))
     sleeper.signal(signal.SIGSTOP)

@@ -5,6 +5,7 @@ import signal
 import sqlite3
 from pathlib import Path
 
+import pytest
 from media import convert, frame_count, overwrite_bytes, packets, run, video
 from service import (
     Node,
@@ -37,6 +38,16 @@ def test_a_job_gives_what_convert_gives(start):
     assert Path("before.jpg").read_bytes() != Path("after.jpg").read_bytes()
     assert dailies() == ["A001.mov"]
     assert [line["state"] for line in node.log() if "job" in line] == ["queued", "running", "done"]
+
+
+def test_progress_is_the_conversions_own(start):
+    source = clip("media/a.mov")
+    script = """[[ $1 == convert ]] && $real "$@" 3>$here/.progress &&
+        tail -n 1 $here/.progress >&3 && exec sleep 600"""
+    node = start(Node, program=stand_in(script))
+    job = node.until(node.submit(source), lambda job: job["converting"])
+    assert (job["state"], job["converting"], job["progress"]) == ("running", [source], 1)
+    assert job["fps"] == pytest.approx(25 * job["realtime"], abs=0.1)
 
 
 def test_a_card_is_converted_and_logged_once(start):
@@ -107,7 +118,7 @@ def test_a_passing_fault_is_retried(start):
 
 def test_a_stalled_child_is_stopped_even_if_it_ignores_sigterm(start):
     program = stand_in("trap '' TERM; echo $$ >$here/.held; exec sleep 600")
-    node = start(Node, "--stall", "2", "--attempts", "1", program=program)
+    node = start(Node, "--stall", "1", "--attempts", "1", program=program)
     job = node.ended(node.submit(clip("media/a.mov")), "failed")
     assert "no progress" in job["error"]
     assert not is_alive(held()[0])

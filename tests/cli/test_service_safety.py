@@ -186,12 +186,13 @@ def test_a_slow_client_is_dropped(start):
 
 
 def test_a_listener_that_never_reads_is_dropped(start):
-    # Each event then names this path sixteen times, in 50 KB.
-    folder = Path("media", *["x" * 250] * 12).absolute()
-    folder.mkdir(parents=True)
+    # Each event then spells out this path fifty times, in 300 KB.
+    folder = Path("media", *["\x01" * 250] * 4).absolute()
+    (folder / "sound").mkdir(parents=True)
+    Path("media/link").symlink_to(folder)
     node = start(Node, "--jobs", "0", "--client-timeout", "600")
     with node.open("GET", "/api/v1/events"):
-        job = node.submit(clip("media/a.mov"), {"sound": [str(folder)] * 16})
+        job = node.submit(clip("media/a.mov"), {"sound": ["link/sound"] * 50})
         eventually(
             lambda: node.retry(node.cancel(job))
             and b"\nrushes_event_streams 0\n" in node.get("/metrics")
