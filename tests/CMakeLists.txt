@@ -16,7 +16,7 @@ rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda prores)
 
 add_executable(unit_tests
   base/publish_test.cpp base/text_test.cpp base/threads_test.cpp
-  colour/published_values_test.cpp colour/resampling_test.cpp
+  colour/guards_test.cpp colour/published_values_test.cpp colour/resampling_test.cpp
   frame/timecode_test.cpp io/backlog_test.cpp)
 rushes_compile_together(unit_tests)
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)

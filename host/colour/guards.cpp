@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "host/colour/reference.h"
 
@@ -117,6 +118,8 @@ struct Line {
   double slope = 0;
 };
 
+constexpr double kWidestSlope = 0.02;
+
 double next_peak(double peak) { return std::max(1.25 * peak, 1.0 / 64); }
 
 class Planner {
@@ -214,13 +217,23 @@ class Planner {
       const double most = next_peak(peak);
       const auto steep = [&](const Cell& cell) {
         const double size = std::min(std::abs(cell.from), std::abs(cell.to));
-        return (peak == 0 || size < most) && cell.slope * drift_.at(size, most) > tolerance;
+        // No channel passes the peak, but the first round finds every pole and cliff: those of
+        // logs lie just under black, and a table's anywhere up to white.
+        const bool reached = size < most || (peak == 0 && cell.from > -0.1 && size < 1);
+        return reached && cell.slope * drift_.at(size, most) > tolerance;
       };
       const auto first = std::ranges::find_if(cells, steep);
       if (first == cells.end()) continue;
       const auto last = std::find_if(cells.rbegin(), cells.rend(), steep);
       const double from = first->from - drift_.at(first->from, most);
       const double to = last->to + drift_.at(last->to, most);
+      // Far past white, large values turn steep too. They get a guard of their own, since lines
+      // that reached them from black would take in every colour.
+      const bool leaps = std::max(low.at_zero - from, to - high.at_zero) > kWidestSlope * peak;
+      if (least_peak == 0 && peak > 1 && leaps) {
+        add(before, least_peak, std::exchange(low, {}), std::exchange(high, {}));
+        least_peak = -1;
+      }
       if (least_peak < 0) {
         least_peak = peak;
         low.at_zero = peak == 0 ? from : 0;

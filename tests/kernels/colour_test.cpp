@@ -328,6 +328,23 @@ TEST_P(ColourKernel, Looks) {
   }
 }
 
+// Noise reaches far outside every gamut, where toes and powers turn steep.
+TEST_P(ColourKernel, LooksBetweenEveryCameraAndAnother) {
+  const auto all = encodings();
+  const Transform cube = Transform().then(step::Table3D(2, sample_cube([](auto&) {}, 2)));
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const std::string_view other = all[(7 * i + 3) % all.size()].id;
+    SCOPED_TRACE(testing::Message() << all[i].id << " and " << other);
+    Grade colours = grade(all[i].id, other);
+    colours.cdl = Cdl{{1.1, 1, 0.9}, {-0.02, 0, 0.03}, {0.6, 1, 1.2}, 1.3};
+    colours.cdl_in_acescct = i % 2 == 0;
+    expect_match(describe({.width = 96, .height = 2, .depth = 12}, "ffv1", colours));
+    colours.cdl_in_acescct = !colours.cdl_in_acescct;
+    colours.look = Look{cube, colours.to};
+    expect_match(describe({.width = 96, .height = 2, .depth = 12}, "ffv1", colours));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Each, ColourKernel, testing::ValuesIn(Executor::names()), variant_name);
 
 // Without them, the pictures that the tests above aim at them must fail.

@@ -1,0 +1,90 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/colour/reference.h"
+#include "host/frame/noise.h"
+
+// A doubted pixel costs dozens of ordinary ones, so a guard that is too wide ruins the speed and
+// shows in no picture.
+namespace rushes {
+namespace {
+
+bool doubts(const Guard& guard, const Vector3& pixel) {
+  const double peak = std::max({std::abs(pixel[0]), std::abs(pixel[1]), std::abs(pixel[2])});
+  return peak >= guard.least_peak && std::ranges::any_of(pixel, [&](double channel) {
+           return std::abs(channel - guard.centre[0] - peak * guard.centre[1]) <
+                  guard.radius[0] + peak * guard.radius[1];
+         });
+}
+
+// Of colours inside BT.709, from 5 stops under grey to 4 over, with no channel under a twentieth
+// of the largest.
+double doubted_share(const Grade& grade) {
+  constexpr int kPixels = 200;
+  Description description = copy_of({.width = 1, .height = 1, .depth = 12, .rgb = true});
+  description.transform = signal_transform(grade);
+  const Plan plan(description);
+  const Transform record =
+      Transform()
+          .then(Affine{gamut_matrix(gamut_named("bt709"), *grade.from.gamut)})
+          .then(step::Encode{grade.from.curve()})
+          .then(codes_to_signal(plan.source, description.source_representation).inverse());
+  const std::span<const Step> steps = plan.transform.steps();
+  Random random(1);
+  int doubted = 0;
+  for (int i = 0; i < kPixels; ++i) {
+    const double level = 0.18 * std::exp2(9 * random.unit() - 5);
+    Vector3 light{level, level * std::pow(20, -random.unit()),
+                  level * std::pow(20, -random.unit())};
+    std::swap(light[0], light[random.below(3)]);
+    const Vector3 codes = reference::apply(record, light);
+    doubted += std::any_of(
+        plan.ops.guards, plan.ops.guards + plan.ops.guard_count, [&](const Guard& guard) {
+          return doubts(guard, reference::apply(steps.first(guard.before), codes));
+        });
+  }
+  return static_cast<double>(doubted) / kPixels;
+}
+
+// The grade with each way of applying a CDL, with and without a white balance before it.
+void expect_few_doubts(Grade grade, std::string_view name) {
+  // These are so steep in ordinary shadows that single precision really is too little.
+  const bool steep = name == "gplog" || name == "cineon" || name == "gamma26";
+  for (int looks = 0; looks < 5; ++looks) {
+    grade.cdl.reset();
+    if (looks > 0) grade.cdl = Cdl{{1.05, 1, 0.95}, {0.01, 0, -0.01}, {0.9, 1, 1.1}, 0.9};
+    grade.cdl_in_acescct = looks > 2;
+    grade.kelvin = looks > 0 && looks % 2 == 0 ? 7200 : kNeutralKelvin;
+    EXPECT_LE(doubted_share(grade), steep ? 0.15 : 0.02) << name << ", looks " << looks;
+  }
+}
+
+TEST(Guards, PassOrdinaryColoursFromEveryCamera) {
+  for (const Encoding& camera : encodings()) {
+    const ColourSpace from = colour_space_named(camera.id);
+    if (!from.for_display())
+      expect_few_doubts({.from = from, .to = colour_space_named("rec709")}, camera.id);
+  }
+}
+
+TEST(Guards, PassOrdinaryColoursToEveryTarget) {
+  for (const Encoding& target : encodings()) {
+    expect_few_doubts({.from = colour_space_named("slog3"), .to = colour_space_named(target.id)},
+                      target.id);
+  }
+}
+
+TEST(Guards, PassOrdinaryColoursIntoALutForAnyCamera) {
+  const Transform cube = Transform().then(step::Table3D(2, std::vector<float>(24, 0.5F)));
+  for (const Encoding& expected : encodings()) {
+    expect_few_doubts({.from = colour_space_named("slog3"),
+                       .to = colour_space_named("rec709"),
+                       .look = Look{cube, colour_space_named(expected.id)}},
+                      expected.id);
+  }
+}
+
+}  // namespace
+}  // namespace rushes
