@@ -1,6 +1,6 @@
 rushes_library(io
-  SOURCES ale.cpp card_links.cpp csv.cpp font.cpp jpeg.cpp record.cpp settings_file.cpp
-          text_file.cpp
+  SOURCES ale.cpp card_links.cpp csv.cpp font.cpp jpeg.cpp output_names.cpp record.cpp
+          settings_file.cpp text_file.cpp
           avid/op_atom.cpp avid/packages.cpp avid/partitions.cpp
           camera/avchd.cpp camera/boxes.cpp camera/exif.cpp camera/facts.cpp camera/maker_boxes.cpp
           camera/maker_keys.cpp camera/maker_xml.cpp camera/recognise.cpp camera/smpte.cpp
@@ -16,7 +16,7 @@ rushes_library(io
           media/timing.cpp media/video_decoder.cpp media/video_encoder.cpp media/video_reader.cpp
           mhl/card_checker.cpp mhl/digest.cpp mhl/generation.cpp mhl/history.cpp mhl/journal.cpp
           mhl/manifest_writer.cpp
-          sound/bwf.cpp sound/camera_sound.cpp sound/ltc.cpp sound/take.cpp
+          sound/bwf.cpp sound/camera_sound.cpp sound/ltc.cpp sound/pcm.cpp sound/take.cpp
   USES colour
   PRIVATE rushes_libav OpenSSL::Crypto PkgConfig::freetype PkgConfig::ltc PkgConfig::ocio
           PkgConfig::pugixml PkgConfig::toml PkgConfig::turbojpeg PkgConfig::utf8proc

@@ -1,8 +1,8 @@
 #include "io/card_links.h"
 
-#include "host/base/bytes.h"
 #include "host/base/error.h"
 #include "host/base/file.h"
+#include "io/fields.h"
 #include "io/text_file.h"
 #include "io/xml.h"
 
@@ -23,23 +23,20 @@ std::string contents_of(const std::string& path) {
 
 std::vector<std::pair<std::string, std::string>> seamless_streams(const std::string& playlist) {
   const std::string bytes = contents_of(playlist);
-  const auto number = [&](std::size_t at, int size) {
-    return at + size <= bytes.size() ? read_big_endian(bytes_of(bytes).data() + at, size) : 0;
-  };
   std::vector<std::pair<std::string, std::string>> links;
   if (!bytes.starts_with("MPLS")) return links;
   // Each item: its length, five digits of name, "M2TS", then 16 bits that end in its connection.
   constexpr std::size_t kItemHeader = 13;
-  const std::size_t list = number(8, 4);
+  const std::size_t list = number_at(bytes, 8, 4);
   std::string previous;
   std::size_t at = list + 10;
-  for (std::size_t left = number(list + 6, 2); left > 0 && at + kItemHeader <= bytes.size();
-       --left) {
+  for (std::size_t left = number_at(bytes, list + 6, 2);
+       left > 0 && at + kItemHeader <= bytes.size(); --left) {
     const std::string stem = bytes.substr(at + 2, 5);
-    const std::uint64_t connection = number(at + 11, 2) & 15U;
+    const std::uint64_t connection = number_at(bytes, at + 11, 2) & 15U;
     if (connection == 5 || connection == 6) links.emplace_back(stem, previous);
     previous = stem;
-    at += 2 + number(at, 2);
+    at += 2 + number_at(bytes, at, 2);
   }
   return links;
 }

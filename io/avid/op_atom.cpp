@@ -1,9 +1,11 @@
 #include "io/avid/op_atom.h"
 
+#include <fmt/core.h>
+
 #include <stdexcept>
 
 #include "io/avid/partitions.h"
-#include "io/media/sound_writer.h"
+#include "io/sound/pcm.h"
 
 namespace rushes {
 namespace {
@@ -56,6 +58,10 @@ class OpAtomWriter final : public Writer {
 std::unique_ptr<Writer> open_op_atom(const OutputFormat& format, const Record& record,
                                      std::span<const File* const> files) {
   return std::make_unique<OpAtomWriter>(format, record, files);
+}
+
+std::string sound_atom_stem(const std::string& picture_stem, std::size_t channel) {
+  return fmt::format("{}_A{:02}", picture_stem, channel);
 }
 
 }  // namespace rushes

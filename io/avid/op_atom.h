@@ -13,4 +13,7 @@ namespace rushes {
 std::unique_ptr<Writer> open_op_atom(const OutputFormat& format, const Record& record,
                                      std::span<const File* const> files);
 
+// "A001C003_A01", for the first channel of A001C003.
+std::string sound_atom_stem(const std::string& picture_stem, std::size_t channel);
+
 }  // namespace rushes

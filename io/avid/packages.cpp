@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "io/media/mxf_descriptors.h"
-#include "io/media/sound_writer.h"
+#include "io/sound/pcm.h"
 
 namespace rushes::avid {
 namespace {

@@ -10,7 +10,6 @@ namespace {
 using namespace mxf;
 
 constexpr std::int64_t kPageBytes = 4096;
-constexpr std::int64_t kWriteBackBytes = 8 << 20;
 // A partition pack that names one essence container.
 constexpr std::int64_t kPackBytes = kHeadBytes + 104;
 constexpr std::int64_t kBodyStartBytes = kPackBytes + kHeadBytes;
@@ -78,10 +77,7 @@ void AtomFile::append(ByteSpan essence) {
   file_.write_at(essence_at_ + essence_bytes_, essence);
   essence_bytes_ += std::ssize(essence);
   if (atom_.is_picture()) frame_edges_.push_back(essence_bytes_);
-  if (essence_bytes_ - written_back_ >= kWriteBackBytes) {
-    file_.start_write_back(essence_at_ + written_back_, essence_bytes_ - written_back_);
-    written_back_ = essence_bytes_;
-  }
+  write_back_.written_until(file_, essence_at_ + essence_bytes_);
 }
 
 std::string AtomFile::index(const std::string& id_seed) const {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "host/base/file.h"
 #include "io/avid/packages.h"
+#include "io/write_back.h"
 
 namespace rushes::avid {
 
@@ -22,7 +22,7 @@ class AtomFile {
   Atom atom_;
   std::int64_t essence_at_;
   std::int64_t essence_bytes_ = 0;
-  std::int64_t written_back_ = 0;
+  WriteBack write_back_;
   // Where each frame starts, and where the last one ends.
   std::vector<std::int64_t> frame_edges_{0};
 };

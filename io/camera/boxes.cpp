@@ -1,6 +1,6 @@
 #include "io/camera/boxes.h"
 
-#include "io/camera/fields.h"
+#include "io/fields.h"
 
 namespace rushes::camera {
 namespace {
@@ -14,15 +14,15 @@ std::vector<Box> Box::children() const {
   std::vector<Box> found;
   for (Box rest = *this; rest.size_ >= 8 && found.size() < kMostChildren;) {
     const std::string header = rest.read(16);
-    const bool wide = number(header, 0, 4) == 1;
+    const bool wide = number_at(header, 0, 4) == 1;
     const std::int64_t header_bytes = wide ? 16 : 8;
-    const std::uint64_t stated = wide ? number(header, 8, 8) : number(header, 0, 4);
+    const std::uint64_t stated = wide ? number_at(header, 8, 8) : number_at(header, 0, 4);
     const auto size = stated == 0
                           ? rest.size_
                           : static_cast<std::int64_t>(std::min<std::uint64_t>(stated, rest.size_));
     if (size < header_bytes) break;
     Box& child = found.emplace_back(rest.skipping(header_bytes));
-    child.type_ = part(header, 4, 4);
+    child.type_ = part_of(header, 4, 4);
     child.size_ = size - header_bytes;
     rest = rest.skipping(size);
   }
@@ -53,7 +53,7 @@ std::string Box::read(std::size_t most_bytes) const {
 std::vector<Box> video_sample_entries(const Box& file) {
   std::vector<Box> entries;
   for (const Box& track : file.find({"moov"}).children()) {
-    if (track.type() != "trak" || part(track.find({"mdia", "hdlr"}).read(12), 8) != "vide")
+    if (track.type() != "trak" || part_of(track.find({"mdia", "hdlr"}).read(12), 8) != "vide")
       continue;
     const std::vector<Box> inside =
         track.find({"mdia", "minf", "stbl", "stsd"}).skipping(8).children();

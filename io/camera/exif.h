@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "io/camera/facts.h"
-#include "io/camera/fields.h"
+#include "io/fields.h"
 
 namespace rushes::camera {
 

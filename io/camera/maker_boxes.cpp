@@ -46,17 +46,17 @@ void read_canon(const Box& box, CameraFacts& facts) {
   if (box.find({"CNCV"}).read(8) == "CanonCR3") facts.raw_format = "Canon CR3 (CRAW)";
   if (const std::string log = box.find({"CNOP", "CNLG"}).read(8); log.size() == 8) {
     const std::string gamut = box.find({"CNOP", "CNLC"}).read(8);
-    const bool on = number(log, 0, 4) == 1;
+    const bool on = number_at(log, 0, 4) == 1;
     facts.claims.push_back(
         {Rank::ClipRecord,
-         on ? pick({"clog", "clog", "clog2", "clog3"}, number(log, 4, 4)) : kNotLog,
-         !on || gamut.size() < 8                                ? ""
-         : number(gamut, 0, 4) == 1 && number(gamut, 4, 4) == 1 ? "cinema-gamut"
-                                                                : kGamutAsTagged,
-         on ? fmt::format("Canon's CNLG box, setting {}", number(log, 4, 4))
+         on ? pick({"clog", "clog", "clog2", "clog3"}, number_at(log, 4, 4)) : kNotLog,
+         !on || gamut.size() < 8                                      ? ""
+         : number_at(gamut, 0, 4) == 1 && number_at(gamut, 4, 4) == 1 ? "cinema-gamut"
+                                                                      : kGamutAsTagged,
+         on ? fmt::format("Canon's CNLG box, setting {}", number_at(log, 4, 4))
             : "Canon's CNLG box, Log off"});
   }
-  if (const std::uint64_t reel = number(box.find({"CNOP", "CNCM"}).read(42), 40, 2); reel > 0)
+  if (const std::uint64_t reel = number_at(box.find({"CNOP", "CNCM"}).read(42), 40, 2); reel > 0)
     facts.reel_number = static_cast<int>(reel);
   for (const char* type : {"CMT1", "CMT2"})
     Directory::of_tiff(box.find({type}).read(kMostExifBytes)).describe_camera(facts);
@@ -90,7 +90,8 @@ void read_fujifilm(const Box& box, CameraFacts& facts) {
   top.describe_camera(facts);
   // The note is "FUJIFILM", then the offset of its directory from its own start.
   const Bytes note = top.exif().bytes(kMakerNoteTag);
-  if (const auto mode = Directory(note, number(note, 8, 4, false), false).integer(kVideoModeTag)) {
+  if (const auto mode =
+          Directory(note, number_at(note, 8, 4, false), false).integer(kVideoModeTag)) {
     facts.claims.push_back(
         {Rank::MakerNote,
          *mode % 16 == 0 ? pick({kNotLog, "flog", "hlg", "flog2"}, *mode / 16) : "", "",
@@ -102,13 +103,13 @@ void read_fujifilm(const Box& box, CameraFacts& facts) {
 
 void read_nikon(Bytes records, CameraFacts& facts) {
   while (records.size() >= 8) {
-    const std::uint64_t tag = number(records, 0, 4);
-    const int size = item_bytes(number(records, 4, 2));
-    const Bytes value = part(records, 8, size * number(records, 6, 2));
+    const std::uint64_t tag = number_at(records, 0, 4);
+    const int size = item_bytes(number_at(records, 4, 2));
+    const Bytes value = part_of(records, 8, size * number_at(records, 6, 2));
     if (tag == 2) facts.note_camera("Nikon", value);
     if (tag == 0x01108832 || tag == 0x01108827)
-      facts.note_iso(static_cast<double>(number(value, 0, size)));
-    records = part(records, 8 + value.size());
+      facts.note_iso(static_cast<double>(number_at(value, 0, size)));
+    records = part_of(records, 8 + value.size());
   }
   facts.scales_prores = true;
 }
@@ -125,23 +126,23 @@ void read_user_data(const Box& box, CameraFacts& facts) {
 void read_gpmf_at(Bytes records, int depth, CameraFacts& facts) {
   constexpr int kDeepest = 8;
   while (records.size() >= 8) {
-    const Bytes key = part(records, 0, 4);
-    const std::uint64_t size = number(records, 5, 1) * number(records, 6, 2);
-    const Bytes value = part(records, 8, size);
+    const Bytes key = part_of(records, 0, 4);
+    const std::uint64_t size = number_at(records, 5, 1) * number_at(records, 6, 2);
+    const Bytes value = part_of(records, 8, size);
     if (records[4] == '\0' && depth < kDeepest) read_gpmf_at(value, depth + 1, facts);
     if (key == "MINF") facts.note_camera("GoPro", value);
     if (key == "ISOE")
       facts.note_iso(static_cast<double>(
-          number(value, 0, std::min(static_cast<int>(number(records, 5, 1)), 4))));
+          number_at(value, 0, std::min(static_cast<int>(number_at(records, 5, 1)), 4))));
     if (key == "PTCL" && facts.claims.size() < kMostClaims) {
-      const Bytes mode = trimmed(part(value, 0, 32));
+      const Bytes mode = trimmed(part_of(value, 0, 32));
       facts.claims.push_back({Rank::ClipRecord,
                               mode == "FLAT"    ? "protune"
                               : mode == "GOPRO" ? kNotLog
                                                 : "",
                               "", fmt::format("GoPro's colour mode '{}'", mode)});
     }
-    records = part(records, 8 + round_up<std::uint64_t>(size, 4));
+    records = part_of(records, 8 + round_up<std::uint64_t>(size, 4));
   }
 }
 
@@ -175,7 +176,7 @@ void read_maker_boxes(const Box& file, CameraFacts& facts) {
     if (xml) read_maker_xml(xml.read(), Rank::ClipRecord, facts);
   }
   for (const Box& box : movie.children()) {
-    if (box.type() == "uuid" && hex(box.read(16)) == "85c0b687820f11e08111f4ce462b6a48")
+    if (box.type() == "uuid" && to_hex(box.read(16)) == "85c0b687820f11e08111f4ce462b6a48")
       read_canon(box.skipping(16), facts);
   }
   read_canon_thumbnail(movie.find({"udta"}), facts);

@@ -94,7 +94,7 @@ void read_atomos(const Keys& keys, CameraFacts& facts) {
 Bytes caption_value(Bytes text, std::string_view name) {
   const std::size_t at = text.find(name);
   const std::vector<Bytes> words =
-      words_of(at == Bytes::npos ? "" : part(text, at + name.size(), 64), " :]\n");
+      words_of(at == Bytes::npos ? "" : part_of(text, at + name.size(), 64), " :]\n");
   return words.empty() ? Bytes() : words[0];
 }
 

@@ -4,7 +4,7 @@
 
 #include "io/camera/boxes.h"
 #include "io/camera/facts.h"
-#include "io/camera/fields.h"
+#include "io/fields.h"
 
 // One reader for each place where makers keep their metadata. Each takes any bytes, adds what it
 // understands to the facts, and passes over the rest.

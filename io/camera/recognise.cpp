@@ -41,11 +41,12 @@ void read_sidecars(const fs::path& clip, CameraFacts& facts) {
 
 std::string raw_format_by_start(const std::string& path, Bytes start, const Box& file) {
   const std::string extension = lower_case(fs::path(path).extension().native());
-  if (part(start, 4, 4) == "RED1" || part(start, 4, 4) == "RED2") return "RED R3D";
+  if (part_of(start, 4, 4) == "RED1" || part_of(start, 4, 4) == "RED2") return "RED R3D";
   if (start.starts_with("ARRI\x12\x34\x56\x78")) return "ARRIRAW";
   if (extension == ".braw") return "Blackmagic RAW (BRAW)";
   if (extension == ".r3d") return "R3D";
-  if (extension == ".nev" || part(file.find({"mdat"}).read(8), 4) == "NRAW") return "Nikon N-RAW";
+  if (extension == ".nev" || part_of(file.find({"mdat"}).read(8), 4) == "NRAW")
+    return "Nikon N-RAW";
   return {};
 }
 
@@ -72,7 +73,7 @@ CameraFacts read_headers(const File& file) {
 }
 
 void complete(const Demuxed& demuxed, CameraFacts& facts) {
-  if (part(demuxed.picture, 4, 4) == "NRAW") facts.raw_format = "Nikon N-RAW";
+  if (part_of(demuxed.picture, 4, 4) == "NRAW") facts.raw_format = "Nikon N-RAW";
   refuse_if_raw(facts);
   // A converter's MXF label only repeats its colour tags, which say Rec.709 of log too.
   const auto writer = demuxed.tags.find("company_name");
@@ -83,7 +84,7 @@ void complete(const Demuxed& demuxed, CameraFacts& facts) {
   }
   read_maker_keys(demuxed.tags, facts);
   // The sample's header starts with its own length.
-  read_rdd18(part(demuxed.sony_metadata, number(demuxed.sony_metadata, 0, 2)), facts);
+  read_rdd18(part_of(demuxed.sony_metadata, number_at(demuxed.sony_metadata, 0, 2)), facts);
   if (!demuxed.sony_metadata.empty()) facts.note_camera("Sony", "");
   read_gpmf(demuxed.gopro_metadata, facts);
   read_avchd(demuxed.picture, facts);

@@ -54,9 +54,9 @@ constexpr int kExposureIndexTag = 0x8115;
 constexpr std::int64_t kMostSetBytes = 65536;
 
 std::string label_in(Bytes set, int tag) {
-  Bytes label = part(item(set, tag), 8, 8);
+  Bytes label = part_of(item(set, tag), 8, 8);
   while (label.ends_with('\0')) label.remove_suffix(1);
-  return hex(label);
+  return to_hex(label);
 }
 
 // Only these two items describe the recording: others hold the labels of a monitoring look.
@@ -77,11 +77,11 @@ std::string rdd18_in_ancillary(Bytes element) {
   constexpr std::uint64_t kPacketHeaderBytes = 14;
   std::string sets;
   std::uint64_t at = 2;
-  for (std::uint64_t left = number(element, 0, 2); left > 0 && at < element.size(); --left) {
-    const std::uint64_t stored = number(element, at + 6, 4);
-    const Bytes packet = part(element, at + kPacketHeaderBytes, stored);
-    const std::uint64_t size = number(packet, 2, 1);
-    if (number(packet, 0, 2) == 0x4305 && size > 0) sets += part(packet, 4, size - 1);
+  for (std::uint64_t left = number_at(element, 0, 2); left > 0 && at < element.size(); --left) {
+    const std::uint64_t stored = number_at(element, at + 6, 4);
+    const Bytes packet = part_of(element, at + kPacketHeaderBytes, stored);
+    const std::uint64_t size = number_at(packet, 2, 1);
+    if (number_at(packet, 0, 2) == 0x4305 && size > 0) sets += part_of(packet, 4, size - 1);
     at += kPacketHeaderBytes + stored;
   }
   return sets;
@@ -90,7 +90,7 @@ std::string rdd18_in_ancillary(Bytes element) {
 // Makers' own descriptors have their own keys, but a picture's always names its coding. Returns
 // whether this set names a curve.
 bool read_descriptor(Bytes set, CameraFacts& facts) {
-  const std::string coding = hex(part(item(set, kCodingTag), 8));
+  const std::string coding = to_hex(part_of(item(set, kCodingTag), 8));
   for (const auto& raw : kRawCodings) {
     if (coding.starts_with(raw.id)) facts.raw_format = raw.value;
   }
@@ -105,8 +105,8 @@ void read_rdd18(Bytes sets, CameraFacts& facts) {
     if (head->name != "0c02010102010000") continue;
     const Bytes set = head->value_in(sets);
     read_labels(set, Rank::FirstFrame, "the first frame's RDD 18", facts);
-    facts.note_iso(static_cast<double>(number(item(set, kIsoTag), 0, 2)));
-    facts.note_exposure_index(static_cast<double>(number(item(set, kExposureIndexTag), 0, 2)));
+    facts.note_iso(static_cast<double>(number_at(item(set, kIsoTag), 0, 2)));
+    facts.note_exposure_index(static_cast<double>(number_at(item(set, kExposureIndexTag), 0, 2)));
     // The serial number follows the model.
     const Bytes attributes = item(set, kModelTag);
     facts.note_camera("", attributes.substr(0, attributes.find(' ')));

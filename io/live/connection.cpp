@@ -10,6 +10,7 @@
 #include "host/base/log.h"
 #include "host/base/text.h"
 #include "io/live/feed.h"
+#include "io/media/compat.h"
 
 namespace rushes {
 namespace {
@@ -18,7 +19,6 @@ namespace {
 constexpr const char* kFormats = "nut,mpegts,matroska";
 constexpr int kBufferBytes = 1 << 18;
 constexpr int kPollMilliseconds = 100;
-constexpr int kMostErrorsInARow = 10000;
 constexpr double kSilenceSeconds = 5;
 // After this long without data, a packet that the demuxer holds back is taken to be whole.
 constexpr double kPauseSeconds = 0.5;

@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "io/camera/fields.h"
+#include "io/fields.h"
 
 namespace rushes {
 namespace {
@@ -32,7 +32,7 @@ void RecordingMuxer::write(AVPacket& packet, const AVStream& stream, AVRational 
   fragments_.write(*libav::own(av_packet_clone(&packet)),
                    *fragments_.format().streams[stream.index], time_base);
   const auto moof_bytes =
-      static_cast<std::int64_t>(camera::number(file().read_text_at(fragment_at, 4), 0, 4));
+      static_cast<std::int64_t>(number_at(file().read_text_at(fragment_at, 4), 0, 4));
   if (file().read_text_at(fragment_at + moof_bytes + 4, 4) != "mdat")
     libav::check(AVERROR_BUG, "write a fragment");
   move_to(fragment_at + moof_bytes + kBoxHeadBytes);

@@ -182,7 +182,12 @@ CdlFile::CdlFile(const std::string& path) {
   if (entries_.empty())
     throw Error("it holds no colour decision",
                 "Give a .cc, .ccc or .cdl file, or an EDL or ALE with ASC_SOP values.");
-  for (const CdlEntry& entry : entries_) {
+  for (std::size_t i = 0; i < entries_.size(); ++i) {
+    const CdlEntry& entry = entries_[i];
+    by_reel_.emplace(entry.reel, i);
+    // Many lists give the whole clip name as the reel.
+    by_name_.emplace(entry.reel, i);
+    for (const std::string& name : entry.names) by_name_.emplace(name, i);
     if (std::min({std::ranges::min(entry.cdl.slope), std::ranges::min(entry.cdl.power),
                   entry.cdl.saturation}) < 0) {
       throw Error(fmt::format("the decision {} has a negative slope, power or saturation",
@@ -196,25 +201,20 @@ std::vector<Cdl> CdlFile::find(const Clip& clip) const {
   if (for_every_clip_) return {entries_[0].cdl};
   const std::string stem = name_key(clip.stem);
   const std::string reel = name_key(clip.reel);
-  // Many lists give the whole clip name as the reel.
-  const auto named = [&](const CdlEntry& entry) {
-    return entry.reel == stem || std::ranges::count(entry.names, stem) > 0;
-  };
-  const auto at_time = [&](const CdlEntry& entry) { return overlaps(entry, clip).value_or(false); };
-
-  // A name like C0001 recurs from card to card, so a match in time as well is preferred.
-  for (int rule = 0; rule < 3; ++rule) {
+  const auto look_up = [&](const auto& index, const std::string& key, bool at_its_time) {
     std::vector<Cdl> found;
-    for (const CdlEntry& entry : entries_) {
-      const bool fits = rule == 0   ? named(entry) && at_time(entry)
-                        : rule == 1 ? named(entry)
-                                    : entry.reel == reel && at_time(entry);
-      if (fits && found.size() < 2 && std::ranges::count(found, entry.cdl) == 0)
+    for (auto [place, end] = index.equal_range(key); place != end && found.size() < 2; ++place) {
+      const CdlEntry& entry = entries_[place->second];
+      if ((!at_its_time || overlaps(entry, clip).value_or(false)) &&
+          std::ranges::count(found, entry.cdl) == 0)
         found.push_back(entry.cdl);
     }
-    if (!found.empty()) return found;
-  }
-  return {};
+    return found;
+  };
+  // A name like C0001 recurs from card to card, so a match in time as well is preferred.
+  std::vector<Cdl> found = look_up(by_name_, stem, true);
+  if (found.empty()) found = look_up(by_name_, stem, false);
+  return found.empty() ? look_up(by_reel_, reel, true) : found;
 }
 
 }  // namespace rushes

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -38,6 +39,9 @@ class CdlFile {
 
  private:
   std::vector<CdlEntry> entries_;
+  // Places in `entries_`, in order.
+  std::multimap<std::string, std::size_t> by_name_;
+  std::multimap<std::string, std::size_t> by_reel_;
   bool for_every_clip_ = false;
 };
 

@@ -12,6 +12,17 @@ using WrittenBytes = const std::uint8_t*;
 using WrittenBytes = std::uint8_t*;
 #endif
 
+// Bytes for a demuxer or a muxer, through callbacks that are given `owner`. Any may be null.
+inline Unique<AVIOContext> open_bytes(int buffer_bytes, void* owner,
+                                      int (*read)(void*, std::uint8_t*, int),
+                                      std::int64_t (*seek)(void*, std::int64_t, int),
+                                      int (*write)(void*, WrittenBytes, int) = nullptr) {
+  auto* buffer = static_cast<std::uint8_t*>(av_malloc(buffer_bytes));
+  if (buffer == nullptr) throw std::bad_alloc();
+  return own(
+      avio_alloc_context(buffer, buffer_bytes, write != nullptr ? 1 : 0, owner, read, write, seek));
+}
+
 #if LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100)
 
 inline bool is_key_frame(const AVFrame& frame) { return (frame.flags & AV_FRAME_FLAG_KEY) != 0; }

@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "host/base/stop.h"
+#include "io/media/compat.h"
 #include "io/media/refusals.h"
 
 namespace rushes {
 namespace {
 
 constexpr int kReadBufferBytes = 32768;
-constexpr int kMostErrorsInARow = 10000;
 
 // Playlists and scripts (concat, hls and the like) are left out: they exist to open other files.
 // The sound formats are here so that such a file can be called what it is.

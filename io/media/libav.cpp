@@ -57,14 +57,6 @@ void on_message(void* context, int level, const char* format, va_list arguments)
 
 }  // namespace
 
-Unique<AVIOContext> open_bytes(int buffer_bytes, void* owner,
-                               int (*read)(void*, std::uint8_t*, int),
-                               std::int64_t (*seek)(void*, std::int64_t, int)) {
-  auto* buffer = static_cast<std::uint8_t*>(av_malloc(buffer_bytes));
-  if (buffer == nullptr) throw std::bad_alloc();
-  return own(avio_alloc_context(buffer, buffer_bytes, 0, owner, read, nullptr, seek));
-}
-
 std::string reason(int status) {
   char words[AV_ERROR_MAX_STRING_SIZE] = {};
   av_strerror(status, words, sizeof words);

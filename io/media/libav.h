@@ -38,11 +38,6 @@ Unique<Object> own(Object* object) {
   return Unique<Object>(object);
 }
 
-// Bytes for a demuxer, through callbacks that are given `owner`. `seek` may be null.
-Unique<AVIOContext> open_bytes(int buffer_bytes, void* owner,
-                               int (*read)(void*, std::uint8_t*, int),
-                               std::int64_t (*seek)(void*, std::int64_t, int));
-
 // What an error code means.
 std::string reason(int status);
 

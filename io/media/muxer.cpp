@@ -12,7 +12,6 @@ namespace rushes {
 namespace {
 
 constexpr int kWriteBufferBytes = 65536;
-constexpr std::int64_t kWriteBackBytes = 8 << 20;
 
 void write_to_pipe(const File& pipe, ByteSpan bytes) {
   while (!bytes.empty()) {
@@ -48,10 +47,8 @@ Muxer::Muxer(const char* format_name, const File& file, Delivery delivery)
     if (whence == AVSEEK_SIZE) return muxer.disk_failure_.guard([&] { return muxer.file_.size(); });
     return whence == SEEK_SET ? muxer.position_ = offset : AVERROR(EINVAL);
   };
-  auto* buffer = static_cast<std::uint8_t*>(av_malloc(kWriteBufferBytes));
-  if (buffer == nullptr) throw std::bad_alloc();
-  bytes_ = libav::own(avio_alloc_context(buffer, kWriteBufferBytes, 1, this, nullptr, write,
-                                         delivery == Delivery::Stream ? nullptr : +seek));
+  bytes_ = libav::open_bytes(kWriteBufferBytes, this, nullptr,
+                             delivery == Delivery::Stream ? nullptr : +seek, write);
   libav::check(avformat_alloc_output_context2(&format_, nullptr, format_name, nullptr),
                "start the file");
   format_->pb = bytes_.get();
@@ -139,11 +136,7 @@ void Muxer::flush() {
 void Muxer::put(std::int64_t position, ByteSpan bytes) {
   if (delivery_ == Delivery::Stream) return write_to_pipe(file_, bytes);
   file_.write_at(position, bytes);
-  const std::int64_t end = position + std::ssize(bytes);
-  if (end - written_back_ >= kWriteBackBytes) {
-    file_.start_write_back(written_back_, end - written_back_);
-    written_back_ = end;
-  }
+  write_back_.written_until(file_, position + std::ssize(bytes));
 }
 
 }  // namespace rushes

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "host/base/file.h"
 #include "io/media/libav.h"
 #include "io/media/movie_writer.h"
+#include "io/write_back.h"
 
 namespace rushes {
 
@@ -38,7 +38,7 @@ class Muxer {
   Delivery delivery_;
   std::int64_t read_position_ = 0;
   std::int64_t position_ = 0;
-  std::int64_t written_back_ = 0;
+  WriteBack write_back_;
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;
   libav::Unique<AVIOContext> read_back_;

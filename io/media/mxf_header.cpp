@@ -49,7 +49,7 @@ std::pair<std::int64_t, std::size_t> find_metadata(const File& file) {
   const auto next = klv::head_at(file, partition->end);
   if (!next) refuse_header();
   const std::string count = file.read_text_at(partition->value_at + kHeaderByteCountAt, 8);
-  return {next->name == kFill ? next->end : partition->end, camera::number(count, 0, 8)};
+  return {next->name == kFill ? next->end : partition->end, number_at(count, 0, 8)};
 }
 
 // It has the same size.
@@ -60,7 +60,7 @@ std::string amended(const std::string& metadata, const OutputFormat& format,
   for (std::int64_t at = 0; at < std::ssize(metadata);) {
     const auto head = klv::head_at(metadata, at);
     if (!head) refuse_header();
-    const klv::Bytes value = head->value_in(metadata);
+    const Bytes value = head->value_in(metadata);
     const auto kept = [&](mxf::Property property) {
       return std::string(klv::item(value, property.tag));
     };
@@ -76,7 +76,7 @@ std::string amended(const std::string& metadata, const OutputFormat& format,
         items.insert(items.begin(), {each, kept(each)});
       sets += primer.set(SetKind::YccDescriptor, kept(mxf::kInstanceId), items);
     } else if (head->name != kFill) {
-      sets += camera::part(metadata, at, head->end - at);
+      sets += part_of(metadata, at, head->end - at);
     }
     at = head->end;
   }

@@ -4,23 +4,11 @@
 #include <utf8proc.h>
 #include <xxhash.h>
 
-#include <charconv>
 #include <cstdio>
 
 #include "host/base/text.h"
-#include "io/camera/fields.h"
 
 namespace rushes::mxf {
-
-std::string from_hex(std::string_view hex) {
-  std::string bytes;
-  for (std::size_t at = 0; at + 2 <= hex.size(); at += 2) {
-    int byte = 0;
-    std::from_chars(&hex[at], &hex[at] + 2, byte, 16);
-    bytes += static_cast<char>(byte);
-  }
-  return bytes;
-}
 
 std::string number(std::int64_t value, int size) {
   std::string bytes(size, '\0');
@@ -96,7 +84,7 @@ std::string tagged(int tag, const std::string& value) {
 
 Primer::Primer(std::string_view value) {
   for (std::size_t at = 8; at + 18 <= value.size(); at += 18)
-    labels_[static_cast<int>(camera::number(value, at, 2))] = value.substr(at + 2, 16);
+    labels_[static_cast<int>(number_at(value, at, 2))] = value.substr(at + 2, 16);
 }
 
 std::string Primer::set(SetKind kind, const std::string& id, Items items) {

@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "host/frame/rate.h"
+#include "io/fields.h"
 
 // The values and sets of an MXF header (SMPTE ST 377-1), each made as a string of bytes.
 namespace rushes::mxf {
 
-std::string from_hex(std::string_view hex);
 std::string number(std::int64_t value, int size);
 std::string rational(Ratio ratio);
 // UTF-16, cut to what an item can hold.

@@ -7,12 +7,12 @@
 #include <deque>
 
 #include "io/media/streams.h"
+#include "io/sound/pcm.h"
 
 namespace rushes {
 namespace {
 
 constexpr int kMostChannels = 64;
-constexpr int kHighestSampleRate = 768000;
 // Timestamps are coarser than samples. A smaller slip is taken for rounding, and left to add up.
 constexpr double kSlipSeconds = 0.015;
 // A track that is this far behind another has nothing to say for now.

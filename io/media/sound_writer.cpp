@@ -1,39 +1,19 @@
 #include "io/media/sound_writer.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
-#include "host/base/bytes.h"
+#include "io/sound/pcm.h"
 
 namespace rushes {
 namespace {
 
 constexpr int kAacBitsPerChannel = 96000;
 
-struct PcmCoding {
-  AVCodecID codec;
-  int bytes;
-};
-
-PcmCoding pcm_coding(SampleFormat format) {
-  constexpr PcmCoding kCodings[] = {{AV_CODEC_ID_PCM_S16LE, 2},
-                                    {AV_CODEC_ID_PCM_S24LE, 3},
-                                    {AV_CODEC_ID_PCM_S32LE, 4},
-                                    {AV_CODEC_ID_PCM_F32LE, 4},
-                                    {AV_CODEC_ID_PCM_F64LE, 8}};
-  return kCodings[static_cast<int>(format)];
-}
-
-std::uint64_t pcm_bits(double sample, SampleFormat format, int bytes) {
-  if (format == SampleFormat::Float64) return std::bit_cast<std::uint64_t>(sample);
-  if (format == SampleFormat::Float32)
-    return std::bit_cast<std::uint32_t>(static_cast<float>(sample));
-  const auto full_scale = static_cast<double>(std::int64_t{1} << (8 * bytes - 1));
-  return std::isnan(sample)
-             ? 0
-             : std::llrint(std::clamp(sample * full_scale, -full_scale, full_scale - 1));
-}
+// By SampleFormat.
+constexpr AVCodecID kPcmCodecs[] = {AV_CODEC_ID_PCM_S16LE, AV_CODEC_ID_PCM_S24LE,
+                                    AV_CODEC_ID_PCM_S32LE, AV_CODEC_ID_PCM_F32LE,
+                                    AV_CODEC_ID_PCM_F64LE};
 
 libav::Unique<AVCodecContext> open_aac(const SoundFormat& format) {
   const AVCodec* codec = avcodec_find_encoder_by_name("aac");
@@ -50,16 +30,6 @@ libav::Unique<AVCodecContext> open_aac(const SoundFormat& format) {
 
 }  // namespace
 
-int pcm_sample_bytes(SampleFormat format) { return pcm_coding(format).bytes; }
-
-void pack_pcm(std::span<const double> samples, SampleFormat format, std::uint8_t* out) {
-  const int bytes = pcm_sample_bytes(format);
-  for (const double sample : samples) {
-    write_little_endian(out, bytes, pcm_bits(sample, format, bytes));
-    out += bytes;
-  }
-}
-
 SoundWriter::SoundWriter(Muxer& muxer, const SoundFormat& format, Coding coding)
     : muxer_(muxer), stream_(muxer.add_stream()), format_(format) {
   stream_.time_base = {1, format.sample_rate};
@@ -71,12 +41,12 @@ SoundWriter::SoundWriter(Muxer& muxer, const SoundFormat& format, Coding coding)
     libav::check(avcodec_parameters_from_context(&codec, encoder_.get()), "describe the sound");
     return;
   }
-  const PcmCoding pcm = pcm_coding(format.samples);
+  const int bytes = pcm_sample_bytes(format.samples);
   codec.codec_type = AVMEDIA_TYPE_AUDIO;
-  codec.codec_id = pcm.codec;
+  codec.codec_id = kPcmCodecs[static_cast<int>(format.samples)];
   codec.sample_rate = format.sample_rate;
-  codec.bits_per_coded_sample = 8 * pcm.bytes;
-  codec.block_align = pcm.bytes * format.channels;
+  codec.bits_per_coded_sample = 8 * bytes;
+  codec.block_align = bytes * format.channels;
   codec.ch_layout.order = AV_CHANNEL_ORDER_UNSPEC;
   codec.ch_layout.nb_channels = format.channels;
   if (format.speakers != 0) av_channel_layout_from_mask(&codec.ch_layout, format.speakers);

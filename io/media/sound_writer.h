@@ -7,10 +7,6 @@
 
 namespace rushes {
 
-int pcm_sample_bytes(SampleFormat format);
-// Little-endian, rounded and clipped.
-void pack_pcm(std::span<const double> samples, SampleFormat format, std::uint8_t* out);
-
 // One sound track of an output.
 class SoundWriter {
  public:

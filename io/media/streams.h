@@ -55,6 +55,9 @@ class Streams {
   virtual bool troubled() const { return false; }
 
  protected:
+  // After so many, read() gives up.
+  static constexpr int kMostErrorsInARow = 10000;
+
   // Makes a context that reads `bytes`, in one of `formats`, and can open nothing else.
   void confine(AVIOContext* bytes, const char* formats);
   void find_stream_info();

@@ -67,7 +67,6 @@ CardChecker::Result CardChecker::check(const std::string& clip_path) {
     // A size alone proves nothing, but a list further up may have a hash.
     if (listing.digests.empty()) continue;
     result.verdict = Verdict::Matches;
-    result.message = "it matches the hash list " + listing.manifest;
     break;
   }
   return result;

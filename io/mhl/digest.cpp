@@ -11,7 +11,7 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
-#include "io/camera/fields.h"
+#include "io/fields.h"
 
 namespace rushes::mhl {
 namespace {
@@ -62,8 +62,7 @@ std::string c4_id(std::vector<std::uint8_t> number) {
 std::string digest_from(const Source& next, Format format) {
   if (format == Format::C4) return c4_id(openssl_digest(EVP_sha512(), next));
   if (format == Format::Md5 || format == Format::Sha1)
-    return camera::hex(
-        text_of(openssl_digest(format == Format::Md5 ? EVP_md5() : EVP_sha1(), next)));
+    return to_hex(text_of(openssl_digest(format == Format::Md5 ? EVP_md5() : EVP_sha1(), next)));
   if (format == Format::Xxh32) {
     const auto state = owned(XXH32_createState(), XXH32_freeState);
     XXH32_reset(state.get(), 0);

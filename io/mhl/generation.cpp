@@ -11,7 +11,7 @@
 #include <set>
 
 #include "host/base/error.h"
-#include "io/media/mxf_sets.h"
+#include "io/fields.h"
 #include "io/mhl/journal.h"
 #include "io/mhl/manifest_writer.h"
 #include "io/mhl/mhl.h"
@@ -58,7 +58,7 @@ std::string xxh128_of(const File& file, const std::vector<Note>& notes) {
 
 std::string hash_of_hashes(const std::multiset<std::string>& digests) {
   std::string bytes;
-  for (const std::string& digest : digests) bytes += mxf::from_hex(digest);
+  for (const std::string& digest : digests) bytes += from_hex(digest);
   return digest_of(bytes, Format::Xxh128);
 }
 
@@ -133,7 +133,7 @@ class Survey {
       const std::optional<FolderHashes> hashes = visit(child, below / name);
       if (!hashes) continue;
       contents.insert(hashes->content);
-      structures.insert(digest_of(name + mxf::from_hex(hashes->structure), Format::Xxh128));
+      structures.insert(digest_of(name + from_hex(hashes->structure), Format::Xxh128));
     }
     return {hash_of_hashes(contents), hash_of_hashes(structures)};
   }

@@ -10,6 +10,7 @@
 #include <set>
 
 #include "host/base/error.h"
+#include "io/folder.h"
 #include "io/text_file.h"
 #include "io/xml.h"
 
@@ -81,10 +82,8 @@ void add_entry(const pugi::xml_node& entry, const std::string& manifest, std::in
 
 std::set<std::string> manifest_names_in(const std::string& folder) {
   std::set<std::string> names;
-  std::error_code failure;
-  for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
-       entry.increment(failure)) {
-    const std::string name = entry->path().filename();
+  for (const fs::path& entry : entries_in(folder)) {
+    const std::string name = entry.filename();
     if (!name.starts_with('.') && lower_case(name).ends_with(".mhl")) names.insert(name);
   }
   return names;

@@ -10,6 +10,8 @@
 #include <sstream>
 
 #include "host/base/error.h"
+#include "io/avid/op_atom.h"
+#include "io/folder.h"
 #include "io/mhl/mhl.h"
 
 namespace rushes::mhl {
@@ -35,12 +37,11 @@ Note note_of(const File& file) {
 // The frames of a sequence, or the sound files of an OP-Atom clip. Its replacement may have fewer.
 std::vector<std::string> parts_of(const fs::path& output) {
   std::vector<std::string> parts;
-  std::error_code failure;
-  for (fs::directory_iterator entry(output, failure), end; !failure && entry != end;
-       entry.increment(failure))
-    parts.push_back(output.filename() / entry->path().filename());
-  for (int track = 1; output.extension() == ".mxf" && identity_of(output); ++track) {
-    const std::string name = fmt::format("{}_A{:02}.mxf", output.stem().native(), track);
+  for (const fs::path& entry : entries_in(output))
+    parts.push_back(output.filename() / entry.filename());
+  for (int track = 1; lower_case(output.extension().native()) == ".mxf" && identity_of(output);
+       ++track) {
+    const std::string name = sound_atom_stem(output.stem(), track) + output.extension().native();
     if (!identity_of(output.parent_path() / name)) break;
     parts.push_back(name);
   }

@@ -42,7 +42,7 @@ class CardChecker {
 
   struct Result {
     Verdict verdict = Verdict::Unlisted;
-    // Names the list, and says how the clip differs. Empty for an unlisted clip.
+    // For a clip that differs: from which list, and how.
     std::string message;
     // Of damaged or altered lists.
     std::vector<std::string> warnings;

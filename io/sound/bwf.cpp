@@ -3,11 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <map>
 
 #include "host/base/error.h"
+#include "io/fields.h"
+#include "io/sound/pcm.h"
 #include "io/text_file.h"
 #include "io/xml.h"
 
@@ -17,40 +18,34 @@ namespace {
 constexpr int kMostChunks = 4096;
 constexpr std::size_t kMostChunkBytes = 4 << 20;
 constexpr int kMostChannels = 128;
-constexpr int kHighestSampleRate = 768000;
 constexpr std::uint64_t kSizeIsElsewhere = 0xffffffff;
 // Over a year at the highest rate.
 constexpr double kLatestStamp = 1e14;
 constexpr std::string_view kFromTheRecorder = "Copy it from the recorder again.";
 
-std::uint64_t number_at(std::string_view bytes, std::size_t at, int size) {
-  return at + size <= bytes.size() ? read_little_endian(bytes_of(bytes).data() + at, size) : 0;
+std::uint64_t riff_number(std::string_view bytes, std::size_t at, int size) {
+  return number_at(bytes, at, size, false);
 }
 
 std::string text_at(std::string_view bytes, std::size_t at, std::size_t size) {
-  const std::string_view field = bytes.substr(std::min(at, bytes.size()), size);
+  const std::string_view field = part_of(bytes, at, size);
   return plain_text(trimmed(field.substr(0, field.find('\0'))));
-}
-
-int sample_bytes(SampleFormat format) {
-  constexpr int kBytes[] = {2, 3, 4, 4, 8};
-  return kBytes[static_cast<int>(format)];
 }
 
 SoundFormat format_of(std::string_view chunk) {
   constexpr std::uint64_t kInteger = 1;
   constexpr std::uint64_t kFloat = 3;
   constexpr std::uint64_t kExtensible = 0xfffe;
-  const std::uint64_t tag = number_at(chunk, number_at(chunk, 0, 2) == kExtensible ? 24 : 0, 2);
-  const std::uint64_t channels = number_at(chunk, 2, 2);
-  const std::uint64_t rate = number_at(chunk, 4, 4);
+  const std::uint64_t tag = riff_number(chunk, riff_number(chunk, 0, 2) == kExtensible ? 24 : 0, 2);
+  const std::uint64_t channels = riff_number(chunk, 2, 2);
+  const std::uint64_t rate = riff_number(chunk, 4, 4);
   if (channels == 0 || rate < 1000) throw Error("its format is damaged", kFromTheRecorder);
   if (channels > kMostChannels || rate > kHighestSampleRate) {
     throw Error(fmt::format("it is past the limit of {} channels and {} Hz", kMostChannels,
                             kHighestSampleRate),
                 "Export fewer tracks.");
   }
-  const std::uint64_t bytes = number_at(chunk, 12, 2) / channels;
+  const std::uint64_t bytes = riff_number(chunk, 12, 2) / channels;
   SoundFormat format{static_cast<int>(rate), static_cast<int>(channels)};
   if (tag == kInteger && bytes >= 2 && bytes <= 4) {
     format.samples = static_cast<SampleFormat>(bytes - 2);
@@ -94,7 +89,7 @@ void read_bext(std::string_view chunk, Bwf& bwf) {
   constexpr std::size_t kStampAt = 338;
   if (chunk.size() < kStampAt + 8) return;
   read_description(text_at(chunk, 0, 256), bwf);
-  if (const std::uint64_t stamp = number_at(chunk, kStampAt, 8);
+  if (const std::uint64_t stamp = riff_number(chunk, kStampAt, 8);
       static_cast<double>(stamp) < kLatestStamp)
     bwf.stamp = stamp;
   // Any character may stand between the numbers.
@@ -154,14 +149,6 @@ void read_ixml(std::string_view chunk, Bwf& bwf) {
   }
 }
 
-double sample_at(const std::uint8_t* at, SampleFormat format, int bytes) {
-  const std::uint64_t bits = read_little_endian(at, bytes);
-  if (format == SampleFormat::Float64) return std::bit_cast<double>(bits);
-  if (format == SampleFormat::Float32)
-    return std::bit_cast<float>(static_cast<std::uint32_t>(bits));
-  return static_cast<std::int32_t>(bits << (32 - 8 * bytes)) * 0x1p-31;
-}
-
 }  // namespace
 
 Bwf read_bwf(const File& file) {
@@ -178,12 +165,12 @@ Bwf read_bwf(const File& file) {
   for (int count = 0; count < kMostChunks && at + 8 <= file_size; ++count) {
     const std::string header = file.read_text_at(at, 8);
     const std::string id = lower_case(header.substr(0, 4));
-    std::uint64_t size = number_at(header, 4, 4);
+    std::uint64_t size = riff_number(header, 4, 4);
     at += 8;
     const auto left = static_cast<std::uint64_t>(file_size - at);
     if (id == "data" && bwf.data_offset == 0) {
       if (size == kSizeIsElsewhere && chunks.contains("ds64"))
-        size = number_at(chunks["ds64"], 8, 8);
+        size = riff_number(chunks["ds64"], 8, 8);
       // A recorder that lost power never wrote the size.
       bwf.cut_off = size == 0 || size > left;
       if (bwf.cut_off) size = left;
@@ -195,7 +182,8 @@ Bwf read_bwf(const File& file) {
     at += static_cast<std::int64_t>(size + size % 2);
   }
   bwf.format = format_of(chunks["fmt "]);
-  bwf.length = data_bytes / (std::int64_t{sample_bytes(bwf.format.samples)} * bwf.format.channels);
+  bwf.length =
+      data_bytes / (std::int64_t{pcm_sample_bytes(bwf.format.samples)} * bwf.format.channels);
   if (bwf.length == 0) throw Error("it holds no sound", kFromTheRecorder);
   bwf.stamp_rate = bwf.format.sample_rate;
   read_bext(chunks["bext"], bwf);
@@ -205,16 +193,14 @@ Bwf read_bwf(const File& file) {
 
 Samples read_samples(const File& file, const Bwf& bwf, std::int64_t first, std::int64_t count) {
   const int channels = bwf.format.channels;
-  const int bytes = sample_bytes(bwf.format.samples);
+  const int bytes = pcm_sample_bytes(bwf.format.samples);
   Samples samples(count * channels);
   const std::int64_t from = std::max<std::int64_t>(first, 0);
   const std::int64_t length = std::min(first + count, bwf.length) - from;
   if (length <= 0) return samples;
   std::vector<std::uint8_t> raw(length * channels * bytes);
   file.read_at(bwf.data_offset + from * channels * bytes, raw);
-  double* out = samples.data() + (from - first) * channels;
-  for (std::size_t at = 0; at < raw.size(); at += bytes)
-    *out++ = sample_at(&raw[at], bwf.format.samples, bytes);
+  unpack_pcm(raw, bwf.format.samples, samples.data() + (from - first) * channels);
   return samples;
 }
 

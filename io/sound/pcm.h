@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+
+#include "host/base/bytes.h"
+#include "io/clip_info.h"
+
+// Little-endian samples, to and from doubles that are full scale at 1.
+namespace rushes {
+
+constexpr int kHighestSampleRate = 768000;
+
+int pcm_sample_bytes(SampleFormat format);
+// Rounds and clips.
+void pack_pcm(std::span<const double> samples, SampleFormat format, std::uint8_t* out);
+void unpack_pcm(ByteSpan bytes, SampleFormat format, double* out);
+
+}  // namespace rushes
