@@ -59,7 +59,7 @@ class Timeline {
                                         figures_.frames + status.dropped + skipped_),
                  true, false);
     }
-    for (bool more = !is_mxf(job_.format.container); more;) more = write_sound(false);
+    sound_.write_rest(files_.writer());
     update_figures();
   }
 
@@ -100,7 +100,7 @@ class Timeline {
 
     held_ = std::move(frame.output);
     files_.next_frame(!frame.damaged).write_frame(held_);
-    write_sound(true);
+    sound_.write_for_frame(files_.writer());
     ++figures_.frames;
     if (frame.damaged) ++figures_.damaged;
     figures_.latency = static_cast<int>(std::lround(1000 * (age + writing.seconds())));
@@ -118,19 +118,8 @@ class Timeline {
       } else {
         writer.write_frame(held_);
       }
-      write_sound(true);
+      sound_.write_for_frame(files_.writer());
     }
-  }
-
-  // Returns whether there was any.
-  bool write_sound(bool has_picture) {
-    bool any = false;
-    int track = 0;
-    for (const Samples& samples : sound_.read(has_picture)) {
-      files_.writer().write_sound(track++, samples);
-      any = any || !samples.empty();
-    }
-    return any;
   }
 
   void update_figures() {

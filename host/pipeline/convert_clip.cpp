@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <deque>
 
-#include "host/base/stop.h"
 #include "host/pipeline/clip_reader.h"
 #include "host/pipeline/damage.h"
 #include "host/pipeline/frame_converter.h"
@@ -40,8 +39,7 @@ class Timeline {
     if (held_.empty()) throw undecodable_picture(job_.clip.codec, "");
     note_gap(summary.frames, summary.ends_in_loss);
     hold_until(summary.frames);
-    // Sound that outlasts the picture is kept, except in MXF, which is whole frames of everything.
-    for (bool more = !is_mxf(job_.format.container); more;) more = write_sound(false);
+    sound_.write_rest(writer_);
 
     note_damage(summary);
     return {written_, damage_.text(job_.clip.timecode), sound_.silent_channels(),
@@ -61,21 +59,9 @@ class Timeline {
   void hold_until(std::int64_t end) {
     while (written_ < end) {
       writer_.write_frame(held_);
-      write_sound(true);
+      sound_.write_for_frame(writer_);
       ++written_;
     }
-  }
-
-  // Returns whether there was any.
-  bool write_sound(bool has_picture) {
-    throw_if_stopped();
-    bool any = false;
-    int track = 0;
-    for (const Samples& samples : sound_.read(has_picture)) {
-      writer_.write_sound(track++, samples);
-      any = any || !samples.empty();
-    }
-    return any;
   }
 
   void note_damage(const ReadSummary& summary) {

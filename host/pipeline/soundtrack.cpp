@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "host/base/error.h"
+#include "host/base/stop.h"
 
 namespace rushes {
 namespace {
@@ -102,7 +103,8 @@ Soundtrack::Soundtrack(const Job& job)
 
   // The recordist's own mix if there is one; else a stereo pair as it is; else all, in the middle.
   gains_.resize(channel_count(sources_));
-  const int ltc = recorder_ ? 0 : job.labels.ltc_channel;
+  const int ltc =
+      recorder_ || job.labels.ltc_channel > std::ssize(gains_) ? 0 : job.labels.ltc_channel;
   bool chosen = false;
   for (std::size_t i = 0; i < recorder_channels_; ++i) {
     const bool left = is_named(sources_[i], {"mix", "mixl", "mixleft", "mix1", "l", "left"});
@@ -170,7 +172,8 @@ void Soundtrack::listen(const std::vector<Samples>& tracks) {
   }
 }
 
-std::vector<Samples> Soundtrack::read(bool has_picture) {
+bool Soundtrack::write(Writer& writer, bool has_picture) {
+  throw_if_stopped();
   std::vector<Samples> tracks = read_sources(has_picture);
   if (!gains_.empty()) tracks = {mix(tracks)};
   listen(tracks);
@@ -179,7 +182,12 @@ std::vector<Samples> Soundtrack::read(bool has_picture) {
     tracks[i].resize(samples_in_frame(format.sample_rate) * format.channels);
   }
   ++frame_;
-  return tracks;
+  for (int i = 0; i < std::ssize(tracks); ++i) writer.write_sound(i, tracks[i]);
+  return !std::ranges::all_of(tracks, &Samples::empty);
+}
+
+void Soundtrack::write_rest(Writer& writer) {
+  for (bool more = !is_mxf(job_.format.container); more;) more = write(writer, false);
 }
 
 std::vector<std::string> Soundtrack::damage() const {

@@ -2,6 +2,7 @@
 
 #include "host/pipeline/job.h"
 #include "io/sound/camera_sound.h"
+#include "io/writer.h"
 
 namespace rushes {
 
@@ -14,9 +15,10 @@ class Soundtrack {
   // `job` must outlive it.
   explicit Soundtrack(const Job& job);
 
-  // The next frame's samples of each track; fewer once the track has ended. The recorder's end with
-  // the picture.
-  std::vector<Samples> read(bool has_picture);
+  // The next frame's samples of each track; fewer once the track has ended.
+  void write_for_frame(Writer& writer) { write(writer, true); }
+  // The camera's sound that outlasts the picture; but MXF is whole frames of everything.
+  void write_rest(Writer& writer);
 
   // Of the camera's tracks, in words.
   std::vector<std::string> damage() const;
@@ -30,6 +32,8 @@ class Soundtrack {
   };
 
   std::int64_t samples_in_frame(int sample_rate) const;
+  // Returns whether there was any.
+  bool write(Writer& writer, bool has_picture);
   std::vector<Samples> read_sources(bool has_picture);
   Samples mix(const std::vector<Samples>& sources) const;
   void listen(const std::vector<Samples>& tracks);

@@ -49,18 +49,16 @@ std::optional<Reading> read_record(const ClipInfo& clip) {
   return Reading{*space, true, "the record of the rushes run that wrote it"};
 }
 
-// What to try, for makers whose log leaves no mark that rushes knows.
+// What to try, for makers whose log leaves no mark that rushes knows: the curves named for them.
 std::string suggestion(const ClipInfo& clip) {
-  constexpr Named<std::string_view> kMakersLogs[] = {
-      {"leica", "llog"},     {"jvc", "jlog1"},  {"nikon", "nlog"},  {"red", "log3g10"},
-      {"apple", "applelog"}, {"sony", "slog3"}, {"canon", "clog3"}, {"panasonic", "vlog"},
-      {"fujifilm", "flog2"}, {"dji", "dlog"}};
   const std::string maker = lower_case(
       clip.facts.maker.empty() ? clip.tag("company_name") + clip.facts.model : clip.facts.maker);
-  for (const auto& row : kMakersLogs) {
-    if (maker.starts_with(row.id)) return std::string(row.value);
+  std::vector<std::string> ids;
+  for (const Encoding& row : encodings()) {
+    if (maker.starts_with(lower_case(row.name.substr(0, row.name.find(' ')))))
+      ids.emplace(ids.begin(), row.id);
   }
-  return "llog";
+  return ids.empty() ? "llog" : joined(ids, " or ");
 }
 
 bool changes_colour(const ConvertOptions& options) {
