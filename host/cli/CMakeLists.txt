@@ -1,8 +1,8 @@
 rushes_library(arguments SOURCES arguments.cpp USES options)
 target_link_libraries(rushes_arguments PUBLIC CLI11::CLI11)
 
-add_library(rushes_cli OBJECT bench.cpp convert.cpp describe.cpp doctor.cpp helpers.cpp list.cpp
-            live.cpp live_progress.cpp lut.cpp main.cpp probe.cpp progress.cpp)
+add_library(rushes_cli OBJECT bench.cpp convert.cpp doctor.cpp helpers.cpp list.cpp
+            live.cpp live_progress.cpp lut.cpp main.cpp probe.cpp progress.cpp table.cpp)
 target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies rushes_live rushes_arguments)
 rushes_compile_together(rushes_cli)
 

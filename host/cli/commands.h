@@ -6,6 +6,10 @@
 #include "host/cli/exit_codes.h"
 #include "host/dailies/settings.h"
 
+namespace rushes {
+struct RunReport;
+}  // namespace rushes
+
 namespace rushes::cli {
 
 // The command line, parsed.
@@ -32,6 +36,8 @@ int list(const Call& call);
 int lut(const Call& call);
 int bench(const Call& call);
 int doctor(const Call& call);
+
+int exit_code(const RunReport& run);
 
 // Writes to standard output, and throws an Error if that fails.
 void print(const std::string& text);

@@ -8,7 +8,6 @@
 #include "host/dailies/report_json.h"
 
 namespace rushes::cli {
-namespace {
 
 int exit_code(const RunReport& run) {
   if (!run.errors.empty() ||
@@ -19,12 +18,11 @@ int exit_code(const RunReport& run) {
   return damaged || !run.mismatches.empty() ? kExitDamage : kExitSuccess;
 }
 
-}  // namespace
-
 int convert(const Call& call) {
   if (is_live(call)) return live(call);
   const Settings& settings = *call.settings;
   const ConvertOptions options = settings.options();
+  Progress progress(options.progress_descriptor);
   FoundSources found = find_clips(call.inputs, settings);
 
   Backend backend;
@@ -35,15 +33,14 @@ int convert(const Call& call) {
     RunReport run{"cuda"};
     for (const Source& source : found.sources)
       run.clips.push_back({.source = source, .error = error.what()});
-    if (call.json) print(report_json(run));
+    if (call.json) print(json_document(report_json(run)));
     throw;
   }
   log::info("Running on " + backend.description);
 
-  Progress progress(options.progress_descriptor);
   const RunReport run = convert_all(std::move(found), settings, backend, progress);
   progress.summarise(run);
-  if (call.json) print(report_json(run));
+  if (call.json) print(json_document(report_json(run)));
   return exit_code(run);
 }
 

@@ -5,7 +5,7 @@
 #include "host/base/json.h"
 #include "host/base/version.h"
 #include "host/cli/commands.h"
-#include "host/cli/describe.h"
+#include "host/cli/table.h"
 #include "host/cpu/targets.h"
 #include "host/pipeline/self_test.h"
 #include "io/media/probe.h"

@@ -2,7 +2,7 @@
 
 #include "host/base/json.h"
 #include "host/cli/commands.h"
-#include "host/cli/describe.h"
+#include "host/cli/table.h"
 #include "host/options/presets.h"
 
 namespace rushes::cli {

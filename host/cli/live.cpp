@@ -8,17 +8,18 @@
 #include <csignal>
 
 #include "host/base/error.h"
-#include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/cli/live_progress.h"
-#include "host/dailies/describe.h"
+#include "host/cli/progress.h"
+#include "host/dailies/destinations.h"
+#include "host/dailies/logs.h"
 #include "host/dailies/report_json.h"
+#include "host/dailies/setups.h"
 #include "host/live/plan.h"
 #include "host/pipeline/convert_clip.h"
 #include "io/live/feed.h"
-#include "io/media/probe.h"
-#include "io/mhl/mhl.h"
+#include "io/sound/ltc.h"
 
 namespace rushes::cli {
 namespace {
@@ -46,7 +47,7 @@ void end_on_signals() {
 
 bool writes_stream(const Call& call) { return call.options.output == "-"; }
 
-ConvertOptions live_options(const Call& call) {
+void check_live_call(const Call& call) {
   const bool to_stream = writes_stream(call);
   if (call.inputs.size() != 1) {
     throw UsageError(to_stream ? "-o - takes one input" : "a live feed must be the only input",
@@ -61,39 +62,48 @@ ConvertOptions live_options(const Call& call) {
 
   if (call.settings->output_count() > 1)
     throw UsageError("a live conversion has one output", "Give one preset, and no --also.");
-  ConvertOptions options = call.options;
-  if (to_stream) options.output = "./";
-  settle(options);
-  adapt_to_live(options, to_stream, call.options.container.has_value());
+}
+
+// Settled, and fitted to a feed or a stream.
+ConvertOptions live_options(const Settings& settings, const Settings::Rules& rules,
+                            bool to_stream) {
+  ConvertOptions options = settings.options(0, rules);
+  adapt_to_live(options, to_stream, settings.unsettled(rules).container == options.container);
   return options;
 }
 
-Job plan(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader,
-         ClipReport& report) {
+Job plan_live_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader,
+                  ClipReport& report) {
   report.clip = clip;
   // The report must not keep the feed open.
   report.clip->feed = nullptr;
-  Job job = plan_job(clip, options, grader);
-  report.colour = job.colour;
-  report.labels = job.labels;
+  report.colour = decide_source_colour(clip, options);
+  report.labels = label_clip(clip, options, clip.feed ? "" : card_name(report.source));
+  // A mix leaves the code out. A feed cannot be listened to beforehand.
+  if (const auto channel = options.ltc_channel; channel && options.sound_choice == SoundChoice::Mix)
+    report.labels.ltc_channel =
+        clip.feed ? *channel : find_ltc(clip, *channel).value_or(Ltc()).channel;
+  Job job = plan_job(clip, *report.colour, report.labels, options, grader);
   report.cdl = job.cdl;
   report.outputs = {{job.format}};
   report.warnings = job.warnings;
-  std::string picture = describe_picture(clip);
-  constexpr std::string_view kNoLength = " 0 frames,";
-  if (const std::size_t at = picture.find(kNoLength); at != std::string::npos)
-    picture.erase(at, kNoLength.size());
-  log::info(report.source.path + ": " + picture);
-  log::info("  read as " + describe_colour(job.colour, clip));
-  for (const std::string& warning : job.warnings) log::warning(report.source.path + ": " + warning);
+  introduce(report);
+  tell_warnings(report);
   return job;
+}
+
+ClipInfo wait_for_feed(const std::string& address, const ConvertOptions& options, bool to_stream) {
+  end_on_signals();
+  log::info(fmt::format("Waiting for {}; Ctrl-C ends the recording",
+                        address == "-" ? "standard input" : shown_address(address)));
+  const std::string name = to_stream ? "live" : options.output_is_file ? options.output : "";
+  return open_feed(address, name, options.latency_seconds, [] { return ending_signal != 0; });
 }
 
 // A file goes as fast as it is read, and loses nothing.
 void stream_file(const Job& job, const Backend& backend, ClipReport& report) {
   const File output = standard_output();
-  const Record record{.source = fingerprint_of(File::open(job.clip.path)),
-                      .settings = job.settings};
+  const Record record{.source = fingerprint_of(report.source), .settings = job.settings};
   const auto writer = open_live_movie(job.format, record, output, Delivery::Stream);
   Writer* const writers[] = {writer.get()};
   const Conversion result = convert_clip({&job, 1}, writers, backend, [](std::int64_t) {}).front();
@@ -117,22 +127,23 @@ void record(const Job& job, const Backend& backend, const ConvertOptions& option
   progress.summarise(figures, report);
 }
 
-void add_to_mhl(const ConvertOptions& options, RunReport& run) {
-  try {
-    const mhl::Generation generation = mhl::add_generation(output_folder(options));
-    if (!generation.manifest.empty()) run.logs.push_back({"mhl", generation.manifest});
-    run.warnings = generation.notes;
-    run.mismatches = generation.mismatches;
-  } catch (const Error& error) {
-    run.errors.emplace_back(error.what());
+LiveDestination destination_of(const ClipReport& report, const ConvertOptions& options) {
+  return live_destination(
+      options, wanted_place(report, report.clip ? stem_of(*report.clip) : "live", options).file());
+}
+
+Source the_one_clip(const Call& call, const Settings& settings) {
+  std::vector<Source> sources = find_clips(call.inputs, settings).sources;
+  if (sources.size() != 1) {
+    throw UsageError(
+        fmt::format("-o - takes one clip, and {} holds {}", call.inputs[0], sources.size()),
+        "Name one of them.");
   }
-  for (const std::string& note : run.warnings) log::warning(note);
-  for (const std::string& mismatch : run.mismatches) log::warning(mismatch);
-  for (const std::string& error : run.errors) log::error(error);
+  return std::move(sources[0]);
 }
 
 std::string live_json(const RunReport& run, const LiveFigures& figures) {
-  Json document = Json::parse(report_json(run));
+  Json document = report_json(run);
   document["clips"][0]["live"] = {
       {"dropped_frames", figures.dropped},
       {"lost_frames", figures.lost},
@@ -145,34 +156,44 @@ std::string live_json(const RunReport& run, const LiveFigures& figures) {
 }  // namespace
 
 bool is_live(const Call& call) {
-  return writes_stream(call) || std::ranges::any_of(call.inputs, is_feed_address);
+  if (std::ranges::any_of(call.inputs, is_feed_address)) return true;
+  for (const Option& option : convert_options()) {
+    if (option.group == "Live input" && call.settings->is_in_call(option.id))
+      throw UsageError(fmt::format("--{} is only for a live feed", option.id), "Leave it out.");
+  }
+  return writes_stream(call);
 }
 
 int live(const Call& call) {
-  const ConvertOptions options = live_options(call);
+  check_live_call(call);
+  const bool to_stream = writes_stream(call);
+  const Settings settings = to_stream ? call.settings->with("output", "./") : *call.settings;
+  const ConvertOptions usual = live_options(settings, {}, to_stream);
+  Setups setups(settings);
   const std::string& input = call.inputs[0];
   const bool is_feed = is_feed_address(input);
-  const Grader grader(options);
-  for (const std::string& note : grader.notes()) log::info(note);
 
-  RunReport run{options.backend == BackendChoice::Cuda ? "cuda" : "cpu"};
-  ClipReport& report = run.clips.emplace_back();
-  report.source.path = is_feed ? shown_address(input) : input;
+  RunReport run{usual.backend == BackendChoice::Cuda ? "cuda" : "cpu"};
+  ClipReport& report = run.clips.emplace_back(
+      ClipReport{is_feed ? Source{shown_address(input)} : the_one_clip(call, settings)});
   LiveFigures figures;
   report.attempt([&] {
-    const LiveDestination destination = live_destination(options, writes_stream(call));
-    const Backend backend = choose_backend(options);
+    // A place that will not do is refused before the wait for a sender.
+    if (!to_stream) destination_of(report, usual);
+    const Backend backend = choose_backend(usual);
     run.backend = backend.id();
     log::info("Running on " + backend.description);
+    const ClipInfo clip =
+        is_feed ? wait_for_feed(input, usual, to_stream) : probe_source(report.source);
+    const Settings::Rules rules =
+        settings.rules_for(subject_of(clip, usual, is_feed ? "" : card_name(report.source)));
+    const ConvertOptions options = live_options(settings, rules, to_stream);
+    const Job job = plan_live_job(clip, options, setups.for_rules(rules).front().grader, report);
     if (is_feed) {
-      end_on_signals();
-      log::info(fmt::format("Waiting for {}; Ctrl-C ends the recording",
-                            input == "-" ? "standard input" : report.source.path));
-      const ClipInfo clip =
-          open_feed(input, destination, options.latency_seconds, [] { return ending_signal != 0; });
-      record(plan(clip, options, grader, report), backend, options, destination, figures, report);
+      record(job, backend, options,
+             to_stream ? LiveDestination{"-"} : destination_of(report, options), figures, report);
     } else {
-      stream_file(plan(probe_clip(input), options, grader, report), backend, report);
+      stream_file(job, backend, report);
     }
     report.status = report.damage.empty() ? Status::Done : Status::Damaged;
   });
@@ -183,13 +204,13 @@ int live(const Call& call) {
 
   if (!report.damage.empty()) log::warning(report.source.path + ": " + report.damage);
   if (!report.error.empty()) log::error(report.source.path + ": " + report.error);
-  if (options.mhl && report.frames > 0) add_to_mhl(options, run);
+  if (usual.mhl && report.frames > 0) add_mhl_generation(output_folder(usual), run);
+  Progress(-1).summarise(run);
   if (call.json) print(live_json(run, figures));
 
   if (never_started) return kExitSignal + ending_signal;
-  if (report.status == Status::Failed || !run.errors.empty()) return kExitFailure;
-  const bool damaged = report.status == Status::Damaged || !run.mismatches.empty();
-  return damaged && ending_signal == 0 ? kExitDamage : kExitSuccess;
+  const int code = exit_code(run);
+  return code == kExitDamage && ending_signal != 0 ? kExitSuccess : code;
 }
 
 }  // namespace rushes::cli

@@ -8,8 +8,6 @@
 namespace rushes::cli {
 namespace {
 
-constexpr double kStatusPeriodSeconds = 0.2;
-constexpr double kLiveLinePeriodSeconds = 10;
 constexpr std::string_view kWayOut =
     "Use a smaller --size or a lighter --codec, or raise --latency to ride out short stalls";
 
@@ -20,11 +18,7 @@ std::string frames_were(std::int64_t count) {
 }  // namespace
 
 LiveProgress::LiveProgress(std::string source, Ratio rate, double latency_seconds)
-    : source_(std::move(source)),
-      rate_(rate),
-      latency_seconds_(latency_seconds),
-      columns_(log::terminal_columns()),
-      next_show_seconds_(columns_ > 0 ? 0 : kLiveLinePeriodSeconds) {}
+    : source_(std::move(source)), rate_(rate), latency_seconds_(latency_seconds) {}
 
 std::string LiveProgress::length(const LiveFigures& figures) const {
   return fmt::format("{}, {} frames",
@@ -36,7 +30,7 @@ void LiveProgress::show(const LiveFigures& figures) {
   const double seconds = stopwatch_.seconds();
   if (figures.dropped > dropped_told_ && seconds >= next_warning_seconds_) {
     dropped_told_ = figures.dropped;
-    next_warning_seconds_ = seconds + kLiveLinePeriodSeconds;
+    next_warning_seconds_ = seconds + StatusLine::kLoggedPeriodSeconds;
     log::warning(fmt::format("{}: rushes is falling behind the feed, and {} dropped so far. {}",
                              source_, frames_were(figures.dropped), kWayOut));
   }
@@ -45,12 +39,9 @@ void LiveProgress::show(const LiveFigures& figures) {
                  ": rushes is falling behind real time. The pipe does not keep to its frame rate, "
                  "so its sender is made to wait, and no frame is dropped");
   }
-  if (seconds < next_show_seconds_ || log::verbosity() == log::Verbosity::Quiet) return;
-  next_show_seconds_ = seconds + (columns_ > 0 ? kStatusPeriodSeconds : kLiveLinePeriodSeconds);
-  const std::string line = fmt::format("  recording {}, latency {} ms, {} dropped", length(figures),
-                                       figures.latency, figures.dropped);
-  if (columns_ == 0) return log::info(line);
-  log::set_status_line(line.substr(0, columns_ - 1));
+  if (!status_.is_due()) return;
+  status_.show(fmt::format("  recording {}, latency {} ms, {} dropped", length(figures),
+                           figures.latency, figures.dropped));
 }
 
 void LiveProgress::summarise(const LiveFigures& figures, ClipReport& report) const {

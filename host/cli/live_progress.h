@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/base/stopwatch.h"
+#include "host/cli/status_line.h"
 #include "host/dailies/reports.h"
 #include "host/live/recorder.h"
 
@@ -21,9 +21,8 @@ class LiveProgress {
   std::string source_;
   Ratio rate_;
   double latency_seconds_;
-  int columns_;
+  StatusLine status_;
   Stopwatch stopwatch_;
-  double next_show_seconds_;
   double next_warning_seconds_ = 0;
   std::int64_t dropped_told_ = 0;
   bool held_back_told_ = false;

@@ -4,8 +4,8 @@
 #include <initializer_list>
 #include <string>
 
-#include "host/base/error.h"
 #include "host/base/publish.h"
+#include "io/output_names.h"
 
 namespace rushes::cli {
 
@@ -17,21 +17,13 @@ class OwnOutput {
   OwnOutput(std::string path, const std::string& option, std::string_view signature,
             std::initializer_list<std::string> inputs, bool overwrite)
       : path_(std::move(path)) {
-    std::error_code ignored;
-    replaces_ = std::filesystem::exists(std::filesystem::symlink_status(path_, ignored));
-    if (!replaces_) return;
+    InputFiles read;
+    for (const std::string& input : inputs) read.add(input);
     const std::string rename = "another name with " + option + ".";
-    for (const std::string& input : inputs) {
-      if (identity_of(input) && identity_of(input) == identity_of(path_))
-        throw Error(path_ + " would land on an input", "Choose " + rename);
-    }
-    const std::string start = File::open(path_).read_text_at(0, signature.size());
-    if (!start.empty() && start != signature) {
-      throw Error(
-          path_ + " exists and was not written by rushes, so even --overwrite leaves it alone",
-          "Choose " + rename);
-    }
-    if (!overwrite)
+    const auto is_own = [&](std::string_view start) { return start.starts_with(signature); };
+    replaces_ = check_text_output(path_, read, is_own, "Choose " + rename);
+    check_can_create(path_);
+    if (replaces_ && !overwrite)
       throw Error(path_ + " exists", "Add --overwrite to replace it, or choose " + rename);
   }
 

@@ -3,8 +3,9 @@
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/cli/commands.h"
-#include "host/cli/describe.h"
 #include "host/cli/progress.h"
+#include "host/cli/table.h"
+#include "host/dailies/describe.h"
 #include "host/dailies/report_json.h"
 #include "host/dailies/spans.h"
 
@@ -36,8 +37,8 @@ std::string sheet(const ClipReport& report) {
   add("iso", clip.facts.iso > 0 ? std::to_string(clip.facts.iso) : "");
   add("created", clip.creation_time);
   for (const SoundTrack& track : clip.sound) {
-    add("sound", fmt::format("{}, {} channel{}, {} Hz", track.codec, track.format.channels,
-                             track.format.channels == 1 ? "" : "s", track.format.sample_rate));
+    add("sound", fmt::format("{}, {}, {} Hz", track.codec,
+                             counted(track.format.channels, "channel"), track.format.sample_rate));
   }
   return printable(report.source.path) + "\n" + table(rows);
 }
@@ -60,10 +61,9 @@ int probe(const Call& call) {
     } else if (!call.json) {
       print(sheet(report));
     }
-    for (const std::string& warning : report.warnings)
-      log::warning(fmt::format("{}: {}", source.path, warning));
+    tell_warnings(report);
   }
-  if (call.json) print(report_json(run));
+  if (call.json) print(json_document(report_json(run)));
   return code;
 }
 

@@ -1,11 +1,12 @@
 #include "host/cli/progress.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 
+#include "host/base/error.h"
 #include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/dailies/describe.h"
@@ -15,34 +16,15 @@ namespace {
 
 using Status = ClipReport::Status;
 
-constexpr double kBarPeriodSeconds = 0.1;
-constexpr double kLinePeriodSeconds = 10;
 constexpr double kSendPeriodSeconds = 0.25;
 constexpr int kWidestBar = 30;
-
-void introduce(const ClipReport& report) {
-  const std::size_t parts = report.source.later_parts.size() + report.source.continued_in.size();
-  log::info(fmt::format("{}: {}{}", report.source.path, describe_picture(*report.clip),
-                        parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
-  log::info("  read as " + describe_colour(*report.colour, *report.clip));
-  if (const auto& sound = report.labels.sound) {
-    log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
-                          describe_take(*sound->takes.front().take)));
-  }
-}
-
-void show_warnings(const ClipReport& report, std::size_t first) {
-  for (std::size_t i = first; i < report.warnings.size(); ++i)
-    log::warning(fmt::format("{}: {}", report.source.path, report.warnings[i]));
-}
 
 std::string outputs_of(const ClipReport& report) {
   std::vector<std::string> names;
   for (const ClipReport::Output& output : report.outputs) {
-    const std::size_t tracks = output.paths.size() - 1;
-    names.push_back(fmt::format(
-        "{} ({}{})", output.paths.front(), output.format.codec->name,
-        tracks == 0 ? "" : fmt::format(", with {} sound file{}", tracks, tracks == 1 ? "" : "s")));
+    const std::int64_t tracks = std::ssize(output.paths) - 1;
+    names.push_back(fmt::format("{} ({}{})", output.paths.front(), output.format.codec->name,
+                                tracks == 0 ? "" : ", with " + counted(tracks, "sound file")));
   }
   return joined(names, " and ");
 }
@@ -57,10 +39,8 @@ void tell_outcome(const ClipReport& report) {
   } else if (report.status == Status::Planned) {
     log::info("  would write " + outputs_of(report));
   } else {
-    const double fps = static_cast<double>(report.frames) / report.seconds;
-    log::info(fmt::format("  wrote {}: {} frame{} at {:.1f} fps, {:.1f}x real time",
-                          outputs_of(report), report.frames, report.frames == 1 ? "" : "s", fps,
-                          fps / report.clip->timing.rate.value()));
+    log::info(fmt::format("  wrote {}: {} at {:.1f} fps, {:.1f}x real time", outputs_of(report),
+                          counted(report.frames, "frame"), report.fps(), report.realtime()));
   }
   if (!report.damage.empty()) {
     log::warning(fmt::format(
@@ -85,11 +65,25 @@ void tell_counts(const std::vector<ClipReport>& reports) {
 
 }  // namespace
 
+void introduce(const ClipReport& report) {
+  const std::size_t parts = report.source.later_parts.size() + report.source.continued_in.size();
+  log::info(fmt::format("{}: {}{}", report.source.path, describe_picture(*report.clip),
+                        parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
+  log::info("  read as " + describe_colour(*report.colour, *report.clip));
+  if (const auto& sound = report.labels.sound) {
+    log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
+                          describe_take(*sound->takes.front().take)));
+  }
+}
+
+void tell_warnings(const ClipReport& report, std::size_t first) {
+  for (std::size_t i = first; i < report.warnings.size(); ++i)
+    log::warning(fmt::format("{}: {}", report.source.path, report.warnings[i]));
+}
+
 void tell_passed_over(const std::vector<PassedOver>& files) {
   constexpr std::size_t kMostNamed = 3;
-  std::map<std::string, std::vector<std::string>> by_reason;
-  for (const PassedOver& file : files) by_reason[file.reason].push_back(file.path);
-  for (const auto& [reason, paths] : by_reason) {
+  for (const auto& [reason, paths] : paths_by_reason(files)) {
     const std::size_t named = log::verbosity() == log::Verbosity::Verbose
                                   ? paths.size()
                                   : std::min(paths.size(), kMostNamed);
@@ -100,7 +94,13 @@ void tell_passed_over(const std::vector<PassedOver>& files) {
   }
 }
 
-Progress::Progress(int descriptor) : descriptor_(descriptor), columns_(log::terminal_columns()) {}
+Progress::Progress(int descriptor) : descriptor_(descriptor) {
+  // The number of one that is closed would soon be that of an output.
+  if (descriptor >= 0 && fcntl(descriptor, F_GETFD) < 0) {
+    throw UsageError(fmt::format("--progress-fd: descriptor {} is not open", descriptor),
+                     fmt::format("Open it first, as with {}>progress.json.", descriptor));
+  }
+}
 
 double Progress::fps() const { return static_cast<double>(frames_written_) / stopwatch_.seconds(); }
 
@@ -142,12 +142,12 @@ void Progress::planned(const RunReport& run, std::int64_t frames) {
   planned_frames_ = frames;
   stopwatch_ = {};
   next_send_seconds_ = 0;
-  next_show_seconds_ = columns_ > 0 ? 0 : kLinePeriodSeconds;
+  status_ = {};
 }
 
 void Progress::clip_started(const ClipReport& report) {
   introduce(report);
-  show_warnings(report, 0);
+  tell_warnings(report);
   send(report.source.path, running_[&report] = {0, report.frames, report.warnings.size()});
 }
 
@@ -157,12 +157,8 @@ void Progress::frames_written(const ClipReport& report, std::int64_t frames) {
   footage_seconds_ +=
       static_cast<double>(frames - running.frames) / report.clip->timing.rate.value();
   running.frames = frames;
-  const double seconds = stopwatch_.seconds();
-  if (seconds >= next_send_seconds_) send(report.source.path, running);
-  if (frames == 0 || seconds < next_show_seconds_ || log::verbosity() == log::Verbosity::Quiet)
-    return;
-  next_show_seconds_ = seconds + (columns_ > 0 ? kBarPeriodSeconds : kLinePeriodSeconds);
-  show(report, running);
+  if (stopwatch_.seconds() >= next_send_seconds_) send(report.source.path, running);
+  if (frames > 0 && status_.is_due()) show(report, running);
 }
 
 void Progress::show(const ClipReport& report, const Running& running) {
@@ -177,15 +173,14 @@ void Progress::show(const ClipReport& report, const Running& running) {
   const std::string figures =
       fmt::format("{:3.0f}%  {:.1f} fps  {:.1f}x real time  {} left", 100 * share(), fps(),
                   footage_seconds_ / stopwatch_.seconds(), describe_duration(frames_left / fps()));
-  if (columns_ == 0)
-    return log::info(fmt::format("  {}: {}{}", stem_of(*report.clip), label, figures));
+  if (status_.columns() == 0)
+    return status_.show(fmt::format("  {}: {}{}", stem_of(*report.clip), label, figures));
 
-  // A line that wrapped could not be redrawn.
-  const int width =
-      std::clamp(columns_ - static_cast<int>(label.size() + figures.size()) - 4, 0, kWidestBar);
+  const int width = std::clamp(
+      status_.columns() - static_cast<int>(label.size() + figures.size()) - 4, 0, kWidestBar);
   const auto filled = static_cast<int>(share() * width);
   const std::string bar = "[" + std::string(filled, '#') + std::string(width - filled, '-') + "] ";
-  log::set_status_line((label + bar + figures).substr(0, columns_ - 1));
+  status_.show(label + bar + figures);
 }
 
 void Progress::clip_ended(const ClipReport& report, bool had_work) {
@@ -196,7 +191,7 @@ void Progress::clip_ended(const ClipReport& report, bool had_work) {
   ++clips_ended_;
   log::set_status_line("");
   if (report.status == Status::Planned) introduce(report);
-  show_warnings(report, running.warnings_shown);
+  tell_warnings(report, running.warnings_shown);
   tell_outcome(report);
   send(report.source.path, running);
 }

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "host/base/stopwatch.h"
+#include "host/cli/status_line.h"
 #include "host/dailies/batch.h"
 
 namespace rushes::cli {
@@ -11,7 +11,7 @@ namespace rushes::cli {
 // program in lines of JSON.
 class Progress final : public BatchListener {
  public:
-  // `descriptor` gets the JSON, unless it is negative.
+  // `descriptor` gets the JSON, unless it is negative. Throws a UsageError if it cannot.
   explicit Progress(int descriptor);
 
   void busy_with(const std::string& path) override;
@@ -36,7 +36,7 @@ class Progress final : public BatchListener {
   void show(const ClipReport& report, const Running& running);
 
   int descriptor_;
-  int columns_;
+  StatusLine status_;
   std::map<const ClipReport*, Running> running_;
   std::size_t clips_ = 0;
   std::size_t clips_ended_ = 0;
@@ -45,9 +45,12 @@ class Progress final : public BatchListener {
   std::int64_t frames_written_ = 0;
   double footage_seconds_ = 0;
   Stopwatch stopwatch_;
-  double next_show_seconds_ = 0;
   double next_send_seconds_ = 0;
 };
+
+// What a planned clip is, and how it is read.
+void introduce(const ClipReport& report);
+void tell_warnings(const ClipReport& report, std::size_t first = 0);
 
 // Each reason on a line, with its first few files; with -v, with all of them.
 void tell_passed_over(const std::vector<PassedOver>& files);

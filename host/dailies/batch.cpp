@@ -1,5 +1,7 @@
 #include "host/dailies/batch.h"
 
+#include <sys/resource.h>
+
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
@@ -18,6 +20,14 @@ using Status = ClipReport::Status;
 constexpr int kSpareClipThreads = 2;
 // Each holds some files open.
 constexpr int kMostClipThreads = 32;
+
+// An OP-Atom clip has a file open for each channel, so a few at once can pass the usual 1,024.
+void allow_many_open_files() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
 
 std::vector<std::string> output_folders(const Settings& settings) {
   std::vector<std::string> folders;
@@ -106,8 +116,8 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   const ConvertOptions& options = usual.front().options;
   const SoundLibrary library = read_sound_rolls(options.sound, output_folders(settings));
   const SoundSync sound(library.takes);
-  const OutputGuard guard(found.sources, options.overwrite);
-  Logs logs(options, found.sources);
+  const OutputGuard guard(found.sources, setups.files_read(), options.overwrite);
+  Logs logs(options, found.sources, guard.inputs());
 
   std::mutex listening;
   NightPlan night =
@@ -116,7 +126,9 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
                    const std::lock_guard lock(listening);
                    listener.busy_with(source.path);
                  });
-  RunReport run{.backend = std::string(backend.id()), .passed_over = std::move(found.passed_over)};
+  RunReport run{.backend = std::string(backend.id()),
+                .passed_over = std::move(found.passed_over),
+                .warnings = settings.warnings()};
   refuse_without_space(night, options, run);
   share_cores(night, backend);
   run.clips = std::move(night.reports);
@@ -127,14 +139,18 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
     frames += night.clips[i].has_work ? run.clips[i].frames : 0;
   listener.planned(run, frames);
 
+  allow_many_open_files();
   ClipRunner runner(options, guard, backend, logs, listener);
   if (!options.output_is_file) runner.clear_folder(options.output);
-  std::atomic<std::size_t> started = 0;
-  for_each_index(
-      run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMostClipThreads),
-      [&](std::size_t i) { started += runner.run(i, run.clips[i], night.clips[i]) ? 1 : 0; });
-  run.clips.resize(started);
-  if (stop_signal() == 0) logs.write(run);
+  for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMostClipThreads),
+                 [&](std::size_t i) { runner.run(i, run.clips[i], night.clips[i]); });
+  std::erase_if(run.clips, [](const ClipReport& report) { return !report.had_its_turn; });
+  try {
+    if (stop_signal() == 0) logs.write(run);
+  } catch (const Stopped&) {
+    run.warnings.emplace_back(
+        "the logs were stopped by a signal; run the command again to finish them");
+  }
   return run;
 }
 

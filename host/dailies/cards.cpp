@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "host/base/text.h"
+#include "io/folder.h"
 
 namespace rushes {
 namespace {
@@ -45,16 +46,6 @@ bool has(const List& list, Text item) {
   return std::ranges::find(list, item) != std::end(list);
 }
 
-std::vector<fs::path> entries_of(const fs::path& folder) {
-  std::vector<fs::path> entries;
-  std::error_code failure;
-  for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
-       entry.increment(failure)) {
-    entries.push_back(entry->path());
-  }
-  return entries;
-}
-
 std::string lower_name(const fs::path& path) { return lower_case(path.filename().native()); }
 
 bool is_top_folder(const fs::path& path) {
@@ -62,7 +53,7 @@ bool is_top_folder(const fs::path& path) {
   std::error_code ignored;
   if (has(kTopFolders, name)) return fs::is_directory(path, ignored);
   return std::ranges::any_of(kTopPairs, [&](const auto& pair) {
-    return pair.first == name && std::ranges::any_of(entries_of(path), [&](const fs::path& inner) {
+    return pair.first == name && std::ranges::any_of(entries_in(path), [&](const fs::path& inner) {
              return lower_name(inner).starts_with(pair.second);
            });
   });
@@ -90,7 +81,7 @@ fs::path named_path(const std::string& folder) {
 
 bool is_card(const std::string& folder) {
   const fs::path path = named_path(folder);
-  const std::vector<fs::path> entries = entries_of(path);
+  const std::vector<fs::path> entries = entries_in(path);
   return !is_top_folder(path) &&
          (std::ranges::any_of(entries, is_top_folder) || is_reel_folder(path, entries));
 }

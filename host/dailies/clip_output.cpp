@@ -14,7 +14,7 @@ namespace {
 using Verdict = OutputGuard::Verdict;
 
 std::string track_file(const Destination& place, std::size_t number) {
-  return fmt::format("{}_A{:02}.{}", place.base, number, place.extension);
+  return sound_atom_stem(place.base, number) + "." + place.extension;
 }
 
 }  // namespace

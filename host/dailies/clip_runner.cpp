@@ -8,6 +8,7 @@
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
+#include "host/dailies/describe.h"
 #include "host/pipeline/convert_clip.h"
 
 namespace rushes {
@@ -39,23 +40,23 @@ ClipRunner::ClipRunner(const ConvertOptions& options, const OutputGuard& guard,
       listener_(listener),
       cores_(backend.threads) {}
 
-bool ClipRunner::run(std::size_t number, ClipReport& report, const ClipPlan& plan) {
+void ClipRunner::run(std::size_t number, ClipReport& report, const ClipPlan& plan) {
   CoreShare::Ticket ticket(cores_, number, plan.cores);
-  if (stop_signal() != 0) return false;
+  if (stop_signal() != 0) return;
+  report.had_its_turn = true;
   report.attempt([&] { convert(report, plan, ticket); });
   for (ClipReport::Output& output : report.outputs) {
     if (report.status == Status::Failed) output.paths.clear();
   }
   tell([&] { listener_.clip_ended(report, plan.has_work); });
-  return true;
 }
 
 void ClipRunner::clear_folder(const std::string& folder) {
   const std::lock_guard lock(mutex_);
   if (options_.dry_run || !cleared_.insert(folder).second) return;
   if (const int count = clear_abandoned(folder)) {
-    log::info(fmt::format("Cleared {} unfinished output{} that an earlier run left in {}", count,
-                          count == 1 ? "" : "s", folder));
+    log::info(fmt::format("Cleared {} that an earlier run left in {}",
+                          counted(count, "unfinished output"), folder));
   }
 }
 

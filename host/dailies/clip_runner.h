@@ -15,8 +15,8 @@ class ClipRunner {
   ClipRunner(const ConvertOptions& options, const OutputGuard& guard, const Backend& backend,
              Logs& logs, BatchListener& listener);
 
-  // To be called once for each `number` from 0 up. Returns false if a signal came first.
-  bool run(std::size_t number, ClipReport& report, const ClipPlan& plan);
+  // To be called once for each `number` from 0 up.
+  void run(std::size_t number, ClipReport& report, const ClipPlan& plan);
 
   // Removes what killed runs left there.
   void clear_folder(const std::string& folder);

@@ -113,13 +113,10 @@ std::string ale_of(std::span<const ClipReport* const> clips) {
 std::string csv_of(std::span<const ClipReport* const> clips) {
   const std::size_t tracks = named_tracks(clips);
   const auto whole_row = [&](const ClipReport& report) {
-    Cells outputs;
-    for (const ClipReport::Output& output : report.outputs)
-      outputs.insert(outputs.end(), output.paths.begin(), output.paths.end());
     Row row = row_of(report, tracks);
     row.insert(row.end(), {{"Frames", report.clip ? std::to_string(report.frames) : ""},
                            {"Source", report.source.path},
-                           {"Outputs", joined(outputs, " | ")},
+                           {"Outputs", joined(report.output_paths(), " | ")},
                            {"Damage", report.damage},
                            {"Warnings", joined(report.warnings, " | ")},
                            {"Error", report.error}});

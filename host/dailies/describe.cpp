@@ -16,15 +16,20 @@ std::string_view sampling_name(const Layout& layout) {
 
 }  // namespace
 
+std::string counted(std::int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 std::string describe_picture(const ClipInfo& clip) {
   const Layout layout = clip.upright_layout();
   const std::string coding =
       fmt::format("{} {}-bit {}", clip.codec, layout.depth, sampling_name(clip.layout));
   if (clip.still) return fmt::format("{}x{} still, {}", layout.width, layout.height, coding);
-  return fmt::format("{}x{}{}, {} fps{}, {} frames, {}", layout.width, layout.height,
+  return fmt::format("{}x{}{}, {} fps{}, {}{}", layout.width, layout.height,
                      layout.interlaced() ? " interlaced" : "", rate_name(clip.timing.rate),
                      clip.timing.kind == Timing::Kind::Variable ? " (variable)" : "",
-                     clip.timing.frames, coding);
+                     clip.timing.frames > 0 ? counted(clip.timing.frames, "frame") + ", " : "",
+                     coding);
 }
 
 std::string describe_colour(const SourceColour& colour, const ClipInfo& clip) {

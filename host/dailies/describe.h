@@ -6,6 +6,9 @@
 // Clips in words.
 namespace rushes {
 
+// "1 frame", "2 frames"
+std::string counted(std::int64_t count, std::string_view noun);
+
 // "1920x1080, 23.976 fps, 240 frames, prores 10-bit 4:2:2"
 std::string describe_picture(const ClipInfo& clip);
 

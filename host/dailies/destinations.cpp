@@ -6,7 +6,9 @@
 #include <map>
 #include <set>
 
+#include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/options/name_template.h"
 #include "io/text_file.h"
 #include "io/writer.h"
 
@@ -15,8 +17,48 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Avid reads only numbered folders. A007 is 1007 and B003 is 2003, as assistants number them.
+std::string card_number(const std::string& card) {
+  if (card.empty()) return "1";
+  if (card.size() == 4 && starts_like(card, "A999"))
+    return std::to_string(card[0] - 'A' + 1) + card.substr(1);
+  return std::to_string(100000 + std::stoul(digest_of(card).substr(0, 8), nullptr, 16) % 900000);
+}
+
+NameFields name_fields(const ClipReport& report, const std::string& name,
+                       const ConvertOptions& options) {
+  const Source& source = report.source;
+  NameFields fields{
+      .folder = fs::path(options.subfolder) / source.subfolder,
+      .name = name,
+      .card = source.card,
+      .card_number = card_number(source.card.empty() ? source.subfolder : source.card),
+      .reel = report.labels.reel,
+      .scene = report.labels.scene(),
+      .take = report.labels.take(),
+      .codec = std::string(options.codec->id)};
+  if (const auto& clip = report.clip) {
+    fields.camera = clip->facts.camera();
+    fields.date = shoot_date(*clip, report.labels);
+    if (clip->timecode) fields.timecode = clip->timecode->text();
+    std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });
+  }
+  return fields;
+}
+
 std::string key_of(const Destination& place) {
   return name_key(fs::path(place.file()).lexically_normal().native());
+}
+
+// Beside an OP-Atom clip X, the name X_A01 is that of X's own sound.
+std::string contested_key(const Destination& place, const std::set<std::string>& taken) {
+  const std::size_t mark = place.base.rfind('_');
+  if (place.is_avid_media && mark != std::string::npos) {
+    const std::string ending = lower_case(place.base.substr(mark));
+    std::string clip = key_of({place.base.substr(0, mark), place.extension});
+    if (ending.size() == 4 && starts_like(ending, "_a99") && taken.contains(clip)) return clip;
+  }
+  return key_of(place);
 }
 
 // The fingerprint of the source that made what is there, if anything is.
@@ -85,13 +127,20 @@ void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
 
 }  // namespace
 
+Destination wanted_place(const ClipReport& report, const std::string& name,
+                         const ConvertOptions& options) {
+  const fs::path output = options.output;
+  if (options.output_is_file)
+    return {output.parent_path() / output.stem(), output.extension().native().substr(1)};
+  return {output / expand_name(options.name_template, name_fields(report, name, options)),
+          std::string(output_extension(options)), options.container == Container::MxfAtom};
+}
+
 void separate_rivals(std::span<const Claim> claims) {
   std::map<std::string, std::vector<Claim>> rivals;
   std::set<std::string> taken;
-  for (const Claim& claim : claims) {
-    rivals[key_of(*claim.place)].push_back(claim);
-    taken.insert(key_of(*claim.place));
-  }
+  for (const Claim& claim : claims) taken.insert(key_of(*claim.place));
+  for (const Claim& claim : claims) rivals[contested_key(*claim.place, taken)].push_back(claim);
   for (const auto& [name, group] : rivals) {
     if (group.size() > 1) separate(group, taken);
   }

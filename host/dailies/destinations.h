@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/dailies/sources.h"
+#include "host/dailies/reports.h"
 
 namespace rushes {
 
@@ -15,6 +15,10 @@ struct Destination {
 
   std::string file() const { return base + "." + extension; }
 };
+
+// By -o and --name, for as much as is known of the clip. `name` is what {name} stands for.
+Destination wanted_place(const ClipReport& report, const std::string& name,
+                         const ConvertOptions& options);
 
 struct Claim {
   const Source* source;

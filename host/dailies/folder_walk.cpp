@@ -7,6 +7,12 @@
 
 namespace rushes {
 
+FolderWalk::FolderWalk(std::span<const std::string> output_folders) {
+  for (const std::string& folder : output_folders) {
+    if (const auto identity = identity_of(folder)) outputs_.insert(identity);
+  }
+}
+
 FolderWalk::Listing FolderWalk::list(const std::filesystem::path& folder) {
   namespace fs = std::filesystem;
   constexpr std::string_view kSystemFolders[] = {
@@ -22,7 +28,8 @@ FolderWalk::Listing FolderWalk::list(const std::filesystem::path& folder) {
     const std::string name = entry->path().filename();
     if (std::error_code ignored; !entry->is_directory(ignored)) {
       listing.files.push_back(entry->path());
-    } else if (!name.starts_with('.') && std::ranges::count(kSystemFolders, name) == 0) {
+    } else if (!name.starts_with('.') && std::ranges::count(kSystemFolders, name) == 0 &&
+               !outputs_.contains(identity_of(entry->path()))) {
       listing.folders.push_back(entry->path());
     }
   }

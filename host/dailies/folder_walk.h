@@ -12,7 +12,7 @@ namespace rushes {
 class FolderWalk {
  public:
   struct Listing {
-    // Both in the order of their names. Hidden and system folders are left out.
+    // Both in the order of their names. Hidden, system and output folders are left out.
     std::vector<std::filesystem::path> files;
     std::vector<std::filesystem::path> folders;
     bool seen_before = false;
@@ -20,9 +20,12 @@ class FolderWalk {
     std::string error;
   };
 
+  explicit FolderWalk(std::span<const std::string> output_folders);
+
   Listing list(const std::filesystem::path& folder);
 
  private:
+  std::set<std::optional<FileIdentity>> outputs_;
   std::set<FileIdentity> seen_;
 };
 

@@ -5,8 +5,8 @@
 #include <filesystem>
 
 #include "host/base/error.h"
-#include "host/base/file.h"
 #include "host/dailies/describe.h"
+#include "io/output_names.h"
 
 namespace rushes {
 namespace {
@@ -40,8 +40,7 @@ void check_free_space(const NightPlan& night) {
     const ClipReport& report = night.reports[i];
     for (std::size_t k = 0; night.clips[i].has_work && k < report.outputs.size(); ++k) {
       const Destination& place = night.clips[i].destinations[k];
-      fs::path folder = fs::absolute(place.base, failure).parent_path();
-      while (!identity_of(folder) && folder.has_relative_path()) folder = folder.parent_path();
+      const fs::path folder = nearest_folder_above(place.base);
       Disk& disk =
           disks.try_emplace(identity_of(folder).value_or(FileIdentity()).first, Disk{folder})
               .first->second;

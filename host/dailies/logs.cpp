@@ -23,29 +23,12 @@ constexpr std::string_view kNoCard = "dailies";
 
 std::string path_for(std::string path, const Source& source) {
   constexpr std::string_view kField = "{card}";
-  const std::size_t at = path.rfind(kField);
-  if (at == std::string::npos) return path;
-  const std::string folder = source.subfolder.empty() ? "" : card_name(source);
-  return path.replace(at, kField.size(),
-                      !source.card.empty() ? source.card
-                      : !folder.empty()    ? folder
-                                           : kNoCard);
-}
-
-// A camera's own ALE must survive a slip of the hand.
-void refuse_to_replace(const std::string& path) {
-  constexpr std::size_t kSignatureBytes = 4096;
-  std::error_code ignored;
-  if (!fs::exists(fs::symlink_status(path, ignored))) return;
-  if (fs::is_regular_file(path, ignored)) {
-    const std::string start = File::open(path).read_text_at(0, kSignatureBytes);
-    if (start.empty() || start.find(kOwnColumn) != std::string::npos ||
-        start.starts_with(kReportStart))
-      return;
-  }
-  throw UsageError(
-      path + " exists and is not a log that rushes wrote, so even --overwrite leaves it alone",
-      "Move it away, or give the log another name.");
+  if (path.find(kField) == std::string::npos) return path;
+  std::string card = source.card.empty() && source.subfolder.empty() ? "" : card_name(source);
+  if (card.empty()) card = kNoCard;
+  for (std::size_t at = 0; (at = path.find(kField, at)) != std::string::npos; at += card.size())
+    path.replace(at, kField.size(), card);
+  return path;
 }
 
 std::function<void(const File&)> with_text(std::string text) {
@@ -54,8 +37,20 @@ std::function<void(const File&)> with_text(std::string text) {
 
 }  // namespace
 
-Logs::Logs(const ConvertOptions& options, std::span<const Source> sources)
+void add_mhl_generation(const std::string& folder, RunReport& run) {
+  try {
+    const mhl::Generation generation = mhl::add_generation(folder);
+    if (!generation.manifest.empty()) run.logs.push_back({"mhl", generation.manifest});
+    run.warnings.insert(run.warnings.end(), generation.notes.begin(), generation.notes.end());
+    run.mismatches = generation.mismatches;
+  } catch (const Error& error) {
+    run.errors.emplace_back(error.what());
+  }
+}
+
+Logs::Logs(const ConvertOptions& options, std::span<const Source> sources, const InputFiles& inputs)
     : options_(options),
+      inputs_(inputs),
       writes_logs_(!options.dry_run && options.only.empty()),
       folder_(output_folder(options)),
       keeps_history_(options.mhl || mhl::has_history(folder_)) {
@@ -69,9 +64,29 @@ Logs::Logs(const ConvertOptions& options, std::span<const Source> sources)
       if (!fs::path(path).has_filename() || !all.insert(fs::path(path).lexically_normal()).second)
         throw UsageError(fmt::format("{} cannot be that log's name", path),
                          "Give each log a file name of its own.");
-      refuse_to_replace(path);
+      try {
+        check_name(path);
+        if (writes_logs_) check_can_create(path);
+      } catch (const Error& error) {
+        throw UsageError(error.cause(), error.remedy());
+      }
     }
   }
+}
+
+// A camera's own ALE must survive a slip of the hand.
+void Logs::check_name(const std::string& path) const {
+  const auto is_log = [](std::string_view start) {
+    return start.find(kOwnColumn) != std::string_view::npos || start.starts_with(kReportStart);
+  };
+  check_text_output(path, inputs_, is_log, "Move it away, or give the log another name.");
+}
+
+void Logs::replace(const std::string& path, const Fill& fill) const {
+  PendingOutput output(path, PendingOutput::Kind::File);
+  fill(output.file());
+  note_output(path, output.file());
+  output.publish(true);
 }
 
 void Logs::survey(ClipReport& report, const Job& job) {
@@ -87,8 +102,8 @@ void Logs::survey(ClipReport& report, const Job& job) {
     }
     if (!options_.thumbnails.empty()) {
       const std::string base = fs::path(options_.thumbnails) / digest_of(report.source.path);
-      publish_text(base + "-before.jpg", seen->before);
-      publish_text(base + "-after.jpg", seen->after);
+      replace(base + "-before.jpg", with_text(seen->before));
+      replace(base + "-after.jpg", with_text(seen->after));
       report.thumbnails = {base + "-before.jpg", base + "-after.jpg"};
     }
     if (!for_report) return;
@@ -110,12 +125,9 @@ void Logs::note_output(const std::string& path, const File& pending) const {
 void Logs::publish(std::string_view kind, const std::string& path, const Fill& fill,
                    RunReport& run) const {
   try {
-    refuse_to_replace(path);
+    check_name(path);
     clear_abandoned(fs::path(path).parent_path());
-    PendingOutput output(path, PendingOutput::Kind::File);
-    fill(output.file());
-    note_output(path, output.file());
-    output.publish(true);
+    replace(path, fill);
     run.logs.push_back({kind, path});
   } catch (const Error& error) {
     run.errors.emplace_back(error.what());
@@ -175,15 +187,7 @@ void Logs::write(RunReport& run) {
   if (!writes_logs_) return;
   write_tables(run);
   if (!options_.report.empty()) write_report(run);
-  if (!options_.mhl || !identity_of(folder_)) return;
-  try {
-    const mhl::Generation generation = mhl::add_generation(folder_);
-    if (!generation.manifest.empty()) run.logs.push_back({"mhl", generation.manifest});
-    run.warnings.insert(run.warnings.end(), generation.notes.begin(), generation.notes.end());
-    run.mismatches = generation.mismatches;
-  } catch (const Error& error) {
-    run.errors.emplace_back(error.what());
-  }
+  if (options_.mhl) add_mhl_generation(folder_, run);
 }
 
 }  // namespace rushes

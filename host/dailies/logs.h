@@ -5,14 +5,19 @@
 
 #include "host/base/publish.h"
 #include "host/dailies/reports.h"
+#include "io/output_names.h"
 
 namespace rushes {
+
+// Brings the folder's MHL up to date, and adds what came of it to the run.
+void add_mhl_generation(const std::string& folder, RunReport& run);
 
 // All that a run writes besides dailies: ALE, CSV, report, thumbnails and MHL.
 class Logs {
  public:
-  // Throws a UsageError if a log would replace anything but an earlier log of rushes.
-  Logs(const ConvertOptions& options, std::span<const Source> sources);
+  // Throws a UsageError if a log cannot be written, or would replace anything but an earlier log
+  // of rushes. `options` and `inputs` must outlive this.
+  Logs(const ConvertOptions& options, std::span<const Source> sources, const InputFiles& inputs);
 
   // These two are thread-safe. The first looks at a clip that has its daily.
   void survey(ClipReport& report, const Job& job);
@@ -24,12 +29,15 @@ class Logs {
  private:
   using Fill = std::function<void(const File&)>;
 
+  void check_name(const std::string& path) const;
+  void replace(const std::string& path, const Fill& fill) const;
   void publish(std::string_view kind, const std::string& path, const Fill& fill,
                RunReport& run) const;
   void write_tables(RunReport& run) const;
   void write_report(RunReport& run);
 
   const ConvertOptions& options_;
+  const InputFiles& inputs_;
   bool writes_logs_;
   std::string folder_;
   bool keeps_history_;

@@ -4,11 +4,10 @@
 
 #include <filesystem>
 
-#include "host/base/digest.h"
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
-#include "host/options/name_template.h"
+#include "io/text_file.h"
 
 namespace rushes {
 namespace {
@@ -17,42 +16,6 @@ namespace fs = std::filesystem;
 
 // Each probe holds a decoded frame.
 constexpr int kMostProbesAtOnce = 8;
-
-// Avid reads only numbered folders. A007 is 1007 and B003 is 2003, as assistants number them.
-std::string card_number(const std::string& card) {
-  if (card.empty()) return "1";
-  if (card.size() == 4 && starts_like(card, "A999"))
-    return std::to_string(card[0] - 'A' + 1) + card.substr(1);
-  return std::to_string(100000 + std::stoul(digest_of(card).substr(0, 8), nullptr, 16) % 900000);
-}
-
-NameFields name_fields(const ClipReport& report, const ConvertOptions& options) {
-  const Source& source = report.source;
-  NameFields fields{
-      .folder = fs::path(options.subfolder) / source.subfolder,
-      .name = fs::path(source.path).stem(),
-      .card = source.card,
-      .card_number = card_number(source.card.empty() ? source.subfolder : source.card),
-      .reel = report.labels.reel,
-      .scene = report.labels.scene(),
-      .take = report.labels.take(),
-      .codec = std::string(options.codec->id)};
-  if (const auto& clip = report.clip) {
-    fields.camera = clip->facts.camera();
-    fields.date = shoot_date(*clip, report.labels);
-    if (clip->timecode) fields.timecode = clip->timecode->text();
-    std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });
-  }
-  return fields;
-}
-
-Destination wanted_place(const ClipReport& report, const ConvertOptions& options) {
-  const fs::path output = options.output;
-  if (options.output_is_file)
-    return {output.parent_path() / output.stem(), output.extension().native().substr(1)};
-  return {output / expand_name(options.name_template, name_fields(report, options)),
-          std::string(output_extension(options)), options.container == Container::MxfAtom};
-}
 
 void find_sound(ClipReport& report, const std::deque<Setup>& setups, const SoundSync* sound) {
   const ConvertOptions& options = setups.front().options;
@@ -103,13 +66,31 @@ std::vector<bool> chosen_sources(const std::vector<Source>& sources,
   return chosen;
 }
 
+// Those that are not chosen are read only if they must be, to know which names they take.
+std::vector<bool> sources_to_read(const std::vector<Source>& sources,
+                                  const std::vector<bool>& chosen, Setups& setups) {
+  if (setups.names_need_only_paths()) return chosen;
+  std::vector<bool> read(sources.size(), true);
+  if (!setups.names_end_in_stems()) return read;
+  const auto stem = [&](std::size_t i) {
+    return name_key(fs::path(sources[i].path).stem().native());
+  };
+  std::set<std::string> stems;
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    if (chosen[i]) stems.insert(stem(i));
+  }
+  for (std::size_t i = 0; i < sources.size(); ++i) read[i] = stems.contains(stem(i));
+  return read;
+}
+
 void name_outputs(NightPlan& night, const std::deque<Setup>& usual) {
   std::vector<Claim> claims;
   for (std::size_t i = 0; i < night.clips.size(); ++i) {
     ClipPlan& plan = night.clips[i];
     const ClipReport& report = night.reports[i];
     for (const Setup& setup : plan.setups != nullptr ? *plan.setups : usual)
-      plan.destinations.push_back(wanted_place(report, setup.options));
+      plan.destinations.push_back(
+          wanted_place(report, fs::path(report.source.path).stem(), setup.options));
     // A clip that fails tonight keeps its place for when it has been copied again.
     for (Destination& place : plan.destinations) {
       if (report.source.error.empty()) claims.push_back({&report.source, &place});
@@ -138,14 +119,13 @@ NightPlan plan_night(std::vector<Source> sources, Setups& setups, const SoundSyn
         "Give -o a folder.");
   }
   const std::vector<bool> chosen = chosen_sources(sources, options);
-  // The others are read only if they must be, to know which names they take.
-  const bool read_all = !setups.names_need_only_paths();
+  const std::vector<bool> read = sources_to_read(sources, chosen, setups);
 
   NightPlan night{std::vector<ClipReport>(sources.size()), std::vector<ClipPlan>(sources.size())};
   for_each_index(sources.size(), std::min(threads, kMostProbesAtOnce), [&](std::size_t i) {
     ClipReport& report = night.reports[i];
     report.source = std::move(sources[i]);
-    if (!chosen[i] && !read_all) return;
+    if (!read[i]) return;
     report.attempt([&] { plan_clip(report, night.clips[i], setups, sound); });
     throw_if_stopped();
     on_clip(report.source);

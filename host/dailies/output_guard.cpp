@@ -11,27 +11,26 @@ namespace rushes {
 
 namespace fs = std::filesystem;
 
-OutputGuard::OutputGuard(std::span<const Source> sources, bool overwrite) : overwrite_(overwrite) {
+OutputGuard::OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
+                         bool overwrite)
+    : overwrite_(overwrite) {
+  for (const std::string& path : also_read) inputs_.add(path);
   for (const Source& source : sources) {
     for (const fs::path file : source.files()) {
       std::error_code ignored;
-      for (const fs::path& path : {file, fs::canonical(file, ignored).parent_path()}) {
-        if (const auto identity = identity_of(path)) inputs_.insert(*identity);
-      }
+      inputs_.add(file);
+      inputs_.add(fs::canonical(file, ignored).parent_path());
     }
   }
 }
 
 OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence,
                                        const Record& wanted) const {
-  constexpr std::string_view kElsewhere = "Choose another place with -o.";
-  std::error_code ignored;
-  if (!fs::exists(fs::symlink_status(path, ignored))) return {Verdict::Free};
+  if (!is_taken(path)) return {Verdict::Free};
+  inputs_.check_not_among(path, "Choose another place with -o.");
   const auto identity = identity_of(path);
-  if (identity && inputs_.contains(*identity)) {
-    throw Error(fmt::format("its output {} would land on an input", path), kElsewhere);
-  }
 
+  std::error_code ignored;
   const bool right_kind = is_sequence ? fs::is_directory(fs::symlink_status(path, ignored))
                                       : fs::is_regular_file(path, ignored);
   std::optional<Record> record;
@@ -51,12 +50,8 @@ OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence
     record = read_record(path);
   }
 
-  if (!record && !(right_kind && fs::is_empty(path, ignored))) {
-    throw Error(
-        fmt::format("{} exists and was not written by rushes, so even --overwrite leaves it alone",
-                    path),
-        "Move it away, or choose another place with -o.");
-  }
+  if (!record && !(right_kind && fs::is_empty(path, ignored)))
+    throw not_written_by_rushes(path, "Move it away, or choose another place with -o.");
   if (overwrite_) return {Verdict::Replace, record.value_or(Record()), identity};
   if (record && whole && record->source == wanted.source && record->settings == wanted.settings)
     return {Verdict::Skip, *record, identity};

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <set>
-
-#include "host/base/file.h"
 #include "host/dailies/sources.h"
+#include "io/output_names.h"
 #include "io/record.h"
 
 namespace rushes {
@@ -19,13 +17,17 @@ class OutputGuard {
     std::optional<FileIdentity> identity;
   };
 
-  OutputGuard(std::span<const Source> sources, bool overwrite);
+  // `also_read` are the run's other files, such as looks.
+  OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
+              bool overwrite);
+
+  const InputFiles& inputs() const { return inputs_; }
 
   // Throws an Error if the output must not be written.
   Ruling check(const std::string& path, bool is_sequence, const Record& wanted) const;
 
  private:
-  std::set<FileIdentity> inputs_;  // and the folders that they are in
+  InputFiles inputs_;  // and the folders that the sources are in
   bool overwrite_;
 };
 

@@ -8,6 +8,7 @@
 
 #include "host/base/html.h"
 #include "host/dailies/describe.h"
+#include "io/folder.h"
 
 namespace rushes {
 namespace {
@@ -61,12 +62,11 @@ double seconds_of(const ClipReport& report) {
 
 double bytes_at(const fs::path& path) {
   std::error_code failure;
-  double bytes = 0;
-  for (fs::directory_iterator entry(path, failure), end; !failure && entry != end;
-       entry.increment(failure))
-    bytes += bytes_at(entry->path());
   const auto size = static_cast<double>(fs::file_size(path, failure));
-  return failure ? bytes : size;
+  if (!failure) return size;
+  double bytes = 0;
+  for (const fs::path& entry : entries_in(path)) bytes += bytes_at(entry);
+  return bytes;
 }
 
 std::string list_of(const std::vector<std::string>& items, std::string_view kind = "") {
@@ -94,9 +94,7 @@ std::string totals(const RunReport& run) {
     seconds += seconds_of(report);
     synced += report.labels.sound ? 1 : 0;
     for (const std::string& path : report.source.files()) source_bytes += bytes_at(path);
-    for (const ClipReport::Output& output : report.outputs) {
-      for (const std::string& path : output.paths) output_bytes += bytes_at(path);
-    }
+    for (const std::string& path : report.output_paths()) output_bytes += bytes_at(path);
   }
   std::string html;
   const auto add = [&](std::string_view label, const auto& value) {
@@ -150,7 +148,7 @@ std::string details_of(const ClipReport& report) {
           clip->timecode->text() + " to " + clip->timecode->advanced(report.frames).text());
     add("Reel", labels.reel);
     add("Date", shoot_date(*clip, labels));
-    add("Card's MHL", !report.matches_mhl ? "" : *report.matches_mhl ? "matches" : "differs");
+    add("Card's MHL", report.mhl_verdict());
     if (const auto& sound = labels.sound) {
       add("Sound",
           fmt::format("{}; from {}, by {}", describe_take(*sound->takes.front().take),
@@ -220,8 +218,7 @@ std::string report_clip(const ClipReport& report, std::size_t number, const std:
 }
 
 std::string report_closing(const RunReport& run) {
-  std::map<std::string, std::vector<std::string>> by_reason;
-  for (const PassedOver& file : run.passed_over) by_reason[file.reason].push_back(file.path);
+  const auto by_reason = paths_by_reason(run.passed_over);
   std::vector<std::string> lines;
   lines.reserve(by_reason.size());
   for (const auto& [reason, paths] : by_reason)

@@ -1,9 +1,5 @@
 #include "host/dailies/report_json.h"
 
-#include <cmath>
-
-#include "host/base/json.h"
-
 namespace rushes {
 namespace {
 
@@ -73,10 +69,7 @@ Json sync_json(const Labels& labels) {
 }
 
 void add_conversion(const ClipReport& report, std::string_view backend, Json& json) {
-  json["outputs"] = Json::array();
-  for (const ClipReport::Output& output : report.outputs) {
-    for (const std::string& path : output.paths) json["outputs"].push_back(path);
-  }
+  json["outputs"] = report.output_paths();
   json["to"] = nullptr;
   if (!report.outputs.empty()) {
     const OutputFormat& format = report.outputs.front().format;
@@ -95,12 +88,11 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
   json["backend"] = backend;
   json["fps"] = json["realtime"] = nullptr;
   if (report.seconds > 0) {
-    const double fps = static_cast<double>(report.frames) / report.seconds;
-    json["fps"] = rounded(fps, 2);
-    json["realtime"] = rounded(fps / report.clip->timing.rate.value(), 3);
+    json["fps"] = rounded(report.fps(), 2);
+    json["realtime"] = rounded(report.realtime(), 3);
   }
   json["damage"] = text_or_null(report.damage);
-  json["mhl"] = report.matches_mhl ? Json(*report.matches_mhl ? "matches" : "differs") : Json();
+  json["mhl"] = text_or_null(report.mhl_verdict());
   json["thumbnails"] = nullptr;
   if (!report.thumbnails.empty())
     json["thumbnails"] = {{"before", report.thumbnails[0]}, {"after", report.thumbnails[1]}};
@@ -109,7 +101,7 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
 
 }  // namespace
 
-std::string report_json(const RunReport& run) {
+Json report_json(const RunReport& run) {
   Json document{{"clips", Json::array()}, {"passed_over", Json::array()}};
   for (const ClipReport& report : run.clips) {
     const Source& source = report.source;
@@ -126,7 +118,7 @@ std::string report_json(const RunReport& run) {
   }
   for (const PassedOver& file : run.passed_over)
     document["passed_over"].push_back({{"path", file.path}, {"reason", file.reason}});
-  if (run.backend.empty()) return json_document(document);
+  if (run.backend.empty()) return document;
 
   document["clips_without_sound"] = run.clips_without_sound();
   document["sound_without_clip"] = Json::array();
@@ -139,7 +131,7 @@ std::string report_json(const RunReport& run) {
   document["warnings"] = run.warnings;
   for (const std::string& mismatch : run.mismatches) document["warnings"].push_back(mismatch);
   document["errors"] = run.errors;
-  return json_document(document);
+  return document;
 }
 
 }  // namespace rushes

@@ -1,10 +1,11 @@
 #pragma once
 
+#include "host/base/json.h"
 #include "host/dailies/reports.h"
 
 namespace rushes {
 
 // The object that `convert --json` prints, or `probe`'s, which has no keys about a conversion.
-std::string report_json(const RunReport& run);
+Json report_json(const RunReport& run);
 
 }  // namespace rushes

@@ -7,6 +7,13 @@
 
 namespace rushes {
 
+std::vector<std::string> ClipReport::output_paths() const {
+  std::vector<std::string> paths;
+  for (const Output& output : outputs)
+    paths.insert(paths.end(), output.paths.begin(), output.paths.end());
+  return paths;
+}
+
 void ClipReport::attempt(const std::function<void()>& work) {
   if (error.empty()) error = source.error;
   try {

@@ -37,11 +37,22 @@ struct ClipReport {
   std::string error;
   // Whether the error is the machine's, so that another try may work.
   bool retryable = false;
+  // Otherwise a signal came first.
+  bool had_its_turn = false;
 
   bool has_daily() const { return status != Status::Failed && status != Status::Planned; }
   // "done", "damaged" or "failed". Logs give this, so that a rerun's are those of the first run.
   std::string_view outcome() const {
     return !has_daily() ? "failed" : damage.empty() ? "done" : "damaged";
+  }
+
+  std::vector<std::string> output_paths() const;
+  // Of a clip that was converted in this run.
+  double fps() const { return static_cast<double>(frames) / seconds; }
+  double realtime() const { return fps() / clip->timing.rate.value(); }
+  // "matches", "differs", or empty.
+  std::string mhl_verdict() const {
+    return !matches_mhl ? "" : *matches_mhl ? "matches" : "differs";
   }
 
   // Runs `work`, and makes whatever it throws this clip's error.

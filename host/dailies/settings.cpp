@@ -4,6 +4,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "host/base/error.h"
@@ -33,6 +34,16 @@ bool is_for_whole_run(const Option& option) {
          option.group == "Machine";
 }
 
+// A clip is read, labelled and synced once, for all its outputs.
+bool is_for_whole_clip(const Option& option) {
+  return option.group == "Source" || option.id == "match" ||
+         (option.group == "Clips" && option.id != "desqueeze");
+}
+
+bool is_for_further_output(const Option& option) {
+  return option.id == "output" || (!is_for_whole_run(option) && !is_for_whole_clip(option));
+}
+
 template <class Work>
 void at_line(int line, Work work) {
   try {
@@ -50,6 +61,10 @@ std::vector<std::string> names_given(const OptionValues& values, std::string_vie
       names.emplace_back(trimmed(name));
   }
   return names;
+}
+
+void append(OptionValues& to, const OptionValues& from) {
+  to.insert(to.end(), from.begin(), from.end());
 }
 
 template <class Wanted>
@@ -81,7 +96,7 @@ ConvertOptions settled_over(OptionValues below, const OptionValues& call) {
   for (const std::string_view yielding : {"", "container", "codec"}) {
     std::erase_if(below, [&](const auto& pair) { return pair.first == yielding; });
     OptionValues values = below;
-    values.insert(values.end(), call.begin(), call.end());
+    append(values, call);
     ConvertOptions options = options_from(values);
     try {
       settle(options);
@@ -142,7 +157,7 @@ void Settings::load(const std::string& path) {
     // One with a built-in preset's name adds to it.
     const auto* built_in = find_id(rushes::presets(), preset.name);
     OptionValues& values = presets_[built_in != nullptr ? std::string(built_in->id) : preset.name];
-    append(values, values_of(preset.entries, false), [](const Option&) { return true; });
+    append(values, values_of(preset.entries, false));
   }
   for (const SettingsFile::Rule& given : file.rules) {
     at_line(given.line, [&] {
@@ -212,21 +227,34 @@ Settings::Rules Settings::rules_for(const RuleSubject& clip) const {
   return matching;
 }
 
-ConvertOptions Settings::unsettled() const {
-  OptionValues values;
-  for (const OptionValues* layer : {&show_, &preset_, &call_})
-    values.insert(values.end(), layer->begin(), layer->end());
+bool Settings::is_in_call(std::string_view id) const {
+  return std::ranges::count(call_, id, &OptionValues::value_type::first) > 0;
+}
+
+Settings Settings::with(std::string_view id, std::string_view value) const {
+  Settings more = *this;
+  more.call_.emplace_back(id, value);
+  return more;
+}
+
+OptionValues Settings::show_with(const Rules& rules) const {
+  OptionValues values = show_;
+  for (const std::size_t rule : rules) append(values, rules_[rule].values);
+  return values;
+}
+
+ConvertOptions Settings::unsettled(const Rules& rules) const {
+  OptionValues values = show_with(rules);
+  append(values, preset_);
+  append(values, call_);
   return options_from(values);
 }
 
 ConvertOptions Settings::options(std::size_t output, const Rules& rules) const {
-  const auto all = [](const Option&) { return true; };
-  OptionValues below = show_;
-  for (const std::size_t rule : rules) append(below, rules_[rule].values, all);
-  const OptionValues before_preset = below;
-  append(below, preset_, all);
+  OptionValues below = show_with(rules);
+  append(below, preset_);
   // Folders of sound that the call names take the place of the file's.
-  if (!names_given(call_, "sound").empty())
+  if (is_in_call("sound"))
     std::erase_if(below, [](const auto& pair) { return pair.first == "sound"; });
 
   const std::string folder = output_folder(settled_over(below, call_));
@@ -236,12 +264,31 @@ ConvertOptions Settings::options(std::size_t output, const Rules& rules) const {
   const auto& [name, own] = further_[output - 1];
   const auto is_shared = [](const Option& option) { return option.group != "Output"; };
   OptionValues values;
-  append(values, before_preset, is_shared);
+  append(values, show_with(rules), is_shared);
+  append(values, preset_, is_for_whole_clip);
   append(values, call_, is_shared);
   values.emplace_back("output", (fs::path(folder) / path_part(name) / "").native());
-  append(values, own,
-         [](const Option& option) { return option.id == "output" || !is_for_whole_run(option); });
+  append(values, own, is_for_further_output);
   return settled_over(values, {});
+}
+
+std::vector<std::string> Settings::warnings() const {
+  std::vector<std::string> warnings;
+  for (const auto& [name, own] : further_) {
+    for (const auto& pair : own) {
+      const auto has_it = [&](const OptionValues* layer) {
+        return std::ranges::count(*layer, pair) > 0;
+      };
+      if (is_for_further_output(option_named(pair.first)) ||
+          std::ranges::any_of(std::array{&show_, &preset_, &call_}, has_it))
+        continue;
+      warnings.push_back(
+          fmt::format("the preset '{}' gives a further output, so its --{} is left out; only the "
+                      "first output can set that",
+                      name, pair.first));
+    }
+  }
+  return warnings;
 }
 
 }  // namespace rushes

@@ -28,10 +28,17 @@ class Settings {
   std::size_t rule_count() const { return rules_.size(); }
   Rules rules_for(const RuleSubject& clip) const;
 
-  // The first output's, with no rule, for commands that settle them in their own way.
-  ConvertOptions unsettled() const;
+  bool is_in_call(std::string_view id) const;
+  // The same, with one more value at the end of the call.
+  Settings with(std::string_view id, std::string_view value) const;
+
+  // The first output's, for commands that settle them in their own way.
+  ConvertOptions unsettled(const Rules& rules = {}) const;
   // Settled. Throws a UsageError.
   ConvertOptions options(std::size_t output = 0, const Rules& rules = {}) const;
+
+  // Of what a further output's preset sets to no effect.
+  std::vector<std::string> warnings() const;
 
   // The built-in ones, and the file's.
   const std::map<std::string, OptionValues>& presets() const { return presets_; }
@@ -44,6 +51,7 @@ class Settings {
 
   void load(const std::string& path);
   OptionValues values_of(const SettingsFile::Entries& entries, bool for_rule) const;
+  OptionValues show_with(const Rules& rules) const;
   // Without `preset` and `also`, which are followed.
   OptionValues expanded(std::string_view preset, int depth = 0) const;
 

@@ -54,4 +54,27 @@ bool Setups::names_need_only_paths() {
   });
 }
 
+bool Setups::names_end_in_stems() {
+  return std::ranges::all_of(all_options(), [](const ConvertOptions* options) {
+    return ("/" + options->name_template).ends_with("/{name}");
+  });
+}
+
+std::vector<std::string> Setups::files_read() {
+  std::vector<std::string> files;
+  for (const ConvertOptions* options : all_options())
+    files.insert(files.end(), {options->cdl, options->lut, options->ocio, options->match,
+                               options->burn_in.font});
+  return files;
+}
+
+std::vector<const ConvertOptions*> Setups::all_options() {
+  const std::lock_guard lock(mutex_);
+  std::vector<const ConvertOptions*> all;
+  for (const auto& [rules, setups] : made_) {
+    for (const Setup& setup : setups) all.push_back(&setup.options);
+  }
+  return all;
+}
+
 }  // namespace rushes

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <mutex>
+#include <set>
 
 #include "host/dailies/settings.h"
 #include "host/pipeline/grader.h"
@@ -35,8 +36,14 @@ class Setups {
 
   // Whether every output's name follows from its source's path alone.
   bool names_need_only_paths();
+  // Whether outputs can meet only if their sources have one stem.
+  bool names_end_in_stems();
+  // The looks and fonts, for any rule.
+  std::vector<std::string> files_read();
 
  private:
+  std::vector<const ConvertOptions*> all_options();
+
   const Settings& settings_;
   std::mutex mutex_;
   std::map<Settings::Rules, std::deque<Setup>> made_;

@@ -40,9 +40,7 @@ bool was_split_from(const Bwf& file, const Bwf& poly) {
 
 class Reader {
  public:
-  explicit Reader(std::span<const std::string> output_folders) {
-    for (const std::string& folder : output_folders) outputs_.push_back(identity_of(folder));
-  }
+  explicit Reader(std::span<const std::string> output_folders) : walk_(output_folders) {}
 
   void add_place(const std::string& place) {
     std::error_code failure;
@@ -92,7 +90,7 @@ class Reader {
       const std::string name = id_key(inner.filename().native());
       if (name == "trash" || name == "falsetakes") {
         library_.passed_over.push_back({inner, "the recorder's abandoned takes"});
-      } else if (std::ranges::count(outputs_, identity_of(inner)) == 0) {
+      } else {
         add_folder(inner);
       }
     }
@@ -119,7 +117,6 @@ class Reader {
     }
   }
 
-  std::vector<std::optional<FileIdentity>> outputs_;
   FolderWalk walk_;
   std::size_t files_met_ = 0;
   std::map<std::tuple<std::int64_t, int, std::int64_t, std::string>, std::vector<Bwf>> sets_;

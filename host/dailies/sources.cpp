@@ -10,6 +10,7 @@
 #include "host/base/text.h"
 #include "host/dailies/cards.h"
 #include "host/dailies/folder_walk.h"
+#include "io/live/feed.h"
 
 namespace rushes {
 namespace {
@@ -38,11 +39,15 @@ std::vector<std::string> p2_sound_of(const fs::path& clip) {
 
 class Finder {
  public:
-  explicit Finder(std::span<const std::string> output_folders) {
-    for (const std::string& folder : output_folders) outputs_.push_back(identity_of(folder));
-  }
+  explicit Finder(std::span<const std::string> output_folders) : walk_(output_folders) {}
 
   void add_input(const std::string& path) {
+    if (path.find("://") != std::string::npos && !identity_of(path)) {
+      const Error refusal(
+          "rushes does not open this kind of address",
+          "A feed is srt://, udp:// or rtsp://, or - for a pipe from a program that opens it.");
+      return found_.sources.push_back({shown_address(path), "", refusal.what()});
+    }
     std::error_code ignored;
     const bool is_folder = fs::is_directory(path, ignored);
     const std::string folder = is_folder ? path : (fs::path(".") / path).parent_path().native();
@@ -121,14 +126,12 @@ class Finder {
       }
     }
     for (const fs::path& inner : listing.folders) {
-      if (std::ranges::count(outputs_, identity_of(inner)) > 0) continue;
       Place below = place;
       (on_card ? below.on_card : below.subfolder) /= inner.filename();
       add_folder(inner, below, stems);
     }
   }
 
-  std::vector<std::optional<FileIdentity>> outputs_;
   FolderWalk walk_;
   std::map<std::string, std::string> cards_;
   std::set<std::pair<FileIdentity, std::string>> files_;
@@ -162,6 +165,12 @@ std::vector<std::string> Source::files() const {
     all.insert(all.end(), more.begin(), more.end());
   }
   return all;
+}
+
+std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const PassedOver> files) {
+  std::map<std::string, std::vector<std::string>> paths;
+  for (const PassedOver& file : files) paths[file.reason].push_back(file.path);
+  return paths;
 }
 
 FoundSources find_sources(std::span<const std::string> inputs,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -35,6 +36,8 @@ struct PassedOver {
   std::string path;
   std::string reason;
 };
+
+std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const PassedOver> files);
 
 struct FoundSources {
   std::vector<Source> sources;

@@ -8,6 +8,7 @@
 
 #include "host/base/error.h"
 #include "io/card_links.h"
+#include "io/folder.h"
 
 namespace rushes {
 namespace {
@@ -153,13 +154,12 @@ class LinkFinder {
       const fs::path path = sources_[i].path;
       if (!same_id(path.parent_path().filename().native(), "stream")) continue;
       const auto [folder, is_new] = by_folder.try_emplace(path.parent_path());
-      std::error_code failure;
-      for (fs::directory_iterator
-               entry(either_case(path.parent_path() / "..", "PLAYLIST"), failure),
-           end;
-           is_new && !failure && entry != end; entry.increment(failure)) {
-        const auto links = seamless_streams(entry->path());
-        folder->second.insert(links.begin(), links.end());
+      if (is_new) {
+        for (const fs::path& playlist :
+             entries_in(either_case(path.parent_path() / "..", "PLAYLIST"))) {
+          const auto links = seamless_streams(playlist);
+          folder->second.insert(links.begin(), links.end());
+        }
       }
       if (const auto before = folder->second.find(path.stem()); before != folder->second.end())
         link(i, before->second, Link::Kind::Bytes);

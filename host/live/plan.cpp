@@ -4,17 +4,15 @@
 
 #include <algorithm>
 #include <ctime>
-#include <filesystem>
 
 #include "host/base/error.h"
 #include "io/live/feed.h"
 #include "io/media/probe.h"
 #include "io/mhl/mhl.h"
+#include "io/output_names.h"
 
 namespace rushes {
 namespace {
-
-namespace fs = std::filesystem;
 
 // `split` is localtime_r or gmtime_r.
 std::string time_text(const char* format, std::tm* (*split)(const std::time_t*, std::tm*)) {
@@ -55,6 +53,7 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
       {!options.sound.empty(), "sound"}, {!options.ale.empty(), "ale"},
       {!options.csv.empty(), "csv"},     {!options.report.empty(), "report"},
       {options.dry_run, "dry-run"},      {!options.thumbnails.empty(), "thumbnails"},
+      {!options.only.empty(), "only"},   {options.progress_descriptor >= 0, "progress-fd"},
       {to_stream && options.mhl, "mhl"}, {to_stream && options.segment_seconds > 0, "segment"}};
   for (const auto& [given, option] : unsuited) {
     if (given) {
@@ -64,35 +63,24 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
   }
 }
 
-LiveDestination live_destination(const ConvertOptions& options, bool to_stream) {
-  if (to_stream) return {"-"};
-  LiveDestination destination{options.output, options.segment_seconds, false,
-                              options.mhl || mhl::has_history(output_folder(options))};
-  std::error_code ignored;
-  if (!options.output_is_file) {
-    destination.path = fs::path(options.output) /
-                       fmt::format("{}.{}", time_text("live_%Y%m%d_%H%M%S", localtime_r),
-                                   output_extension(options));
-  } else if (options.segment_seconds == 0 &&
-             fs::exists(fs::symlink_status(options.output, ignored))) {
-    if (!read_record(options.output)) {
-      throw Error(options.output +
-                      " exists and was not written by rushes, so even --overwrite leaves it alone",
-                  "Move it away, or choose another place with -o.");
-    }
-    if (!options.overwrite) {
-      throw Error(options.output + " exists",
-                  "Add --overwrite to replace it, or choose another place with -o.");
-    }
-    destination.replace = true;
-  }
-  return destination;
+LiveDestination live_destination(const ConvertOptions& options, const std::string& path) {
+  check_can_create(path);
+  const std::string folder = output_folder(options);
+  const bool replace = options.output_is_file && options.segment_seconds == 0 && is_taken(path);
+  if (replace && !read_record(path))
+    throw not_written_by_rushes(path, "Move it away, or choose another place with -o.");
+  if (replace && !options.overwrite)
+    throw Error(path + " exists",
+                "Add --overwrite to replace it, or choose another place with -o.");
+  return {path, options.segment_seconds, replace,
+          options.mhl || mhl::has_history(folder) ? folder : ""};
 }
 
-ClipInfo open_feed(const std::string& address, const LiveDestination& destination,
-                   double latency_seconds, std::function<bool()> should_end) {
+ClipInfo open_feed(const std::string& address, const std::string& name, double latency_seconds,
+                   std::function<bool()> should_end) {
   const auto feed = std::make_shared<Feed>(address, latency_seconds, std::move(should_end));
-  ClipInfo clip = probe_feed(feed, destination.path == "-" ? "live" : destination.path);
+  ClipInfo clip =
+      probe_feed(feed, name.empty() ? time_text("live_%Y%m%d_%H%M%S", localtime_r) : name);
   if (!clip.timecode) clip.timecode = time_of_day(clip.timing.rate);
   if (clip.creation_time.empty()) clip.creation_time = time_text("%FT%TZ", gmtime_r);
   return clip;

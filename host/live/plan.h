@@ -8,11 +8,13 @@ namespace rushes {
 // container for a stream. `options` are settled.
 void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_chosen);
 
-// In a folder, the recording is named by the time. Throws an Error if a named file is in the way.
-LiveDestination live_destination(const ConvertOptions& options, bool to_stream);
+// For a recording that is to have this path. Throws an Error if it cannot be written, or if -o
+// names it and something is in the way.
+LiveDestination live_destination(const ConvertOptions& options, const std::string& path);
 
-// Waits for the feed's first frames. A feed with no timecode or date gets the time of day.
-ClipInfo open_feed(const std::string& address, const LiveDestination& destination,
-                   double latency_seconds, std::function<bool()> should_end);
+// Waits for the feed's first frames. A feed with no timecode or date gets the time of day, and with
+// an empty `name` it is named by the time too.
+ClipInfo open_feed(const std::string& address, const std::string& name, double latency_seconds,
+                   std::function<bool()> should_end);
 
 }  // namespace rushes

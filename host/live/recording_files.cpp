@@ -12,6 +12,7 @@
 #include "host/base/error.h"
 #include "io/media/probe.h"
 #include "io/mhl/mhl.h"
+#include "io/output_names.h"
 
 namespace rushes {
 namespace {
@@ -20,11 +21,6 @@ namespace fs = std::filesystem;
 
 std::string with_suffix(const fs::path& path, const std::string& suffix) {
   return path.parent_path() / (path.stem().native() + suffix + path.extension().native());
-}
-
-bool is_taken(const std::string& path) {
-  std::error_code ignored;
-  return fs::exists(fs::symlink_status(path, ignored));
 }
 
 // `path`, or else the same with -2, -3 and so on.
@@ -150,7 +146,8 @@ void RecordingFiles::publish(Part& part) const {
   try {
     part.writer->finish(part.record);
     part.file.sync();
-    if (destination_.mhl) mhl::note_output(folder, path, part.file);
+    if (!destination_.mhl_folder.empty())
+      mhl::note_output(destination_.mhl_folder, path, part.file);
     part.file.close();
     if (!replace) {
       rename_without_replacing(kept, path);

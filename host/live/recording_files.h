@@ -16,8 +16,8 @@ struct LiveDestination {
   double segment_seconds = 0;
   // Whether a daily that already has the one file's name is replaced at the end.
   bool replace = false;
-  // Whether each file is noted for its folder's MHL.
-  bool mhl = false;
+  // The folder for whose MHL each file is noted, if any.
+  std::string mhl_folder;
 };
 
 File standard_output();

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import shutil
 import struct
 from pathlib import Path
@@ -303,3 +304,36 @@ def test_only_one_clip_goes_where_the_whole_run_would_put_it():
     ]
     assert not Path("log.csv").exists()
     assert [c["status"] for c in convert_all("x", "y")] == ["done", "skipped"]
+
+
+def test_only_one_clip_reads_only_those_that_could_take_its_name():
+    take("clip.mov", frames=1)
+    copy_of("clip.mov", "x/a.mov", "y/a.mov")
+    Path("x/b.mov").write_bytes(Path("clip.mov").read_bytes()[:40])
+    arguments = ("convert", "-v", "--dry-run", "x", "y", "--only", "y/a.mov", "--name")
+    said = run(*arguments, "{reel}/{name}").stderr
+    assert "dailies/a/2/a.mov" in said
+    assert "moov atom" not in said
+    assert "moov atom" in run(*arguments, "{reel}").stderr
+
+
+def test_a_clip_named_like_anothers_sound_file_gets_a_place_of_its_own():
+    take("clip.mov", 1, sound=counter(1920))
+    copy_of("clip.mov", "in/x.mov", "in/x_A01.mov", "in/y_A01.mov", "in/y_A02.mov")
+    for status in ("done", "skipped"):
+        clips = convert_all("in", "--container", "mxf-atom")
+        assert [c["status"] for c in clips] == [status] * 4
+        assert [c["outputs"][0] for c in clips] == [
+            f"dailies/{name}.mxf" for name in ("x", "2/x_A01", "y_A01", "y_A02")
+        ]
+    assert len(files_under("dailies")) == 8
+
+
+def test_more_sound_files_than_the_usual_limit_of_open_files():
+    def limit():
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (16, resource.getrlimit(resource.RLIMIT_NOFILE)[1])
+        )
+
+    take("a.mov", 1, sound=np.zeros((1920, 16)))
+    assert len(convert("a.mov", "--container", "mxf-atom", preexec_fn=limit)["outputs"]) == 17

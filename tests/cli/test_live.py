@@ -42,6 +42,7 @@ from media import (
     tag,
     video,
 )
+from night import ltc, take
 
 FRAMES = 60
 TONE = "-f lavfi -i sine=f=997:r=48000:d=2.4"
@@ -90,6 +91,33 @@ def test_looks_and_burn_ins_are_those_of_a_file(feed):
     convert(feed["mkv"], *look, "-o", "file.mov")
     for live, file in zip(frames_of("live.mov"), frames_of("file.mov"), strict=True):
         assert all(map(np.array_equal, live, file))
+
+
+def test_rules_presets_and_names_are_those_of_a_file(feed):
+    Path("show.toml").write_text(
+        'version = 1\nname = "{reel}/{name}"\n'
+        '[[rules]]\nwhen.name = "live_*"\nfrom = "vlog"\nreel = "STAGE"\ncodec = "ffv1"\n'
+        '[[rules]]\nwhen.camera = "Sony"\nfrom = "slog3"\n'
+    )
+    clip = piped(feed["nut"], "--config", "show.toml", "--mhl")
+    assert clip["from"]["curve"] == "vlog"
+    assert re.fullmatch(r"dailies/STAGE/live_\d{8}_\d{6}\.mkv", clip["outputs"][0])
+    assert verify("dailies") == 0
+    clip = piped(feed["nut"], "--preset", "review", "--codec", "prores-lt", "--size", "source")
+    assert clip["outputs"][0].endswith(".mov")
+
+
+def test_a_mix_that_is_passed_on_holds_no_ltc():
+    code = ltc("10:00:00:00", "25", 10)[:15_360]
+    take("a.mov", 8, sound=(code[:, None] * [0, 4e6]).round())
+    ffmpeg("-i a.mov -map 0:v -map 0:a -c:v rawvideo -c:a copy a.nut")
+    mix = ("--audio", "mix")
+    Path("stream").write_bytes(
+        subprocess.check_output([RUSHES, "convert", "a.mov", *mix, "-o", "-"])
+    )
+    assert not sound("stream").any()
+    assert not sound(piped("a.nut", *mix, "--ltc", "2", "-o", "b.mov")["outputs"][0]).any()
+    assert sound(piped("a.nut", *mix, "--ltc", "9", "-o", "c.mov")["outputs"][0]).any()
 
 
 @pytest.mark.parametrize("extension", ["mov", "mp4", "mkv", "mxf"])
@@ -312,6 +340,13 @@ def test_a_name_that_is_taken_is_refused_at_once(feed):
     )
     piped(feed["nut"], "-o", "b.mov")
     assert "--overwrite" in piped(feed["nut"], "-o", "b.mov", code=1)["error"]
+    assert "cannot create" in piped(os.devnull, "-o", "a.mov/day/", code=1)["error"]
+
+
+def test_another_kind_of_address_is_refused_by_name():
+    clip = convert("rtmp://me:sesame@127.0.0.1/live", code=1)
+    assert "srt://, udp:// or rtsp://" in clip["error"]
+    assert "sesame" not in str(clip)
 
 
 @pytest.mark.parametrize(
@@ -325,6 +360,10 @@ def test_a_name_that_is_taken_is_refused_at_once(feed):
         ("- --container mxf-atom", "mxf-atom does not suit"),
         ("- --codec exr", "movie codec"),
         ("- --ale a.ale", "--ale does not suit"),
+        ("- --progress-fd 2", "--progress-fd does not suit"),
+        ("- --font absent.ttf", "absent.ttf"),
+        ("a.mov --segment 5", "only for a live feed"),
+        ("a.mov --latency 5 -o -", "only for a live feed"),
     ],
 )
 def test_wrong_calls(call, words):

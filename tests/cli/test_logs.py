@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from browser import browser, errors
+from hash_lists import verify
 from media import RUSHES, convert, convert_all, files_under, greys, pattern, run
 from night import bwf, copy_of, counter, samples_at, take, touch
 
@@ -77,7 +78,8 @@ def test_an_ale_for_each_card_and_rate():
     take("clip.mov", 1)
     copy_of("clip.mov", "A001/DCIM/1/a.mov", "A001/DCIM/1/b.mov", "B001/DCIM/1/a.mov")
     take("A001/DCIM/1/slow.mov", 1, rate="50")
-    convert_all("A001", "B001", "--ale", "logs/{card}.ale")
+    convert_all("A001", "B001", "--ale", "logs/{card}.ale", "--csv", "by/{card}/{card}.csv")
+    assert files_under("by") == ["A001/A001.csv", "B001/B001.csv"]
     assert {name: len(read_ale(f"logs/{name}")) for name in files_under("logs")} == {
         "A001.ale": 2,
         "A001_50fps.ale": 1,
@@ -89,10 +91,9 @@ def test_a_log_replaces_only_a_log():
     take("a.mov", 1)
     touch("camera.ale")
     for option, name in (("--ale", "camera.ale"), ("--csv", "a.mov"), ("--report", "camera.ale")):
-        assert (
-            "not a log that rushes wrote"
-            in run("convert", "a.mov", "--overwrite", option, name, code=2).stderr
-        )
+        assert ("land on an input" if name == "a.mov" else "not written by rushes") in run(
+            "convert", "a.mov", "--overwrite", option, name, code=2
+        ).stderr
     assert files_under(".") == ["a.mov", "camera.ale"]
     run(
         "convert",
@@ -107,6 +108,30 @@ def test_a_log_replaces_only_a_log():
         "--mhl",
     )
     assert files_under(".") == ["a.mov", "camera.ale"]
+
+
+def test_a_log_never_replaces_the_list_that_the_grades_come_from():
+    take("a.mov", 1)
+    Path("g.cc").write_text(
+        "<ColorCorrection><SatNode><Saturation>.8</Saturation></SatNode></ColorCorrection>"
+    )
+    convert("a.mov", "--cdl", "g.cc", "--ale", "day.ale")
+    Path("show.toml").write_text('version = 1\n[[rules]]\nwhen.name = "b"\ncdl = "day.ale"')
+    for grades in (("--cdl", "day.ale"), ("--config", "show.toml")):
+        assert (
+            "land on an input"
+            in run("convert", "a.mov", *grades, "--ale", "day.ale", code=2).stderr
+        )
+
+
+def test_a_log_that_cannot_be_written_is_refused_before_any_work():
+    take("a.mov", 1)
+    assert (
+        "cannot create a.mov/x.html"
+        in run("convert", "a.mov", "--report", "a.mov/x.html", code=2).stderr
+    )
+    assert "not open" in run("convert", "a.mov", "--progress-fd", "3", code=2).stderr
+    assert files_under(".") == ["a.mov"]
 
 
 def test_names_stay_text():
@@ -239,3 +264,18 @@ def test_thumbnails():
     pattern("a.mov")
     found = convert("a.mov", "--thumbnails", "small")["thumbnails"]
     assert [Path(found[key]).read_bytes()[:2] for key in ("before", "after")] == [b"\xff\xd8"] * 2
+
+
+def test_new_thumbnails_are_not_taken_for_tampering():
+    arguments = (
+        take("a.mov", 1, first=30),
+        "--thumbnails",
+        "dailies/small",
+        "--mhl",
+        "--overwrite",
+    )
+    before = Path(convert(*arguments)["thumbnails"]["after"]).read_bytes()
+    assert (
+        Path(convert(*arguments, "--exposure", "1")["thumbnails"]["after"]).read_bytes() != before
+    )
+    assert verify("dailies") == 0

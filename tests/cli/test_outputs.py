@@ -142,7 +142,7 @@ def test_a_disk_that_takes_no_more_leaves_nothing(codec):
 def test_a_signal_leaves_only_finished_clips(number, code):
     clips = [pattern("a.mov", frames=1), pattern("b.mov", "-c:v mpeg2video", frames=200)]
     with subprocess.Popen(
-        [RUSHES, "convert", *clips, "--size", "2160p", "--codec", "ffv1"], stderr=subprocess.DEVNULL
+        [RUSHES, "convert", *clips, "--size", "720p", "--codec", "ffv1"], stderr=subprocess.DEVNULL
     ) as process:
         while not (Path("dailies/a.mkv").exists() and len(os.listdir("dailies")) == 2):
             assert process.poll() is None

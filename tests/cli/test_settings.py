@@ -15,6 +15,7 @@ from media import (
     pattern,
     run,
     streams,
+    tag,
     video,
 )
 from night import counter, take
@@ -196,3 +197,31 @@ def test_plates_are_left_clean():
         frames_of(next(Path(folder).glob("*.exr")))[0] for folder in ("dailies/vfx/a", "plain/a")
     )
     assert np.array_equal(plate, plain)
+
+
+def test_a_further_output_says_what_it_leaves_out_and_reads_the_clip_as_the_first_does():
+    take("a.mov", 1)
+    show = write_show(
+        'version = 1\n[presets.x]\nfrom = "vlog"\ncsv = "x.csv"\n[presets.y]\npreset = "x"'
+    )
+    said = run("convert", "a.mov", *show, "--dry-run", "--also", "x").stderr
+    assert all(f"its --{option} is left out" in said for option in ("from", "csv"))
+    assert "left out" not in run("convert", "a.mov", *show, "--preset", "x", "--also", "y").stderr
+    assert Path("dailies/y/a.mov").read_bytes() == Path("dailies/a.mov").read_bytes()
+
+
+def test_the_first_presets_match_holds_for_further_outputs():
+    take("a.mov", 1, first=30)
+    read_as = {"space": "llog/bt2020", "space_is_known": True, "exposure_index": 0, "clip": 0, "primaries_tag": 2, "transfer_tag": 2, "depth": 10, "rgb": False, "range": "full", "range_basis": "clip", "matrix": "bt709", "matrix_basis": "clip"}  # fmt: skip
+    camera = {"camera": "", "curve": {"family": "known"}, "read_as": read_as}
+    match = {
+        "rushes_match": 1,
+        "reference": camera,
+        "source": camera,
+        "matrix": (np.eye(3) / 2).tolist(),
+    }
+    Path("m.json").write_text(json.dumps(match))
+    show = write_show('version = 1\n[presets.x]\nmatch = "../m.json"\n[presets.y]')
+    convert("a.mov", *show, "--preset", "x", "--also", "y")
+    assert "match=" in tag("dailies/y/a.mov", "rushes")
+    assert Path("dailies/y/a.mov").read_bytes() == Path("dailies/a.mov").read_bytes()

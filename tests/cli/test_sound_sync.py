@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from media import convert, convert_all, mediainfo, run, sound, streams
+from media import convert, convert_all, mediainfo, run, sound, streams, tag
 from night import FULL_SCALE, RATE, bwf, counter, ltc, samples_at, take
 
 
@@ -122,6 +122,18 @@ def test_rf64_floats_and_other_sample_rates():
     resampled = heard(convert("a.mov", "--sound", "fast", "-o", "a.mxf"))
     expected = np.sin(2 * np.pi * 1000 * np.arange(19_200) / RATE) * 4e6
     assert np.abs(resampled - expected)[100:].max() < 4000
+
+
+@pytest.mark.parametrize(("container", "prefix"), [("mov", ""), ("mkv", ""), ("mxf", "comment_")])
+def test_the_slate_is_in_the_dailys_tags(container, prefix):
+    take("a.mov", 1)
+    bwf("roll/t.wav", counter(4000), samples_at("10:00:00:00", "25"), scene="12É", number="7")
+    (path,) = convert("a.mov", "--sound", "roll", "--container", container)["outputs"]
+    assert [tag(path, prefix + key) for key in ("scene", "take", "soundroll")] == [
+        "12É",
+        "7",
+        "SR012",
+    ]
 
 
 def test_offset():

@@ -1,8 +1,10 @@
-#include "host/cli/describe.h"
+#include "host/cli/table.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+
+#include "host/base/text.h"
 
 namespace rushes::cli {
 

@@ -3,8 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "host/dailies/describe.h"
-
 namespace rushes::cli {
 
 // Rows of cells, in aligned columns.
