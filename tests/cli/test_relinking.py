@@ -247,17 +247,17 @@ def test_a_variable_rate_becomes_a_standard_one(name):
 
 def test_sound_is_within_a_frame_after_an_hour_of_variable_rate():
     # A clock that runs at 24.3 a second, unevenly; one frame turns white at the click.
-    video_source = "color=s=16x16:r=243/10:d=3600,drawbox=c=white:t=fill:enable='gte(t,3590)',settb=1/90000,setpts='PTS+mod(N,3)*400'"
+    video_source = "color=s=6x2:r=243/10:d=3600,format=yuv422p,drawbox=c=white:t=fill:enable='gte(t,3590)',settb=1/90000,setpts='PTS+mod(N,3)*400'"
     ffmpeg(
         f"-f lavfi -i {video_source}",
         CLICK.format(3590, 3600, 2000),
-        "-vsync vfr -enc_time_base 1/90000 -c:v mjpeg -c:a pcm_s16le a.mov",
+        "-vsync vfr -enc_time_base 1/90000 -c:v rawvideo -pix_fmt uyvy422 -threads 1 -filter_threads 1 -c:a pcm_s16le a.mov",
     )
     report = convert("a.mov", "--codec", "v210")
     assert report["rate"] == "24/1"
-    luma = np.frombuffer(
-        ffmpeg("-i", Path(report["outputs"][0]), "-s 2x2 -f rawvideo -pix_fmt gray -"), "u1"
-    )[::4]
+    # A row of v210 is 32 words, and the first has luma in its middle ten bits.
+    words = ffmpeg("-i", Path(report["outputs"][0]), "-c:v copy -f rawvideo -")
+    luma = np.frombuffer(words, "<u4")[::64] >> 12 & 255
     assert np.argmax(luma > 128) / 24 == pytest.approx(
         click_seconds(report["outputs"][0]), abs=1 / 24
     )
