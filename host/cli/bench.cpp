@@ -54,13 +54,20 @@ Json as_json(const BenchResult& result) {
             {"worst", rounded(1000 * m.worst_latency_seconds, 2)}}}};
 }
 
+// With no codec or container given, the suite chooses its own.
+ConvertOptions options_to_bench(const Call& call) {
+  const Settings& settings = *call.settings;
+  const ConvertOptions settled = settings.options();
+  if (settings.output_count() > 1 || settings.rule_count() > 0)
+    log::warning("only the first output is measured, and without the settings file's rules");
+  return call.options.codec != nullptr || call.options.container ? settled : call.options;
+}
+
 }  // namespace
 
 int bench(const Call& call) {
-  const BenchRequest request{call.inputs.empty() ? "" : call.inputs[0], call.options, call.rate,
-                             call.seconds};
-  ConvertOptions checked = call.options;
-  settle(checked);
+  const BenchRequest request{call.inputs.empty() ? "" : call.inputs[0], options_to_bench(call),
+                             call.rate, call.seconds};
   const std::vector<Backend> backends = backends_to_bench(call.options);
   Json descriptions = Json::array();
   for (const Backend& backend : backends) {
