@@ -1,4 +1,5 @@
-rushes_library(arguments SOURCES arguments.cpp USES options)
+rushes_library(arguments SOURCES arguments.cpp choices.cpp completion.cpp man_section.cpp
+               USES io options)
 target_link_libraries(rushes_arguments PUBLIC CLI11::CLI11)
 
 add_library(rushes_cli OBJECT bench.cpp convert.cpp doctor.cpp helpers.cpp list.cpp

@@ -1,10 +1,14 @@
 #include "host/cli/arguments.h"
 
+#include <iostream>
+
 #include "host/base/error.h"
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/base/text.h"
+#include "host/cli/completion.h"
 #include "host/cli/exit_codes.h"
+#include "host/cli/man_section.h"
 
 namespace rushes::cli {
 namespace {
@@ -30,6 +34,25 @@ void refuse_unknown_word(CLI::App& app) {
   throw UsageError("unknown option '" + unexpected[0] + "'",
                    "Did you mean '" + nearest_id(unexpected[0], known) +
                        "'? Put -- before a file name that starts with a hyphen.");
+}
+
+// Answers the completion scripts and the maker of the man page, which alone make these calls:
+//   rushes [COMMAND] --shell-complete WORD_BEFORE WORD_TYPED
+//   rushes COMMAND --man-section
+bool describe_itself(CLI::App& app, std::span<char*> words) {
+  CLI::App* command = &app;
+  for (CLI::App* each : app.get_subcommands({})) {
+    if (!words.empty() && each->check_name(words[0])) command = each;
+  }
+  if (command != &app) words = words.subspan(1);
+  const std::string_view request = words.empty() ? "" : words[0];
+  if (request == "--shell-complete" && words.size() == 3) {
+    std::cout << completions(*command, words[1], words[2]);
+    return true;
+  }
+  if (request != "--man-section") return false;
+  std::cout << man_section(*command);
+  return true;
 }
 
 }  // namespace
@@ -73,6 +96,7 @@ void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wan
 }
 
 bool parse(CLI::App& app, int argc, char** argv) {
+  if (argc > 0 && describe_itself(app, {argv + 1, argv + argc})) return false;
   app.get_formatter()->column_width(27);
   try {
     app.parse(argc, argv);

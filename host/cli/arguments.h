@@ -18,7 +18,8 @@ CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help,
 void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wanted,
                  OptionValues& into);
 
-// Returns false if help or the version was asked for, and has been shown. Throws a UsageError.
+// Returns false if the call only asked about the program, as --help does, and has been answered.
+// Throws a UsageError.
 bool parse(CLI::App& app, int argc, char** argv);
 
 // The body of a main(): turns what `run` throws into a message and an exit code.

@@ -27,8 +27,8 @@ constexpr const char* kExamples = R"(Examples:
   rushes probe /media/A007
       What each clip is, and how its colour would be read
 
-Exit codes: 0 all written or skipped, 1 a clip failed, 2 a wrong call, 3 a source was damaged.
-Put -- before a file name that starts with a hyphen.)";
+Exit codes: 0 all written or skipped, 1 a clip failed, 2 a wrong call, 3 a source was damaged,
+130 or 143 stopped by a signal. Put -- before a file name that starts with a hyphen.)";
 
 // "23.976" or "24000/1001"
 double positive_fraction(const std::string& option, const std::string& text) {
@@ -61,8 +61,10 @@ class CommandLine {
              option.id == "reel-from";
     });
 
-    CLI::App& listing = add_command("list", "List cameras, targets, codecs or presets", list);
-    add_inputs(listing, "WHAT", "cameras, gamuts, targets, codecs or presets; by default, all");
+    CLI::App& listing =
+        add_command("list", "List cameras, gamuts, targets, codecs or presets", list);
+    add_inputs(listing, "WHAT", "By default, all of them")
+        ->type_name("cameras|gamuts|targets|codecs|presets");
     add_options(listing, [](const Option& option) { return option.id == "config"; });
     add_lut();
     add_bench();
