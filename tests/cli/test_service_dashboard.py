@@ -4,12 +4,14 @@ from pathlib import Path
 
 import pytest
 from browser import browser, errors
+from media import overwrite_bytes, packets, video
 from service import Node, clip, eventually, held, release, stand_in
 from service import start_fixture as start_fixture
 
 webdriver = pytest.importorskip("selenium.webdriver")
 Keys = webdriver.Keys
-NAME = "<img src=x onerror=document.title='forged'>" + "long" * 20
+NAME = "<img src=x onerror=document.title='forged'>"
+LONG_NAME = NAME + "long" * 20
 
 
 @pytest.fixture(scope="module")
@@ -99,9 +101,9 @@ def test_errors_paging_and_reconnecting_on_a_phone(start, page):
     phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
     page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
     node = start(Node, "--jobs", "0")
-    Path(f"media/{NAME}.mov").write_text("not a clip")
+    Path(f"media/{LONG_NAME}.mov").write_text("not a clip")
     for _ in range(52):
-        node.cancel(node.submit(f"{NAME}.mov"))
+        node.cancel(node.submit(f"{LONG_NAME}.mov"))
     page.get(node.url)
     shows(page, "#filters", "cancelled 52")
     shows(page, "#connection", "Live")
@@ -120,3 +122,18 @@ def test_errors_paging_and_reconnecting_on_a_phone(start, page):
     page.find_element("xpath", "//*[@id='filters']/button[starts-with(., 'failed')]").click()
     eventually(lambda: len(page.find_elements("class name", "job")) == 1)
     page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_damage_is_explained_and_a_daily_can_be_replaced(start, page):
+    source = clip("media/a.mov")
+    overwrite_bytes(source, packets(source)[1][0], bytes(64))
+    node = start(Node)
+    (hurt,) = node.ended(node.submit(source), "damaged")["clips"]
+    node.ended(node.submit(clip(source, frames=2), {"size": "half"}), "failed")
+    page.get(node.url)
+    shows(page, "#job-1 .warning", "A source is damaged")
+    page.find_element("css selector", "#job-1 .toggle").click()
+    shows(page, "#job-1 .clip", hurt["damage"])
+    page.find_element("xpath", "//*[@id='job-2']//button[.='Replace']").click()
+    shows(page, "#job-2 .state", "done")
+    assert video("out/a.mov")["width"] == 64

@@ -52,12 +52,13 @@ function clipView(clip) {
     ['Daily', to && joined(to.codec, `${to.width}×${to.height}`,
         clip.realtime && `${clip.realtime.toFixed(1)}× real time on ${clip.backend}`)],
     ['Output', clip.outputs.join(', ')],
+    ['Damage', clip.damage],
   ]);
   const figures = thumbnails ? [picture(thumbnails.before, 'Original'), picture(thumbnails.after, 'Daily')] : [];
   return make('article', {className: 'clip'},
+      make('div', {className: 'line'}, make('strong', {}, baseName(clip.source)), badge(clip.status)),
       make('div', {className: 'pictures'}, ...figures),
       make('div', {},
-          make('div', {className: 'line'}, make('strong', {}, baseName(clip.source)), badge(clip.status)),
           make('dl', {className: 'facts'}, ...facts),
           ...warnings(clip),
           make('p', {className: 'error note'}, clip.error || '')));

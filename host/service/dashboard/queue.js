@@ -27,6 +27,13 @@ function caption(job) {
       job.priority && `priority ${job.priority}`, job.attempts > 1 && `${job.attempts} attempts`);
 }
 
+/** @param {any} job */
+function caution(job) {
+  if (job.setback) return `Trying again, because ${job.setback}`;
+  return job.state === 'damaged' ?
+    'A source is damaged, and its daily holds what could be saved. Open the job to see where.' : '';
+}
+
 class Row {
   /** @param {any} job */
   constructor(job) {
@@ -67,7 +74,7 @@ class Row {
     this.progress.hidden = job.state !== 'running';
     this.progress.value = job.progress;
     this.message.className = job.error ? 'error note' : 'warning note';
-    setText(this.message, job.error || (job.setback ? `Trying again, because ${job.setback}` : ''));
+    setText(this.message, job.error || caution(job));
     if (job.ended && !earlier.ended) setText(byId('announcer'), `${baseName(job.input)}: ${job.state}`);
     if (job.state !== earlier.state || String(job.converting) !== String(earlier.converting)) this.load();
   }

@@ -138,10 +138,11 @@ std::string Watcher::reason_to_wait(const Arrival& arrival, double seconds_uncha
   if (patient && !arrival.temporary.empty())
     return name_of(arrival.temporary[0]) + " has a temporary name";
   for (const SeenFile& file : arrival.files) {
-    if (is_being_written(file.path)) return name_of(file) + " is open for writing";
+    const std::string subject = file.path == arrival.input ? "it" : name_of(file);
+    if (is_being_written(file.path)) return subject + " is open for writing";
     if (!patient || !is_clip_name(name_of(file))) continue;
     const std::string sign = sign_of_more_to_come(file.path);
-    if (!sign.empty()) return name_of(file) + " " + sign;
+    if (!sign.empty()) return fmt::format("{} {}", subject, sign);
   }
   return {};
 }
