@@ -1,7 +1,9 @@
 """A node and its workers, around a real nats-server."""
 
+import json
 import os
 import signal
+import socket
 import subprocess
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import pytest
 from media import frame_count, run, video
 from nats_accounts import write_accounts
 from service import (
+    PATIENCE,
     Broker,
     Node,
     Worker,
@@ -154,6 +157,24 @@ def test_a_node_restarted_without_the_broker_takes_back_its_workers_tasks(start)
     held()
     node.kill()
     assert start(Node).ended(job)["attempts"] == 2
+
+
+def ask_broker(broker, subject, message=b""):
+    with socket.create_connection(("127.0.0.1", broker.port), PATIENCE) as client:
+        request = b"PUB %s reply %d\r\n%s\r\n" % (subject, len(message), message)
+        client.sendall(b"CONNECT {}\r\nSUB reply 1\r\n" + request)
+        return json.loads(next(line for line in client.makefile("rb") if line.startswith(b"{")))
+
+
+def test_an_outcome_that_cannot_be_read_does_not_come_again(start):
+    broker = start(Broker)
+    node = head(start, broker)
+    # Not CBOR; then the only part of an outcome, well wrapped but holding one stray byte.
+    for message in (b"\xff", bytes.fromhex("82 01 84 820101 00 01 4100")):
+        assert "error" not in ask_broker(broker, b"rushes.outcomes", message)
+    about = b"$JS.API.STREAM.INFO.rushes-outcomes"
+    eventually(lambda: ask_broker(broker, about)["state"]["messages"] == 0)
+    assert "Run the same version" in node.text()
 
 
 def test_a_worker_keeps_to_its_own_folders(start):
