@@ -1,4 +1,4 @@
-# docs/deployment.md says how to build and run this.
+# docs/service.md says how to build and run this.
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build

@@ -1,4 +1,4 @@
-# A node that only hands out work, its broker, and workers. See docs/deployment.md.
+# A node that only hands out work, its broker, and workers. See docs/service.md.
 name: rushes-cluster
 
 x-rushes: &rushes

@@ -1,4 +1,4 @@
-# One node. See docs/deployment.md.
+# One node. See docs/service.md.
 name: rushes
 
 services:

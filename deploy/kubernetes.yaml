@@ -1,4 +1,4 @@
-# A node, its broker and workers. docs/deployment.md says what to make first: the image, the secret
+# A node, its broker and workers. docs/service.md says what to make first: the image, the secret
 # `rushes`, and the shared claim `footage`.
 apiVersion: v1
 kind: Service
