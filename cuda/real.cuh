@@ -69,7 +69,8 @@ RUSHES_PIXEL Real lesser(Real a, Real b) { return fmin(a, b); }
 RUSHES_PIXEL Real greater(Real a, Real b) { return fmax(a, b); }
 RUSHES_PIXEL Real at_most(Real x, Real limit) { return fmin(x, limit); }
 RUSHES_PIXEL Real at_least(Real x, Real limit) { return fmax(x, limit); }
-RUSHES_PIXEL Real exp_2(Real x) { return exp2(x); }
+// Finite, as in Curve::decode().
+RUSHES_PIXEL Real exp_2(Real x) { return exp2(fmin(x, 400.0)); }
 RUSHES_PIXEL Real log_2(Real x) { return log2(x); }
 RUSHES_PIXEL Real over_root(Real x, Real y) { return 2 * x / sqrt(y); }
 RUSHES_PIXEL Real round_down(Real x) { return floor(x); }

@@ -21,7 +21,8 @@ void check(cudaError_t status, const char* action) {
   throw Error(fmt::format("the GPU failed to {}: {}", action, cudaGetErrorString(status)),
               status == cudaErrorMemoryAllocation
                   ? "Close other programs that use it, lower --threads, or use --backend cpu."
-                  : "Run `rushes doctor`, or use --backend cpu.");
+                  : "Run `rushes doctor`, or use --backend cpu.",
+              /*passing=*/true);
 }
 
 Stream make_stream() {

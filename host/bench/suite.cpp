@@ -6,6 +6,7 @@
 
 #include "host/base/error.h"
 #include "host/base/log.h"
+#include "host/base/naming.h"
 #include "host/base/stopwatch.h"
 #include "host/bench/made_clip.h"
 #include "io/media/probe.h"
@@ -42,13 +43,7 @@ class Bench {
       : request_(request), backends_(backends), report_(report) {}
 
   void run_clip() {
-    try {
-      run(probe_clip(request_.clip), "", request_.options, 1);
-    } catch (const UsageError&) {
-      throw;
-    } catch (const Error& error) {
-      throw Error(fmt::format("{}: {}", request_.clip, error.cause()), error.remedy());
-    }
+    naming(request_.clip, [&] { run(probe_clip(request_.clip), "", request_.options, 1); });
   }
 
   void run_suite() {

@@ -32,7 +32,7 @@ int convert(const Call& call) {
     // A script still gets its object, with every clip accounted for.
     RunReport run{"cuda"};
     for (const Source& source : found.sources)
-      run.clips.push_back({.source = source, .error = error.what()});
+      run.clips.push_back({.source = source, .error = error.what(), .retryable = error.passing()});
     if (call.json) print(json_document(report_json(run)));
     throw;
   }

@@ -10,6 +10,9 @@ namespace {
 // whichever way they were rounded.
 constexpr double kJoinMargin = 1e-13;
 
+// An unclamped CDL can push a signal so far that its light would be infinite, and then no number.
+constexpr double kMostStops = 400;
+
 }  // namespace
 
 Segment Segment::below(double x, double s) const {
@@ -55,7 +58,7 @@ double Curve::decode(double s) const {
     case Segment::Kind::Line:
       return t;
     case Segment::Kind::Log:
-      return (std::exp2(t) - k.c) / k.b;
+      return (std::exp2(std::min(t, kMostStops)) - k.c) / k.b;
     case Segment::Kind::Power:
       break;
   }

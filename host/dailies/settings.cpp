@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "host/base/error.h"
+#include "host/base/naming.h"
 #include "host/options/name_template.h"
 #include "host/options/presets.h"
 #include "io/text_file.h"
@@ -119,13 +120,7 @@ Settings::Settings(const OptionValues& call) : call_(call) {
   for (const Preset& preset : rushes::presets()) presets_[std::string(preset.id)] = preset.values;
   const auto config = std::find_if(call.rbegin(), call.rend(),
                                    [](const auto& pair) { return pair.first == "config"; });
-  if (config != call.rend()) {
-    try {
-      load(config->second);
-    } catch (const Error& error) {
-      throw UsageError(fmt::format("{}: {}", config->second, error.cause()), error.remedy());
-    }
-  }
+  if (config != call.rend()) naming<UsageError>(config->second, [&] { load(config->second); });
 
   std::vector<std::string> names = names_given(call_, "preset");
   if (names.empty()) names = names_given(show_, "preset");

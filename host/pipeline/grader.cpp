@@ -3,22 +3,11 @@
 #include <fmt/core.h>
 
 #include "host/base/error.h"
+#include "host/base/naming.h"
 #include "host/colour/ops.h"
 #include "io/match/match_file.h"
 
 namespace rushes {
-namespace {
-
-template <class Load>
-auto naming(const std::string& path, Load load) {
-  try {
-    return load();
-  } catch (const Error& error) {
-    throw UsageError(fmt::format("{}: {}", path, error.cause()), error.remedy());
-  }
-}
-
-}  // namespace
 
 Grader::Grader(const ConvertOptions& options) : options_(options) {
   const auto note = [this](const std::string& subject, const LoadedLook& loaded) {
@@ -30,7 +19,7 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     match_fingerprint_ = fingerprint_of(*match_);
   }
   if (!options.cdl.empty()) {
-    cdl_file_ = naming(options.cdl, [&] { return CdlFile(options.cdl); });
+    cdl_file_ = naming<UsageError>(options.cdl, [&] { return CdlFile(options.cdl); });
     if (!options.cdl_id.empty() && cdl_file_->find({options.cdl_id}).empty()) {
       throw UsageError(
           fmt::format("{}: it has no decision named '{}'", options.cdl, options.cdl_id),
@@ -38,19 +27,22 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     }
   }
   if (!options.lut.empty()) {
-    look_ = naming(options.lut, [&] {
+    look_ = naming<UsageError>(options.lut, [&] {
       return load_lut(options.lut, options.lut_in_range, options.lut_out_range);
     });
     look_->look.in = options.lut_in;
     look_->look.out = options.lut_out;
     note(options.lut, *look_);
   } else if (!options.ocio.empty()) {
-    look_ = naming(options.ocio, [&] {
+    look_ = naming<UsageError>(options.ocio, [&] {
       return load_ocio_view({options.ocio, options.display, options.view, options.ocio_input});
     });
     note(options.ocio, *look_);
   }
-  if (options.rendering == Rendering::Aces) {
+  // Only a display's picture is rendered.
+  const auto for_display = [](const auto& space) { return space && space->for_display(); };
+  if (options.rendering == Rendering::Aces &&
+      (for_display(options.to) || for_display(options.lut_in))) {
     const LoadedLook aces = load_aces_rendering();
     aces_ = aces.look.transform;
     note("the ACES rendering", aces);

@@ -7,6 +7,7 @@
 
 #include "host/base/error.h"
 #include "host/base/json.h"
+#include "host/base/naming.h"
 #include "io/text_file.h"
 
 namespace rushes {
@@ -256,11 +257,7 @@ std::string match_summary_json(const Match& match, const MatchNotes& notes,
 }
 
 Match read_match(const std::string& path) {
-  try {
-    return parse_match(read_text_file(path, kMostBytes));
-  } catch (const Error& error) {
-    throw UsageError(fmt::format("{}: {}", path, error.cause()), error.remedy());
-  }
+  return naming<UsageError>(path, [&] { return parse_match(read_text_file(path, kMostBytes)); });
 }
 
 std::string fingerprint_of(const Match& match) {

@@ -50,7 +50,7 @@ CHOICES = {
         ("30000/1001", "01:09:59;28"),
         ("50", "14:00:00:10"),
     ],
-    "to": ["rec709"] * 4 + "srgb p3-d65 hlg pq cineon linear logc4 source".split(),
+    "to": ["rec709"] * 4 + ["srgb", "p3-d65", "hlg", "pq", "cineon", "linear", "logc4", "source"],
     "render": ["", "", "--render plain", "--render aces", "--lut a.cube", "--ocio a.ocio"],
     "match": ["", "", "--match m.json"],
     "exposure": [0, 1, -0.5],
@@ -185,7 +185,17 @@ def arguments_of(case):
     words += f" --codec {case.codec} --threads {case.threads}"
     words += f" --container {case.container}" if case.container else ""
     words += f" --exposure {case.exposure}" if case.exposure else ""
-    for name in "render match balance cdl size deinterlace burn_in audio coders".split():
+    for name in [
+        "render",
+        "match",
+        "balance",
+        "cdl",
+        "size",
+        "deinterlace",
+        "burn_in",
+        "audio",
+        "coders",
+    ]:
         words += " " + getattr(case, name)
     return words.split()
 

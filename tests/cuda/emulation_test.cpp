@@ -3,6 +3,7 @@
 #include "tests/cuda/emulation/emulation.h"
 
 #include <gtest/gtest.h>
+#include <sanitizer/common_interface_defs.h>
 
 #include <numeric>
 
@@ -27,18 +28,18 @@ enum class Bug {
 constexpr int kCount = 64;
 
 struct SumJob {
-  int* values;
+  unsigned* values;
   Bug bug;
 };
 
 // Inclusive prefix sum over two warps.
 __global__ void sum_kernel(const SumJob job) {
-  __shared__ int first_warp_total;
+  __shared__ unsigned first_warp_total;
   const int i = static_cast<int>(threadIdx.x);
   if (job.bug == Bug::LaneLeaves && i == 5) return;
-  int sum = job.values[i + (job.bug == Bug::ReadsPastEnd ? 1 : 0)];
+  unsigned sum = job.values[i + (job.bug == Bug::ReadsPastEnd ? 1 : 0)];
   for (int distance = 1; distance < 32; distance *= 2) {
-    const int before = __shfl_up_sync(~0U, sum, distance);
+    const unsigned before = __shfl_up_sync(~0U, sum, distance);
     if (i % 32 >= distance) sum += before;
   }
   if (i == 31) first_warp_total = sum;
@@ -47,11 +48,11 @@ __global__ void sum_kernel(const SumJob job) {
 }
 
 bool sums_correctly(Bug bug, bool reversed = false) {
-  static int run = 0;  // so that what an earlier run left in shared memory is wrong
-  const int value = ++run;
+  static unsigned run = 0;  // so that what an earlier run left in shared memory is wrong
+  const unsigned value = ++run;
   emulation::set_reversed(reversed);
   const Buffer pinned = open_device(0)->host_allocator()(kCount * sizeof(int));
-  int* host = reinterpret_cast<int*>(pinned.get());
+  auto* host = reinterpret_cast<unsigned*>(pinned.get());
   const DeviceMemory memory(kCount * sizeof(int));
   const Stream upload = make_stream();
   const Stream compute = make_stream();
@@ -61,10 +62,10 @@ bool sums_correctly(Bug bug, bool reversed = false) {
   cudaMemcpyAsync(memory.as(), host, kCount * sizeof(int), cudaMemcpyHostToDevice, upload.get());
   if (bug == Bug::ReusesPinned) host[0] = 0;
   if (bug != Bug::NoEventWait) order(upload.get(), event, compute.get());
-  launch(sum_kernel, 1, kCount, compute.get(), SumJob{memory.as<int>(), bug});
+  launch(sum_kernel, 1, kCount, compute.get(), SumJob{memory.as<unsigned>(), bug});
   cudaMemcpyAsync(host, memory.as(), kCount * sizeof(int), cudaMemcpyDeviceToHost, compute.get());
   if (bug != Bug::NoFinalWait) wait_for(compute.get(), event);
-  return (bug == Bug::HostReadsDevice ? memory.as<int>() : host)[kCount - 1] == value * kCount;
+  return (bug == Bug::HostReadsDevice ? memory.as<unsigned>() : host)[kCount - 1] == value * kCount;
 }
 
 TEST(Emulation, RunsCorrectCodeInBothOrders) {
@@ -80,6 +81,7 @@ TEST(Emulation, OrderingBugsGiveWrongResults) {
 }
 
 TEST(EmulationDeathTest, MemoryAndWarpBugsAbort) {
+  __sanitizer_set_report_path("stderr");  // where these are expected
   EXPECT_DEATH(sums_correctly(Bug::ReadsPastEnd), "heap-buffer-overflow");
   EXPECT_DEATH(sums_correctly(Bug::HostReadsDevice), "use-after-poison");
   EXPECT_DEATH(sums_correctly(Bug::LaneLeaves), "missing from a shuffle");
@@ -87,7 +89,12 @@ TEST(EmulationDeathTest, MemoryAndWarpBugsAbort) {
 
 TEST(Emulation, EnforcesLaunchLimits) {
   const Stream stream = make_stream();
-  EXPECT_THROW(launch(sum_kernel, 1, 1025, stream.get(), SumJob{}), Error);
+  try {
+    launch(sum_kernel, 1, 1025, stream.get(), SumJob{});
+    FAIL();
+  } catch (const Error& fault) {
+    EXPECT_TRUE(fault.passing()) << "the service tries a GPU's fault again";
+  }
   EXPECT_THROW(launch(sum_kernel, dim3(1, 65536), 32, stream.get(), SumJob{}), Error);
 }
 

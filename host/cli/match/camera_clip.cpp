@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/base/error.h"
+#include "host/base/naming.h"
 #include "host/cpu/band_renderer.h"
 #include "host/pipeline/source_colour.h"
 #include "io/match/frame_grabber.h"
@@ -14,15 +15,6 @@ namespace rushes::cli {
 namespace {
 
 constexpr int kSmallestSide = 32;
-
-template <class Read>
-auto naming(const std::string& path, Read read) {
-  try {
-    return read();
-  } catch (const Error& error) {
-    throw Error(fmt::format("{}: {}", path, error.cause()), error.remedy());
-  }
-}
 
 // The warnings about reading a clip name convert's options.
 std::string with_own_options(std::string text, const std::string& role) {
