@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from media import (
+    SANITIZED,
     convert,
     convert_all,
     counting,
@@ -82,6 +83,8 @@ def test_a_file_cannot_open_another(playlist, tail):
 
 
 def limited_to(megabytes):
+    if SANITIZED:
+        return None  # a sanitizer reserves terabytes
     return lambda: resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
 
 

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from media import RUSHES, convert, daily, ffmpeg, mediainfo, pattern, run
+from media import RUSHES, SANITIZED, convert, daily, ffmpeg, mediainfo, pattern, run
 
 
 def peak_megabytes(*arguments):
@@ -20,6 +20,7 @@ def peak_megabytes(*arguments):
     return usage.ru_maxrss / 1024
 
 
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer holds on to freed memory")
 def test_memory_does_not_grow_with_the_clip():
     short = pattern("short.mov", "-c:v prores -profile:v 0", frames=12, size="1920x1080")
     ffmpeg("-stream_loop 9 -i short.mov -c copy long.mov")
