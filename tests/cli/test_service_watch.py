@@ -83,6 +83,24 @@ def test_unfinished_copies_wait(watch):
     assert {job["clips"][0]["frames"] for job in node.jobs()} == {3}
 
 
+def test_a_copy_that_goes_on_during_a_scan_must_settle_again(watch):
+    # With so many, some change between being listed and being looked into.
+    paths = [f"in/{number}.mov" for number in range(600)]
+    for path in paths:
+        put(path, b"")
+    node = watch("--settle", "0.5", "--patience", "600", program=stand_in("hold"))
+    eventually(lambda: set(waiting(node).values()) == {"it is empty"})
+    filled = {}
+    for path in reversed(paths):
+        filled[Path(path).name] = time.time()
+        put(path, clip_bytes())
+        time.sleep(0.001)
+    eventually(lambda: node.status()["jobs"]["queued"] > 0)
+    for job in node.jobs():
+        taken_at = datetime.fromisoformat(job["created"]).timestamp()
+        assert taken_at > filled[Path(job["input"]).name] + 0.499
+
+
 def test_a_slow_copy_must_be_still_for_the_whole_of_settle(watch):
     whole = clip_bytes()
     node = watch("--settle", "0.5", "--patience", "0")

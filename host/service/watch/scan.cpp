@@ -57,6 +57,10 @@ std::int64_t nanoseconds(const timespec& time) {
                                    static_cast<std::uint64_t>(time.tv_nsec));
 }
 
+SeenFile seen_as(const std::string& path, const struct stat& status) {
+  return {path, status.st_size, nanoseconds(status.st_mtim), nanoseconds(status.st_ctim)};
+}
+
 // Such as DCIM or PRIVATE.
 bool holds_a_cards_clips(const std::string& folder) { return !card_around(folder).empty(); }
 
@@ -149,9 +153,7 @@ class Scanner {
     if (S_ISLNK(status.st_mode) && (stat(path.c_str(), &status) != 0 || !may_follow(path))) return;
     if (S_ISDIR(status.st_mode) && name == Name::Lasting) listing.folders.push_back(path);
     if (!S_ISREG(status.st_mode)) return;
-    (name == Name::Lasting ? listing.files : listing.temporary)
-        .push_back(
-            {path, status.st_size, nanoseconds(status.st_mtim), nanoseconds(status.st_ctim)});
+    (name == Name::Lasting ? listing.files : listing.temporary).push_back(seen_as(path, status));
   }
 
   bool may_follow(const std::string& link) {
@@ -177,6 +179,11 @@ Scan scan(const Strings& folders, const Strings& ignored, const Confinement& con
   Scanner scanner(ignored, confinement);
   for (const std::string& folder : folders) scanner.add_folder(folder, "", 0);
   return std::move(scanner.found);
+}
+
+bool is_still_as_seen(const SeenFile& file) {
+  struct stat status {};
+  return stat(file.path.c_str(), &status) == 0 && seen_as(file.path, status) == file;
 }
 
 }  // namespace rushes::service

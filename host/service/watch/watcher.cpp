@@ -13,6 +13,8 @@
 namespace rushes::service {
 namespace {
 
+constexpr const char* kUnsettled = "it is being copied, or has only just been";
+
 // A stamp is "<status changed> <modified> <size> <path>". Inodes are left out, since a share that
 // is mounted again may number its files anew.
 Strings stamps_of(const std::vector<SeenFile>& files) {
@@ -133,7 +135,7 @@ std::string Watcher::consider(const Arrival& arrival, double seconds_unchanged) 
 }
 
 std::string Watcher::reason_to_wait(const Arrival& arrival, double seconds_unchanged) const {
-  if (seconds_unchanged < settle_seconds_) return "it is being copied, or has only just been";
+  if (seconds_unchanged < settle_seconds_) return kUnsettled;
   const bool patient = seconds_unchanged < patience_seconds_;
   if (patient && !arrival.temporary.empty())
     return name_of(arrival.temporary[0]) + " has a temporary name";
@@ -144,7 +146,8 @@ std::string Watcher::reason_to_wait(const Arrival& arrival, double seconds_uncha
     const std::string sign = sign_of_more_to_come(file.path);
     if (!sign.empty()) return fmt::format("{} {}", subject, sign);
   }
-  return {};
+  // What looks whole may have become so only since the scan.
+  return std::ranges::all_of(arrival.files, is_still_as_seen) ? "" : kUnsettled;
 }
 
 void Watcher::take(const Arrival& arrival, const Taking& taking) {
