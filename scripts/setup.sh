@@ -54,7 +54,7 @@ install_test_packages() {
   install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "libboost-context$BOOST-dev" \
     ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
     chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl tesseract-ocr \
-    dpkg-dev file "$@"
+    curl dpkg-dev file man-db "$@"
 }
 
 # Installs packages from PyPI into a private environment, once, and prints its folder. It sees

@@ -13,14 +13,10 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-MOST_FILES_TOGETHER = 12
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 @functools.cache
@@ -28,104 +24,91 @@ def digest(path: str) -> str:
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
-def compiler_flags(build: Path) -> dict[str, list[str]]:
-    """By source file. clang cannot parse CUDA 13, so kernels are checked as the emulation's C++."""
-    flags = {}
+@dataclass
+class Unit:
+    """Sources that are compiled as one, and checked as one, since library headers take the time."""
+
+    sources: list[str]
+    flags: list[str]
+
+    def text(self) -> str:
+        return "".join(Path(source).read_text() for source in self.sources)
+
+    def place_of(self, line: int) -> str:
+        for source in self.sources:
+            length = Path(source).read_text().count("\n")
+            if line <= length:
+                break
+            line -= length
+        return f"{source}:{line}"
+
+
+def units_of(build: Path) -> list[Unit]:
+    """clang cannot parse CUDA 13, so kernels are checked as the emulation's C++."""
+    units: list[Unit] = []
+    seen: set[str] = set()
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
-        if Path(words[0]).name != "nvcc" and entry["file"].startswith(str(ROOT)):
-            kept = words[1 : words.index("-o")]
-            flags[entry["file"]] = [
-                "-xc++",
-                *(w for w in kept if w not in ("-Wno-restrict", "-Werror")),
+        sources = [entry["file"]]
+        if "/Unity/" in entry["file"]:
+            sources = re.findall(r'#include "(.*)"', Path(entry["file"]).read_text())
+        sources = [s for s in sources if s not in seen and not Path(s).is_relative_to(build)]
+        if sources and Path(words[0]).name != "nvcc":
+            kept = [
+                w for w in words[1 : words.index("-o")] if w not in ("-Wno-restrict", "-Werror")
             ]
+            units.append(Unit(sources, ["-xc++", *kept]))
+            seen.update(sources)
     # Only one of the CUDA back end and its stand-in is ever compiled.
-    flags.setdefault(str(ROOT / "cuda/absent.cpp"), flags[str(ROOT / "host/base/error.cpp")])
-    return flags
+    if (absent := str(ROOT / "cuda/absent.cpp")) not in seen:
+        units.append(Unit([absent], units[0].flags))
+    return units
 
 
-def stamp_of(source: str, flags: list[str], version: str, cache: Path) -> Path:
-    """A file that exists once the source has passed as it is now."""
-    headers = shlex.split(output_of("c++", "-M", *flags, source).replace("\\\n", " "))[1:]
-    inputs = [version, source, *flags, *map(digest, [*headers, str(ROOT / ".clang-tidy")])]
+def stamp_of(unit: Unit, version: str, cache: Path) -> Path:
+    """A file that exists once the unit has passed as it is now."""
+    command = ["c++", "-M", *unit.flags, "-"]
+    rule = subprocess.check_output(command, input=unit.text(), text=True)
+    files = [*unit.sources, *shlex.split(rule.replace("\\\n", " "))[1:], str(ROOT / ".clang-tidy")]
+    inputs = [version, *unit.flags, *map(digest, files)]
     return cache / hashlib.sha256(" ".join(inputs).replace(str(ROOT), "").encode()).hexdigest()
 
 
-def complaints_about(source: str, flags: list[str]) -> str:
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", source, "--", *flags]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
+def complaints_about(unit: Unit) -> str:
+    # Joined by text, since some checks pass over what is included.
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp") as joined:
+        joined.write(unit.text())
+        joined.flush()
+        source = joined.name if len(unit.sources) > 1 else unit.sources[0]
+        command = ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", source, "--"]
+        result = subprocess.run(
+            [*command, *unit.flags], capture_output=True, text=True, check=False
+        )
     if result.returncode == 0:
         return ""
-    return result.stdout or result.stderr or f"{source}: clang-tidy was killed\n"
+    said = result.stdout or result.stderr or f"{unit.sources[0]}: clang-tidy was killed\n"
+    return re.sub(re.escape(joined.name) + r":(\d+)", lambda at: unit.place_of(int(at[1])), said)
 
 
-@functools.cache
-def stands_alone(source: str) -> bool:
-    """Kernels are compiled once for each target, by including themselves."""
-    return source.endswith(".cu") or "HWY_" in Path(source).read_text()
-
-
-@functools.cache
-def private_names(source: str) -> set[str]:
-    """Roughly, what the file declares in unnamed namespaces."""
-    text = Path(source).read_text()
-    hidden = "".join(re.findall(r"^namespace \{$.*?^\}  // namespace$", text, re.M | re.S))
-    return set(
-        re.findall(r"^(?!using|namespace|//)\S[^=({\n]*?(\w+)(?:\[\w*\])? ?[=({]", hidden, re.M)
-    )
-
-
-def groups_of(sources: list[str], flags: dict[str, list[str]]) -> list[list[str]]:
-    """Most of the time goes on library headers, so files that can be one are checked as one."""
-    groups: list[list[str]] = []
-    for source in sorted(sources):
-        for group in [] if stands_alone(source) else groups:
-            if (
-                len(group) < MOST_FILES_TOGETHER
-                and flags[group[0]] == flags[source]
-                and not stands_alone(group[0])
-                and not any(private_names(source) & private_names(other) for other in group)
-            ):
-                group.append(source)
-                break
-        else:
-            groups.append([source])
-    return groups
-
-
-def check(group: list[str], flags: list[str], stamps: dict[str, Path]) -> list[str]:
-    """Returns the complaints. Those about a joined file count only if a part alone draws them."""
-    if len(group) == 1:
-        complaints = complaints_about(group[0], flags)
-    else:
-        with tempfile.NamedTemporaryFile("w", suffix=".cpp") as joined:
-            joined.write("".join(Path(source).read_text() for source in group))
-            joined.flush()
-            complaints = complaints_about(joined.name, flags)
-        if complaints:
-            half = len(group) // 2
-            return check(group[:half], flags, stamps) + check(group[half:], flags, stamps)
-    if complaints:
-        return [complaints]
-    for source in group:
-        stamps[source].touch()
-    return []
+def check(unit: Unit, version: str, cache: Path) -> str:
+    stamp = stamp_of(unit, version, cache)
+    complaints = "" if stamp.exists() else complaints_about(unit)
+    if not complaints:
+        stamp.touch()
+    return complaints
 
 
 def main() -> int:
-    build, cache = Path(sys.argv[1]), Path(sys.argv[2])
+    build, cache = Path(sys.argv[1]).resolve(), Path(sys.argv[2])
     cache.mkdir(parents=True, exist_ok=True)
-    version = output_of("clang-tidy", "--version").split("Host CPU")[0]
-    flags = compiler_flags(build)
-    sources = [os.path.abspath(name) for name in sys.argv[3:]] or list(flags)
+    version = subprocess.check_output(["clang-tidy", "--version"], text=True).split("Host CPU")[0]
+    wanted = {os.path.abspath(name) for name in sys.argv[3:]}
+    units = [unit for unit in units_of(build) if not wanted or wanted & set(unit.sources)]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        found = pool.map(lambda source: stamp_of(source, flags[source], version, cache), sources)
-        stamps = dict(zip(sources, found, strict=True))
-        groups = groups_of([source for source in sources if not stamps[source].exists()], flags)
-        results = pool.map(lambda group: check(group, flags[group[0]], stamps), groups)
-        complaints = [complaint for result in results for complaint in result]
-    print("".join(complaints), end="")
-    print(f"clang-tidy: {len(sources)} files, {len(complaints)} with findings")
+        complaints = "".join(pool.map(lambda unit: check(unit, version, cache), units))
+    print(complaints, end="")
+    print(f"clang-tidy: {sum(len(unit.sources) for unit in units)} files", end=", ")
+    print("with findings" if complaints else "no findings")
     return 1 if complaints else 0
 
 

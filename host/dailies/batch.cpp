@@ -51,8 +51,9 @@ void share_cores(NightPlan& night, const Backend& backend) {
     night.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
     ++clips;
   }
+  const int even_share = backend.threads / std::max(clips, 1);
   for (ClipPlan& plan : night.clips)
-    plan.cores = std::max(plan.cores, plan.has_work ? backend.threads / clips : 1);
+    plan.cores = std::max(plan.cores, plan.has_work ? even_share : 1);
 }
 
 void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, RunReport& run) {

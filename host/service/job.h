@@ -87,6 +87,7 @@ struct Lease {
   Id task = 0;
   std::int64_t number = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied 0 for a pointer.
   auto operator<=>(const Lease&) const = default;
 };
 

@@ -143,8 +143,9 @@ LoadedLook load_aces_rendering() {
       .then(between("bt2020", "bt709"))
       .then(step::Clamp{})
       .then(step::Encode{colour_space_named("bt1886").curve()});
-  const PixelFunction exact = chain({render, builtin("DISPLAY - CIE-XYZ-D65_to_REC.1886-REC.709"),
-                                     function_of(Transform().then(step::Clamp{}))});
+  const PixelFunction display = builtin("DISPLAY - CIE-XYZ-D65_to_REC.1886-REC.709");
+  const PixelFunction exact =
+      chain({render, display, function_of(Transform().then(step::Clamp{}))});
   loaded.notes.push_back(error_note(error_over_scenes(exact, function_of(loaded.look.transform),
                                                       Transform().then(between("bt709", "ap0"))),
                                     "over scene colours"));

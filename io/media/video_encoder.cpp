@@ -159,7 +159,7 @@ void check_encodable(const Codec& codec, const Layout& layout) {
     throw Error(
         fmt::format("{} has no bit rate for {} pictures", codec.name, picture),
         fmt::format("Use --codec dnxhr-{}{}.", codec.id.substr(codec.id.find('-') + 1),
-                    is_1080i ? ", or dnxhd-sq" : ", which takes any size, or add --size 1080p"));
+                    is_1080i ? ", or dnxhd-sq" : ", which takes other sizes, or add --size 1080p"));
   }
   if (codec.family == Family::DnxHr && (layout.width < 256 || layout.height < 120)) {
     throw Error(fmt::format("DNxHR needs at least 256x120, and the picture is {}", picture),
