@@ -2,9 +2,7 @@
 
 #include <sys/mman.h>
 
-#include <cstdlib>
 #include <mutex>
-#include <new>
 #include <vector>
 
 #include "host/base/bytes.h"
@@ -15,12 +13,15 @@ Buffer allocate_pageable(std::size_t size) {
   // A frame in small pages costs thousands of faults to fill and of TLB misses to read.
   constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   const std::size_t alignment = size >= kHugePage ? kHugePage : kAlignment;
-  void* memory = nullptr;
-  if (posix_memalign(&memory, alignment, round_up(size + 1, kAlignment)) != 0) {
-    throw std::bad_alloc();
-  }
+  // Before glibc 2.38, posix_memalign does not reuse the hole that a buffer of the same size has
+  // left, and so each clip of a night would cost a frame for good.
+  const std::size_t padded = round_up(size + 1, kAlignment);
+  std::size_t room = padded + alignment;
+  const auto block = std::make_shared_for_overwrite<std::uint8_t[]>(room);
+  void* memory = block.get();
+  std::align(alignment, padded, memory, room);
   if (alignment == kHugePage) madvise(memory, size, MADV_HUGEPAGE);
-  return {static_cast<std::uint8_t*>(memory), std::free};
+  return {block, static_cast<std::uint8_t*>(memory)};
 }
 
 struct BufferPool::Shelf {

@@ -29,6 +29,20 @@ def test_memory_does_not_grow_with_the_clip():
     assert peaks[1] < min(peaks[0] + 40, 400)
 
 
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer holds on to freed memory")
+@pytest.mark.parametrize("options", ["--dry-run", "--report day.html"])
+def test_a_night_takes_no_more_memory_than_its_list(options):
+    clip = pattern("a.mov", frames=1, size="320x180")
+    peaks = []
+    for count in (100, 500):
+        Path(f"A{count}").mkdir()
+        for number in range(count):
+            os.link(clip, f"A{count}/{count}-{number}.mov")
+        peaks.append(peak_megabytes(f"A{count}", "--from", "llog", *options.split()))
+    # Keeping one picture of each would take 90 MB more.
+    assert peaks[1] < peaks[0] + 20
+
+
 def test_only_the_cores_that_the_process_may_use():
     allowed = os.sched_getaffinity(0)
     one = run("doctor", "--json", preexec_fn=lambda: os.sched_setaffinity(0, {min(allowed)}))
