@@ -290,7 +290,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--work", type=Path, help="where footage is kept (about 4 GB)")
     parser.add_argument("--runs", type=int, default=3)
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
     bench = Bench(arguments.build, arguments.work or arguments.build / "footage", arguments.runs)

@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--work", type=Path, help="keeps the footage for another run")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     with tempfile.TemporaryDirectory() as scratch:
         work = arguments.work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
