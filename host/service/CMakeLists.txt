@@ -26,3 +26,8 @@ rushes_library(service
   PRIVATE Boost::headers CURL::libcurl OpenSSL::Crypto SQLite::SQLite3 ${RUSHES_NATS})
 # The node only keeps the books, and more optimisation would double the time to build it.
 target_compile_options(rushes_service PRIVATE $<$<CONFIG:Release>:-Og>)
+
+if(RUSHES_SANITIZE STREQUAL thread)
+  # GCC warns that TSan does not see Asio's fences.
+  target_compile_options(rushes_service PRIVATE -Wno-tsan)
+endif()
