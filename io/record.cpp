@@ -1,6 +1,7 @@
 #include "io/record.h"
 
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "io/text_file.h"
 
@@ -9,6 +10,12 @@ namespace {
 
 constexpr std::size_t kMostRecordBytes = 65536;
 constexpr std::size_t kMostDigits = 20;
+constexpr std::size_t kMostDamageBytes = 400;
+constexpr std::size_t kMostWarningBytes = 400;
+
+std::string text_of(const nlohmann::json& value) {
+  return value.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
+}
 
 }  // namespace
 
@@ -21,27 +28,30 @@ std::string Record::setting(std::string_view key) const {
 }
 
 std::string Record::text() const {
+  nlohmann::json kept = warnings;
+  while (text_of(kept).size() > kMostWarningBytes) kept.erase(kept.size() - 1);
   const nlohmann::json object{{"rushes", version},
                               {"source", source},
                               {"settings", settings},
                               {"frames", frames},
                               {"damage", damage.substr(0, kMostDamageBytes)},
                               {"silent", silent_channels},
-                              {"checked", checked}};
-  return object.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
+                              {"checked", checked},
+                              {"warnings", kept}};
+  return text_of(object);
 }
 
 std::string Record::padded_text() const {
   const std::size_t bare = Record{version, source, settings}.text().size();
   std::string padded = text();
-  padded.resize(bare + 2 * kMostDigits + kMostDamageBytes, ' ');
+  padded.resize(bare + 2 * kMostDigits + kMostDamageBytes + kMostWarningBytes, ' ');
   return padded;
 }
 
 std::optional<Record> Record::parse(std::string_view text) {
-  if (text.size() > kMostRecordBytes) return std::nullopt;
   try {
-    const auto object = nlohmann::json::parse(text);
+    nlohmann::json object;
+    std::istringstream(std::string(text.substr(0, kMostRecordBytes))) >> object;
     const int version = object.at("rushes");
     if (version > kVersion) return Record{.version = version};
     return Record{version,
@@ -50,7 +60,8 @@ std::optional<Record> Record::parse(std::string_view text) {
                   object.at("frames"),
                   object.at("damage"),
                   object.value("silent", std::uint64_t{0}),
-                  object.value("checked", false)};
+                  object.value("checked", false),
+                  object.value("warnings", std::vector<std::string>())};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rushes {
 
@@ -11,7 +12,6 @@ namespace rushes {
 // thing that lets --overwrite replace it.
 struct Record {
   static constexpr int kVersion = 1;
-  static constexpr std::size_t kMostDamageBytes = 400;
 
   int version = kVersion;
   std::string source;    // its fingerprint
@@ -20,6 +20,7 @@ struct Record {
   std::string damage;                 // ASCII; empty for a sound source
   std::uint64_t silent_channels = 0;  // a bit for each of the first 64
   bool checked = false;               // the source was compared with its card's MHL
+  std::vector<std::string> warnings;  // those that only converting can find
 
   // Empty if there is no such key.
   std::string setting(std::string_view key) const;
@@ -30,7 +31,7 @@ struct Record {
   // their headers before the first frame.
   std::string padded_text() const;
 
-  // Nothing if the text is no record. Of a later version, only `version` is read.
+  // Nothing unless the text starts with one. Of a later version, only `version` is read.
   static std::optional<Record> parse(std::string_view text);
 };
 

@@ -81,6 +81,7 @@ void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ti
   const Record& first =
       outputs[0].existing() != nullptr ? *outputs[0].existing() : outputs[0].record();
   report.frames = first.frames;
+  for (const std::string& warning : first.warnings) report.warn_once(warning);
   report.warn_once(silence_warning(jobs[0].format, first.silent_channels));
   logs_.survey(report, jobs[0]);
 }
@@ -118,11 +119,11 @@ void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
   report.damage = results[0].damage;
   verify(report);
   for (std::size_t i = 0; i < missing.size(); ++i) {
-    for (const std::string& warning : results[i].warnings) report.warn_once(warning);
     Record& record = missing[i]->record();
     record.frames = results[i].frames;
     record.damage = results[i].damage;
     record.silent_channels = results[i].silent_channels;
+    record.warnings = results[i].warnings;
     // A clip that differs is checked, and named, again on every run.
     record.checked = report.matches_mhl.value_or(false);
     missing[i]->publish([&](const std::string& path, const File& pending) {

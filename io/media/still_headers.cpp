@@ -123,8 +123,7 @@ std::string record_in_still(const File& file) {
   const std::string header = file.read_text_at(0, kStillHeaderBytes);
   const std::size_t mark = header.find(kRecordMark);
   if (mark == std::string::npos) return {};
-  const std::size_t start = mark + kRecordMark.size();
-  return header.substr(start, header.find("\"}", start) + 2 - start);
+  return header.substr(mark + kRecordMark.size());
 }
 
 }  // namespace rushes

@@ -13,7 +13,7 @@ namespace rushes {
 std::string still_file(ByteSpan coded, const OutputFormat& format, std::int64_t frame,
                        const std::string& record);
 
-// Empty if there is none.
+// The header from the record on; empty if there is none.
 std::string record_in_still(const File& file);
 
 }  // namespace rushes

@@ -228,8 +228,11 @@ def test_an_edit_list_is_honoured(picture, sound_codec):
     assert click_seconds(report["outputs"][0]) == pytest.approx(0.4, abs=0.001)
 
 
-@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
-def test_a_variable_rate_becomes_a_standard_one(name):
+@pytest.mark.parametrize(
+    ("name", "container"),
+    [("a.mp4", "mov"), ("a.mkv", "mov"), ("a.mp4", "mkv"), ("a.mp4", "mxf"), ("a.mp4", "mxf-atom")],
+)
+def test_a_variable_rate_becomes_a_standard_one(name, container):
     # 30 a second with jitter, and three frames never taken.
     filters = ",select='not(between(n,10,12))',settb=1/30000,setpts='PTS+mod(N*7,5)*60'"
     clip = counting(
@@ -239,10 +242,13 @@ def test_a_variable_rate_becomes_a_standard_one(name):
         frames=60,
         filters=filters,
     )
-    report = convert(clip, "--from", "rec709")
+    options = ["--from", "rec709", "--container", container]
+    report = convert(clip, *options)
     assert report["rate"] in ("30/1", "30000/1001")
     assert frame_numbers(report["outputs"][0]) == [*range(10), 9, 9, 9, *range(13, 60)]
-    assert "repeated" in report["warnings"][0]
+    assert "3 frames were repeated" in report["warnings"][-1]
+    again = convert(clip, *options)
+    assert (again["status"], again["warnings"]) == ("skipped", report["warnings"])
 
 
 def test_sound_is_within_a_frame_after_an_hour_of_variable_rate():
