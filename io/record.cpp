@@ -13,7 +13,7 @@ constexpr std::size_t kMostDigits = 20;
 constexpr std::size_t kMostDamageBytes = 400;
 constexpr std::size_t kMostWarningBytes = 400;
 
-std::string text_of(const nlohmann::json& value) {
+std::string ascii_json(const nlohmann::json& value) {
   return value.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
 }
 
@@ -29,7 +29,7 @@ std::string Record::setting(std::string_view key) const {
 
 std::string Record::text() const {
   nlohmann::json kept = warnings;
-  while (text_of(kept).size() > kMostWarningBytes) kept.erase(kept.size() - 1);
+  while (ascii_json(kept).size() > kMostWarningBytes) kept.erase(kept.size() - 1);
   const nlohmann::json object{{"rushes", version},
                               {"source", source},
                               {"settings", settings},
@@ -38,7 +38,7 @@ std::string Record::text() const {
                               {"silent", silent_channels},
                               {"checked", checked},
                               {"warnings", kept}};
-  return text_of(object);
+  return ascii_json(object);
 }
 
 std::string Record::padded_text() const {
