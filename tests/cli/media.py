@@ -13,6 +13,10 @@ RUSHES = BUILD / "rushes"
 SANITIZED = bool(os.environ.get("RUSHES_SANITIZE"))
 
 
+def uses_the_systems_ffmpeg():
+    return "RUSHES_FFMPEG_ROOT:PATH=\n" in (BUILD / "CMakeCache.txt").read_text()
+
+
 def run(*arguments, code=0, program=RUSHES, **options):
     result = subprocess.run(
         [program, *map(os.fspath, arguments)],

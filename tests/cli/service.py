@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 import pytest
-from media import BUILD, RUSHES, pattern
+from media import BUILD, RUSHES, pattern, uses_the_systems_ffmpeg
 
 PATIENCE = 90
 ENDED = ("done", "damaged", "failed", "cancelled")
@@ -149,6 +149,9 @@ class Process:
 class Rushes(Process):
     def __init__(self, command, *options, program=None, environment=None):
         Path("media").mkdir(exist_ok=True)
+        # The node asks the loader which libraries to allow, and a stand-in's are those of bash.
+        if program and not uses_the_systems_ffmpeg():
+            options = (*options, "--no-sandbox")
         super().__init__(
             [BUILD / "rushes-node" if program else RUSHES, command, "--root", "media", "-o", "out"]
             + list(options),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from manual import commands, options_of
-from media import BUILD, convert, frame_count, pattern, run
+from media import BUILD, convert, frame_count, pattern, run, uses_the_systems_ffmpeg
 
 BASH_COMPLETION = "share/bash-completion/completions/rushes"
 MAN_PAGE = "share/man/man1/rushes.1"
@@ -32,8 +32,7 @@ def test_the_debian_package():
     subprocess.run(["cpack", "--config", BUILD / "CPackConfig.cmake"], check=True)
     (package,) = Path().glob("rushes_*.deb")
     needs = subprocess.check_output(["dpkg-deb", "--field", package, "Depends"])
-    systems_ffmpeg = "RUSHES_FFMPEG_ROOT:PATH=\n" in (BUILD / "CMakeCache.txt").read_text()
-    assert (b"libavcodec" in needs) == systems_ffmpeg
+    assert (b"libavcodec" in needs) == uses_the_systems_ffmpeg()
     subprocess.run(["dpkg-deb", "--extract", package, "root"], check=True)
     assert frame_count(convert(pattern("a.mov"), program="root/usr/bin/rushes")["outputs"][0]) == 5
     for command in ("match", "serve"):
