@@ -5,7 +5,7 @@ import socket
 from pathlib import Path
 
 import pytest
-from media import run
+from media import run, uses_the_systems_ffmpeg
 from service import PATIENCE, Node, clip, dailies, eventually, held, lines_of, release, stand_in
 from service import start_fixture as start_fixture
 
@@ -121,6 +121,7 @@ def test_no_flag_can_be_slipped_to_the_child(start):
     assert dailies() == ["--dry-run.mov"]
 
 
+@pytest.mark.skipif(not uses_the_systems_ffmpeg(), reason="a stand-in then runs unconfined")
 def test_links_made_after_the_check_lead_nowhere(start):
     secret = clip("private/secret.mov")
     node = start(Node, "--jobs", "2", program=stand_in("hold"))
