@@ -1,6 +1,7 @@
 # The tests compile the same list against an emulated runtime.
-set(sources colour.cu colour_stage.cpp device.cpp lane.cpp prores_decode.cu prores_encode.cu
-            prores_stages.cpp resample.cu runtime.cpp stamping.cu)
+set(sources block_cache.cpp colour.cu colour_stage.cpp context.cpp device.cpp lane.cpp
+            prores_decode.cu prores_encode.cu prores_stages.cpp resample.cu runtime.cpp stamping.cu
+            stream.cpp)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(RUSHES_CUDA_SOURCES ${sources} PARENT_SCOPE)
 

@@ -18,6 +18,17 @@ bool needs_resampling(const Plan& plan) {
          !(copies_in_place(chroma) || chroma.shape == AxisFilter::Shape::Double);
 }
 
+Layout filtered_down_layout(const Plan& plan) {
+  return {.width = plan.source.width,
+          .height = plan.y.length,
+          .depth = kFloatDepth,
+          .chroma_shift_x = plan.source.chroma_shift_x};
+}
+
+Layout resampled_layout(const Plan& plan) {
+  return {.width = plan.output.width, .height = plan.output.height, .depth = kFloatDepth};
+}
+
 // The first sample of each output, and then the weights. These go tap by tap, so that neighbouring
 // threads read neighbouring weights.
 std::vector<int> words_of(const AxisFilter& filter) {
@@ -32,12 +43,12 @@ std::vector<int> words_of(const AxisFilter& filter) {
 
 }  // namespace
 
-ColourStage::Filter::Filter(const AxisFilter& filter, cudaStream_t stream)
-    : memory(DeviceMemory::copy_of<int>(words_of(filter), stream)),
+ColourStage::Filter::Filter(const AxisFilter& filter, Stream& stream)
+    : memory(stream.upload<int>(words_of(filter))),
       table{memory.as<int>(), memory.as<float>() + filter.first.size(),
             static_cast<int>(filter.first.size()), filter.taps, filter.step} {}
 
-ColourStage::ColourStage(const Plan& plan, cudaStream_t stream)
+ColourStage::ColourStage(const Plan& plan, Stream& stream)
     : plan_(plan),
       ops_(plan.ops),
       resamples_(needs_resampling(plan)),
@@ -49,19 +60,22 @@ ColourStage::ColourStage(const Plan& plan, cudaStream_t stream)
     exact_ops[i] = lowered_exactly(plan.transform, i);
     if (op.table_entries() == 0) continue;
     const std::span entries(op.table.entries, op.table_entries());
-    op.table.entries =
-        tables_.emplace_back(DeviceMemory::copy_of<step::Entry>(entries, stream)).as<step::Entry>();
+    op.table.entries = tables_.emplace_back(stream.upload<step::Entry>(entries)).as<step::Entry>();
     if (exact_ops[i].table_entries() > 0) exact_ops[i].table.entries = op.table.entries;
   }
-  if (ops_.guard_count > 0 && ops_.count > 0)
-    exact_ops_ = DeviceMemory::copy_of<Op<double>>(exact_ops, stream);
+  if (ops_.guard_count > 0 && ops_.count > 0) exact_ops_ = stream.upload<Op<double>>(exact_ops);
   if (!resamples_) return;
-  filtered_down_ = DevicePicture({.width = plan.source.width,
-                                  .height = plan.y.length,
-                                  .depth = kFloatDepth,
-                                  .chroma_shift_x = plan.source.chroma_shift_x});
-  resampled_ = DevicePicture(
-      {.width = plan.output.width, .height = plan.output.height, .depth = kFloatDepth});
+  filtered_down_ = DevicePicture(stream.context(), filtered_down_layout(plan));
+  resampled_ = DevicePicture(stream.context(), resampled_layout(plan));
+}
+
+std::size_t ColourStage::bytes(const Plan& plan) {
+  std::size_t total = plan.ops.count * sizeof(Op<double>);
+  for (int i = 0; i < plan.ops.count; ++i)
+    total += plan.ops.ops[i].table_entries() * sizeof(step::Entry);
+  if (!needs_resampling(plan)) return total;
+  return total + DevicePicture::bytes(filtered_down_layout(plan)) +
+         DevicePicture::bytes(resampled_layout(plan));
 }
 
 void ColourStage::run(const Planes& source, const Planes& output, cudaStream_t stream) const {

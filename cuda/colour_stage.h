@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cuda/colour_kernels.h"
-#include "cuda/runtime.h"
+#include "cuda/stream.h"
 #include "host/colour/plan.h"
 
 namespace rushes::cuda {
@@ -13,14 +13,17 @@ namespace rushes::cuda {
 // resampled into float planes.
 class ColourStage {
  public:
-  ColourStage(const Plan& plan, cudaStream_t stream);
+  ColourStage(const Plan& plan, Stream& stream);
+
+  // Returns the device memory that its pictures and look-up tables take.
+  static std::size_t bytes(const Plan& plan);
 
   // Both pictures are DevicePictures of the plan's layouts.
   void run(const Planes& source, const Planes& output, cudaStream_t stream) const;
 
  private:
   struct Filter {
-    Filter(const AxisFilter& filter, cudaStream_t stream);
+    Filter(const AxisFilter& filter, Stream& stream);
 
     DeviceMemory memory;
     FilterTable table;

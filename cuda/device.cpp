@@ -2,25 +2,31 @@
 
 #include "cuda/gpu.h"
 #include "cuda/lane.h"
-#include "cuda/runtime.h"
 
 namespace rushes::cuda {
 namespace {
 
+// A driver runs programs from any toolkit of its own major version.
+constexpr int kOldestDriver = CUDART_VERSION < 13000 ? 525 : 580;
+
 class OpenDevice final : public Device {
  public:
-  explicit OpenDevice(int index) : index_(index) {}
+  explicit OpenDevice(int index) : context_(std::make_shared<Context>(index)) {}
 
-  std::unique_ptr<Lane> open_lane() override {
-    return make_lane(index_, upload_.get(), download_.get());
+  std::size_t lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding, LaneSource source,
+                         int reduction) const override {
+    return estimate_lane_bytes(plan, encoding, source, reduction);
   }
-  Allocator host_allocator() const override { return allocate_pinned; }
+  Reservation reserve(std::size_t lane_bytes, int most_lanes) override {
+    return context_->reserve(lane_bytes, most_lanes);
+  }
+  std::unique_ptr<Lane> open_lane(bool timed) override { return make_lane(context_, timed); }
+  Allocator host_allocator() const override {
+    return std::bind_front(&Context::allocate_pinned, context_);
+  }
 
  private:
-  int index_;
-  // One stream for each direction, as the bus has: frames cross it whole and in order.
-  Stream upload_ = make_stream();
-  Stream download_ = make_stream();
+  std::shared_ptr<Context> context_;
 };
 
 std::string version_name(int version) {
@@ -44,11 +50,13 @@ Survey survey() {
 
   if (driver == 0) {
     found.missing = "no NVIDIA driver is installed";
-    found.remedy = fmt::format("Install one for CUDA {} or later; in a container, pass --gpus all.",
-                               found.toolkit);
+    found.remedy =
+        fmt::format("Install version {} or later; in a container, pass --gpus all.", kOldestDriver);
   } else if (status == cudaErrorInsufficientDriver) {
     found.missing = fmt::format("the NVIDIA driver supports only CUDA {}", version_name(driver));
-    found.remedy = fmt::format("Update it to one for CUDA {} or later.", found.toolkit);
+    found.remedy = fmt::format(
+        "Update it to version {} or later{}.", kOldestDriver,
+        CUDART_VERSION < 13000 ? "" : ", or use the bundle of rushes, which works from 525");
   } else {
     found.missing =
         fmt::format("the NVIDIA driver finds no device ({})", cudaGetErrorString(status));
@@ -57,9 +65,6 @@ Survey survey() {
   return found;
 }
 
-std::unique_ptr<Device> open_device(int index) {
-  adopt_device(index);
-  return std::make_unique<OpenDevice>(index);
-}
+std::unique_ptr<Device> open_device(int index) { return std::make_unique<OpenDevice>(index); }
 
 }  // namespace rushes::cuda

@@ -6,7 +6,6 @@
 #include "cuda/colour_stage.h"
 #include "cuda/prores_stages.h"
 #include "cuda/stamping.h"
-#include "host/base/error.h"
 
 namespace rushes::cuda {
 namespace {
@@ -17,124 +16,121 @@ struct Status {
   unsigned frame_bytes;
 };
 
+enum Timer { kUploaded, kDecoded, kColoured, kEncoded };
+
 class StreamLane final : public Lane {
  public:
-  StreamLane(int device, cudaStream_t upload, cudaStream_t download)
-      : device_(device), upload_(upload), download_(download) {}
+  StreamLane(std::shared_ptr<Context> context, bool timed)
+      : stream_(std::move(context)), timed_(timed) {}
+  ~StreamLane() override { stream_.drain(); }
 
   void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) override {
-    select_device();
     source_layout_ = plan.source;
     source_.reset();
-    output_ = DevicePicture(plan.output);
-    colour_.emplace(plan, compute_.get());
     encoder_.reset();
+    colour_.reset();
+    output_ = {};
+    output_ = DevicePicture(stream_.context(), plan.output);
+    colour_.emplace(plan, stream_);
     if (encoding == nullptr) return;
-    encoder_.emplace(*encoding, output_, &status_.as<Status>()->frame_bytes, compute_.get());
+    encoder_.emplace(*encoding, output_, &status_.as<Status>()->frame_bytes, stream_);
     usual_packet_bytes_ = encoding->overhead_bytes + encoding->most_bytes;
   }
 
   void send(const Picture& source) override {
-    select_device();
-    if (!source_) source_.emplace(source_layout_);
-    copy_planes(source_layout_, source.planes, source_->planes, cudaMemcpyHostToDevice, upload_);
+    if (!source_) source_.emplace(stream_.context(), source_layout_);
+    copy_planes(source_layout_, source.planes, source_->planes, cudaMemcpyHostToDevice,
+                stream_.get());
     start_computing();
     run_colour(source_->planes);
   }
 
   void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction) override {
-    select_device();
-    decoder_.send(frame, packet, reduction, upload_);
+    decoder_.send(frame, packet, reduction, stream_);
     start_computing();
-    decoder_.run(&status_.as<Status>()->damaged_slices, compute_.get());
+    decoder_.run(&status_.as<Status>()->damaged_slices, stream_);
     run_colour(decoder_.planes());
   }
 
   void send_source_of(const Lane& other) override {
-    select_device();
     start_computing();
     run_colour(static_cast<const StreamLane&>(other).last_source_);
   }
 
   void set_overlay(const Overlay& overlay) override {
-    select_device();
     inks_ = overlay.inks;
-    if (!overlay.atlas.empty())
-      atlas_ = DeviceMemory::copy_of<std::uint8_t>(overlay.atlas, compute_.get());
+    if (!overlay.atlas.empty()) atlas_ = stream_.upload<std::uint8_t>(overlay.atlas);
   }
 
   void stamp(const StampLayer& stamps) override {
-    cuda::stamp(atlas_.as(), inks_, stamps, output_, compute_.get());
-    record(coloured_, compute_.get());
+    cuda::stamp(atlas_.as(), inks_, stamps, output_, stream_.get());
+    record(kColoured);
   }
 
   void fetch(const Picture& output) override {
-    start_downloading();
-    copy_planes(output_.layout, output_.planes, output.planes, cudaMemcpyDeviceToHost, download_);
-    wait_for(download_, downloaded_);
+    record(kEncoded);
+    copy_planes(output_.layout, output_.planes, output.planes, cudaMemcpyDeviceToHost,
+                stream_.get());
+    wait_for_status();
   }
 
-  // Its size comes first, so that only the frame itself crosses the bus.
+  // Asking for the size first would cost a second wait, so the most that rate control allows is
+  // fetched with it. Only noise that is too rich for the coarsest scale takes more.
   Packet fetch_prores(BufferPool& pool) override {
-    encoder_->run(compute_.get());
-    start_downloading();
-    wait_for(download_, downloaded_);
-    const std::size_t size = status().frame_bytes;
-    if (size == 0) throw Error("the GPU had no room for an encoded frame", "Use --backend cpu.");
+    encoder_->run(stream_);
+    record(kEncoded);
+    Buffer buffer = pool.take(usual_packet_bytes_ + kPacketPadding);
+    stream_.download(buffer.get(), encoder_->output(), usual_packet_bytes_);
+    wait_for_status();
 
-    const Buffer buffer = pool.take(std::max(size, usual_packet_bytes_) + kPacketPadding);
-    check(
-        cudaMemcpyAsync(buffer.get(), encoder_->output(), size, cudaMemcpyDeviceToHost, download_),
-        "copy a frame");
+    const std::size_t size = status().frame_bytes;
+    if (size == 0) throw Fault(Fault::Kind::Unsuited, "the GPU had no room for an encoded frame");
+    if (size > usual_packet_bytes_) {
+      buffer = pool.take(size + kPacketPadding);
+      stream_.download(buffer.get(), encoder_->output(), size);
+      stream_.wait();
+    }
     std::memset(buffer.get() + size, 0, kPacketPadding);
-    wait_for(download_, downloaded_);
     return {buffer, buffer.get(), size};
   }
 
   int damaged_slices() const override { return static_cast<int>(status().damaged_slices); }
 
   StageSeconds stage_seconds() const override {
-    return {.decode = seconds_between(started_, decoded_),
-            .colour = seconds_between(decoded_, coloured_),
-            .encode = seconds_between(coloured_, computed_)};
+    if (!timed_) return {};
+    return {.decode = stream_.seconds_between(kUploaded, kDecoded),
+            .colour = stream_.seconds_between(kDecoded, kColoured),
+            .encode = stream_.seconds_between(kColoured, kEncoded)};
   }
 
  private:
-  void select_device() const { check(cudaSetDevice(device_), "start"); }
   const Status& status() const { return *reinterpret_cast<const Status*>(host_status_.get()); }
 
+  void record(Timer timer) {
+    if (timed_) stream_.record(timer);
+  }
+
   void start_computing() {
-    check(cudaMemsetAsync(status_.as(), 0, sizeof(Status), compute_.get()), "clear memory");
-    order(upload_, uploaded_, compute_.get());
-    record(started_, compute_.get());
+    stream_.clear(status_.as(), sizeof(Status));
+    record(kUploaded);
   }
 
   void run_colour(const Planes& source) {
     last_source_ = source;
-    record(decoded_, compute_.get());
-    colour_->run(source, output_.planes, compute_.get());
-    record(coloured_, compute_.get());
+    record(kDecoded);
+    colour_->run(source, output_.planes, stream_.get());
+    record(kColoured);
   }
 
-  void start_downloading() {
-    order(compute_.get(), computed_, download_);
-    check(cudaMemcpyAsync(host_status_.get(), status_.as(), sizeof(Status), cudaMemcpyDeviceToHost,
-                          download_),
-          "report on a frame");
+  void wait_for_status() {
+    stream_.download(host_status_.get(), status_.as(), sizeof(Status));
+    stream_.wait();
   }
 
-  int device_;
-  cudaStream_t upload_;
-  cudaStream_t download_;
-  Stream compute_ = make_stream();
-  Event uploaded_ = make_event();
-  Event started_ = make_timed_event();
-  Event decoded_ = make_timed_event();
-  Event coloured_ = make_timed_event();
-  Event computed_ = make_timed_event();
-  Event downloaded_ = make_event();
-  DeviceMemory status_{sizeof(Status)};
-  Buffer host_status_ = allocate_pinned(sizeof(Status));
+  Stream stream_;
+  bool timed_;
+  DeviceMemory status_ = stream_.context().allocate(sizeof(Status));
+  Buffer host_status_ = stream_.context().allocate_pinned(sizeof(Status));
 
   Layout source_layout_;
   std::optional<DevicePicture> source_;
@@ -150,9 +146,20 @@ class StreamLane final : public Lane {
 
 }  // namespace
 
-std::unique_ptr<Lane> make_lane(int device, cudaStream_t upload, cudaStream_t download) {
-  check(cudaSetDevice(device), "start");
-  return std::make_unique<StreamLane>(device, upload, download);
+std::unique_ptr<Lane> make_lane(std::shared_ptr<Context> context, bool timed) {
+  return std::make_unique<StreamLane>(std::move(context), timed);
+}
+
+std::size_t estimate_lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                                LaneSource source, int reduction) {
+  const std::size_t input = source == LaneSource::ProRes
+                                ? ProResDecodeStage::bytes(plan.source, reduction)
+                            : source == LaneSource::Picture ? DevicePicture::bytes(plan.source)
+                                                            : 0;
+  const std::size_t buffers = input + ColourStage::bytes(plan) + DevicePicture::bytes(plan.output) +
+                              (encoding != nullptr ? ProResEncodeStage::bytes(*encoding) : 0);
+  // The rest is filters, tables of slices and the glyphs of burn-ins.
+  return buffers + buffers / 16;
 }
 
 }  // namespace rushes::cuda

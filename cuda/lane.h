@@ -1,11 +1,13 @@
 #pragma once
 
-#include "cuda/gpu.h"
-#include "cuda/runtime.h"
+#include "cuda/context.h"
 
 namespace rushes::cuda {
 
-// The lane computes on a stream of its own, and shares the other two.
-std::unique_ptr<Lane> make_lane(int device, cudaStream_t upload, cudaStream_t download);
+std::unique_ptr<Lane> make_lane(std::shared_ptr<Context> context, bool timed);
+
+// As Device::lane_bytes describes.
+std::size_t estimate_lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                                LaneSource source, int reduction);
 
 }  // namespace rushes::cuda

@@ -71,7 +71,7 @@ RUSHES_PIXEL bool lies_on_scale(const EncodeJob& job, SlicePlace place, int scal
     const std::int16_t* values = job.coefficients + job.grid.start_of(place, plane);
     for (int position = 0; position < kBlockValues; ++position) {
       const float value = block < blocks ? values[position * blocks + block] : 0;
-      const float level = rintf(value / step);
+      const float level = rintf(fdividef(value, step));
       const float error = fmaf(level, -step, value) * job.units[plane == 0 ? 0 : 1][position];
       if (__ballot_sync(kWholeWarp, fabsf(error) > job.inheritance.largest_error) != 0)
         return false;

@@ -3,16 +3,38 @@
 #include <cstring>
 
 namespace rushes::cuda {
+namespace {
+
+// There is room for the richest profile, so that a clip that opens on black never has to grow.
+std::size_t input_capacity(bool full_chroma, int width, int height) {
+  return 2 * prores::nominal_frame_bytes(full_chroma ? 5 : 3, width, height);
+}
+
+// At the coarsest scale, no picture needs a byte for each sample.
+std::size_t output_capacity(const prores::EncodingPlan& plan, const CoefficientGrid& grid) {
+  return plan.overhead_bytes + std::max(plan.most_bytes, grid.count());
+}
+
+}  // namespace
+
+std::size_t ProResDecodeStage::bytes(const Layout& decoded, int reduction) {
+  Layout padded = decoded;
+  padded.width = round_up(decoded.width, prores::kMacroblock);
+  padded.height = round_up(decoded.height, 2 * prores::kMacroblock);
+  // There is a level for each decoded sample, of the same size.
+  return 2 * DevicePicture::bytes(padded) + input_capacity(decoded.chroma_shift_x == 0,
+                                                           decoded.width * reduction,
+                                                           decoded.height * reduction);
+}
 
 void ProResDecodeStage::send(const prores::ParsedFrame& frame, const Packet& packet, int reduction,
-                             cudaStream_t upload) {
+                             Stream& stream) {
   const prores::Reconstruction how(frame.header, reduction);
   const CoefficientGrid grid(frame.header, how.block_size * how.block_size);
   if (!job_ || picture_.layout != how.padded || job_->grid.count() != grid.count()) {
-    picture_ = DevicePicture(how.padded);
-    levels_ = DeviceMemory(grid.count() * sizeof(std::int16_t));
-    check(cudaMemsetAsync(levels_.as(), 0, grid.count() * sizeof(std::int16_t), upload),
-          "clear memory");
+    picture_ = DevicePicture(stream.context(), how.padded);
+    levels_ = stream.context().allocate(grid.count() * sizeof(std::int16_t));
+    stream.clear(levels_.as(), grid.count() * sizeof(std::int16_t));
   }
 
   const std::size_t count = frame.slices.size();
@@ -20,17 +42,16 @@ void ProResDecodeStage::send(const prores::ParsedFrame& frame, const Packet& pac
   const std::size_t frame_at = round_up(flags_at + count, kAlignment);
   const std::size_t size = frame_at + packet.size + kPacketPadding;
   if (size > capacity_) {
-    // Room for the richest profile, so that a clip that opens on black never has to grow.
-    capacity_ =
-        2 * std::max(size, prores::nominal_frame_bytes(how.full_chroma ? 5 : 3, frame.header.width,
-                                                       frame.header.height));
-    staging_ = allocate_pinned(capacity_);
-    input_ = DeviceMemory(capacity_);
+    const std::size_t usual =
+        input_capacity(how.full_chroma, frame.header.width, frame.header.height);
+    capacity_ = size <= usual ? usual : 2 * size;
+    staging_ = stream.context().allocate_pinned(capacity_);
+    input_ = stream.context().allocate(capacity_);
   }
   std::memcpy(staging_.get(), frame.slices.data(), flags_at);
   std::memset(staging_.get() + flags_at, 0, frame_at - flags_at);
   std::memcpy(staging_.get() + frame_at, packet.data, packet.size + kPacketPadding);
-  check(cudaMemcpyAsync(input_.as(), staging_.get(), size, cudaMemcpyHostToDevice, upload),
+  check(cudaMemcpyAsync(input_.as(), staging_.get(), size, cudaMemcpyHostToDevice, stream.get()),
         "copy a frame");
 
   job_ = {.bytes = input_.as() + frame_at,
@@ -46,14 +67,15 @@ void ProResDecodeStage::send(const prores::ParsedFrame& frame, const Packet& pac
           .output = picture_.planes};
 }
 
-void ProResDecodeStage::run(unsigned* damaged_count, cudaStream_t compute) {
+void ProResDecodeStage::run(unsigned* damaged_count, Stream& stream) {
   job_->damaged_count = damaged_count;
-  decode_prores(*job_, compute);
+  decode_prores(*job_, stream.get());
 }
 
 ProResEncodeStage::ProResEncodeStage(const prores::EncodingPlan& plan, const DevicePicture& source,
-                                     unsigned* frame_bytes, cudaStream_t compute)
-    : job_{.source = source.planes,
+                                     unsigned* frame_bytes, Stream& stream)
+    : context_(stream.context()),
+      job_{.source = source.planes,
            .layout = source.layout,
            .slice_count = static_cast<int>(plan.slices.size()),
            .second_picture = plan.first_slice[1],
@@ -69,24 +91,25 @@ ProResEncodeStage::ProResEncodeStage(const prores::EncodingPlan& plan, const Dev
   prores::write_frame_prefix(plan.header, 0, job_.prefix.data());
   const std::size_t slices = plan.slices.size();
   job_.slices =
-      memory_.emplace_back(DeviceMemory::copy_of<prores::SlicePlace>(plan.slices, compute))
-          .as<prores::SlicePlace>();
+      memory_.emplace_back(stream.upload<prores::SlicePlace>(plan.slices)).as<prores::SlicePlace>();
   job_.coefficients = allocate<std::int16_t>(job_.grid.count());
   job_.inherited = allocate<std::uint8_t>(slices);
   job_.sizes = allocate<std::uint16_t>(kSizingPasses * slices * kPlanes);
   job_.totals = allocate<unsigned long long>(kSizingPasses);
   job_.passes = allocate<std::uint8_t>(slices);
   job_.offsets = allocate<unsigned>(slices);
-  // At the coarsest scale, no picture needs a byte for each sample.
-  job_.capacity =
-      static_cast<unsigned>(plan.overhead_bytes + std::max(plan.most_bytes, job_.grid.count()));
+  job_.capacity = static_cast<unsigned>(output_capacity(plan, job_.grid));
   job_.output = allocate<std::uint8_t>(job_.capacity);
 }
 
-void ProResEncodeStage::run(cudaStream_t compute) const {
-  check(cudaMemsetAsync(job_.totals, 0, kSizingPasses * sizeof *job_.totals, compute),
-        "clear memory");
-  encode_prores(job_, compute);
+std::size_t ProResEncodeStage::bytes(const prores::EncodingPlan& plan) {
+  const CoefficientGrid grid(plan.header, prores::kBlockValues);
+  return grid.count() * sizeof(std::int16_t) + output_capacity(plan, grid);
+}
+
+void ProResEncodeStage::run(Stream& stream) const {
+  stream.clear(job_.totals, kSizingPasses * sizeof *job_.totals);
+  encode_prores(job_, stream.get());
 }
 
 }  // namespace rushes::cuda

@@ -4,17 +4,20 @@
 #include <vector>
 
 #include "cuda/prores_kernels.h"
+#include "cuda/stream.h"
 
 // The device memory that the ProRes kernels work in, for one lane.
 namespace rushes::cuda {
 
 class ProResDecodeStage {
  public:
-  // Queues the frame and its slice table on `upload`. Both are copied first, and may then go.
-  void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction,
-            cudaStream_t upload);
+  // Returns about the device memory that it takes to decode into this layout.
+  static std::size_t bytes(const Layout& decoded, int reduction);
+
+  // Queues the frame and its slice table. Both are copied first, and may then go.
+  void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction, Stream& stream);
   // `damaged_count` must be zero.
-  void run(unsigned* damaged_count, cudaStream_t compute);
+  void run(unsigned* damaged_count, Stream& stream);
 
   const Planes& planes() const { return picture_.planes; }
 
@@ -32,18 +35,22 @@ class ProResDecodeStage {
 class ProResEncodeStage {
  public:
   ProResEncodeStage(const prores::EncodingPlan& plan, const DevicePicture& source,
-                    unsigned* frame_bytes, cudaStream_t compute);
+                    unsigned* frame_bytes, Stream& stream);
 
-  void run(cudaStream_t compute) const;
+  // Returns the device memory that its coefficients and its output take.
+  static std::size_t bytes(const prores::EncodingPlan& plan);
+
+  void run(Stream& stream) const;
 
   const std::uint8_t* output() const { return job_.output; }
 
  private:
   template <class Item>
   Item* allocate(std::size_t count) {
-    return memory_.emplace_back(count * sizeof(Item)).as<Item>();
+    return memory_.emplace_back(context_.allocate(count * sizeof(Item))).template as<Item>();
   }
 
+  Context& context_;
   std::vector<DeviceMemory> memory_;
   EncodeJob job_;
 };

@@ -50,7 +50,8 @@ template <class Take>
 RUSHES_PIXEL void for_each_codeword(const std::int16_t* values, int blocks, int scale,
                                     float rounding, Take take) {
   const int lane = static_cast<int>(threadIdx.x);
-  const float inverse_step = 1 / static_cast<float>(scale * prores::kCoefficientUnit);
+  // An approximate reciprocal would round ties either way, and differently from card to card.
+  const float inverse_step = __frcp_rn(static_cast<float>(scale * prores::kCoefficientUnit));
   take(dc_codeword(values, blocks, inverse_step, lane));
 
   // The last level before this step: its position, and its run and magnitude in one word.

@@ -35,6 +35,7 @@ using Scalar = float;
 using Real = float;
 RUSHES_PIXEL Real splat(float value) { return value; }
 RUSHES_PIXEL Real mul_add(Real a, Real b, Real c) { return fmaf(a, b, c); }
+RUSHES_PIXEL Real quotient(Real a, Real b) { return fdividef(a, b); }
 RUSHES_PIXEL Real lesser(Real a, Real b) { return fminf(a, b); }
 RUSHES_PIXEL Real greater(Real a, Real b) { return fmaxf(a, b); }
 RUSHES_PIXEL Real at_most(Real x, Real limit) { return fminf(x, limit); }
@@ -65,6 +66,7 @@ using Scalar = double;
 using Real = double;
 RUSHES_PIXEL Real splat(double value) { return value; }
 RUSHES_PIXEL Real mul_add(Real a, Real b, Real c) { return fma(a, b, c); }
+RUSHES_PIXEL Real quotient(Real a, Real b) { return a / b; }
 RUSHES_PIXEL Real lesser(Real a, Real b) { return fmin(a, b); }
 RUSHES_PIXEL Real greater(Real a, Real b) { return fmax(a, b); }
 RUSHES_PIXEL Real at_most(Real x, Real limit) { return fmin(x, limit); }

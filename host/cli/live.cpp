@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <csignal>
+#include <mutex>
 
 #include "host/base/error.h"
 #include "host/base/log.h"
@@ -177,10 +178,18 @@ int live(const Call& call) {
   ClipReport& report = run.clips.emplace_back(
       ClipReport{is_feed ? Source{shown_address(input)} : the_one_clip(call, settings)});
   LiveFigures figures;
+  std::once_flag left_gpu;
   report.attempt([&] {
     // A place that will not do is refused before the wait for a sender.
     if (!to_stream) destination_of(report, usual);
-    const Backend backend = choose_backend(usual);
+    Backend backend = choose_backend(usual);
+    backend.on_leaving_gpu = [&](const Error& fault) {
+      std::call_once(left_gpu, [&] {
+        report.backend = "cpu";
+        report.warnings.push_back(fmt::format("the CPU took over, because {}", fault.cause()));
+        tell_warnings(report, report.warnings.size() - 1);
+      });
+    };
     run.backend = backend.id();
     log::info("Running on " + backend.description);
     const ClipInfo clip =

@@ -66,7 +66,7 @@ RUSHES_PIXEL Real power_of(Real x, Real exponent) {
 // As published, which only double precision can afford.
 RUSHES_PIXEL Real decode_pq(Real s) {
   const Real y = power_of(at_most(s, splat(1)), constant(1 / pq::kM2));
-  const Real ratio = (y - constant(pq::kC1)) / (constant(pq::kC2) - constant(pq::kC3) * y);
+  const Real ratio = quotient(y - constant(pq::kC1), constant(pq::kC2) - constant(pq::kC3) * y);
   return power_of(ratio, constant(1 / pq::kM1)) * constant(pq::kPeak);
 }
 
@@ -74,6 +74,7 @@ RUSHES_PIXEL Real decode_pq(Real s) {
 RUSHES_PIXEL Real encode_pq(Real x) {
   constexpr auto kGap = static_cast<Scalar>(1 - pq::kC1);
   const Real y = power_of(x * constant(1 / pq::kPeak), constant(pq::kM1));
-  const Real ratio = splat(1) - scaled(y, -kGap, kGap) / scaled(y, static_cast<Scalar>(pq::kC3), 1);
+  const Real ratio =
+      splat(1) - quotient(scaled(y, -kGap, kGap), scaled(y, static_cast<Scalar>(pq::kC3), 1));
   return exp_2(log_2(ratio) * constant(pq::kM2));
 }

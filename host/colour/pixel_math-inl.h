@@ -2,10 +2,11 @@
 // includes it inside its own namespace, after ops.h, curve.h and transform.h, and after defining
 //
 //   Scalar           float or double
-//   Real             a Scalar, or a vector of them, with + - * / and < giving a mask
+//   Real             a Scalar, or a vector of them, with + - * and < giving a mask
 //   splat(f)         mul_add(a, b, c)    lesser(a, b)    greater(a, b)    choose(mask, yes, no)
 //   exp_2(x)         log_2(x), for x > 0                 over_root(x, y), which is 2 x / sqrt(y)
 //   at_most(x, limit)    at_least(x, limit), both for a limit of zero or more
+//   quotient(a, b), which on a GPU is approximate
 //   any_under(x, limit), which says if x < limit in any lane
 //   round_down(x)    look_up(entries, index, values), which reads an entry's four
 //   RUSHES_PIXEL     what marks a function as the executor's
@@ -25,7 +26,7 @@ RUSHES_PIXEL Real dot_row(const Op<Scalar>::Affine& k, int row, Real r, Real g, 
 
 // Gamut compression, of one channel. At or over the knee the fraction is the knee, and so loses.
 RUSHES_PIXEL Real soften(Real x, Real knee) {
-  return at_least(x, knee * knee / (knee + knee - at_most(x, knee)));
+  return at_least(x, quotient(knee * knee, knee + knee - at_most(x, knee)));
 }
 
 RUSHES_PIXEL void soften_and_bleach(Real& r, Real& g, Real& b) {

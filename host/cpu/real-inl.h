@@ -22,6 +22,7 @@ using Scalar = float;
 HWY_INLINE Real load(const float* from) { return hn::LoadU(kReal, from); }
 HWY_INLINE void store(Real value, float* to) { hn::StoreU(value, kReal, to); }
 HWY_INLINE Real size_of(Real x) { return hn::Abs(x); }
+HWY_INLINE Real quotient(Real a, Real b) { return a / b; }
 HWY_INLINE Real root(Real x) { return hn::Sqrt(x); }
 HWY_INLINE Real lesser(Real a, Real b) { return hn::Min(a, b); }
 HWY_INLINE Real greater(Real a, Real b) { return hn::Max(a, b); }

@@ -40,14 +40,18 @@ std::vector<std::string> output_folders(const Settings& settings) {
 void share_cores(NightPlan& night, const Backend& backend) {
   // A core pays for its share of a clip's start and end once it has about a second of HD to do.
   constexpr double kPixelsForACore = 50e6;
+  // Where the GPU does all the work, a clip is bound by its one writing thread.
+  constexpr int kClipsOnGpu = 4;
   int clips = 0;
   for (std::size_t i = 0; i < night.clips.size(); ++i) {
     if (!night.clips[i].has_work) continue;
     const ClipReport& report = night.reports[i];
     const double pixels =
         static_cast<double>(report.frames) * report.clip->layout.width * report.clip->layout.height;
-    const double wanted =
-        backend.gpu || report.frames == 0 ? backend.threads : 1 + pixels / kPixelsForACore;
+    const double wanted = backend.gpu && night.clips[i].has_native_codecs
+                              ? std::max(backend.threads / kClipsOnGpu, 1)
+                          : report.frames == 0 ? backend.threads
+                                               : 1 + pixels / kPixelsForACore;
     night.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
     ++clips;
   }

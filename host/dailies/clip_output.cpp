@@ -42,6 +42,8 @@ const Record* ClipOutput::existing() const {
 }
 
 Writer& ClipOutput::open() {
+  writer_.reset();
+  pending_.clear();
   std::vector<const File*> files;
   for (const std::string& path : paths_) {
     pending_.emplace_back(path,

@@ -21,6 +21,7 @@ class ClipOutput {
   // Set if all of it is there and up to date.
   const Record* existing() const;
 
+  // Starts its files, and throws away those of an earlier call.
   Writer& open();
   // Its record, for the caller to complete before publish().
   Record& record() { return record_; }

@@ -102,18 +102,24 @@ void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
   tell([&] { listener_.clip_started(report); });
   std::vector<Job> missing_jobs;
   std::vector<ClipOutput*> missing;
-  std::vector<Writer*> writers;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     if (outputs[i].existing() != nullptr) continue;
     missing_jobs.push_back(jobs[i]);
     missing.push_back(&outputs[i]);
-    writers.push_back(&outputs[i].open());
   }
   Backend share = backend_;
   share.threads = cores;
-  const std::vector<Conversion> results = convert_clip(
-      missing_jobs, writers, share,
-      [&](std::int64_t frames) { tell([&] { listener_.frames_written(report, frames); }); });
+  std::vector<Conversion> results;
+  const std::string gpu_fault = convert_with_fallback(share, [&](const Backend& backend) {
+    std::vector<Writer*> writers;
+    writers.reserve(missing.size());
+    for (ClipOutput* output : missing) writers.push_back(&output->open());
+    report.backend = backend.id();
+    results = convert_clip(missing_jobs, writers, backend, [&](std::int64_t frames) {
+      tell([&] { listener_.frames_written(report, frames); });
+    });
+  });
+  if (!gpu_fault.empty()) report.warn_once("it was converted on the CPU, because " + gpu_fault);
   ticket.give_back();
 
   report.damage = results[0].damage;

@@ -46,6 +46,8 @@ void plan_clip(ClipReport& report, ClipPlan& plan, Setups& setups, const SoundSy
   find_sound(report, *plan.setups, sound);
   const std::vector<Job> jobs = jobs_for(report, plan);
   report.cdl = jobs.front().cdl;
+  plan.has_native_codecs =
+      std::ranges::all_of(jobs, [](const Job& job) { return job.native_decoder && job.prores; });
   for (const Job& job : jobs) {
     report.outputs.push_back({job.format});
     for (const std::string& warning : job.warnings) report.warn_once(warning);

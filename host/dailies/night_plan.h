@@ -14,6 +14,8 @@ struct ClipPlan {
   std::vector<Destination> destinations;
   // Whether some output is not there yet, or is to be replaced.
   bool has_work = false;
+  // Whether libavcodec neither decodes nor encodes its pictures.
+  bool has_native_codecs = false;
   int cores = 1;
 };
 

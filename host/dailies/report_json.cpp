@@ -85,7 +85,7 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
                    {"power", cdl->power},
                    {"saturation", cdl->saturation}};
   }
-  json["backend"] = backend;
+  json["backend"] = report.backend.empty() ? backend : report.backend;
   json["fps"] = json["realtime"] = nullptr;
   if (report.seconds > 0) {
     json["fps"] = rounded(report.fps(), 2);

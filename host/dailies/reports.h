@@ -27,6 +27,8 @@ struct ClipReport {
   std::optional<Cdl> cdl;
   std::vector<Output> outputs;
 
+  // Where it was converted, which after a fault is not where the run began. Empty if it was not.
+  std::string backend;
   std::int64_t frames = 0;
   double seconds = 0;
   std::string damage;

@@ -25,7 +25,7 @@ Buffer allocate_pageable(std::size_t size) {
 }
 
 struct BufferPool::Shelf {
-  Allocator allocator = nullptr;
+  Allocator allocator;
   std::mutex mutex;
   // Every spare buffer has this size. It only grows, so smaller requests share the same buffers.
   std::size_t buffer_size = 0;
@@ -33,7 +33,7 @@ struct BufferPool::Shelf {
 };
 
 BufferPool::BufferPool(Allocator allocator) : shelf_(std::make_shared<Shelf>()) {
-  shelf_->allocator = allocator;
+  shelf_->allocator = std::move(allocator);
 }
 
 Buffer BufferPool::take(std::size_t size) {

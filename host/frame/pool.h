@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 namespace rushes {
@@ -11,7 +12,7 @@ using Buffer = std::shared_ptr<std::uint8_t>;
 constexpr std::size_t kAlignment = 64;
 
 // Where a pool gets its memory. It throws std::bad_alloc when there is none.
-using Allocator = Buffer (*)(std::size_t size);
+using Allocator = std::function<Buffer(std::size_t size)>;
 Buffer allocate_pageable(std::size_t size);
 
 // Recycles buffers, so that a clip in progress allocates nothing. Thread-safe. Taking never waits,

@@ -14,8 +14,6 @@ namespace {
 
 // One frame each for upload, kernels and download, and one to take over.
 constexpr int kFewestLanes = 4;
-// Past this, more lanes only take the device's memory.
-constexpr int kMostLanes = 16;
 
 void take_gpu(Backend& backend, int index) {
   const cuda::Survey survey = cuda::survey();
@@ -38,7 +36,26 @@ void take_gpu(Backend& backend, int index) {
 }  // namespace
 
 int Backend::workers() const {
-  return gpu ? std::clamp(threads, kFewestLanes, kMostLanes) : threads;
+  return gpu ? std::min(std::max(threads, kFewestLanes), max_lanes) : threads;
+}
+
+std::string convert_with_fallback(Backend backend,
+                                  const std::function<void(const Backend&)>& convert) {
+  using Kind = cuda::Fault::Kind;
+  std::string cause;
+  for (;;) {
+    if (*backend.gpu_is_broken) backend.gpu = nullptr;
+    try {
+      convert(backend);
+      return cause;
+    } catch (const cuda::Fault& fault) {
+      backend.max_lanes = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
+      if (backend.max_lanes > 0) continue;
+      if (fault.kind() == Kind::Broken) *backend.gpu_is_broken = true;
+      backend.gpu = nullptr;
+      cause = fault.cause();
+    }
+  }
 }
 
 Backend choose_backend(const ConvertOptions& options) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -10,19 +12,37 @@ namespace rushes {
 
 // Where frames are converted.
 struct Backend {
+  // More lanes than this only take the device's memory.
+  static constexpr int kMaxLanes = 16;
+
   // Null for the CPU.
   std::shared_ptr<cuda::Device> gpu;
   int threads = 1;
   // "cpu (AVX2, 8 threads), because no NVIDIA driver is installed"
   std::string description;
 
+  int max_lanes = kMaxLanes;
+  // Timing costs seven calls a frame, so only `rushes bench` asks for it.
+  bool times_kernels = false;
+  // This is set for a feed or a pipe, which cannot start again. If the GPU fails, each worker calls
+  // it, and goes on from that frame on the CPU.
+  std::function<void(const Error&)> on_leaving_gpu;
+  // Copies share this, so that one clip's fault keeps the rest off the device.
+  std::shared_ptr<std::atomic<bool>> gpu_is_broken = std::make_shared<std::atomic<bool>>();
+
   std::string_view id() const { return gpu ? "cuda" : "cpu"; }
-  // How many frames are worked on at once.
+  // Returns the most frames that are worked on at once. A GPU's memory may allow fewer.
   int workers() const;
   BufferPool make_pool() const {
     return BufferPool(gpu ? gpu->host_allocator() : allocate_pageable);
   }
 };
+
+// Calls `convert`, which must start from nothing, until it gets through. If the GPU runs out of
+// memory the next try has half the lanes, and after any other fault it is on the CPU. Returns the
+// fault that sent it there, or an empty string.
+std::string convert_with_fallback(Backend backend,
+                                  const std::function<void(const Backend&)>& convert);
 
 // Auto takes the GPU if there is one and it passes a short self-test. Throws an Error that says
 // what is missing if CUDA was asked for and cannot be had.

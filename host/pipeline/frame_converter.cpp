@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <mutex>
 
 #include "host/base/ordered_work.h"
 #include "host/base/stopwatch.h"
@@ -15,10 +16,35 @@ namespace rushes {
 namespace {
 
 // What the workers of one output share.
-struct Output {
+class Output {
+ public:
+  Output(const Job& output_job, BufferPool output_pool)
+      : job(output_job), pool(std::move(output_pool)) {
+    if (!job.burn_in.empty()) burn_ins.emplace(job);
+  }
+
+  // A stream may change its size or sampling on the way. Framing is in fractions of the source, so
+  // the new picture lands where the old one did.
+  std::shared_ptr<const Plan> plan_for(const Layout& stored, int reduction) {
+    const std::lock_guard lock(mutex_);
+    if (plan_ && planned_layout_ == stored) return plan_;
+    Description description = job.description;
+    description.source = reoriented(stored, job.clip.orientation);
+    if (job.drops_a_field) description.source = top_field(description.source);
+    description.reduction = reduction;
+    plan_ = std::make_shared<Plan>(description);
+    planned_layout_ = stored;
+    return plan_;
+  }
+
   const Job& job;
   std::optional<BurnIns> burn_ins;
   BufferPool pool;
+
+ private:
+  std::mutex mutex_;
+  Layout planned_layout_;
+  std::shared_ptr<const Plan> plan_;
 };
 
 // How a decoded frame is handed on to the other outputs.
@@ -32,11 +58,8 @@ struct Decoding {
 // One worker's way from a source frame to an output frame.
 class FrameConverter {
  public:
-  FrameConverter(Output& output, Decoding& decoding, const Backend& backend)
-      : job_(output.job),
-        output_(output),
-        decoding_(decoding),
-        lane_(backend.gpu ? backend.gpu->open_lane() : nullptr) {
+  FrameConverter(Output& output, Decoding& decoding, std::unique_ptr<cuda::Lane> lane)
+      : job_(output.job), output_(output), decoding_(decoding), lane_(std::move(lane)) {
     if (job_.prores && !lane_) prores_encoder_.emplace(*job_.prores);
     if (!job_.prores && codes_frames_alone(*job_.format.codec)) libav_encoder_.emplace(job_.format);
     if (lane_ && output.burn_ins) lane_->set_overlay(output.burn_ins->overlay());
@@ -83,16 +106,10 @@ class FrameConverter {
     return std::move(result_);
   }
 
-  // A stream may change its size or sampling on the way. Framing is in fractions of the source, so
-  // the new picture lands where the old one did.
   void plan_for(const Layout& stored) {
     if (plan_ && planned_layout_ == stored) return;
     planned_layout_ = stored;
-    Description description = job_.description;
-    description.source = reoriented(stored, job_.clip.orientation);
-    if (job_.drops_a_field) description.source = top_field(description.source);
-    description.reduction = decoding_.reduction;
-    plan_.emplace(description);
+    plan_ = output_.plan_for(stored, decoding_.reduction);
     if (lane_) {
       lane_->set_plan(*plan_, job_.prores.get());
     } else {
@@ -202,7 +219,7 @@ class FrameConverter {
   Picture upright_;
   std::vector<StampLayer> stamps_;
   Layout planned_layout_;
-  std::optional<Plan> plan_;
+  std::shared_ptr<const Plan> plan_;
   std::unique_ptr<cuda::Lane> lane_;
 
   prores::ParsedFrame parsed_;
@@ -215,6 +232,69 @@ class FrameConverter {
   ConvertedFrame result_;
 };
 
+// One thread's converters, which are made when it first has work, so that a short clip sets up few.
+class Worker {
+ public:
+  Worker(std::deque<Output>& outputs, Decoding& decoding, const Backend& backend, bool on_gpu)
+      : outputs_(outputs), decoding_(decoding), backend_(backend), on_gpu_(on_gpu) {}
+
+  std::vector<ConvertedFrame> convert(const SourceFrame& source) {
+    try {
+      return convert_for_each_output(source);
+    } catch (const cuda::Fault& fault) {
+      if (!backend_.on_leaving_gpu) throw;
+      backend_.on_leaving_gpu(fault);
+      on_gpu_ = false;
+      converters_.clear();
+      return convert_for_each_output(source);
+    }
+  }
+
+ private:
+  std::vector<ConvertedFrame> convert_for_each_output(const SourceFrame& source) {
+    while (converters_.size() < outputs_.size()) {
+      converters_.emplace_back(outputs_[converters_.size()], decoding_,
+                               on_gpu_ ? backend_.gpu->open_lane(backend_.times_kernels) : nullptr);
+    }
+    std::vector<ConvertedFrame> frames;
+    frames.push_back(converters_[0].convert(source));
+    for (std::size_t i = 1; i < converters_.size(); ++i)
+      frames.push_back(converters_[i].follow(converters_[0], frames[0]));
+    converters_[0].release_source();
+    return frames;
+  }
+
+  std::deque<Output>& outputs_;
+  Decoding& decoding_;
+  const Backend& backend_;
+  bool on_gpu_;
+  std::deque<FrameConverter> converters_;
+};
+
+// Returns no lanes if the clip is to be converted on the CPU.
+cuda::Reservation reserve_lanes(std::deque<Output>& outputs, const Decoding& decoding,
+                                const Backend& backend) {
+  using enum cuda::LaneSource;
+  if (!backend.gpu) return {};
+  std::size_t bytes = 0;
+  for (Output& output : outputs) {
+    const Job& job = output.job;
+    const cuda::LaneSource source = decoding.whole_in_memory      ? Picture
+                                    : &output != &outputs.front() ? OtherLane
+                                    : job.native_decoder          ? ProRes
+                                                                  : Picture;
+    bytes += backend.gpu->lane_bytes(*output.plan_for(job.clip.layout, decoding.reduction),
+                                     job.prores.get(), source, decoding.reduction);
+  }
+  try {
+    return backend.gpu->reserve(bytes, backend.workers());
+  } catch (const cuda::Fault& fault) {
+    if (!backend.on_leaving_gpu) throw;
+    backend.on_leaving_gpu(fault);
+    return {};
+  }
+}
+
 }  // namespace
 
 void convert_frames(std::span<const Job> jobs, const Backend& backend,
@@ -225,24 +305,20 @@ void convert_frames(std::span<const Job> jobs, const Backend& backend,
                     backend.make_pool()};
   std::deque<Output> outputs;
   for (const Job& job : jobs) {
-    outputs.push_back({job, std::nullopt, backend.make_pool()});
-    if (!job.burn_in.empty()) outputs.back().burn_ins.emplace(job);
+    outputs.emplace_back(job, backend.make_pool());
     decoding.reduction = std::min(decoding.reduction, job.description.reduction);
     decoding.whole_in_memory = decoding.whole_in_memory || job.drops_a_field;
   }
 
-  // Each worker's are made by its own thread when it first has work, so a short clip sets up few.
-  std::vector<std::deque<FrameConverter>> converters(backend.workers());
-  const auto work = [&](int worker, const SourceFrame& source) {
-    std::deque<FrameConverter>& own = converters[worker];
-    while (own.size() < outputs.size()) own.emplace_back(outputs[own.size()], decoding, backend);
-    std::vector<ConvertedFrame> frames;
-    frames.push_back(own[0].convert(source));
-    for (std::size_t i = 1; i < own.size(); ++i) frames.push_back(own[i].follow(own[0], frames[0]));
-    own[0].release_source();
-    return frames;
-  };
-  run_in_order(backend.workers(), produce, work, consume);
+  const cuda::Reservation reservation = reserve_lanes(outputs, decoding, backend);
+  const bool on_gpu = reservation.lanes > 0;
+  const int count = on_gpu ? reservation.lanes : backend.threads;
+  std::deque<Worker> workers;
+  while (std::ssize(workers) < count) workers.emplace_back(outputs, decoding, backend, on_gpu);
+  run_in_order(
+      count, produce,
+      [&](int worker, const SourceFrame& source) { return workers[worker].convert(source); },
+      consume);
 }
 
 void convert_frames(const Job& job, const Backend& backend,

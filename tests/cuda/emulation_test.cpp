@@ -5,11 +5,9 @@
 #include <gtest/gtest.h>
 #include <sanitizer/common_interface_defs.h>
 
-#include <numeric>
+#include <thread>
 
-#include "cuda/gpu.h"
-#include "cuda/runtime.h"
-#include "host/base/error.h"
+#include "cuda/stream.h"
 
 namespace rushes::cuda {
 namespace {
@@ -50,21 +48,21 @@ __global__ void sum_kernel(const SumJob job) {
 bool sums_correctly(Bug bug, bool reversed = false) {
   static unsigned run = 0;  // so that what an earlier run left in shared memory is wrong
   const unsigned value = ++run;
-  emulation::set_reversed(reversed);
-  const Buffer pinned = open_device(0)->host_allocator()(kCount * sizeof(int));
+  emulation::settings().reversed = reversed;
+  const auto context = std::make_shared<Context>(0);
+  const Buffer pinned = context->allocate_pinned(kCount * sizeof(int));
   auto* host = reinterpret_cast<unsigned*>(pinned.get());
-  const DeviceMemory memory(kCount * sizeof(int));
-  const Stream upload = make_stream();
-  const Stream compute = make_stream();
-  const Event event = make_event();
+  const DeviceMemory memory = context->allocate(kCount * sizeof(int));
+  Stream upload(context);
+  Stream compute(context);
 
   std::fill_n(host, kCount, value);
   cudaMemcpyAsync(memory.as(), host, kCount * sizeof(int), cudaMemcpyHostToDevice, upload.get());
   if (bug == Bug::ReusesPinned) host[0] = 0;
-  if (bug != Bug::NoEventWait) order(upload.get(), event, compute.get());
+  if (bug != Bug::NoEventWait) upload.wait();
   launch(sum_kernel, 1, kCount, compute.get(), SumJob{memory.as<unsigned>(), bug});
-  cudaMemcpyAsync(host, memory.as(), kCount * sizeof(int), cudaMemcpyDeviceToHost, compute.get());
-  if (bug != Bug::NoFinalWait) wait_for(compute.get(), event);
+  compute.download(host, memory.as(), kCount * sizeof(int));
+  if (bug != Bug::NoFinalWait) compute.wait();
   return (bug == Bug::HostReadsDevice ? memory.as<unsigned>() : host)[kCount - 1] == value * kCount;
 }
 
@@ -87,8 +85,23 @@ TEST(EmulationDeathTest, MemoryAndWarpBugsAbort) {
   EXPECT_DEATH(sums_correctly(Bug::LaneLeaves), "missing from a shuffle");
 }
 
+TEST(EmulationDeathTest, ACallFromAThreadWithNoDeviceAborts) {
+  void* memory = nullptr;
+  EXPECT_DEATH(std::thread([&] { cudaMalloc(&memory, 1); }).join(), "selected no device");
+}
+
+// The bounds are those of the CUDA programming guide's tables of maths functions.
+TEST(Emulation, ApproximateFunctionsAreAsWrongAsCudaAllows) {
+  emulation::settings().maths = emulation::Maths::Up;
+  EXPECT_EQ(exp2f(3.0F), 8 + 2 * 0x1p-20F);
+  EXPECT_EQ(__log2f(1.0F), 0x1p-22F);
+  emulation::settings().maths = emulation::Maths::Down;
+  EXPECT_EQ(fdividef(3, 2), 1.5F - 2 * 0x1p-23F);
+  emulation::reset();
+}
+
 TEST(Emulation, EnforcesLaunchLimits) {
-  const Stream stream = make_stream();
+  Stream stream(std::make_shared<Context>(0));
   try {
     launch(sum_kernel, 1, 1025, stream.get(), SumJob{});
     FAIL();

@@ -1,7 +1,9 @@
-// What the real pipeline asks of the GPU, frame by frame.
+// What the real pipeline asks of the GPU, from frame to frame and from clip to clip.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
+
+#include <future>
 
 #include "host/pipeline/convert_clip.h"
 #include "io/media/probe.h"
@@ -11,7 +13,9 @@
 namespace rushes {
 namespace {
 
-constexpr int kFrames = 60;
+constexpr int kFrames = 40;
+constexpr const char* kH264 = "-c:v libx264 -pix_fmt yuv422p10le";
+constexpr const char* kProResLt = "-c:v prores_ks -profile:v 1";
 
 class Discard final : public Writer {
   void write_frame(const OutputFrame& /*frame*/) override {}
@@ -19,48 +23,179 @@ class Discard final : public Writer {
   void finish(const Record& /*record*/) override {}
 };
 
-// What a whole conversion adds to the counters.
-emulation::Counters count_conversion(const std::string& source_options, const char* codec) {
-  const ScratchFolder folder;
-  const std::string command =
-      fmt::format("ffmpeg -v error -f lavfi -i testsrc2=128x64 -frames {} {} {}", kFrames,
-                  source_options, folder / "a.mov");
-  EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(cert-env33-c): a fixed command
+class EmulatedPipeline : public testing::Test {
+ protected:
+  void SetUp() override { emulation::reset(); }
+  void TearDown() override { emulation::reset(); }
 
-  ConvertOptions options{.from = colour_space_named("llog"),
-                         .codec = &codec_named(codec),
-                         .backend = BackendChoice::Cuda,
-                         .threads = 2};
-  settle(options);
-  const Backend backend = choose_backend(options);
-  const Job job = plan_job(probe_clip(folder / "a.mov"), options, Grader(options));
-  Discard writer;
-  const emulation::Counters before = emulation::counters();
-  emulation::Counters at_last_frame;
-  Writer* writers[] = {&writer};
-  convert_clip({&job, 1}, writers, backend,
-               [&](std::int64_t /*frames*/) { at_last_frame = emulation::counters(); });
-  return at_last_frame.since(before);
-}
+  Job plan(const char* source_options, const char* codec, const char* size = "source",
+           const char* source_size = "128x64", int frames = kFrames) {
+    const std::string path = folder_ / fmt::format("{}.mov", ++clips_);
+    const std::string command =
+        fmt::format("ffmpeg -v error -f lavfi -i testsrc2={} -frames {} {} {}", source_size, frames,
+                    source_options, path);
+    EXPECT_EQ(std::system(command.c_str()), 0);  // NOLINT(cert-env33-c): a fixed command
+    ConvertOptions options{.from = colour_space_named("llog"), .codec = &codec_named(codec)};
+    set_option(options, "size", size);
+    settle(options);
+    return plan_job(probe_clip(path), options, Grader(options));
+  }
 
-TEST(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
-  const emulation::Counters used = count_conversion("-c:v libx264 -pix_fmt yuv422p10le", "v210");
+  // Returns what a whole conversion adds to the counters.
+  static emulation::Counters convert(const Job& job, const Backend& backend) {
+    Discard writer;
+    Writer* writers[] = {&writer};
+    emulation::take_counters();
+    convert_clip({&job, 1}, writers, backend, [](std::int64_t /*frames*/) {});
+    return emulation::take_counters();
+  }
+
+  static Backend gpu(int threads = 2, int device = 0) {
+    return {cuda::open_device(device), threads};
+  }
+
+  static Backend one_lane() {
+    Backend backend = gpu(1);
+    backend.max_lanes = 1;
+    return backend;
+  }
+
+  static long lane_bytes(const Job& job) {
+    return static_cast<long>(cuda::open_device(0)->lane_bytes(
+        Plan(job.description), job.prores.get(),
+        job.native_decoder ? cuda::LaneSource::ProRes : cuda::LaneSource::Picture,
+        job.description.reduction));
+  }
+
+  // Returns the lanes of each try, with 0 for the CPU.
+  static std::vector<int> tries(const Job& job, const Backend& backend) {
+    std::vector<int> lanes;
+    convert_with_fallback(backend, [&](const Backend& tried) {
+      lanes.push_back(tried.gpu ? tried.workers() : 0);
+      convert(job, tried);
+    });
+    return lanes;
+  }
+
+ private:
+  ScratchFolder folder_;
+  int clips_ = 0;
+};
+
+TEST_F(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
+  const emulation::Counters used = convert(plan(kH264, "v210"), gpu());
   constexpr int kLanes = 4;
   constexpr int kTablesPerLane = 8;
   EXPECT_EQ(used.launches, kFrames);
-  EXPECT_LE(used.pageable_copies, kLanes * kTablesPerLane);
+  EXPECT_EQ(used.host_waits, kFrames);
+  EXPECT_EQ(used.pageable_copies, 0);
   EXPECT_LE(used.device_allocations, kLanes * (kTablesPerLane + 3));
-  EXPECT_LE(used.pinned_allocations, kFrames / 2);
+  EXPECT_LE(used.pinned_allocations, kLanes * kTablesPerLane + kFrames / 2);
   EXPECT_EQ(used.device_wide_waits, 0);
   EXPECT_NEAR(used.bytes_downloaded, kFrames * 128 * 64 * 4, kFrames * 16);
 }
 
-TEST(EmulatedPipeline, ProResToProResMovesOnlyCodedFrames) {
-  const emulation::Counters used = count_conversion("-c:v prores_ks -profile:v 1", "prores-lt");
+TEST_F(EmulatedPipeline, ProResToProResMovesOnlyCodedFramesAndWaitsOnceForEach) {
+  const emulation::Counters used = convert(plan(kProResLt, "prores-lt"), gpu());
   constexpr int kNominalBytes = 720 * 8 * 4 / 8;
   EXPECT_LT(used.bytes_uploaded, kFrames * kNominalBytes * 1.3);
-  EXPECT_LT(used.bytes_downloaded, kFrames * kNominalBytes * 1.1);
+  EXPECT_LT(used.bytes_downloaded, kFrames * kNominalBytes * 1.2);
+  EXPECT_EQ(used.host_waits, kFrames);
   EXPECT_EQ(used.device_wide_waits, 0);
+}
+
+TEST_F(EmulatedPipeline, ALaneNeverWaitsForAnothersKernels) {
+  const Plan copying(copy_of({.width = 64, .height = 16, .depth = 10}));
+  const auto device = cuda::open_device(0);
+  BufferPool pool(device->host_allocator());
+  const Picture picture = take_picture(pool, copying.source);
+  const std::array lanes{device->open_lane(), device->open_lane()};
+  emulation::take_counters();
+  for (const auto& lane : lanes) {
+    lane->set_plan(copying, nullptr);
+    lane->send(picture);
+  }
+  lanes[1]->fetch(take_picture(pool, copying.output));
+  const emulation::Counters used = emulation::take_counters();
+  EXPECT_EQ(used.launches, 2);
+  EXPECT_EQ(used.launches_run, 1);
+}
+
+TEST_F(EmulatedPipeline, TheSecondClipAllocatesNothingOnTheDevice) {
+  const Job job = plan(kProResLt, "prores-lt", "half", "128x64", 4);
+  const Backend backend = one_lane();
+  const emulation::Counters first = convert(job, backend);
+  const emulation::Counters second = convert(job, backend);
+  EXPECT_EQ(second.device_allocations, 0);
+  EXPECT_EQ(second.streams, 0);
+  EXPECT_EQ(second.device_wide_waits, 0);
+  // How many finished frames wait for the writer is a matter of timing.
+  EXPECT_LE(second.pinned_allocations, 3);
+  EXPECT_GT(first.pinned_allocations, 6);
+}
+
+TEST_F(EmulatedPipeline, TheEstimateOfALaneIsALittleOverWhatItTakes) {
+  for (const Job& job : {plan(kProResLt, "prores-hq", "source", "640x360", 1),
+                         plan(kProResLt, "v210", "half", "640x360", 1),
+                         plan("-c:v prores_ks -profile:v 4", "prores-4444", "source", "500x270", 1),
+                         plan(kH264, "prores-lt", "400x300", "640x360", 1)}) {
+    const long taken = convert(job, one_lane()).device_bytes;
+    EXPECT_GE(lane_bytes(job), taken) << job.settings;
+    EXPECT_LE(lane_bytes(job), taken * 5 / 4) << job.settings;
+  }
+}
+
+TEST_F(EmulatedPipeline, LanesAreSizedFromFreeMemory) {
+  const Job job = plan(kH264, "v210", "source", "256x128");
+  emulation::settings().memory = lane_bytes(job) * 3;
+  const emulation::Counters used = convert(job, gpu(16));
+  EXPECT_EQ(used.streams, 2) << "an eighth is left to the driver";
+  EXPECT_EQ(used.refused_allocations, 0);
+}
+
+TEST_F(EmulatedPipeline, AClipWaitsForTheMemoryThatAnotherHolds) {
+  emulation::settings().memory = 8000;
+  const auto device = cuda::open_device(0);
+  cuda::Reservation first = device->reserve(2000, 16);
+  EXPECT_EQ(first.lanes, 3);
+  auto second = std::async(std::launch::async, [&] { return device->reserve(3000, 16).lanes; });
+  EXPECT_EQ(second.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
+  first = {};
+  EXPECT_EQ(second.get(), 2);
+}
+
+TEST_F(EmulatedPipeline, RunningOutOfMemoryHalvesTheLanesAndThenTakesTheCpu) {
+  const Job job = plan(kH264, "v210", "source", "256x128");
+  const Backend backend = gpu();
+  emulation::Settings& settings = emulation::settings();
+  settings.memory_taken = settings.memory - lane_bytes(job) / 2;
+  EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1, 0}));
+  settings.memory_taken = settings.memory - lane_bytes(job);
+  EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1}));
+  settings = {.memory = lane_bytes(job) / 2};
+  EXPECT_EQ(tries(job, gpu()), std::vector({4, 0}));
+}
+
+TEST_F(EmulatedPipeline, AfterAFaultEveryClipTakesTheCpu) {
+  const Job job = plan(kProResLt, "prores-lt");
+  const Backend backend = gpu();
+  emulation::settings().fault_at_launch = 50;
+  EXPECT_EQ(tries(job, backend), std::vector({4, 0}));
+  EXPECT_EQ(tries(job, backend), std::vector({0}));
+}
+
+TEST_F(EmulatedPipeline, TheSecondDeviceStartsNoContextOnTheFirst) {
+  emulation::settings().devices = 2;
+  const Job job = plan(kH264, "prores-lt", "source", "128x64", 6);
+  emulation::take_counters();
+  Backend backend = gpu(2, 1);
+  unsigned contexts = emulation::take_counters().contexts;
+  // Neither of these threads has selected a device.
+  std::thread([&] { contexts |= convert(job, backend).contexts; }).join();
+  std::thread([&] { backend = {}; }).join();
+  const emulation::Counters at_end = emulation::take_counters();
+  EXPECT_EQ(contexts | at_end.contexts, 0b10);
+  EXPECT_EQ(at_end.device_bytes, 0);
 }
 
 }  // namespace

@@ -20,7 +20,8 @@ std::vector<std::string> Executor::names() {
 
 Executor::Executor(const std::string& name) {
 #ifdef RUSHES_EMULATED_CUDA
-  emulation::set_reversed(name.ends_with("reversed"));
+  const bool reversed = name.ends_with("reversed");
+  emulation::settings() = {reversed, reversed ? emulation::Maths::Down : emulation::Maths::Up};
 #endif
   if (name.starts_with("CUDA")) {
     obstacle_ = cuda::survey().missing;

@@ -38,6 +38,8 @@ namespace emulation {
 // Offers a word to the warp, and returns all of theirs once every lane has offered one.
 const std::uint32_t* exchange(unsigned mask, std::uint32_t word);
 int lane();
+// Returns `exact`, out by up to 2 ulp, or by up to `least_error` where that is more.
+float approximate(double exact, float least_error = 0);
 cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes,
                    std::function<void()> thread);
 
@@ -84,8 +86,12 @@ inline unsigned atomicOr(unsigned* at, unsigned value) { return std::exchange(*a
 using std::abs;
 using std::max;
 using std::min;
-inline float rsqrtf(float x) { return 1 / std::sqrt(x); }
-#define __log2f log2f  // glibc declares this name without exporting it
+// These are macros because glibc declares most of the names.
+#define rsqrtf(x) emulation::approximate(1 / std::sqrt(double{x}))
+#define exp2f(x) emulation::approximate(std::exp2(double{x}))
+#define __log2f(x) emulation::approximate(std::log2(double{x}), 0x1p-22F)
+inline float fdividef(float x, float y) { return emulation::approximate(double{x} / y); }
+inline float __frcp_rn(float x) { return 1 / x; }
 inline int __float2int_rn(float x) { return static_cast<int>(std::lrint(x)); }
 inline unsigned __float_as_uint(float x) { return std::bit_cast<unsigned>(x); }
 inline float __uint_as_float(unsigned x) { return std::bit_cast<float>(x); }

@@ -7,32 +7,50 @@
 // What tests can ask of the emulated GPU.
 namespace emulation {
 
-// Whether blocks, warps and lanes run last to first. It starts as RUSHES_EMULATION_REVERSED says.
-// A missing barrier usually shows in only one of the two orders.
-void set_reversed(bool reversed);
+// Which way the results of CUDA's approximate functions are pushed, by their whole error bound.
+enum class Maths { Up, Down, Scattered };
+
+// Each starts as the environment says: RUSHES_EMULATION_ and its name in capitals.
+struct Settings {
+  // Blocks, warps and lanes run last to first. A missing barrier usually shows in only one order.
+  bool reversed = false;
+  Maths maths = Maths::Scattered;
+  bool no_pinning = false;
+  int devices = 1;
+  // Each device has this many bytes.
+  long memory = 16L << 30;
+  // Another program takes this many just after the driver has said that they are free.
+  long memory_taken = 0;
+  // The launch with this number, counted from 1, breaks the device for good when it runs.
+  long fault_at_launch = 0;
+};
+// Change them only while the device is idle.
+Settings& settings();
+// Mends a broken device, and restores the settings.
+void reset();
 
 struct Counters {
   long device_allocations = 0;
+  long refused_allocations = 0;
   long pinned_allocations = 0;
+  long streams = 0;
+  long host_waits = 0;
   long device_wide_waits = 0;
   long launches = 0;
+  long launches_run = 0;
   long pageable_copies = 0;
   long bytes_uploaded = 0;
   long bytes_downloaded = 0;
-
-  Counters since(const Counters& start) const {
-    return {device_allocations - start.device_allocations,
-            pinned_allocations - start.pinned_allocations,
-            device_wide_waits - start.device_wide_waits,
-            launches - start.launches,
-            pageable_copies - start.pageable_copies,
-            bytes_uploaded - start.bytes_uploaded,
-            bytes_downloaded - start.bytes_downloaded};
-  }
+  long device_bytes = 0;  // held now
+  // A bit for each device that any thread has started a context on.
+  unsigned contexts = 0;
 };
-Counters counters();
+// Returns the counts since the last call.
+Counters take_counters();
 
 // Runs every thread of a grid, one at a time.
 void run_grid(dim3 grid, dim3 block, const std::function<void()>& thread);
+
+[[noreturn]] void fail(const char* what);
 
 }  // namespace emulation

@@ -1,5 +1,6 @@
 // The runtime API, as lazy as its rules allow: a stream is a queue that runs only as far as
-// someone waits for it, so a missing wait leaves junk where the result should be.
+// someone waits for it, so a missing wait leaves junk where the result should be. It is stricter
+// than CUDA in one way: a thread must select the device that it means, even device 0.
 
 #include <sanitizer/asan_interface.h>
 
@@ -17,6 +18,7 @@
 // NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name):
 // CUDA's own names
 struct CUstream_st {
+  int device = 0;
   std::deque<std::function<void()>> queued;
   std::size_t done = 0;
 
@@ -33,6 +35,7 @@ struct CUstream_st {
 };
 
 struct CUevent_st {
+  int device = 0;
   CUstream_st* stream = nullptr;
   std::size_t position = 0;
   // When the stream got there; negative until then.
@@ -41,7 +44,13 @@ struct CUevent_st {
 
 namespace {
 
-using Blocks = std::map<const char*, std::size_t, std::greater<>>;
+using emulation::settings;
+
+struct Block {
+  std::size_t size;
+  int device;
+};
+using Blocks = std::map<const char*, Block, std::greater<>>;
 
 struct Gpu {
   std::mutex mutex;
@@ -49,6 +58,8 @@ struct Gpu {
   Blocks device_memory;
   Blocks pinned_memory;
   emulation::Counters counters;
+  long launches = 0;
+  bool broken = false;
 };
 
 Gpu& gpu() {
@@ -56,51 +67,82 @@ Gpu& gpu() {
   return instance;
 }
 
+thread_local int selected_device = -1;
+
+void expect_device(int device) {
+  if (selected_device < 0) emulation::fail("a call from a thread that has selected no device");
+  if (device != selected_device) emulation::fail("a call from a thread that is on another device");
+}
+
+// Once the device is broken, every call fails, as it really does.
 template <class Work>
-cudaError_t locked(Work work) {
+cudaError_t on_device(int device, Work work) {
   const std::lock_guard lock(gpu().mutex);
-  work();
-  return cudaSuccess;
+  expect_device(device);
+  if (!gpu().broken) work();
+  return gpu().broken ? cudaErrorIllegalAddress : cudaSuccess;
 }
 
 bool holds(const Blocks& blocks, const void* address) {
   const auto block = blocks.lower_bound(static_cast<const char*>(address));
-  return block != blocks.end() && address < block->first + block->second;
+  return block != blocks.end() && address < block->first + block->second.size;
+}
+
+long free_bytes() {
+  long bytes = settings().memory;
+  for (const auto& [start, block] : gpu().device_memory)
+    bytes -= block.device == selected_device ? static_cast<long>(block.size) : 0;
+  return bytes;
 }
 
 void* allocate_junk(Blocks& blocks, std::size_t size) {
   void* memory = nullptr;
   if (posix_memalign(&memory, 256, size) != 0) std::abort();
-  blocks[static_cast<char*>(memory)] = size;
+  blocks[static_cast<char*>(memory)] = {size, selected_device};
   return std::memset(memory, 0xa7, size);
 }
 
-// Device memory is poisoned, except while the device itself works.
+// Device memory is poisoned, except while its own device works.
 void queue_on_device(cudaStream_t stream, std::function<void()> work) {
-  stream->queued.emplace_back([work = std::move(work)] {
-    for (const auto& [start, size] : gpu().device_memory) ASAN_UNPOISON_MEMORY_REGION(start, size);
+  stream->queued.emplace_back([device = stream->device, work = std::move(work)] {
+    if (gpu().broken) return;
+    for (const auto& [start, block] : gpu().device_memory) {
+      if (block.device == device) ASAN_UNPOISON_MEMORY_REGION(start, block.size);
+    }
     work();
-    for (const auto& [start, size] : gpu().device_memory) ASAN_POISON_MEMORY_REGION(start, size);
+    for (const auto& [start, block] : gpu().device_memory)
+      ASAN_POISON_MEMORY_REGION(start, block.size);
   });
 }
 
 // Freeing waits for the whole device, as it really does.
 cudaError_t release(Blocks& blocks, void* memory) {
-  return locked([&] {
-    ++gpu().counters.device_wide_waits;
-    for (CUstream_st& stream : gpu().streams) stream.run_to(stream.end());
-    blocks.erase(static_cast<char*>(memory));
-    std::free(memory);
-  });
+  const std::lock_guard lock(gpu().mutex);
+  expect_device(blocks.at(static_cast<char*>(memory)).device);
+  ++gpu().counters.device_wide_waits;
+  for (CUstream_st& stream : gpu().streams) stream.run_to(stream.end());
+  blocks.erase(static_cast<char*>(memory));
+  std::free(memory);
+  return cudaSuccess;
 }
 
 }  // namespace
 
 namespace emulation {
 
-Counters counters() {
+void reset() {
   const std::lock_guard lock(gpu().mutex);
-  return gpu().counters;
+  for (CUstream_st& stream : gpu().streams) stream.run_to(stream.end());
+  settings() = {};
+  gpu().broken = false;
+  gpu().launches = 0;
+}
+
+Counters take_counters() {
+  const std::lock_guard lock(gpu().mutex);
+  for (const auto& [start, block] : gpu().device_memory)
+    gpu().counters.device_bytes += static_cast<long>(block.size);
+  return std::exchange(gpu().counters, {});
 }
 
 cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes,
@@ -112,49 +154,75 @@ cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes,
       grid.y > 65535 || grid.z > 65535 || argument_bytes > 4096 || config.dynamicSmemBytes != 0) {
     return cudaErrorInvalidConfiguration;
   }
-  return locked([&] {
+  return on_device(config.stream->device, [&] {
     ++gpu().counters.launches;
-    queue_on_device(config.stream,
-                    [grid, block, thread = std::move(thread)] { run_grid(grid, block, thread); });
+    const bool faults = ++gpu().launches == settings().fault_at_launch;
+    queue_on_device(config.stream, [grid, block, faults, thread = std::move(thread)] {
+      ++gpu().counters.launches_run;
+      gpu().broken = faults;
+      if (!faults) run_grid(grid, block, thread);
+    });
   });
 }
 
 }  // namespace emulation
 
 cudaError_t cudaDriverGetVersion(int* version) {
-  return locked([&] { *version = CUDART_VERSION; });
+  *version = CUDART_VERSION;
+  return cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceCount(int* count) {
   const char* visible = std::getenv("CUDA_VISIBLE_DEVICES");
-  *count = visible != nullptr && *visible == '\0' ? 0 : 1;
+  *count = visible != nullptr && *visible == '\0' ? 0 : settings().devices;
   return *count == 0 ? cudaErrorNoDevice : cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
-  *properties = {
-      .name = "emulated GPU", .totalGlobalMem = std::size_t{1} << 30U, .major = 7, .minor = 5};
+  *properties = {.name = "emulated GPU",
+                 .totalGlobalMem = static_cast<std::size_t>(settings().memory),
+                 .major = 7,
+                 .minor = 5};
   return cudaSuccess;
 }
 
-cudaError_t cudaSetDevice(int device) { return device == 0 ? cudaSuccess : cudaErrorInvalidDevice; }
-cudaError_t cudaGetLastError() { return cudaSuccess; }
+cudaError_t cudaSetDevice(int device) {
+  if (device < 0 || device >= settings().devices) return cudaErrorInvalidDevice;
+  selected_device = device;
+  return on_device(device, [&] { gpu().counters.contexts |= 1U << device; });
+}
 
 const char* cudaGetErrorString(cudaError_t error) {
-  return error == cudaErrorNoDevice ? "no CUDA-capable device is detected" : "invalid call";
+  return error == cudaErrorNoDevice           ? "no CUDA-capable device is detected"
+         : error == cudaErrorMemoryAllocation ? "out of memory"
+         : error == cudaErrorIllegalAddress   ? "an illegal memory access was encountered"
+                                              : "invalid call";
+}
+
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  return on_device(selected_device, [&] {
+    *free = std::max(free_bytes(), 0L);
+    *total = settings().memory;
+  });
 }
 
 cudaError_t cudaMalloc(void** memory, std::size_t size) {
-  return locked([&] {
+  *memory = nullptr;
+  const cudaError_t status = on_device(selected_device, [&] {
+    if (static_cast<long>(size) > free_bytes() - settings().memory_taken) {
+      ++gpu().counters.refused_allocations;
+      return;
+    }
     ++gpu().counters.device_allocations;
     *memory = allocate_junk(gpu().device_memory, size);
     ASAN_POISON_MEMORY_REGION(*memory, size);
   });
+  return status == cudaSuccess && *memory == nullptr ? cudaErrorMemoryAllocation : status;
 }
 
 cudaError_t cudaHostAlloc(void** memory, std::size_t size, unsigned /*flags*/) {
-  if (std::getenv("RUSHES_EMULATION_NO_PINNING") != nullptr) return cudaErrorMemoryAllocation;
-  return locked([&] {
+  if (settings().no_pinning) return cudaErrorMemoryAllocation;
+  return on_device(selected_device, [&] {
     ++gpu().counters.pinned_allocations;
     *memory = allocate_junk(gpu().pinned_memory, size);
   });
@@ -164,31 +232,32 @@ cudaError_t cudaFree(void* memory) { return release(gpu().device_memory, memory)
 cudaError_t cudaFreeHost(void* memory) { return release(gpu().pinned_memory, memory); }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-  return locked([&] { *stream = &gpu().streams.emplace_back(); });
+  return on_device(selected_device, [&] {
+    ++gpu().counters.streams;
+    *stream = &gpu().streams.emplace_back(CUstream_st{selected_device});
+  });
 }
 
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  return locked([&] { stream->run_to(stream->end()); });
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  return on_device(stream->device, [&] { stream->run_to(stream->end()); });
 }
-
-cudaError_t cudaStreamDestroy(cudaStream_t stream) { return cudaStreamSynchronize(stream); }
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
-  *event = new CUevent_st;
-  return cudaSuccess;
+  return on_device(selected_device, [&] { *event = new CUevent_st{selected_device}; });
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  expect_device(event->device);
   delete event;
   return cudaSuccess;
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   static const rushes::Stopwatch clock;
-  return locked([&] {
+  return on_device(stream->device, [&] {
     const auto seconds = std::make_shared<double>(-1);
     stream->queued.emplace_back([seconds] { *seconds = clock.seconds(); });
-    *event = {stream, stream->end(), seconds};
+    *event = {event->device, stream, stream->end(), seconds};
   });
 }
 
@@ -201,26 +270,30 @@ cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEve
 }
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
-  return locked([&] {
+  return on_device(event->device, [&] {
+    ++gpu().counters.host_waits;
     if (event->stream != nullptr) event->stream->run_to(event->position);
   });
 }
 
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
-  return locked([&] {
+  return on_device(stream->device, [&] {
     if (event->stream == nullptr) return;
     stream->queued.emplace_back([mark = *event] { mark.stream->run_to(mark.position); });
   });
 }
 
 cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t size, cudaStream_t stream) {
-  return locked([&] { queue_on_device(stream, [=] { std::memset(memory, value, size); }); });
+  return on_device(stream->device,
+                   [&] { queue_on_device(stream, [=] { std::memset(memory, value, size); }); });
 }
 
 cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from,
                               std::size_t from_pitch, std::size_t width, std::size_t height,
                               cudaMemcpyKind kind, cudaStream_t stream) {
   const std::lock_guard lock(gpu().mutex);
+  expect_device(stream->device);
+  if (gpu().broken) return cudaErrorIllegalAddress;
   const bool upload = kind == cudaMemcpyHostToDevice;
   const void* host = upload ? from : to;
   if (width > to_pitch || width > from_pitch || holds(gpu().device_memory, host) ||

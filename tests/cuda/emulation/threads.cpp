@@ -1,9 +1,9 @@
 // Threads are fibers. A warp runs alone until its next block barrier, which is as far apart as
 // real warps can drift.
 
+#include <pmmintrin.h>
+
 #include <boost/context/fiber.hpp>
-#include <cstdio>
-#include <cstdlib>
 #include <deque>
 
 #include "tests/cuda/emulation/emulation.h"
@@ -29,16 +29,10 @@ struct Thread {
   unsigned exchanges = 0;
 };
 
-bool runs_reversed = std::getenv("RUSHES_EMULATION_REVERSED") != nullptr;
 const std::function<void()>* kernel = nullptr;
 Thread* current = nullptr;
 // Two sets, so that a lane that runs on to its next exchange does not spoil this one.
 std::uint32_t offered[2][kWarp];
-
-[[noreturn]] void fail(const char* what) {
-  (void)std::fprintf(stderr, "emulated CUDA: %s\n", what);
-  std::abort();
-}
 
 void yield(State state) {
   Thread& self = *current;
@@ -52,6 +46,9 @@ Thread& thread_at(int index) {
   while (static_cast<int>(threads.size()) <= index) {
     threads.emplace_back().fiber = boost::context::fiber([](boost::context::fiber&& scheduler) {
       current->scheduler = std::move(scheduler);
+      // The kernels are built with --ftz. Each fiber has these flags to itself.
+      _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+      _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON);
       while (kernel != nullptr) {
         (*kernel)();
         yield(State::Finished);
@@ -62,7 +59,7 @@ Thread& thread_at(int index) {
   return threads[index];
 }
 
-int in_order(int i, int count) { return runs_reversed ? count - 1 - i : i; }
+int in_order(int i, int count) { return settings().reversed ? count - 1 - i : i; }
 
 // Returns whether any lane now waits at a barrier.
 bool run_warp(int first, int count) {
@@ -104,8 +101,6 @@ void run_block() {
 }
 
 }  // namespace
-
-void set_reversed(bool reversed) { runs_reversed = reversed; }
 
 int lane() { return current->lane; }
 
