@@ -1,6 +1,6 @@
 """Runs rushes and the equivalent ffmpeg command in turns, and prints Markdown tables.
 
-Usage: compare.py BUILD_FOLDER [--runs N] [cameras|stages|commands|memory|quality ...]
+Usage: compare.py BUILD_FOLDER [--runs N] [--backend cuda] [cameras|stages|commands|memory|quality ...]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from functools import cached_property
 from pathlib import Path
 
 import footage
+from lut_chain import lut_chain
 
 Timer = Callable[[], float]
 
@@ -46,9 +47,9 @@ def run(command: list[str], cores: int, simd: str | None = None) -> Usage:
 
 
 class Bench:
-    def __init__(self, build: Path, work: Path, runs: int) -> None:
+    def __init__(self, build: Path, work: Path, runs: int, backend: str) -> None:
         work.mkdir(parents=True, exist_ok=True)
-        self.build, self.work, self.runs = build, work, runs
+        self.build, self.work, self.runs, self.backend = build, work, runs, backend
         self.rushes = str(build / "rushes")
         self.hd_raw = footage.make_raw(work / "hd.yuv", 1920, 1080, RAW_FRAMES // 6)
         self.hd = footage.raw_input(self.hd_raw, 1920, 1080)
@@ -75,17 +76,9 @@ class Bench:
         rounds = [[timer() for timer in timers] for _ in range(self.runs)]
         return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
-    def lut_chain(self, size: str = "", *, tuned: bool = True) -> list[str]:
-        """Left alone, FFmpeg works in packed RGB. Planar 16-bit RGB gets its assembly code."""
-        into = f"scale={size}in_range=pc:in_color_matrix=bt2020" + (
-            ",format=gbrp16le" if tuned else ""
-        )
-        out = "scale=out_range=tv:out_color_matrix=bt709,format=yuv422p10le"
-        return ["-vf", f"{into},lut3d={self.cube}:interp=tetrahedral,{out}"]
-
     def convert(self, clip: Path, options: str) -> list[str]:
         (self.work / "out.mov").unlink(missing_ok=True)
-        common = ["-q", "--backend", "cpu", "--from", "llog", "-o", str(self.work / "out.mov")]
+        common = ["-q", "--backend", self.backend, "--from", "llog", "-o", f"{self.work}/out.mov"]
         return [self.rushes, "convert", str(clip), *common, *options.split()]
 
     def kernel_times(self, names: str) -> dict[tuple[str, str], float]:
@@ -134,7 +127,7 @@ class Bench:
         rows = {f"`{c['id']}`": f"colour/camera/{c['id']}" for c in listed["cameras"]}
         table(["Colour, HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
         self.beside(
-            [self.raw_stage_timer(self.lut_chain(tuned=t)) for t in (False, True)],
+            [self.raw_stage_timer(lut_chain(self.cube, tuned=t)) for t in (False, True)],
             {**rows, "`llog`, CDL and 33-point LUT": "colour/cdl-lut"},
         )
 
@@ -188,7 +181,7 @@ class Bench:
             )
 
     def command_timers(self, source: Path, profile: str) -> list[Timer]:
-        chain = self.lut_chain("1920:1080:" if "uhd" in source.name else "")
+        chain = lut_chain(self.cube, "1920:1080:" if "uhd" in source.name else "")
         codec = ["-c:v", "prores_aw", "-profile:v", str(PROFILES.index(profile))]
         theirs = [*FFMPEG, "-i", str(source), *chain, *codec, str(self.work / "ffmpeg.mov")]
 
@@ -290,10 +283,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=parts)
     parser.add_argument("--work", type=Path, help="where footage is kept (about 4 GB)")
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--backend", choices=["cpu", "cuda"], default="cpu")
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    bench = Bench(arguments.build, arguments.work or arguments.build / "footage", arguments.runs)
+    work = arguments.work or arguments.build / "footage"
+    bench = Bench(arguments.build, work, arguments.runs, arguments.backend)
     for part in arguments.parts:
         getattr(bench, part)()
 

@@ -11,6 +11,12 @@ constexpr Codec kCameraProRes{"prores-hq", "ProRes 422 HQ",         Codec::Famil
                               3,           Codec::Sampling::Ycc422, 10};
 constexpr Codec kCameraH264{
     "h264", "H.264", Codec::Family::H264, Codec::kCameraProfile, Codec::Sampling::Ycc422, 10};
+constexpr Codec kCameraIntraH264{"h264-intra",
+                                 "intra H.264",
+                                 Codec::Family::H264,
+                                 Codec::kCameraIntraProfile,
+                                 Codec::Sampling::Ycc422,
+                                 10};
 constexpr Codec kCameraHevc{
     "hevc", "HEVC", Codec::Family::Hevc, Codec::kCameraProfile, Codec::Sampling::Ycc420, 10};
 

@@ -23,7 +23,9 @@ constexpr std::size_t kMostFramesInFlight = 1 << 16;
 class LoopingReader {
  public:
   LoopingReader(const Job& job, const Backend& backend)
-      : job_(job), options_(reading_options(job, backend)) {}
+      : job_(job), options_(reading_options(job, backend)) {
+    options_.endless = true;
+  }
 
   SourceFrame next() {
     throw_if_stopped();
@@ -41,26 +43,47 @@ class LoopingReader {
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
-double decoding_seconds_per_frame(const Job& job, const Backend& backend) {
+double decoding_seconds_per_frame(const Job& job) {
   constexpr int kFrames = 8;
+  // More threads would be caught decoding ahead.
+  LoopingReader reader(job, Backend{.threads = 1});
   const Stopwatch clock(Stopwatch::kProcessTime);
-  LoopingReader reader(job, backend);
   for (int i = 0; i < kFrames; ++i) reader.next();
   return clock.seconds() / kFrames;
 }
 
+void add(StageSeconds& sum, const StageSeconds& more, double times = 1) {
+  sum = {sum.decode + times * more.decode, sum.colour + times * more.colour,
+         sum.encode + times * more.encode};
+}
+
+// Returns what `frames` would cost a GPU's stages. Lanes that overlap would count their waits for
+// each other, so a few frames are timed on one.
+StageSeconds time_kernels(const Job& job, Backend backend, int frames) {
+  backend.max_lanes = 1;
+  backend.times_kernels = true;
+  LoopingReader reader(job, backend);
+  int produced = 0;
+  int consumed = 0;
+  StageSeconds stages;
+  convert_frames(
+      job, backend,
+      [&] { return produced++ <= kFewestFrames ? std::optional(reader.next()) : std::nullopt; },
+      [&](const ConvertedFrame& frame) {
+        if (consumed++ > 0) add(stages, frame.seconds, static_cast<double>(frames) / kFewestFrames);
+      });
+  return stages;
+}
+
+// `stages` holds processor time, which a GPU's kernels do not take.
 void share_out(const Job& job, const Backend& backend, StageSeconds stages,
                double processor_seconds, Measurement& result) {
-  // A GPU's kernels take no processor time, though an encoder of libavcodec's still does.
-  const double counted = !backend.gpu ? stages.decode + stages.colour + stages.encode
-                         : job.prores ? 0
-                                      : stages.encode;
-  double rest = std::max(processor_seconds - counted, 0.0);
+  double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
+  if (backend.gpu) stages = time_kernels(job, backend, result.frames);
   const bool encodes_elsewhere = !codes_frames_alone(*job.format.codec);
   if (!job.native_decoder) {
     const double decoding =
-        encodes_elsewhere ? std::min(decoding_seconds_per_frame(job, backend) * result.frames, rest)
-                          : rest;
+        encodes_elsewhere ? std::min(decoding_seconds_per_frame(job) * result.frames, rest) : rest;
     stages.decode += decoding;
     rest -= decoding;
   }
@@ -80,17 +103,17 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
   const bool goes_in_mov = std::ranges::count(format.codec->containers(), Container::Mov) > 0;
   const auto writer = goes_in_mov ? open_movie(format, {}, nowhere) : nullptr;
 
-  // x264 takes some frames in before it gives any back.
-  const int warm_up = backend.workers() + (codes_frames_alone(*format.codec) ? 1 : 8);
+  // x264 takes some frames in before it gives any back, and a decoder's threads give their first
+  // frames all at once.
+  const int warm_up = std::max(backend.workers(), job.native_decoder ? 0 : backend.threads) +
+                      (codes_frames_alone(*format.codec) ? 1 : 8);
   LoopingReader reader(job, backend);
   Queue<double> start_times(kMostFramesInFlight);
   const Stopwatch wall;
-  int produced = 0;
+  std::atomic<bool> enough = false;
   const auto produce = [&]() -> std::optional<SourceFrame> {
-    const double now = wall.seconds();
-    if (now > seconds && produced >= warm_up + kFewestFrames) return std::nullopt;
-    ++produced;
-    start_times.push(now);
+    if (enough) return std::nullopt;
+    start_times.push(wall.seconds());
     return reader.next();
   };
 
@@ -102,15 +125,19 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
   int consumed = 0;
   convert_frames(job, backend, produce, [&](const ConvertedFrame& frame) {
     if (writer && !frame.output.empty()) writer->write_frame(frame.output);
-    stages = {stages.decode + frame.seconds.decode, stages.colour + frame.seconds.colour,
-              stages.encode + frame.seconds.encode};
-    done_at = wall.seconds();
+    add(stages, frame.seconds);
     const double started = *start_times.pop();
-    if (++consumed <= warm_up) {
+    ++consumed;
+    if (enough) return;
+    done_at = wall.seconds();
+    if (consumed <= warm_up) {
       warm_at = done_at;
-    } else {
-      latencies.push_back(done_at - started);
+      return;
     }
+    latencies.push_back(done_at - started);
+    // Workers tend to finish together, so whole rounds are counted, and only while all are busy.
+    const int counted = consumed - warm_up;
+    enough = done_at > seconds && counted >= kFewestFrames && counted % backend.workers() == 0;
   });
 
   std::ranges::sort(latencies);

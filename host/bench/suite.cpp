@@ -24,13 +24,22 @@ struct Case {
 };
 
 // Those with one source stand together, so that it is made once.
-constexpr Case kCases[] = {
-    {&kCameraProRes, 1080, "prores-hq"},         {&kCameraProRes, 1080, "prores-lt"},
-    {&kCameraProRes, 1080, "dnxhr-lb"},          {&kCameraProRes, 1080, "h264"},
-    {&kCameraH264, 1080, "prores-422"},          {&kCameraHevc, 1080, "prores-422"},
-    {&kCameraProRes, 2160, "prores-hq"},         {&kCameraProRes, 2160, "prores-lt", "1080p"},
-    {&kCameraProRes, 2160, "dnxhr-lb", "1080p"}, {&kCameraProRes, 2160, "h264", "1080p"},
-    {&kCameraH264, 2160, "prores-lt", "1080p"},  {&kCameraHevc, 2160, "prores-lt", "1080p"}};
+constexpr Case kCases[] = {{&kCameraProRes, 1080, "prores-hq"},
+                           {&kCameraProRes, 1080, "prores-lt"},
+                           {&kCameraProRes, 1080, "dnxhr-lb"},
+                           {&kCameraProRes, 1080, "h264"},
+                           {&kCameraH264, 1080, "prores-422"},
+                           {&kCameraHevc, 1080, "prores-422"},
+                           {&kCameraProRes, 2160, "prores-hq"},
+                           {&kCameraProRes, 2160, "prores-lt", "1080p"},
+                           {&kCameraProRes, 2160, "dnxhr-lb", "1080p"},
+                           {&kCameraProRes, 2160, "h264", "1080p"},
+                           {&kCameraIntraH264, 2160, "prores-lt", "1080p"},
+                           {&kCameraIntraH264, 2160, "dnxhr-lb", "1080p"},
+                           {&kCameraH264, 2160, "prores-lt", "1080p"},
+                           {&kCameraH264, 2160, "dnxhr-lb", "1080p"},
+                           {&kCameraHevc, 2160, "prores-lt", "1080p"},
+                           {&kCameraHevc, 2160, "dnxhr-lb", "1080p"}};
 
 bool same_source(const Case& a, const Case& b) {
   return a.source == b.source && a.height == b.height;

@@ -30,6 +30,7 @@ struct Codec {
 
   // H.264 or HEVC at a camera's bit rate, which only `rushes bench` makes, as a source.
   static constexpr int kCameraProfile = 1;
+  static constexpr int kCameraIntraProfile = 2;
 
   std::string_view id;
   std::string_view name;

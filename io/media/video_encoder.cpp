@@ -51,14 +51,16 @@ void set_option(AVCodecContext& context, const char* name, const std::string& va
 }
 
 // About 50 Mb/s for HD and 200 for UHD, made as quickly as will still cost a decoder as much.
-void configure_as_camera(AVCodecContext& context) {
+void configure_as_camera(AVCodecContext& context, bool intra) {
   context.bit_rate = context.rc_max_rate = std::int64_t{24} * context.width * context.height;
   context.rc_buffer_size = static_cast<int>(context.bit_rate / 4);
   context.thread_count = 0;
   set_option(context, "preset", "ultrafast");
   if (context.codec_id == AV_CODEC_ID_HEVC)
     return set_option(context, "x265-params", "log-level=none");
-  set_option(context, "x264-params", "cabac=1:deblock=1:8x8dct=1:bframes=2");
+  // XAVC-I and AVC-Intra are CAVLC in eight slices, with no deblocking.
+  set_option(context, "x264-params",
+             intra ? "keyint=1:slices=8:8x8dct=1" : "cabac=1:deblock=1:8x8dct=1:bframes=2");
 }
 
 void configure_codec(AVCodecContext& context, const OutputFormat& format, bool live) {
@@ -83,7 +85,8 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format, bool l
       break;
     case Family::Hevc:
     case Family::H264:
-      if (codec.profile == Codec::kCameraProfile) return configure_as_camera(context);
+      if (codec.profile >= Codec::kCameraProfile)
+        return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
       context.thread_count = kH264Threads;
       context.gop_size = (live ? 1 : 2) * labels_per_second(format.rate);
       context.flags |= interlacing;

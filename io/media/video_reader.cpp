@@ -24,6 +24,7 @@ class VideoReader::State {
       : info_(info),
         input_(open_pictures(info)),
         pool_(options.pool),
+        endless_(options.endless),
         start_seconds_(info.timing.start_seconds) {
     input_->complete_stream_info();
     input_->keep_only(info.video_stream);
@@ -32,7 +33,8 @@ class VideoReader::State {
 
   std::optional<SourceFrame> next() {
     while (std::optional<Timed> timed = ahead_ ? std::exchange(ahead_, std::nullopt) : pull()) {
-      const std::optional<std::int64_t> index = place(*timed);
+      const std::optional<std::int64_t> index = endless_ ? next_index_ : place(*timed);
+      laps_without_frame_ = 0;
       if (!index) continue;
       timed->frame.index = *index;
       timed->frame.after_loss = *index > next_index_ && gaps_are_losses();
@@ -117,9 +119,18 @@ class VideoReader::State {
     return std::nullopt;
   }
 
+  bool start_again() {
+    // A decoder's threads may hold many laps of a short clip.
+    constexpr int kMaxLapsWithoutFrame = 64;
+    if (!endless_ || info_.still || ++laps_without_frame_ > kMaxLapsWithoutFrame) return false;
+    return av_seek_frame(&input_->format(), info_.video_stream, first_pts_, AVSEEK_FLAG_BACKWARD) >=
+           0;
+  }
+
   libav::Unique<AVPacket> read_packet() {
     auto packet = libav::own(av_packet_alloc());
-    if (!input_->read(*packet)) return nullptr;
+    if (!input_->read(*packet) && !(start_again() && input_->read(*packet))) return nullptr;
+    if (first_pts_ == AV_NOPTS_VALUE) first_pts_ = packet->pts;
     if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) return packet;
     ++packets_;
     if ((packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
@@ -168,6 +179,9 @@ class VideoReader::State {
   ClipInfo info_;
   std::unique_ptr<Streams> input_;
   BufferPool pool_;
+  bool endless_;
+  int laps_without_frame_ = 0;
+  std::int64_t first_pts_ = AV_NOPTS_VALUE;
   std::optional<VideoDecoder> decoder_;
   bool drained_ = false;
   std::optional<Timed> ahead_;

@@ -39,6 +39,9 @@ class VideoReader {
     bool decode = true;
     int threads = 1;
     BufferPool pool;
+    // For benchmarks: the clip starts again each time that it ends, with the decoder kept full.
+    // A file that cannot seek still ends.
+    bool endless = false;
   };
 
   VideoReader(const ClipInfo& info, const Options& options);

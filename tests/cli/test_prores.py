@@ -205,5 +205,6 @@ def test_bench_needs_no_files():
     assert "libav" not in result.stderr
     results = json.loads(result.stdout)["results"]
     assert [(r["source"]["height"], r["source"]["codec"]) for r in results] == [
-        (h, c) for h in (1080, 2160) for c in ("prores-hq", "h264", "hevc")
+        *((1080, codec) for codec in ("prores-hq", "h264", "hevc")),
+        *((2160, codec) for codec in ("prores-hq", "h264-intra", "h264", "hevc")),
     ]
