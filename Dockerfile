@@ -1,19 +1,23 @@
 # docs/service.md says how to build and run this.
 ARG BASE=debian:bookworm-slim
+ARG MICROMAMBA=mambaorg/micromamba:2
+
+FROM ${MICROMAMBA} AS micromamba
 
 FROM ${BASE} AS build
 SHELL ["/bin/bash", "-euo", "pipefail", "-c"]
 # 0 leaves out the CUDA back end.
 ARG RUSHES_CUDA=1
-# A certificate file, if a proxy stands before PyPI.
-ARG PIP_CERT
+# A certificate file, if a proxy stands before conda-forge.
+ARG MAMBA_SSL_VERIFY
 WORKDIR /src
 
 # The tools come first, so that a change to the source does not fetch them again.
+COPY --from=micromamba /bin/micromamba /usr/local/bin/
 COPY scripts/setup.sh scripts/
 RUN source scripts/setup.sh && \
-    install_packages "${BUILD_PACKAGES[@]}" dpkg-dev file && \
-    { [[ $RUSHES_CUDA == 0 ]] || find_nvcc; }
+    install_packages "${BUILD_PACKAGES[@]}" ca-certificates dpkg-dev file && \
+    { [[ $RUSHES_CUDA == 0 ]] || conda_nvcc; }
 
 COPY . .
 ARG CMAKE_OPTIONS=""
@@ -25,18 +29,20 @@ RUN source scripts/setup.sh && \
 # The package names the libraries that it needs. The CUDA runtime is linked in, and NVIDIA's
 # container toolkit brings the driver.
 FROM ${BASE}
-RUN --mount=type=bind,from=build,source=/package,target=/package \
-    apt-get update -qq && \
+COPY --from=build /package/rushes_*.deb /package/
+RUN apt-get update -qq && \
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
       /package/rushes_*.deb ca-certificates >/dev/null && \
-    apt-get clean && rm -rf /var/lib/apt/lists/* && \
+    apt-get clean && rm -rf /package /var/lib/apt/lists/* && \
     useradd --uid 10001 --user-group --home-dir /var/lib/rushes rushes && \
     install -d -o rushes -g rushes /ingest /dailies && \
     install -d -m 1777 /var/lib/rushes
 COPY deploy/healthcheck /usr/local/bin/rushes-healthcheck
 
 # Jobs are kept in /var/lib/rushes. Any user may write there, as a share often decides which to run as.
+# GKE mounts the driver in /usr/local/nvidia, and tells the loader nothing.
 ENV XDG_STATE_HOME=/var/lib \
+    LD_LIBRARY_PATH=/usr/local/nvidia/lib64 \
     NVIDIA_DRIVER_CAPABILITIES=compute,utility
 USER 10001:10001
 WORKDIR /dailies

@@ -7,7 +7,14 @@ if(RUSHES_CUDA AND RUSHES_NVCC)
   execute_process(COMMAND ${RUSHES_NVCC} --version OUTPUT_VARIABLE banner)
   # 12.8 is the first that knows sm_120.
   if(banner MATCHES "release ([0-9.]+)" AND CMAKE_MATCH_1 VERSION_GREATER_EQUAL 12.8)
-    set(RUSHES_HAS_CUDA ON)
+    # A toolkit that is older than the machine's glibc or g++ compiles nothing.
+    execute_process(COMMAND ${RUSHES_NVCC} -std=c++20 -x cu -c /dev/null -o /dev/null
+                    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_VARIABLE complaint)
+    if(failed)
+      message(WARNING "${RUSHES_NVCC} cannot compile here, so rushes will run on the CPU only:\n${complaint}")
+    else()
+      set(RUSHES_HAS_CUDA ON)
+    endif()
   endif()
 endif()
 
@@ -24,5 +31,5 @@ if(RUSHES_HAS_CUDA)
   find_package(CUDAToolkit REQUIRED)
   message(STATUS "Back ends: cpu, cuda ${CUDAToolkit_VERSION}")
 else()
-  message(STATUS "Back ends: cpu (CUDA is off, or there is no nvcc 12.8 or later)")
+  message(STATUS "Back ends: cpu (CUDA is off, or there is no working nvcc 12.8 or later)")
 endif()

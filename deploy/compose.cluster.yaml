@@ -50,8 +50,10 @@ services:
       disable: true
     deploy:
       replicas: ${WORKERS:-2}
-    # With NVIDIA's container toolkit:
-    # gpus: all
+      # With NVIDIA's container toolkit:
+      # resources:
+      #   reservations:
+      #     devices: [{driver: nvidia, count: all, capabilities: [gpu]}]
 
 volumes:
   broker:

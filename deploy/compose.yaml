@@ -23,7 +23,10 @@ services:
     stop_grace_period: 30s
     restart: unless-stopped
     # With NVIDIA's container toolkit:
-    # gpus: all
+    # deploy:
+    #   resources:
+    #     reservations:
+    #       devices: [{driver: nvidia, count: all, capabilities: [gpu]}]
 
 volumes:
   state:

@@ -1,9 +1,11 @@
 # shellcheck shell=bash
-# What scripts/run, scripts/test and scripts/lint share: getting packages, and building.
+# What the scripts share: getting packages, and building.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=${RUSHES_BUILD:-$ROOT/build}
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/rushes
+# Lets another clone or build folder reuse earlier compilations.
+export CCACHE_BASEDIR=$ROOT CCACHE_NOHASHDIR=1
 
 BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config ccache
@@ -72,23 +74,85 @@ python_environment() {
   echo "$folder"
 }
 
-# Prints the path of an nvcc that can build the kernels, taking NVIDIA's wheels if there is none.
-find_nvcc() {
-  local nvcc release environment toolkit
-  for nvcc in "$(command -v nvcc)" /usr/local/cuda/bin/nvcc; do
-    [[ -x $nvcc ]] || continue
-    release=$("$nvcc" --version | sed -n 's/.*release \([0-9.]*\).*/\1/p')
-    if printf '%s\n' 12.8 "$release" | sort -C -V; then
-      echo "$nvcc"
-      return
+# The same for packages from conda-forge, which needs micromamba.
+conda_environment() {
+  local folder=$CACHE/$1
+  shift
+  if [[ $(cat "$folder/installed" 2>/dev/null) != "$*" ]]; then
+    if ! command -v micromamba >/dev/null; then
+      say "Install micromamba to get these from conda-forge: $*"
+      return 1
     fi
-  done
-  environment=$(python_environment cuda 'cuda-toolkit[nvcc,cudart,crt,nvvm,cccl]==13.0.*') || return
+    say "Installing $* from conda-forge"
+    rm -rf "$folder"
+    micromamba create -q -y -p "$folder" --override-channels -c conda-forge "$@" >&2 || return
+    echo "$*" >"$folder/installed"
+  fi
+  echo "$folder"
+}
+
+# debian_archive KIND COMPONENT ARGS... runs apt-get on a part of Debian's archive that the machine
+# may not list, such as `deb-src main`, and leaves the machine's own lists alone.
+debian_archive() {
+  local lists=$CACHE/apt-$1-$2
+  mkdir -p "$lists"/{lists/partial,cache}
+  apt-get indextargets --format "$1 \$(REPO_URI) \$(RELEASE) $2" 'Origin: Debian' \
+    'Identifier: Packages' | sort -u >"$lists/sources.list"
+  local apt=(apt-get -qq -o "Dir::Etc::SourceList=$lists/sources.list" -o Dir::Etc::SourceParts=-
+    -o "Dir::State::Lists=$lists/lists" -o "Dir::Cache=$lists/cache" -o APT::Sandbox::User=root)
+  "${apt[@]}" update >&2 && "${apt[@]}" "${@:3}" >&2
+}
+
+# Unpacks the libcuda that Debian ships, without installing it, and prints its folder. It starts
+# with no card, so the tests can meet a real driver.
+debians_libcuda() (
+  local folder=$CACHE/libcuda
+  if [[ ! -e $folder/libcuda.so.1 ]]; then
+    rm -rf "$folder" && mkdir -p "$folder" && cd "$folder" &&
+      debian_archive deb non-free download libcuda1 && dpkg-deb -x libcuda1_*.deb unpacked &&
+      cp -L "$(find unpacked -name libcuda.so.1 -print -quit)" . && rm -r unpacked ./*.deb || return
+  fi
+  echo "$folder"
+)
+
+# Each of these prints the path of an nvcc, or fails.
+machines_nvcc() { command -v nvcc || command -v /usr/local/cuda/bin/nvcc; }
+
+conda_nvcc() {
+  local toolkit
+  toolkit=$(conda_environment cuda-12 cuda-version=12.9 cuda-nvcc-tools cuda-nvcc-dev_linux-64 \
+    cuda-nvvm-impl cuda-cudart-dev cuda-cudart-static) || return
+  echo "$toolkit/bin/nvcc"
+}
+
+pypi_nvcc() {
+  local environment toolkit
+  environment=$(python_environment cuda 'cuda-toolkit[nvcc,cudart,crt,nvvm,cccl]==13.*') || return
   toolkit=$(echo "$environment"/lib/python*/site-packages/nvidia/cu13)
   # nvcc and CMake expect the layout of NVIDIA's installer.
   ln -sfn lib "$toolkit/lib64"
   ln -sf libcudart.so.13 "$toolkit/lib/libcudart.so"
   echo "$toolkit/bin/nvcc"
+}
+
+# Prints the path of an nvcc that can build the kernels. CUDA 12.8 and 12.9 come first, since they
+# work with drivers from 525 and with the newest cards, while CUDA 13 needs driver 580. A toolkit
+# that is older than the machine's glibc may compile nothing, so each is tried.
+find_nvcc() {
+  local choice nvcc
+  for choice in 'machines_nvcc 12.[89]' 'conda_nvcc 12.9' 'machines_nvcc 1[3-9]' 'pypi_nvcc 13'; do
+    nvcc=$(${choice% *}) || continue
+    [[ $("$nvcc" --version) == *"release "${choice#* }* ]] || continue
+    if ! "$nvcc" -std=c++20 -x cu -c /dev/null -o /dev/null &>/dev/null; then
+      say "$nvcc cannot compile with this machine's compiler and glibc."
+      continue
+    fi
+    [[ $choice == *" 12"* ]] ||
+      say "Building with CUDA 13, which needs driver 580. The bundle works with older drivers."
+    echo "$nvcc"
+    return
+  done
+  return 1
 }
 
 # Configures $BUILD with the given CMake options.
@@ -99,10 +163,14 @@ configure() {
     options+=(-DRUSHES_CUDA=OFF)
   elif nvcc=$(find_nvcc); then
     options+=(-DRUSHES_CUDA=ON "-DRUSHES_NVCC=$nvcc")
+    # CMake keeps to the first compiler that it was given.
+    if grep -s '^RUSHES_NVCC:' "$BUILD/CMakeCache.txt" | grep -qvF "=$nvcc"; then
+      rm -r "$BUILD"/{CMakeCache.txt,CMakeFiles}
+    fi
   elif [[ -n ${CI:-} ]]; then
     return 1
   else
-    say "The CUDA compiler could not be installed, so rushes will run on the CPU only."
+    say "No CUDA compiler works here, so rushes will run on the CPU only."
     options+=(-DRUSHES_CUDA=OFF)
   fi
   if command -v ccache >/dev/null; then

@@ -20,7 +20,7 @@ rushes_library(service
           http/access.cpp http/api.cpp http/metrics.cpp http/requests.cpp http/server.cpp
           http/views.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
           queue/database.cpp queue/job_queue.cpp queue/planning.cpp queue/roster.cpp queue/store.cpp
-          run/child.cpp run/outcome.cpp run/runner.cpp run/sandbox.cpp run/slots.cpp
+          run/child.cpp run/hardware.cpp run/outcome.cpp run/runner.cpp run/sandbox.cpp run/slots.cpp
           watch/completeness.cpp watch/scan.cpp watch/watcher.cpp
   USES intake
   PRIVATE Boost::headers CURL::libcurl OpenSSL::Crypto SQLite::SQLite3 ${RUSHES_NATS})

@@ -4,6 +4,7 @@
 #include <openssl/crypto.h>
 #include <openssl/hmac.h>
 #include <openssl/sha.h>
+#include <unistd.h>
 
 #include <array>
 
@@ -38,6 +39,14 @@ std::string hmac_sha256(std::string_view key, std::string_view bytes) {
 bool same_secret(std::string_view a, std::string_view b) {
   const std::string first = sha256(a);
   return CRYPTO_memcmp(first.data(), sha256(b).data(), first.size()) == 0;
+}
+
+std::string system_authorities() {
+  for (const char* path : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt",
+                           "/etc/ssl/ca-bundle.pem"}) {
+    if (access(path, R_OK) == 0) return path;
+  }
+  return "";
 }
 
 }  // namespace rushes::service

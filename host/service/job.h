@@ -146,6 +146,8 @@ struct WorkerStatus {
   std::int64_t gpus = 0;
   bool draining = false;
   std::vector<Activity> activities;
+  // What it converts on, in words. Empty if it has no slots.
+  std::string backend;
 };
 
 }  // namespace rushes::service

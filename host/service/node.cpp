@@ -41,13 +41,6 @@ RunnerSettings runner_settings(const Settings& settings, const std::string& scra
   return runner;
 }
 
-SlotSettings slot_settings(const Settings& settings) {
-  SlotSettings slots = settings.slots;
-  slots.find_gpus = value_of(settings.values, "device").empty() &&
-                    !same_id(value_of(settings.values, "backend"), "cpu");
-  return slots;
-}
-
 void check(const Settings& settings, const Confinement& confinement) {
   if (!settings.listen.is_loopback && settings.token.empty()) {
     throw UsageError(fmt::format("listening on {} would let anyone on the network run jobs",
@@ -205,7 +198,7 @@ class Node {
   std::optional<Webhook> webhook_;
   std::optional<Dispatcher> dispatcher_;
   Slots slots_{runner_,
-               slot_settings(settings_),
+               settings_.slots,
                {[this](const std::string& holder) { return queue_.claim_next(holder); },
                 [this](const Outcome& outcome) {
                   queue_.report(outcome);
@@ -225,7 +218,7 @@ void run_node(const Settings& settings) {
 void run_worker(const Settings& settings) {
   const Confinement confinement = confinement_for(settings);
   const Runner runner(confinement, runner_settings(settings, fs::temp_directory_path()));
-  work(settings.broker, runner, slot_settings(settings));
+  work(settings.broker, runner, settings.slots);
 }
 
 }  // namespace rushes::service

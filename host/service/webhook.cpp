@@ -75,6 +75,8 @@ std::string Webhook::post(const Notice& notice) {
   const std::unique_ptr<CURL, void (*)(CURL*)> owner(curl_easy_init(), curl_easy_cleanup);
   CURL* call = owner.get();
   curl_easy_setopt(call, CURLOPT_URL, settings_.url.c_str());
+  if (const std::string trusted = system_authorities(); !trusted.empty())
+    curl_easy_setopt(call, CURLOPT_CAINFO, trusted.c_str());
   curl_easy_setopt(call, CURLOPT_USERAGENT, "rushes");
   curl_easy_setopt(call, CURLOPT_HTTPHEADER, headers.get());
   curl_easy_setopt(call, CURLOPT_POSTFIELDS, notice.body.c_str());

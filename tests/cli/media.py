@@ -10,6 +10,7 @@ import numpy as np
 
 BUILD = Path(os.environ.get("RUSHES_BUILD", Path(__file__).parents[2] / "build"))
 RUSHES = BUILD / "rushes"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "rushes")
 SANITIZED = bool(os.environ.get("RUSHES_SANITIZE"))
 
 

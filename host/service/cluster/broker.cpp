@@ -8,6 +8,7 @@
 
 #include "host/base/file.h"
 #include "host/base/log.h"
+#include "host/service/crypto.h"
 #include "host/service/job.h"
 #include "host/service/loop.h"
 
@@ -19,7 +20,6 @@ constexpr int kReplyMs = 3000;
 constexpr double kReconnectSeconds = 0.25;
 constexpr std::int64_t kSecondNs = 1'000'000'000;
 constexpr const char* kConsumer = "rushes";
-constexpr const char* kSystemAuthorities = "/etc/ssl/certs/ca-certificates.crt";
 
 template <class Object>
 using Owned = std::unique_ptr<Object, void (*)(Object*)>;
@@ -60,8 +60,9 @@ void secure(natsOptions* options, const BrokerSettings& settings) {
     require(natsOptions_SetSecure(options, true), "use TLS");
   else
     return;
-  const std::string authorities = settings.ca_file.empty() ? kSystemAuthorities : settings.ca_file;
-  if (!settings.ca_file.empty() || std::filesystem::exists(authorities))
+  const std::string authorities =
+      settings.ca_file.empty() ? system_authorities() : settings.ca_file;
+  if (!authorities.empty())
     require(natsOptions_LoadCATrustedCertificates(options, authorities.c_str()),
             "use " + authorities);
   if (!settings.certificate_file.empty()) {

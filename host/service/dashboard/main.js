@@ -13,8 +13,7 @@ let lastStatus = '';
 function nodeView(node) {
   const fps = node.tasks.reduce((/** @type {number} */ sum, /** @type {any} */ task) => sum + task.fps, 0);
   const load = node.slots > 0 ?
-    joined(`${node.tasks.length} of ${counted(node.slots, 'slot')} busy`,
-        node.gpus > 0 ? counted(node.gpus, 'GPU') : 'CPU', fps > 0 && `${Math.round(fps)} fps`) :
+    joined(`${node.tasks.length} of ${counted(node.slots, 'slot')} busy`, node.backend, fps > 0 && `${Math.round(fps)} fps`) :
     'Keeps the queue';
   return make('li', {},
       make('div', {className: 'line'}, make('strong', {}, node.name), badge(node.state)),

@@ -168,6 +168,7 @@ std::string Views::status(const NodeState& state) const {
                                                                  : "up"},
                                {"slots", entry.status.slots},
                                {"gpus", entry.status.gpus},
+                               {"backend", text_or_null(entry.status.backend)},
                                {"tasks", tasks}});
   }
   for (const Holdup& holdup : state.holdups) {

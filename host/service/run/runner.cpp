@@ -5,11 +5,10 @@
 
 #include <cstdlib>
 #include <filesystem>
-#include <sstream>
 
-#include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/base/publish.h"
+#include "host/base/text.h"
 #include "host/service/run/outcome.h"
 #include "host/service/run/sandbox.h"
 
@@ -42,44 +41,39 @@ Runner::Runner(const Confinement& confinement, RunnerSettings settings)
     settings_.sandbox = false;
   }
 
-  // The libraries may lie anywhere, and the loader knows where.
-  std::istringstream listing(
-      run_child({{settings_.program}, {"LD_TRACE_LOADED_OBJECTS=1"}}).output);
-  for (std::string word; listing >> word;) {
-    if (word.starts_with('/')) readable_.push_back(fs::path(word).parent_path());
-  }
+  const Libraries libraries = find_libraries(settings_.program);
+  for (const Strings* paths : {&libraries.folders, &libraries.driver_files})
+    readable_.insert(readable_.end(), paths->begin(), paths->end());
+  has_driver_ = !libraries.driver_files.empty() || std::getenv("CUDA_VISIBLE_DEVICES") != nullptr;
 }
 
-std::vector<int> Runner::find_gpus() const {
-  std::vector<int> gpus;
-  const bool has_driver = fs::exists("/dev/nvidiactl") || fs::exists("/dev/dxg") ||
-                          std::getenv("CUDA_VISIBLE_DEVICES") != nullptr;
-  if (!has_driver) return gpus;
-  // Confined, since that is how the GPUs will have to work.
-  const ChildResult result = run_confined({{settings_.program, "doctor", "--json"}}, {});
-  Json findings = Json::parse(result.output, nullptr, false);
-  if (!findings.is_object()) findings = Json::object();
-  int number = 0;
-  for (Json& device : findings["cuda"]["devices"]) {
-    const auto passed = [](const Json& test) { return test.value("passed", false); };
-    if (std::all_of(device["self_test"].begin(), device["self_test"].end(), passed)) {
-      gpus.push_back(number);
-    } else {
-      log::warning(fmt::format("GPU {} failed its self-test. Run `rushes doctor`.", number));
-    }
-    ++number;
-  }
-  if (gpus.empty()) {
-    log::warning(
-        "no GPU can be used, so conversions run on the CPU. If `rushes doctor` finds one, "
-        "try --no-sandbox.");
-  }
-  return gpus;
+Hardware Runner::start_hardware() const {
+  const Hardware hardware = same_id(value_of(settings_.machine, "backend"), "cpu") ? Hardware()
+                            : has_driver_
+                                ? test_gpus()
+                                : Hardware{{}, "CPU, because no NVIDIA driver is installed"};
+  log::info("Conversions run on: " + hardware.description);
+  return hardware;
+}
+
+Hardware Runner::test_gpus() const {
+  const std::string device = value_of(settings_.machine, "device");
+  const auto only = device.empty() ? std::nullopt : std::optional(std::stoi(device));
+  const ChildCall doctor{{settings_.program, "doctor", "--json"}};
+  // After a reboot the driver loads its kernel module through a setuid helper, which the sandbox
+  // forbids. This first call opens no media, so it can go without.
+  Hardware free = hardware_in(run_child(doctor).output, only);
+  if (free.gpus.empty() || !settings_.sandbox) return free;
+  Hardware confined = hardware_in(run_confined(doctor, {}).output, only);
+  if (confined.gpus.size() < free.gpus.size())
+    log::warning("a GPU works only outside the sandbox. Give --no-sandbox to use it.");
+  return confined;
 }
 
 Strings Runner::arguments_for(const Task& task, int gpu, const std::string& thumbnails) const {
   OptionValues values = settings_.machine;
-  if (gpu >= 0) values.emplace_back("device", std::to_string(gpu));
+  if (gpu >= 0 && value_of(values, "device").empty())
+    values.emplace_back("device", std::to_string(gpu));
   values.insert(values.end(), task.settings.begin(), task.settings.end());
   values.emplace_back("progress-fd", std::to_string(kProgressDescriptor));
   for (const std::string& source : task.only) values.emplace_back("only", source);

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "host/service/confinement.h"
-#include "host/service/run/child.h"
+#include "host/service/run/hardware.h"
 
 namespace rushes::service {
 
@@ -24,20 +24,22 @@ class Runner {
   // Throws an Error if the output folder cannot be made.
   Runner(const Confinement& confinement, RunnerSettings settings);
 
-  // The numbers of the GPUs that pass their self-test.
-  std::vector<int> find_gpus() const;
+  // Starts NVIDIA's driver if there is one, tests its GPUs, and logs what conversions will run on.
+  Hardware start_hardware() const;
 
   // `gpu` is negative to leave the choice to the conversion.
   Outcome run(const Task& task, int gpu, const std::function<void(const Activity&)>& on_progress,
               const std::function<bool()>& should_stop) const;
 
  private:
+  Hardware test_gpus() const;
   Strings arguments_for(const Task& task, int gpu, const std::string& thumbnails) const;
   ChildResult run_confined(ChildCall call, const Strings& writable) const;
 
   const Confinement& confinement_;
   RunnerSettings settings_;
   Strings readable_;
+  bool has_driver_ = false;
 };
 
 }  // namespace rushes::service

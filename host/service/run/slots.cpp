@@ -29,8 +29,8 @@ Slots::Slots(const Runner& runner, const SlotSettings& settings, Source source)
     : runner_(runner),
       source_(std::move(source)),
       name_(fmt::format("{}-{:04x}", settings.name, std::random_device()() & 0xffffU)),
-      gpus_(settings.find_gpus && settings.count != 0 ? runner.find_gpus() : std::vector<int>()),
-      count_(settings.count.value_or(std::max<int>(1, static_cast<int>(gpus_.size())))),
+      hardware_(settings.count != 0 ? runner.start_hardware() : Hardware{{}, ""}),
+      count_(settings.count.value_or(std::max<int>(1, static_cast<int>(hardware_.gpus.size())))),
       drain_seconds_(settings.drain_seconds) {}
 
 Slots::~Slots() {
@@ -52,8 +52,9 @@ void Slots::wake() {
 }
 
 WorkerStatus Slots::status() const {
-  WorkerStatus status{name_, count_, std::ssize(gpus_), draining_};
   const std::lock_guard lock(mutex_);
+  WorkerStatus status{name_,     count_, std::ssize(hardware_.gpus),
+                      draining_, {},     hardware_.description};
   for (const Running& each : running_) status.activities.push_back(each.activity);
   return status;
 }
@@ -118,12 +119,13 @@ bool Slots::report(const Outcome& outcome) const {
 }
 
 int Slots::least_busy_gpu() {
-  if (gpus_.empty()) return -1;
+  std::vector<int>& gpus = hardware_.gpus;
+  if (gpus.empty()) return -1;
   const auto chosen = std::ranges::min_element(
-      gpus_, {}, [this](int gpu) { return std::ranges::count(running_, gpu, &Running::gpu); });
+      gpus, {}, [this](int gpu) { return std::ranges::count(running_, gpu, &Running::gpu); });
   // It goes to the back, so that equals take turns, and a retry gets another.
-  std::rotate(chosen, chosen + 1, gpus_.end());
-  return gpus_.back();
+  std::rotate(chosen, chosen + 1, gpus.end());
+  return gpus.back();
 }
 
 }  // namespace rushes::service

@@ -15,7 +15,6 @@ struct SlotSettings {
   std::optional<int> count;
   // How long running tasks may go on after SIGTERM.
   double drain_seconds = 5;
-  bool find_gpus = true;
 };
 
 // The tasks that this process is running, each on the least busy GPU. Thread-safe.
@@ -59,7 +58,7 @@ class Slots {
   const Runner& runner_;
   Source source_;
   std::string name_;
-  std::vector<int> gpus_;
+  Hardware hardware_;
   int count_;
   double drain_seconds_;
   std::atomic<bool> draining_ = false;
