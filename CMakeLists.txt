@@ -6,6 +6,7 @@ project(rushes VERSION 1.0.0 LANGUAGES CXX
 option(RUSHES_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(RUSHES_TESTS "Build the tests and benchmarks" OFF)
 option(RUSHES_FUZZ "Link the fuzz targets with libFuzzer; see scripts/fuzz" OFF)
+option(RUSHES_BUNDLE "Link for scripts/bundle, on Debian 12" OFF)
 option(RUSHES_WERROR "Treat warnings as errors" OFF)
 option(RUSHES_UNITY "Compile each folder's sources together, which is much quicker" ON)
 set(RUSHES_SANITIZE "" CACHE STRING "What to give to -fsanitize; see scripts/sanitize")

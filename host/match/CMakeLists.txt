@@ -7,6 +7,15 @@ foreach(library opencv_calib3d opencv_features2d opencv_imgproc opencv_core cere
   find_library(${library}_LIBRARY ${library} REQUIRED)
   list(APPEND libraries ${${library}_LIBRARY})
 endforeach()
+if(RUSHES_BUNDLE)
+  # Most of these is never called, and as shared libraries they would add 5 MB to the download.
+  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE})
+  set(archives opencv_calib3d opencv_features2d opencv_flann opencv_imgproc opencv_core ceres spqr
+               cholmod cxsparse amd camd colamd ccolamd suitesparseconfig)
+  list(TRANSFORM archives REPLACE ".+" "${folder}/lib\\0.a")
+  set(libraries -Wl,--gc-sections ${archives} ${folder}/lapack/liblapack.a ${folder}/blas/libblas.a
+                -l:libgfortran.a -l:libquadmath.a glog -l:libmetis.so.5 tbb gomp z -l:libGL.so.1)
+endif()
 
 rushes_library(match
   SOURCES alignment.cpp blocks.cpp chart.cpp chart_finder.cpp estimate.cpp fit.cpp gather.cpp
@@ -15,3 +24,4 @@ rushes_library(match
   USES colour
   PRIVATE Eigen3::Eigen ${libraries})
 target_include_directories(rushes_match SYSTEM PRIVATE ${OPENCV_HEADERS} ${CERES_HEADERS})
+target_compile_options(rushes_match PRIVATE -include ${PROJECT_SOURCE_DIR}/cmake/old_glibc.h)

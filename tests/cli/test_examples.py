@@ -27,6 +27,7 @@ LEFT = {
     r"rushes bench( --|$)": "it times UHD footage for most of a minute",
     r"rushes (convert|probe|lut|match|serve|worker)$": "it only names the command",
     r"scripts/(run|test)": "it installs packages, and builds and runs these tests",
+    r"scripts/gpu-check": "it builds FFmpeg; test_gpu_check.py runs some of its steps",
     r"sudo ": "it changes the machine; test_packaging.py installs into a folder",
     r"docker |kubectl ": "it needs a container runtime or a cluster",
     r"export ": "it only sets up the commands after it",

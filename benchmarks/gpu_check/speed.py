@@ -1,0 +1,173 @@
+"""Times whole commands on both back ends, and FFmpeg beside them."""
+
+from __future__ import annotations
+
+import json
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lut_chain import lut_chain
+
+from .check import Check, Ended, FailedError, SkippedError, require
+from .footage import Footage
+
+TO_HQ = "--codec prores-hq"
+TO_LT = "--codec prores-lt --size {}"
+TO_DNX = "--codec dnxhr-lb --size {}"
+COMMANDS = [
+    ("prores-hd-long", TO_HQ),
+    ("prores-uhd-long", TO_HQ),
+    ("many", TO_HQ),
+    ("one-hd", TO_HQ),
+    ("h264-intra-uhd-long", TO_LT),
+    ("h264-422-uhd-long", TO_DNX),
+    ("hevc-uhd-long", TO_LT),
+]
+RUNS = 3
+
+
+@dataclass
+class Timing:
+    clip: str
+    options: str
+    backend: str
+    side: str
+    frames: int = 0
+    runs: list[Ended] = field(default_factory=list)
+    device_mib: int = 0
+    fault: Exception | None = None
+
+
+def hd_size(footage: Footage) -> str:
+    return "{}x{}".format(*footage.scale.hd)
+
+
+def time_once(check: Check, footage: Footage, timing: Timing, memory_log: Path) -> None:
+    seen = len(memory_log.read_text())
+    with check.converted(footage[timing.clip], timing.backend, timing.options) as daily:
+        timing.frames = sum(clip["frames"] for clip in daily.clips)
+        timing.runs.append(daily.ended)
+    used = [int(word) for word in memory_log.read_text()[seen:].split() if word.isdigit()]
+    timing.device_mib = max([timing.device_mib, *used])
+
+
+def whole_commands(check: Check, footage: Footage) -> None:
+    """Every command runs once before any runs again, so that a slow machine reports them all."""
+    timings = [
+        Timing(clip, options.format(hd_size(footage)), backend, side)
+        for clip, options in COMMANDS
+        for side, backend in (("gpu", check.gpu), ("cpu", "cpu"))
+    ]
+    watch = "nvidia-smi -i 0 --query-gpu=memory.used --format=csv,noheader,nounits -lms 200"
+    with check.beside(["bash", "-c", watch]) as memory_log:
+        for timing in timings * RUNS:
+            if timing.fault or (
+                timing.runs and timing.runs[0].seconds * 1.5 > check.seconds_left()
+            ):
+                continue
+            try:
+                time_once(check, footage, timing, memory_log)
+            except (FailedError, SkippedError) as fault:
+                timing.fault = fault
+    for timing in timings:
+        with check.row(f"{timing.clip} to {timing.options.split()[1]}, {timing.side}") as figures:
+            if timing.fault:
+                raise timing.fault
+            seconds = statistics.median(run.seconds for run in timing.runs)
+            figures |= {"fps": round(timing.frames / seconds, 1), "seconds": round(seconds, 2)}
+            figures["runs"] = len(timing.runs)
+            figures["processor_seconds"] = round(timing.runs[0].processor_seconds, 1)
+            figures["host_mb"] = round(max(run.megabytes for run in timing.runs))
+            if timing.side == "gpu":
+                figures["device_mib"] = timing.device_mib
+
+
+def bench(check: Check, clip: Path, *options: str, **environment: str) -> dict[str, object]:
+    call = ["--json", "--from", "llog", *TO_HQ.split(), "--backend", check.gpu, "--seconds", "2"]
+    printed = check.run(check.rushes, "bench", clip, *call, *options, environment=environment)
+    (result,) = json.loads(printed.output)["results"]
+    return {"fps": result["fps"], **result["shares"], "ms": result["latency_ms"]["median"]}
+
+
+def without_disk(check: Check, footage: Footage) -> None:
+    for name in ("prores-hd", "prores-uhd"):
+        with check.row(f"{name} to prores-hq") as figures:
+            figures |= bench(check, footage[name])
+
+
+def lanes(check: Check, footage: Footage) -> None:
+    for count, queues in ((4, 8), (8, 8), (16, 8), (16, 32)):
+        with check.row(f"{count} lanes, {queues} queues") as figures:
+            connections = {"CUDA_DEVICE_MAX_CONNECTIONS": str(queues)}
+            figures |= bench(check, footage["prores-hd"], "--threads", str(count), **connections)
+
+
+def beside_ffmpeg(check: Check, footage: Footage) -> None:
+    cube = check.work / "llog.cube"
+    check.run(check.rushes, "lut", "-q", "--from", "llog", "-o", cube)
+    shrink = "{}:{}:".format(*footage.scale.hd)
+    for name, laps, size, profile, codec in [
+        ("prores-hd", 10, "", 3, "prores-hq"),
+        ("prores-uhd", 3, "", 3, "prores-hq"),
+        ("h264-intra-uhd", 5, shrink, 1, "prores-lt"),
+        ("hevc-uhd", 5, shrink, 1, "prores-lt"),
+    ]:
+        label = f"{name}-long to {codec}"
+        with check.row(label) as figures:
+            frames = footage.scale.frames * min(laps, footage.laps(name))
+            chain = [*lut_chain(cube, size), "-c:v", "prores_aw", "-profile:v", str(profile)]
+            ended = check.ffmpeg("-i", footage[f"{name}-long"], "-frames", frames, *chain, "ff.mov")
+            figures["fps"] = round(frames / ended.seconds, 1)
+            for row in check.rows:
+                if row.name.startswith(f"{label}, ") and "fps" in row.figures:
+                    figures[f"{row.name[-3:]}_times"] = round(
+                        row.figures["fps"] / figures["fps"], 1
+                    )
+
+
+def hwaccel(check: Check) -> list[str]:
+    if not check.stand_in and not any(row.figures.get("nvcuvid") for row in check.rows):
+        raise SkippedError("there is no libnvcuvid")
+    return ["-hwaccel", "none" if check.stand_in else "cuda"]
+
+
+def decode_to_nowhere(check: Check, clip: Path) -> None:
+    on_card = [] if check.stand_in else ["-hwaccel_output_format", "cuda"]
+    ended = check.ffmpeg("-v", "verbose", *hwaccel(check), *on_card, "-i", clip, "-f", "null", "-")
+    require(check.stand_in or "pixfmt:cuda" in ended.messages, "FFmpeg decoded it in software")
+
+
+def nvdec_speed(check: Check, footage: Footage) -> None:
+    for name in ("hevc-uhd", "h264-uhd"):
+        for count in (1, 7):
+            with (
+                check.row(f"{name}, {count} at once") as figures,
+                ThreadPoolExecutor(count) as pool,
+            ):
+                began = time.perf_counter()
+                list(
+                    pool.map(decode_to_nowhere, [check] * count, [footage[f"{name}-long"]] * count)
+                )
+                frames = count * footage.scale.frames * footage.laps(name)
+                figures["fps"] = round(frames / (time.perf_counter() - began), 1)
+
+
+def nvdec_pictures(check: Check, footage: Footage) -> None:
+    formats = {"h264-hd": "yuv420p", "hevc-uhd": "yuv420p10le", "h264-422-uhd": "yuv422p10le"}
+    for name in [*formats, "h264-hd-damaged", "hevc-uhd-damaged"]:
+        with check.row(name) as figures:
+            hashing = ["-pix_fmt", formats[name.removesuffix("-damaged")], "-f", "framemd5", "-"]
+            hard, soft = (
+                check.ffmpeg("-v", "level+verbose", *how, "-i", footage[name], *hashing)
+                for how in (hwaccel(check), [])
+            )
+            figures["on_card"] = any(
+                f"pixfmt:{f}" in hard.messages for f in ("nv12", "p010", "p210")
+            )
+            figures["same"] = hard.output == soft.output
+            figures["card_errors"] = hard.messages.count("[error]")
+            figures["software_errors"] = soft.messages.count("[error]")
+            require(figures["same"] or "damaged" in name, "the card's pictures differ")
