@@ -1,6 +1,7 @@
 """Runs rushes and the equivalent ffmpeg command in turns, and prints Markdown tables.
 
-Usage: compare.py BUILD_FOLDER [--runs N] [--backend cuda] [cameras|stages|commands|memory|quality ...]
+Usage: compare.py BUILD_FOLDER [--runs N] [--backend cuda] [TABLE ...]
+The tables are cameras, stages, commands, memory and quality.
 """
 
 import argparse

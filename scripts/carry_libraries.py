@@ -13,8 +13,9 @@ from pathlib import Path
 OLDEST_GLIBC = (2, 34)
 GLIBC = re.compile(r"(ld-linux.*|lib(c|m|mvec|dl|rt|pthread|resolv|util))\.so\.\d")
 LICENCES = "share/doc/rushes/licences"
-HEADING = """This copy of rushes carries the libraries below. Some are under the GPL, so the whole is
-under version 3 of the GPL. Each one's licence is in this folder, under the name of its package.
+HEADING = """\
+This copy of rushes carries the libraries below. Some are under the GPL, so the whole is under
+version 3 of the GPL. Each one's licence is in this folder, under the name of its package.
 A Debian package's source is `apt-get source NAME=VERSION`; FFmpeg is built from that by
 scripts/slim-ffmpeg, in the source of rushes.
 
