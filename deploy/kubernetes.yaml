@@ -68,9 +68,21 @@ spec:
       enableServiceLinks: false
       securityContext:
         runAsNonRoot: true
-        fsGroup: 10001
-        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
+      # A group for the pod's volumes would rewrite the owner and mode of every camera original,
+      # so only the state's volume is handed over.
+      initContainers:
+        - name: own-state
+          image: rushes:1.0.0
+          command: [chown, "10001:10001", /var/lib/rushes]
+          securityContext:
+            runAsNonRoot: false
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL], add: [CHOWN]}
+          volumeMounts:
+            - {name: state, mountPath: /var/lib/rushes}
       containers:
         - name: node
           image: rushes:1.0.0

@@ -6,30 +6,12 @@
 
 #include "host/base/error.h"
 #include "host/base/text.h"
-#include "io/text_file.h"
 
 namespace rushes {
-namespace {
-
-// ALE has no quoting, but a spreadsheet that saves one adds it.
-std::vector<std::string> cells_of(std::string_view line) {
-  std::vector<std::string> cells;
-  for (std::string_view cell : split(line, '\t')) {
-    cell = trimmed(cell);
-    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
-      cell = trimmed(cell.substr(1, cell.size() - 2));
-    cells.emplace_back(cell);
-  }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
-
-}  // namespace
 
 std::string AleTable::cell(const Row& row, std::string_view column) const {
-  const std::string key = id_key(column);
   for (std::size_t i = 0; i < std::min(columns.size(), row.cells.size()); ++i) {
-    if (columns[i] == key) return row.cells[i];
+    if (same_id(columns[i], column)) return row.cells[i];
   }
   return {};
 }
@@ -37,10 +19,11 @@ std::string AleTable::cell(const Row& row, std::string_view column) const {
 AleTable parse_ale(std::string_view text) {
   enum class Section { Heading, Column, Data } section = Section::Heading;
   AleTable table;
-  int number = 0;
-  for (const std::string_view line : split(text, '\n')) {
-    ++number;
-    std::vector<std::string> cells = cells_of(line);
+  // ALE has no quoting, but a spreadsheet that saves one adds it.
+  for (TextRow& row : rows_of(text, '\t')) {
+    std::vector<std::string>& cells = row.cells;
+    for (std::string& cell : cells) cell = std::string(trimmed(cell));
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
     const auto opens = [&](std::string_view name) {
       return section != Section::Data && cells.size() == 1 && same_id(cells[0], name);
     };
@@ -50,9 +33,11 @@ AleTable parse_ale(std::string_view text) {
     } else if (opens("Data")) {
       section = Section::Data;
     } else if (section == Section::Column && table.columns.empty()) {
-      for (const std::string& name : cells) table.columns.push_back(id_key(name));
+      table.columns = cells;
     } else if (section == Section::Data) {
-      table.rows.push_back({number, std::move(cells)});
+      table.rows.push_back(std::move(row));
+    } else if (cells.size() > 1 && same_id(cells[0], "FPS")) {
+      table.rate = cells[1];
     }
   }
   if (table.columns.size() < 2 || section != Section::Data) {

@@ -5,16 +5,16 @@
 #include <string_view>
 #include <vector>
 
+#include "io/csv.h"
+
 namespace rushes {
 
 // The clips of an Avid Log Exchange file.
 struct AleTable {
-  struct Row {
-    int line = 0;
-    std::vector<std::string> cells;
-  };
+  using Row = TextRow;
 
-  std::vector<std::string> columns;  // as id keys
+  std::string rate;  // as its heading gives it
+  std::vector<std::string> columns;
   std::vector<Row> rows;
 
   // Empty if there is no such column. Names are compared as ids are.

@@ -45,9 +45,11 @@ ClipLinks read_clip_links(const std::string& xml_path) {
   pugi::xml_document document;
   xml::parse(document, plain_text(contents_of(xml_path)));
   const pugi::xml_node relation = xml::find(document, "Relation");
-  ClipLinks links{xml::text(xml::child(relation, "GlobalShotID")),
-                  parse_number(xml::text(xml::child(relation, "OffsetInShot"))).value_or(0),
-                  id_key(xml::attribute(xml::find(document, "TargetMaterial"), "umidRef"))};
+  ClipLinks links{
+      xml::text(xml::child(relation, "GlobalShotID")),
+      parse_number(xml::text(xml::child(relation, "OffsetInShot"))).value_or(0),
+      static_cast<int>(xml::find_all(xml::find(document, "EssenceList"), "Audio").size()),
+      id_key(xml::attribute(xml::find(document, "TargetMaterial"), "umidRef"))};
   document.find_node([&](const pugi::xml_node& node) {
     const std::string id = id_key(xml::attribute(node, "umidRef"));
     if (!id.empty() && id != links.id) links.related.insert(id);

@@ -17,6 +17,7 @@ struct ClipLinks {
   // P2: the shot that the clip is part of, and how many frames into it.
   std::string shot;
   double offset_in_shot = 0;
+  int sound_files = 0;
   // Sony: the clip's own UMID, and those of the clips that it names.
   std::string id;
   std::set<std::string> related;

@@ -37,6 +37,8 @@ struct SoundTrack {
   SoundFormat format;
   // Set if the track has a file of its own, as on a P2 card.
   std::string path;
+  // If set, it says why the track cannot be read. Silence keeps its place.
+  std::string fault;
 };
 
 // When a clip's frames fall.
@@ -57,8 +59,16 @@ struct Timing {
   std::int64_t promised_packets = 0;
 };
 
-// How many samples have each 8-bit luma code.
-using LumaCensus = std::array<int, 256>;
+// What a picture holds, counted over small blocks, whose means are free of noise.
+struct PictureCensus {
+  // How many have each 8-bit luma code.
+  std::array<int, 256> luma{};
+  // How many have a strong, pure colour.
+  int vivid = 0;
+  // How many are exactly like a neighbour, as in a graphic.
+  int repeated = 0;
+  int blocks = 0;
+};
 
 // What a clip's headers and first frame say.
 struct ClipInfo {
@@ -71,24 +81,32 @@ struct ClipInfo {
   bool still = false;
 
   Layout layout;  // as stored
+  bool has_alpha = false;
+  bool starts_transparent = false;
   Orientation orientation;
   Ratio pixel_aspect;  // upright
   ColourTags tags;
   bool flagged_full_range = false;
-  LumaCensus luma{};  // of the first frame
+  PictureCensus census;  // of the first frame
 
   Timing timing;
   std::optional<Timecode> timecode;
   std::string reel;           // only if embedded
   std::string creation_time;  // ISO 8601
   CameraFacts facts;
+  // The same for every copy of this recording, even one that is cut off.
+  std::string recording;
 
   std::vector<SoundTrack> sound;
   // The file's and the video stream's text tags, with keys in lower case.
   std::map<std::string, std::string> metadata;
+  // The picture's own encoder tag, which the file's hides in `metadata`.
+  std::string picture_encoder;
   // Set if rushes wrote this file.
   std::optional<Record> record;
   std::vector<std::string> warnings;
+  // What is lost or wrong in it, as far as its headers show.
+  std::vector<std::string> faults;
   // For a recording that is spread over whole files: each of them. All above is then the first's,
   // but for the length.
   std::vector<ClipInfo> parts;

@@ -14,7 +14,7 @@ struct TextImage {
   std::vector<std::uint8_t> ink;
 };
 
-// A typeface at one size. Each glyph is rendered once. One per thread.
+// A typeface at one size, with the system's fonts for the characters that it lacks. One per thread.
 class Font {
  public:
   // An empty path is the built-in DejaVu Sans Bold. Throws an Error that names the file.
@@ -25,14 +25,16 @@ class Font {
   void set_size(double pixels_across, double pixels_down);
   int line_height() const;
 
-  // Text is UTF-8, composed or not, and is set on one line from left to right.
+  // Text is UTF-8, composed or not, and is shaped and set on one line, each script in its own
+  // direction.
   int width_of(std::string_view text);
   TextImage draw(std::string_view text);
-  bool can_draw(std::string_view text) const;
+  // The first character that no font has, or 0.
+  char32_t first_missing(std::string_view text);
 
  private:
-  class Face;
-  std::unique_ptr<Face> face_;
+  class Faces;
+  std::unique_ptr<Faces> faces_;
 };
 
 }  // namespace rushes

@@ -10,6 +10,7 @@ struct OutputFormat {
   const Codec* codec = nullptr;
   Container container = Container::Mov;
   Layout layout;  // of the pictures that the encoder is given
+  bool has_alpha = false;
   ColourTags tags;
   Ratio rate{25, 1};
   Ratio pixel_aspect;

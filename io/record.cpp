@@ -1,8 +1,10 @@
 #include "io/record.h"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "host/base/text.h"
 #include "io/text_file.h"
 
 namespace rushes {
@@ -27,6 +29,22 @@ std::string Record::setting(std::string_view key) const {
   return {};
 }
 
+std::vector<std::string> Record::changes_from(const Record& earlier) const {
+  constexpr Named<std::string_view> kOtherKeys[] = {{"cdl-acescct", "cdl"}, {"to-ei", "ei"}};
+  std::vector<std::string> changed;
+  if (source != earlier.source) changed.emplace_back("source");
+  for (const Record* record : {this, &earlier}) {
+    for (const std::string_view word : words_of(record->settings)) {
+      const std::string_view key = word.substr(0, word.find('='));
+      const auto* other = find_id(kOtherKeys, key);
+      const std::string option(other != nullptr ? other->value : key);
+      if (setting(key) != earlier.setting(key) && std::ranges::count(changed, option) == 0)
+        changed.push_back(option);
+    }
+  }
+  return changed;
+}
+
 std::string Record::text() const {
   nlohmann::json kept = warnings;
   while (ascii_json(kept).size() > kMostWarningBytes) kept.erase(kept.size() - 1);
@@ -37,14 +55,19 @@ std::string Record::text() const {
                               {"damage", damage.substr(0, kMostDamageBytes)},
                               {"silent", silent_channels},
                               {"checked", checked},
-                              {"warnings", kept}};
+                              {"warnings", kept},
+                              {"recording", recording},
+                              {"gain", sound_gain_db}};
   return ascii_json(object);
 }
 
 std::string Record::padded_text() const {
-  const std::size_t bare = Record{version, source, settings}.text().size();
+  const std::size_t bare =
+      Record{.version = version, .source = source, .settings = settings, .recording = recording}
+          .text()
+          .size();
   std::string padded = text();
-  padded.resize(bare + 2 * kMostDigits + kMostDamageBytes + kMostWarningBytes, ' ');
+  padded.resize(bare + 3 * kMostDigits + kMostDamageBytes + kMostWarningBytes, ' ');
   return padded;
 }
 
@@ -61,7 +84,9 @@ std::optional<Record> Record::parse(std::string_view text) {
                   object.at("damage"),
                   object.value("silent", std::uint64_t{0}),
                   object.value("checked", false),
-                  object.value("warnings", std::vector<std::string>())};
+                  object.value("warnings", std::vector<std::string>()),
+                  object.value("recording", ""),
+                  object.value("gain", 0.0)};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }

@@ -21,14 +21,19 @@ struct Record {
   std::uint64_t silent_channels = 0;  // a bit for each of the first 64
   bool checked = false;               // the source was compared with its card's MHL
   std::vector<std::string> warnings;  // those that only converting can find
+  // The same for every copy of the source's recording. Empty in the dailies of release 1.0.0.
+  std::string recording;
+  double sound_gain_db = 0;
 
   // Empty if there is no such key.
   std::string setting(std::string_view key) const;
+  // The options that differ between two records' settings, after "source" if that does.
+  std::vector<std::string> changes_from(const Record& earlier) const;
 
   // One line of JSON.
   std::string text() const;
-  // The same, padded to a length that nothing after `settings` can change: MXF and Matroska fix
-  // their headers before the first frame.
+  // The same, padded to a length that nothing found while converting can change: MXF and Matroska
+  // fix their headers before the first frame.
   std::string padded_text() const;
 
   // Nothing unless the text starts with one. Of a later version, only `version` is read.

@@ -1,6 +1,7 @@
 #include "io/text_file.h"
 
 #include <fmt/core.h>
+#include <iconv.h>
 #include <utf8proc.h>
 
 #include <cstdlib>
@@ -13,19 +14,21 @@
 namespace rushes {
 namespace {
 
-std::string from_utf16(std::string_view bytes, bool big_endian) {
-  const auto unit = [&](std::size_t at) {
-    return static_cast<std::int32_t>(
-        (big_endian ? read_big_endian : read_little_endian)(bytes_of(bytes).data() + at, 2));
-  };
-  std::string text;
-  for (std::size_t at = 0; at + 2 <= bytes.size(); at += 2) {
-    std::int32_t code = unit(at);
-    if ((code & 0xfc00) == 0xd800 && at + 4 <= bytes.size())
-      code = 0x10000 + ((code & 0x3ff) << 10) + (unit(at += 2) & 0x3ff);
-    utf8proc_uint8_t encoded[4];
-    text += text_of({encoded, static_cast<std::size_t>(utf8proc_encode_char(code, encoded))});
-  }
+// What is not text in that encoding is left out.
+std::string to_utf8(std::string bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8//IGNORE", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+    throw Error(fmt::format("it is in {}, which this system cannot read", encoding),
+                "Save it as UTF-8.");
+  std::string text(3 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t unread = bytes.size();
+  std::size_t room = text.size();
+  for (std::size_t before = 0; unread > 0 && std::exchange(before, unread) != unread;)
+    iconv(converter, &in, &unread, &out, &room);
+  iconv_close(converter);
+  text.resize(text.size() - room);
   return text;
 }
 
@@ -33,10 +36,12 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 
 std::string plain_text(std::string_view bytes) {
   if (bytes.starts_with("\xef\xbb\xbf")) bytes.remove_prefix(3);
-  const bool big_endian = bytes.starts_with("\xfe\xff");
-  const std::string decoded = big_endian || bytes.starts_with("\xff\xfe")
-                                  ? valid_utf8(from_utf16(bytes.substr(2), big_endian))
-                                  : valid_utf8(bytes);
+  std::string decoded(bytes);
+  if (bytes.starts_with("\xfe\xff") || bytes.starts_with("\xff\xfe")) {
+    decoded = to_utf8(decoded, "UTF-16");
+  } else if (valid_utf8(bytes) != bytes) {
+    decoded = to_utf8(decoded, "WINDOWS-1252");
+  }
 
   std::string text;
   text.reserve(decoded.size());

@@ -6,8 +6,8 @@
 
 namespace rushes {
 
-// Text as people save it, as UTF-8 with plain line feeds: a byte order mark, UTF-16, Latin-1, and
-// Windows or old Mac line ends make no difference.
+// Text as people save it, as UTF-8 with plain line feeds: a byte order mark, UTF-16, Windows-1252,
+// and Windows or old Mac line ends make no difference.
 std::string plain_text(std::string_view bytes);
 
 // Throws an Error if the file is larger than `most_bytes`.

@@ -12,7 +12,8 @@ BUILD_PACKAGES=(
   libavcodec-dev libavformat-dev libavutil-dev libswresample-dev
   libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libxxhash-dev nlohmann-json3-dev
   libopencolorio-dev libpugixml-dev libutf8proc-dev
-  libfreetype-dev libltc-dev libtomlplusplus-dev libturbojpeg0-dev libssl-dev fonts-dejavu-core
+  libfontconfig-dev libfreetype-dev libraqm-dev
+  libltc-dev libtomlplusplus-dev libturbojpeg0-dev libssl-dev fonts-dejavu-core
   libopencv-{calib3d,core,features2d,flann,imgproc}-dev libceres-dev libeigen3-dev
   libcurl4-openssl-dev libnats-dev libsqlite3-dev
 )
@@ -56,7 +57,7 @@ install_test_packages() {
   install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "libboost-context$BOOST-dev" \
     ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
     chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl tesseract-ocr \
-    curl dpkg-dev file man-db "$@"
+    curl dpkg-dev file man-db fonts-lohit-deva fonts-wqy-microhei "$@"
 }
 
 # Installs packages from PyPI into a private environment, once, and prints its folder. It sees

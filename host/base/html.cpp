@@ -6,10 +6,26 @@
 #include "host/base/text.h"
 
 namespace rushes {
+namespace {
+
+constexpr std::string_view kSpecial = "&<>\"'";
+constexpr std::string_view kEntities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+
+}  // namespace
+
+std::string html_unescaped(std::string_view html) {
+  std::string text;
+  while (!html.empty()) {
+    const auto* entity =
+        std::ranges::find_if(kEntities, [&](auto each) { return html.starts_with(each); });
+    const bool is_plain = entity == std::end(kEntities);
+    text += is_plain ? html.front() : kSpecial[entity - kEntities];
+    html.remove_prefix(is_plain ? 1 : entity->size());
+  }
+  return text;
+}
 
 std::string html_escaped(std::string_view text) {
-  constexpr std::string_view kSpecial = "&<>\"'";
-  constexpr std::string_view kEntities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
   std::string escaped;
   for (const char byte : printable(valid_utf8(text))) {
     if (const std::size_t at = kSpecial.find(byte); at != std::string_view::npos) {

@@ -6,10 +6,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <filesystem>
+#include <fstream>
 #include <random>
 
+#include "host/base/digest.h"
 #include "host/base/error.h"
 
 namespace rushes {
@@ -20,15 +24,36 @@ namespace fs = std::filesystem;
 // The final name is left out: it may already be as long as a name can be.
 constexpr std::string_view kPrefix = ".rushes-";
 constexpr std::string_view kSuffix = ".partial";
-constexpr std::size_t kRandomDigits = 16;
+constexpr std::size_t kNameDigits = 16;
+constexpr const char* kLockName = "/lock";
+constexpr const char* kContentsName = "/contents";
+constexpr auto kStaleAfter = std::chrono::hours(1);
+
+// How this machine's temporary names start. Whatever shares a kernel shares its locks.
+const std::string& own_prefix() {
+  static const std::string prefix = [] {
+    std::string boot;
+    std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
+    if (boot.empty()) boot = std::to_string(std::random_device()());
+    return std::string(kPrefix) + digest_of(boot).substr(0, kNameDigits / 2);
+  }();
+  return prefix;
+}
 
 std::string temporary_path_in(const std::string& folder) {
-  std::random_device random;
-  return fmt::format("{}/{}{:08x}{:08x}{}", folder, kPrefix, random(), random(), kSuffix);
+  return fmt::format("{}/{}{:08x}{}", folder, own_prefix(), std::random_device()(), kSuffix);
+}
+
+bool is_stale(const std::string& path) {
+  return std::ranges::all_of(std::array{path, path + kContentsName}, [](const std::string& each) {
+    std::error_code failure;
+    const auto written = fs::last_write_time(each, failure);
+    return failure || written < fs::file_time_type::clock::now() - kStaleAfter;
+  });
 }
 
 bool is_temporary_name(std::string_view name) {
-  return name.size() == kPrefix.size() + kRandomDigits + kSuffix.size() &&
+  return name.size() == kPrefix.size() + kNameDigits + kSuffix.size() &&
          name.starts_with(kPrefix) && name.ends_with(kSuffix);
 }
 
@@ -96,18 +121,27 @@ PendingOutput::PendingOutput(std::string final_path, Kind kind)
   // Another run may clear the name between its making and its locking; then take a new one.
   do {
     temporary_path_ = temporary_path_in(folder_);
-    file_.emplace(kind == Kind::File ? File::create(temporary_path_, final_path_)
-                                     : create_folder(temporary_path_, final_path_));
-    flock(file_->descriptor(), LOCK_EX);
+    if (kind == Kind::File) {
+      file_.emplace(File::create(temporary_path_, final_path_));
+    } else {
+      create_folder(temporary_path_, final_path_);
+      lock_.emplace(File::create(temporary_path_ + kLockName, final_path_));
+    }
+    flock((lock_ ? lock_ : file_)->descriptor(), LOCK_EX);
   } while (!name_is_taken(temporary_path_));
+  contents_path_ = temporary_path_ + (lock_ ? kContentsName : "");
+  if (lock_) file_.emplace(create_folder(contents_path_, final_path_));
 }
 
 PendingOutput::~PendingOutput() {
+  // NFS keeps a file that is open, and so its folder.
+  lock_.reset();
   if (!published_) remove_quietly(temporary_path_);
 }
 
 File PendingOutput::add_file(const std::string& name) const {
-  return File::create(temporary_path_ + "/" + name, final_path_ + "/" + name);
+  ++files_added_;
+  return File::create(contents_path_ + "/" + name, final_path_ + "/" + name);
 }
 
 void PendingOutput::publish(bool replace) {
@@ -115,17 +149,24 @@ void PendingOutput::publish(bool replace) {
   // Closing a duplicate brings out late write errors, and keeps the lock until the rename is done.
   File(dup(file_->descriptor()), final_path_).close();
 
+  std::error_code failure;
+  if (kind_ == Kind::Folder &&
+      std::distance(fs::directory_iterator(contents_path_, failure), {}) < files_added_) {
+    throw Error(fmt::format("files of {} were removed while it was being written", final_path_),
+                "Run the command again.", true);
+  }
+
   if (!replace || !name_is_taken(final_path_)) {
-    rename_without_replacing(temporary_path_, final_path_);
+    rename_without_replacing(contents_path_, final_path_);
   } else if (kind_ == Kind::File) {
     rename_or_throw(temporary_path_, final_path_);
   } else {
     // A folder that holds files cannot be renamed over.
-    const std::string old = temporary_path_in(folder_);
-    rename_or_throw(final_path_, old);
-    rename_or_throw(temporary_path_, final_path_);
-    remove_quietly(old);
+    rename_or_throw(final_path_, temporary_path_ + "/replaced");
+    rename_or_throw(contents_path_, final_path_);
   }
+  lock_.reset();
+  if (kind_ == Kind::Folder) remove_quietly(temporary_path_);
   published_ = true;
   file_.reset();
   open_folder(folder_, folder_).sync();
@@ -144,9 +185,14 @@ int clear_abandoned(const std::string& folder) {
        !failure && entry != end; entry.increment(failure)) {
     const std::string path = entry->path();
     if (!is_temporary_name(entry->path().filename().native())) continue;
+    std::error_code ignored;
+    const std::string locked = path + (entry->is_directory(ignored) ? kLockName : "");
     // A shared lock needs no write access, and is refused all the same while the writer lives.
-    const File file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK), path);
-    if (file.descriptor() < 0 || flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0) continue;
+    File file(open(locked.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK), locked);
+    const bool has_lock = file.descriptor() >= 0;
+    if (has_lock ? flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0 : errno != ENOENT) continue;
+    const bool is_own = entry->path().filename().native().starts_with(own_prefix());
+    if (!(is_own && has_lock) && !is_stale(path)) continue;
     remove_quietly(path);
     ++cleared;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdio>
 #include <optional>
 #include <string>
@@ -21,7 +22,7 @@ void rename_without_replacing(const std::string& from, const std::string& to,
 
 // An output being written under a hidden name beside its final one. It is removed unless it is
 // published. It stays locked meanwhile, which is how clear_abandoned tells it from the remains of
-// a killed run.
+// a killed run. NFS shares only the locks of regular files, so a folder lies beside one.
 class PendingOutput {
  public:
   enum class Kind { File, Folder };
@@ -33,6 +34,8 @@ class PendingOutput {
   ~PendingOutput();
 
   const File& file() const { return *file_; }
+  // Where it is until it is published.
+  const std::string& path() const { return contents_path_; }
   // Makes a file in a pending folder. The caller syncs and closes it.
   File add_file(const std::string& name) const;
 
@@ -44,15 +47,19 @@ class PendingOutput {
   std::string final_path_;
   std::string folder_;
   std::string temporary_path_;
+  std::string contents_path_;  // the same, for a file
   Kind kind_;
   std::optional<File> file_;
+  std::optional<File> lock_;  // for a folder
+  mutable std::atomic<std::int64_t> files_added_ = 0;
   bool published_ = false;
 };
 
 // Writes a whole file, in place of any that has its name.
 void publish_text(const std::string& path, std::string_view text);
 
-// Removes from `folder` the pending outputs whose process has died. Returns how many.
+// Removes from `folder` the pending outputs whose process has died. Returns how many. Another
+// machine's lock may not be seen here, so its outputs must also have been idle for an hour.
 int clear_abandoned(const std::string& folder);
 
 }  // namespace rushes

@@ -134,6 +134,29 @@ std::string valid_utf8(std::string_view text) {
   return valid;
 }
 
+std::string percent_encoded(std::string_view bytes, std::string_view plain) {
+  std::string text;
+  for (const char byte : bytes) {
+    const auto code = static_cast<unsigned char>(byte);
+    const bool is_plain = std::isalnum(code) != 0 || plain.find(byte) != std::string_view::npos;
+    text += is_plain ? std::string(1, byte) : fmt::format("%{:02X}", code);
+  }
+  return text;
+}
+
+std::string percent_decoded(std::string_view text) {
+  std::string bytes;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    unsigned char code = text[at];
+    if (code == '%' && at + 2 < text.size()) {
+      std::from_chars(&text[at + 1], &text[at + 1] + 2, code, 16);
+      at += 2;
+    }
+    bytes += static_cast<char>(code);
+  }
+  return bytes;
+}
+
 std::string printable(std::string_view text) {
   std::string safe;
   unsigned char previous = 0;

@@ -71,6 +71,10 @@ std::optional<double> parse_number(std::string_view text);
 // Bytes that are not UTF-8 are read as Latin-1, which is what they usually are.
 std::string valid_utf8(std::string_view text);
 
+// As in a URL: each byte but letters, digits and those in `plain` becomes %XX, and back.
+std::string percent_encoded(std::string_view bytes, std::string_view plain);
+std::string percent_decoded(std::string_view text);
+
 // Escapes control characters, so that a file name cannot forge a log line or drive a terminal.
 std::string printable(std::string_view text);
 

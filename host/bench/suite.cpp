@@ -87,7 +87,9 @@ class Bench {
   void run(const ClipInfo& clip, std::string_view source_codec, ConvertOptions options,
            std::size_t cases_left) {
     settle(options);
-    const Job job = plan_job(clip, options, Grader(options));
+    // A measurement keeps no picture, so it need not ask for the curve.
+    const Job job = plan_job(clip, decide_source_colour(clip, options, false),
+                             label_clip(clip, options), options, Grader(options));
     // A slow machine spends more on making sources, and so has less for each measurement.
     const double seconds =
         (request_.seconds - clock_.seconds()) / static_cast<double>(cases_left * backends_.size());

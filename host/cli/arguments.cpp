@@ -1,5 +1,9 @@
 #include "host/cli/arguments.h"
 
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
 #include <iostream>
 
 #include "host/base/error.h"
@@ -34,6 +38,36 @@ void refuse_unknown_word(CLI::App& app) {
   throw UsageError("unknown option '" + unexpected[0] + "'",
                    "Did you mean '" + nearest_id(unexpected[0], known) +
                        "'? Put -- before a file name that starts with a hyphen.");
+}
+
+// A later setting may replace an earlier one, but whoever names two files or texts wants both.
+void refuse_second_value(const Option& option, const std::string& value,
+                         const OptionValues& given) {
+  const bool names_a_thing = option.reach == Option::Reach::Reads ||
+                             option.reach == Option::Reach::Writes || option.id == "config" ||
+                             option.id == "cdl-id" || option.value_name == "TEXT";
+  for (const auto& [id, earlier] : given) {
+    if (id != option.id || earlier == value || option.repeats || !names_a_thing) continue;
+    throw UsageError(
+        fmt::format("--{} is given twice, as '{}' and '{}'", id, earlier, value),
+        id == "output" ? "Give one; --also makes further outputs." : "Give one of them.");
+  }
+}
+
+// Two lists of burn-ins are one list.
+std::string with_earlier_fields(const std::string& fields, const OptionValues& given) {
+  const auto earlier =
+      std::ranges::find(given.rbegin(), given.rend(), "burn-in", &OptionValues::value_type::first);
+  if (earlier == given.rend() || same_id(fields, "none") || same_id(earlier->second, "none"))
+    return fields;
+  return earlier->second + "," + fields;
+}
+
+// Otherwise the first files to be opened would take their numbers, and messages would land there.
+void open_standard_descriptors() {
+  for (int number = STDIN_FILENO; number <= STDERR_FILENO; ++number) {
+    if (fcntl(number, F_GETFD) < 0 && open("/dev/null", O_RDWR) != number) std::_Exit(kExitFailure);
+  }
 }
 
 // Answers the completion scripts and the maker of the man page, which alone make these calls:
@@ -80,7 +114,9 @@ void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wan
     const std::string help(option.help);
     const auto set = [&into, &option](const std::string& value) {
       check_option(option.id, value);
-      into.emplace_back(option.id, value);
+      refuse_second_value(option, value, into);
+      into.emplace_back(option.id,
+                        option.id == "burn-in" ? with_earlier_fields(value, into) : value);
     };
     const auto set_switch = [set](std::int64_t count) { set(count > 0 ? "true" : "false"); };
     CLI::Option* added = nullptr;
@@ -111,6 +147,7 @@ bool parse(CLI::App& app, int argc, char** argv) {
 }
 
 int run_program(const std::function<int()>& run) {
+  open_standard_descriptors();
   try {
     return run();
   } catch (const Stopped&) {

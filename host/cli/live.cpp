@@ -7,6 +7,7 @@
 #include <atomic>
 #include <csignal>
 #include <mutex>
+#include <thread>
 
 #include "host/base/error.h"
 #include "host/base/log.h"
@@ -66,72 +67,145 @@ void check_live_call(const Call& call) {
 }
 
 // Settled, and fitted to a feed or a stream.
-ConvertOptions live_options(const Settings& settings, const Settings::Rules& rules,
-                            bool to_stream) {
-  ConvertOptions options = settings.options(0, rules);
-  adapt_to_live(options, to_stream, settings.unsettled(rules).container == options.container);
+ConvertOptions live_options(ConvertOptions options, const Settings& settings, bool to_stream) {
+  const bool container_was_chosen = settings.unsettled().container == options.container ||
+                                    settings.options().container != options.container;
+  adapt_to_live(options, to_stream, container_was_chosen);
   return options;
 }
 
-Job plan_live_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader,
-                  ClipReport& report) {
-  report.clip = clip;
-  // The report must not keep the feed open.
-  report.clip->feed = nullptr;
-  report.colour = decide_source_colour(clip, options);
-  report.labels = label_clip(clip, options, clip.feed ? "" : card_name(report.source));
-  // A mix leaves the code out. A feed cannot be listened to beforehand.
-  if (const auto channel = options.ltc_channel; channel && options.sound_choice == SoundChoice::Mix)
-    report.labels.ltc_channel =
-        clip.feed ? *channel : find_ltc(clip, *channel).value_or(Ltc()).channel;
-  Job job = plan_job(clip, *report.colour, report.labels, options, grader);
-  report.cdl = job.cdl;
-  report.outputs = {{job.format}};
-  report.warnings = job.warnings;
-  introduce(report);
-  tell_warnings(report);
-  return job;
-}
+// One call with a feed for its input, or standard output for its output.
+class LiveRun {
+ public:
+  LiveRun(const Settings& settings, bool to_stream, ClipReport& report)
+      : settings_(settings),
+        to_stream_(to_stream),
+        usual_(live_options(settings.options(), settings, to_stream)),
+        setups_(settings),
+        report_(report) {}
 
-ClipInfo wait_for_feed(const std::string& address, const ConvertOptions& options, bool to_stream) {
-  end_on_signals();
-  log::info(fmt::format("Waiting for {}; Ctrl-C ends the recording",
-                        address == "-" ? "standard input" : shown_address(address)));
-  const std::string name = to_stream ? "live" : options.output_is_file ? options.output : "";
-  return open_feed(address, name, options.latency_seconds, [] { return ending_signal != 0; });
-}
+  const ConvertOptions& options() const { return usual_; }
+  const LiveFigures& figures() const { return figures_; }
 
-// A file goes as fast as it is read, and loses nothing.
-void stream_file(const Job& job, const Backend& backend, ClipReport& report) {
-  const File output = standard_output();
-  const Record record{.source = fingerprint_of(report.source), .settings = job.settings};
-  const auto writer = open_live_movie(job.format, record, output, Delivery::Stream);
-  Writer* const writers[] = {writer.get()};
-  const Conversion result = convert_clip({&job, 1}, writers, backend, [](std::int64_t) {}).front();
-  writer->finish(record);
-  report.frames = result.frames;
-  report.damage = result.damage;
-  for (const std::string& warning : result.warnings) log::warning(job.clip.path + ": " + warning);
-}
+  // A place that will not do is refused before the wait for a sender.
+  void check_place() const {
+    if (!to_stream_) live_destination(usual_, path_for(usual_));
+  }
 
-void record(const Job& job, const Backend& backend, const ConvertOptions& options,
-            const LiveDestination& destination, LiveFigures& figures, ClipReport& report) {
-  const Stopwatch stopwatch;
-  LiveProgress progress(report.source.path, job.format.rate, options.latency_seconds);
-  RecordingFiles files(job, destination, [&](const std::string& path) {
-    log::info(fmt::format("  wrote {} ({})", path, job.format.codec->name));
-    report.outputs[0].paths.push_back(path);
-  });
-  record_feed(job, backend, options.latency_seconds, files, figures,
-              [&] { progress.show(figures); });
-  report.seconds = stopwatch.seconds();
-  progress.summarise(figures, report);
-}
+  // A file goes as fast as it is read, and loses nothing.
+  void stream_file(const Backend& backend) {
+    const Job job = plan(probe_source(report_.source)).first;
+    const File output = standard_output();
+    const Record record{.source = fingerprint_of(report_.source), .settings = job.settings};
+    const auto writer = open_live_movie(job.format, record, output, Delivery::Stream);
+    Writer* const writers[] = {writer.get()};
+    const Conversion result =
+        convert_clip({&job, 1}, writers, backend, [](std::int64_t) {}).front();
+    writer->finish(record);
+    report_.frames = result.frames;
+    report_.add_damage(result.damage);
+    for (const std::string& warning : result.warnings) log::warning(job.clip.path + ": " + warning);
+  }
 
-LiveDestination destination_of(const ClipReport& report, const ConvertOptions& options) {
-  return live_destination(
-      options, wanted_place(report, report.clip ? stem_of(*report.clip) : "live", options).file());
-}
+  // Each connection gets a file of its own, since the sender may come back with another format.
+  void record(const FeedAddress& address, const Backend& backend) {
+    end_on_signals();
+    log::info(fmt::format("Waiting for {}; Ctrl-C ends the recording",
+                          address.url == "-" ? "standard input" : report_.source.path));
+    record_connection(connect(address), backend);
+    while (can_reconnect(address.url) && !usual_.once && !to_stream_ && ending_signal == 0) {
+      log::info(report_.source.path +
+                ": waiting for the feed to come back; Ctrl-C ends the recording");
+      if (const std::optional<ClipInfo> clip = reconnect(address))
+        record_connection(*clip, backend);
+    }
+  }
+
+ private:
+  std::string path_for(const ConvertOptions& options) const {
+    return wanted_place(report_, report_.clip ? stem_of(*report_.clip) : "live", options).file();
+  }
+
+  ClipInfo connect(const FeedAddress& address) const {
+    const std::string name = to_stream_ ? "live" : usual_.output_is_file ? usual_.output : "";
+    return open_feed(address, name, usual_.latency_seconds, [] { return ending_signal != 0; });
+  }
+
+  std::optional<ClipInfo> reconnect(const FeedAddress& address) const {
+    constexpr auto kPause = std::chrono::milliseconds(250);
+    for (; ending_signal == 0; std::this_thread::sleep_for(kPause)) {
+      try {
+        return connect(address);
+      } catch (const Error& error) {
+        log::debug(fmt::format("{}: {}", report_.source.path, error.cause()));
+      }
+    }
+    return std::nullopt;
+  }
+
+  std::pair<Job, ConvertOptions> plan(const ClipInfo& clip) {
+    report_.clip = clip;
+    // The report must not keep the feed open.
+    report_.clip->feed = nullptr;
+    const std::string card = clip.feed ? "" : card_name(report_.source);
+    const auto [setups, colour] = setups_.for_clip(clip, card);
+    const ConvertOptions options = live_options(setups->front().options, settings_, to_stream_);
+    report_.colour = colour;
+    report_.labels = label_clip(clip, options, card);
+    // A mix leaves the code out. A feed cannot be listened to beforehand.
+    if (const auto channel = options.ltc_channel;
+        channel && options.sound_choice == SoundChoice::Mix)
+      report_.labels.ltc_channel =
+          clip.feed ? *channel : find_ltc(clip, *channel).value_or(Ltc()).channel;
+    Job job = plan_job(clip, colour, report_.labels, options, setups->front().grader);
+    report_.cdl = job.cdl;
+    if (report_.outputs.empty()) report_.outputs = {{job.format}};
+    const std::size_t told = report_.warnings.size();
+    for (const std::string& warning : job.warnings) report_.warn_once(warning);
+    for (const std::string& fault : job.faults) report_.add_damage(fault);
+    introduce(report_);
+    tell_warnings(report_, told);
+    return {std::move(job), options};
+  }
+
+  void record_connection(const ClipInfo& clip, const Backend& backend) {
+    const std::pair<Job, ConvertOptions> planned = plan(clip);
+    const Job& job = planned.first;
+    ConvertOptions options = planned.second;
+    const std::string path = to_stream_ ? "-" : path_for(options);
+    // Later connections take the next free name, and replace nothing.
+    if (figures_.frames > 0 && options.output_is_file) {
+      options.output = output_folder(options);
+      options.output_is_file = false;
+    }
+    const Stopwatch stopwatch;
+    LiveProgress progress(report_.source.path, job.format.rate, options.latency_seconds);
+    RecordingFiles files(
+        job, to_stream_ ? LiveDestination{"-"} : live_destination(options, path),
+        [&](const std::string& written) {
+          log::info(fmt::format("  wrote {} ({})", written, job.format.codec->name));
+          report_.outputs[0].paths.push_back(written);
+        });
+    LiveFigures figures;
+    try {
+      record_feed(job, backend, options.latency_seconds, files, figures,
+                  [&] { progress.show(figures); });
+    } catch (...) {
+      figures_.add(figures);
+      throw;
+    }
+    figures_.add(figures);
+    report_.seconds += stopwatch.seconds();
+    progress.summarise(figures, report_);
+  }
+
+  const Settings& settings_;
+  bool to_stream_;
+  ConvertOptions usual_;
+  Setups setups_;
+  ClipReport& report_;
+  LiveFigures figures_;
+};
 
 Source the_one_clip(const Call& call, const Settings& settings) {
   std::vector<Source> sources = find_clips(call.inputs, settings).sources;
@@ -169,19 +243,18 @@ int live(const Call& call) {
   check_live_call(call);
   const bool to_stream = writes_stream(call);
   const Settings settings = to_stream ? call.settings->with("output", "./") : *call.settings;
-  const ConvertOptions usual = live_options(settings, {}, to_stream);
-  Setups setups(settings);
   const std::string& input = call.inputs[0];
   const bool is_feed = is_feed_address(input);
-
-  RunReport run{usual.backend == BackendChoice::Cuda ? "cuda" : "cpu"};
-  ClipReport& report = run.clips.emplace_back(
-      ClipReport{is_feed ? Source{shown_address(input)} : the_one_clip(call, settings)});
-  LiveFigures figures;
+  RunReport run;
+  ClipReport& report = run.clips.emplace_back();
+  LiveRun conversion(settings, to_stream, report);
+  const ConvertOptions& usual = conversion.options();
+  const FeedAddress address = feed_address(input, usual);
+  run.backend = usual.backend == BackendChoice::Cuda ? "cuda" : "cpu";
+  report.source = is_feed ? Source{shown_address(input)} : the_one_clip(call, settings);
   std::once_flag left_gpu;
   report.attempt([&] {
-    // A place that will not do is refused before the wait for a sender.
-    if (!to_stream) destination_of(report, usual);
+    conversion.check_place();
     Backend backend = choose_backend(usual);
     backend.on_leaving_gpu = [&](const Error& fault) {
       std::call_once(left_gpu, [&] {
@@ -192,22 +265,11 @@ int live(const Call& call) {
     };
     run.backend = backend.id();
     log::info("Running on " + backend.description);
-    const ClipInfo clip =
-        is_feed ? wait_for_feed(input, usual, to_stream) : probe_source(report.source);
-    const Settings::Rules rules =
-        settings.rules_for(subject_of(clip, usual, is_feed ? "" : card_name(report.source)));
-    const ConvertOptions options = live_options(settings, rules, to_stream);
-    const Job job = plan_live_job(clip, options, setups.for_rules(rules).front().grader, report);
-    if (is_feed) {
-      record(job, backend, options,
-             to_stream ? LiveDestination{"-"} : destination_of(report, options), figures, report);
-    } else {
-      stream_file(job, backend, report);
-    }
+    is_feed ? conversion.record(address, backend) : conversion.stream_file(backend);
     report.status = report.damage.empty() ? Status::Done : Status::Damaged;
   });
   log::set_status_line("");
-  if (is_feed) report.frames = figures.frames;
+  if (is_feed) report.frames = conversion.figures().frames;
   const bool never_started = ending_signal != 0 && !report.clip;
   if (never_started) report.error = "stopped before any picture had arrived. Nothing was written.";
 
@@ -215,11 +277,9 @@ int live(const Call& call) {
   if (!report.error.empty()) log::error(report.source.path + ": " + report.error);
   if (usual.mhl && report.frames > 0) add_mhl_generation(output_folder(usual), run);
   Progress(-1).summarise(run);
-  if (call.json) print(live_json(run, figures));
+  if (call.json) print(live_json(run, conversion.figures()));
 
-  if (never_started) return kExitSignal + ending_signal;
-  const int code = exit_code(run);
-  return code == kExitDamage && ending_signal != 0 ? kExitSuccess : code;
+  return never_started ? kExitSignal + ending_signal : exit_code(run);
 }
 
 }  // namespace rushes::cli

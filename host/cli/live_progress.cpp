@@ -55,7 +55,7 @@ void LiveProgress::summarise(const LiveFigures& figures, ClipReport& report) con
   if (figures.lost > 0) faults.push_back(frames_were(figures.lost) + " missing from the feed");
   if (figures.damaged > 0) faults.push_back(frames_were(figures.damaged) + " damaged in the feed");
   if (figures.sound_is_damaged) faults.emplace_back("some sound was damaged or lost");
-  report.damage = joined(faults, "; ");
+  for (const std::string& fault : faults) report.add_damage(fault);
 
   const auto warn = [&](const std::string& warning) {
     report.warnings.push_back(warning);

@@ -7,22 +7,30 @@
 #include "host/cli/own_output.h"
 #include "host/colour/baking.h"
 #include "host/pipeline/grader.h"
-#include "host/pipeline/source_colour.h"
+#include "host/pipeline/matched_colour.h"
 #include "io/looks/cube_writer.h"
 
 namespace rushes::cli {
 namespace {
 
 // The space that the grade starts from: with a match, the reference camera's.
-ColourSpace graded_space(const ConvertOptions& options, const std::optional<Match>& match) {
+SourceColour graded_colour(const ConvertOptions& options, const std::optional<Match>& match) {
   if (match) {
-    const SourceColour colour = decide_reference_colour(match->reference, options);
-    for (const std::string& warning : colour.warnings) log::warning(warning);
-    return colour.space;
+    try {
+      return decide_reference_colour(*match, options, needs_curve(options));
+    } catch (const Error& error) {
+      throw UsageError(error.cause(), error.remedy());
+    }
   }
-  if (options.from) return *options.from;
-  throw UsageError("a LUT has no clip to recognise",
-                   "Name the camera's curve, as in --from slog3.");
+  if (!options.from)
+    throw UsageError("a LUT has no clip to recognise",
+                     "Name the camera's curve, as in --from slog3.");
+  const Encoding& encoding = *options.from->encoding;
+  if (!options.from_names_gamut && !has_usual_gamut(encoding) && needs_curve(options)) {
+    throw UsageError(fmt::format("{} is recorded in several gamuts", encoding.name),
+                     fmt::format("Name the camera's, as in --from {}/bt709.", encoding.id));
+  }
+  return {.space = *options.from, .is_display_light = options.from->is("pq")};
 }
 
 // From linear BT.709 to the signal that the LUT takes.
@@ -44,14 +52,17 @@ Json as_json(const BakingError& error) {
 }  // namespace
 
 int lut(const Call& call) {
-  const ConvertOptions& options = call.options;
+  ConvertOptions options = call.options;
+  options.cdl_may_be_missing = true;
   if (!lower_case(options.output).ends_with(".cube"))
     throw UsageError("the LUT needs a name that ends in .cube", "Add -o FILE.cube.");
   check_looks(options);
+  if (options.rendering == Rendering::Aces && !uses_rendering(options)) refuse_unused_rendering();
   const Grader grader(options);
   for (const std::string& note : grader.notes()) log::info(note);
-  const ColourSpace from = graded_space(options, grader.match());
-  const Grader::Result graded = grader.grade(from, {}, true);
+  const SourceColour colour = graded_colour(options, grader.match());
+  const ColourSpace& from = colour.space;
+  const Grader::Result graded = grader.grade(colour, {}, true);
   if (!options.cdl.empty() && !graded.cdl)
     throw UsageError(options.cdl + " holds decisions for particular clips",
                      "Choose one with --cdl-id.");

@@ -18,9 +18,9 @@ constexpr const char* kExamples = R"(Examples:
       A ProRes 422 daily, in dailies/A001C003.mov
   rushes convert /media/A007 /media/B003 --sound /media/SR012 --preset avid --also review -o day12
       A night's cards, synced, as Avid media and as viewing copies
-  rushes convert /media/A007 --from slog3 --codec dnxhr-lb --container mxf --size 1080p -o day12
+  rushes convert /media/A007 --assume slog3 --codec dnxhr-lb --container mxf --size 1080p -o day12
       Every clip in a folder, as small MXF files
-  rushes convert A001C003.mov --from clog --to linear --codec exr -o plates
+  rushes convert A001C003.mov --assume clog2 --to linear --codec exr -o plates
       Scene-linear frames for visual effects
   rushes convert /media/A007 --cdl day12.ale --lut show.cube
       Each clip with its own grade, then the show's LUT
@@ -57,8 +57,11 @@ class CommandLine {
     CLI::App& probing = add_command("probe", "Say what each clip is, and on what evidence", probe);
     add_inputs(probing, "INPUT", "Files or folders")->required();
     add_options(probing, [](const Option& option) {
-      return option.group == "Source" || option.id == "config" || option.id == "join" ||
-             option.id == "reel-from";
+      // All that can change what convert would say of a clip.
+      return option.group == "Source" || option.group == "Colour" || option.group == "Looks" ||
+             option.group == "Clips" || option.id == "config" || option.id == "preset" ||
+             option.id == "codec" || option.id == "join" || option.id == "sound" ||
+             option.id == "no-verify";
     });
 
     CLI::App& listing =
@@ -76,7 +79,7 @@ class CommandLine {
 
   int run(int argc, char** argv) {
     if (!parse(app_, argc, argv)) return kExitSuccess;
-    call_.options = call_.settings.emplace(values_).unsettled();
+    call_.options = call_.settings.emplace(Settings(values_).for_inputs(call_.inputs)).unsettled();
     if (command_ == nullptr) {
       (void)std::fputs(app_.help().c_str(), stderr);
       return kExitWrongCall;

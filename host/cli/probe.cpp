@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "host/base/log.h"
-#include "host/base/stop.h"
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
 #include "host/cli/table.h"
@@ -14,7 +13,6 @@ namespace {
 
 std::string sheet(const ClipReport& report) {
   const ClipInfo& clip = *report.clip;
-  const SourceColour& colour = *report.colour;
   std::vector<std::vector<std::string>> rows;
   const auto add = [&](const char* label, std::string_view value, std::string_view evidence = {}) {
     if (!value.empty())
@@ -23,12 +21,15 @@ std::string sheet(const ClipReport& report) {
                                                       : fmt::format("{}: {}", value, evidence)});
   };
   add("picture", describe_picture(clip));
-  add("curve", fmt::format("{} ({})", colour.space.encoding->id, colour.space.encoding->name),
-      colour.curve_evidence);
-  add("gamut", colour.space.gamut->id, colour.gamut_evidence);
-  add("range", id_of(kPackings, colour.representation.packing), colour.range_evidence);
-  if (!clip.layout.rgb)
-    add("matrix", id_of(kYccMatrices, colour.representation.matrix), colour.matrix_evidence);
+  if (report.colour) {
+    const SourceColour& colour = *report.colour;
+    add("curve", fmt::format("{} ({})", colour.space.encoding->id, colour.space.encoding->name),
+        colour.curve_evidence);
+    add("gamut", colour.space.gamut->id, colour.gamut_evidence);
+    add("range", id_of(kPackings, colour.representation.packing), colour.range_evidence);
+    if (!clip.layout.rgb)
+      add("matrix", id_of(kYccMatrices, colour.representation.matrix), colour.matrix_evidence);
+  }
   add("timecode", clip.timecode ? clip.timecode->text() : "");
   add("reel", report.labels.reel);
   add("card", report.source.card);
@@ -49,22 +50,18 @@ int probe(const Call& call) {
   const Settings& settings = *call.settings;
   FoundSources found = find_sources(call.inputs, {});
   join_spans(found.sources, settings.options().joining);
+  add_unnamed_parts(found.sources, settings.options().joining);
   tell_passed_over(found.passed_over);
-  RunReport run{.passed_over = found.passed_over};
-  int code = kExitSuccess;
-  for (const Source& source : found.sources) {
-    if (stop_signal() != 0) break;
-    const ClipReport& report = run.clips.emplace_back(probe_clip_of(source, settings));
-    if (!report.error.empty()) {
-      log::error(fmt::format("{}: {}", source.path, report.error));
-      code = kExitFailure;
-    } else if (!call.json) {
-      print(sheet(report));
-    }
+  const RunReport run = probe_all(std::move(found), settings);
+  for (const ClipReport& report : run.clips) {
+    if (report.clip && !call.json) print(sheet(report));
     tell_warnings(report);
+    if (!report.damage.empty()) log::warning(report.source.path + ": " + report.damage);
+    if (!report.error.empty()) log::error(report.source.path + ": " + report.error);
   }
+  tell_unused_rules(run);
   if (call.json) print(json_document(report_json(run)));
-  return code;
+  return exit_code(run);
 }
 
 }  // namespace rushes::cli

@@ -42,7 +42,9 @@ void tell_outcome(const ClipReport& report) {
     log::info(fmt::format("  wrote {}: {} at {:.1f} fps, {:.1f}x real time", outputs_of(report),
                           counted(report.frames, "frame"), report.fps(), report.realtime()));
   }
-  if (!report.damage.empty()) {
+  if (!report.damage.empty() && report.status == Status::Planned) {
+    log::warning(fmt::format("{}: {}", source, report.damage));
+  } else if (!report.damage.empty()) {
     log::warning(fmt::format(
         "{}: {}. {} holds what could be saved; if there is another copy of the card, convert that.",
         source, report.damage, daily));
@@ -72,13 +74,20 @@ void introduce(const ClipReport& report) {
   log::info("  read as " + describe_colour(*report.colour, *report.clip));
   if (const auto& sound = report.labels.sound) {
     log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
-                          describe_take(*sound->takes.front().take)));
+                          describe_take(*sound->main_take().take)));
+    for (std::size_t i = 1; i < sound->recorders.size(); ++i)
+      log::info("  and on further tracks: " + describe_take(*sound->recorders[i].front().take));
   }
+  if (!report.changed.empty()) log::info("  changed: " + joined(report.changed, ", "));
 }
 
 void tell_warnings(const ClipReport& report, std::size_t first) {
   for (std::size_t i = first; i < report.warnings.size(); ++i)
     log::warning(fmt::format("{}: {}", report.source.path, report.warnings[i]));
+}
+
+void tell_unused_rules(const RunReport& run) {
+  for (const std::string& rule : run.unused_rules) log::info("Rule that held for no clip: " + rule);
 }
 
 void tell_passed_over(const std::vector<PassedOver>& files) {
@@ -203,6 +212,7 @@ void Progress::summarise(const RunReport& run) {
     log::info("Clip with no sound: " + path);
   for (const auto& take : run.sound_without_clip)
     log::info("Sound with no clip: " + describe_take(*take));
+  tell_unused_rules(run);
   for (const RunReport::Log& written : run.logs) log::info("Wrote " + written.path);
   for (const auto* faults : {&run.mismatches, &run.errors}) {
     for (const std::string& fault : *faults) log::error(fault);

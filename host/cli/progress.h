@@ -53,6 +53,7 @@ void introduce(const ClipReport& report);
 void tell_warnings(const ClipReport& report, std::size_t first = 0);
 
 // Each reason on a line, with its first few files; with -v, with all of them.
+void tell_unused_rules(const RunReport& run);
 void tell_passed_over(const std::vector<PassedOver>& files);
 
 }  // namespace rushes::cli

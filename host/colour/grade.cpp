@@ -61,6 +61,32 @@ Transform apply_cdl(const Grade& grade) {
       .then(into.inverse());
 }
 
+// BT.2100's system gamma for a display of 1000 cd/m2, on which BT.2408 makes HLG and PQ meet.
+constexpr double kSystemGamma = 1.2;
+
+// Undoes BT.2100's OOTF, which multiplies each channel by a power of the luminance. In logarithms
+// that is a matrix, and green follows from the luminance and the other two.
+Transform to_scene_light(const Gamut& gamut) {
+  constexpr double kPower = 1 / kSystemGamma - 1;
+  const Curve log{{{.kind = Segment::Kind::Log, .a = 1.0 / 32, .c = 1e-9, .d = 0.8}}, 0};
+  const Affine to_luminance{Matrix3::of_rows({1, 0, 0}, rgb_to_xyz(gamut).rows[1], {0, 0, 1})};
+  const double offset = -kPower * log.segments[0].d;
+  return Transform()
+      .then(to_luminance)
+      .then(step::Encode{log})
+      .then(Affine{Matrix3::of_rows({1, kPower, 0}, {0, 1 + kPower, 0}, {0, kPower, 1}),
+                   {offset, offset, offset}})
+      .then(step::Decode{log})
+      .then(to_luminance.inverse());
+}
+
+// PQ and linear outputs keep the light that the source holds.
+bool needs_scene_light(const Grade& grade) {
+  if (!grade.from_display_light) return false;
+  if (grade.look) return grade.look->in && !grade.look->in->is("pq");
+  return grade.to && !grade.to->is("pq") && !grade.to->is("linear");
+}
+
 }  // namespace
 
 Transform signal_transform(const Grade& grade) {
@@ -69,15 +95,17 @@ Transform signal_transform(const Grade& grade) {
   // What the sensor clipped must stay white, so the channel that ends lowest sets the limit.
   const Vector3 grey =
       gamut_matrix(*grade.from.gamut, gamut_named("bt709")) * (balance * Vector3{1, 1, 1});
-  const double white = grade.clip.value_or(default_clip(grade.from)) * gain *
+  const double gamma = needs_scene_light(grade) ? kSystemGamma : 1;
+  const double white = grade.clip.value_or(std::pow(default_clip(grade.from), 1 / gamma)) * gain *
                        std::clamp(std::ranges::min(grey), 0.25, 1.0);
 
   // From here on, `transform` gives linear light in `space`.
   ColourSpace space = grade.from;
   Transform transform =
       grade.match ? grade.match->to_light(space) : Transform().then(step::Decode{space.curve()});
-  transform.then(Affine{Matrix3::gain(gain) * balance});
+  transform.then(Affine{Matrix3::gain(std::pow(gain, gamma)) * balance});
   if (grade.cdl) transform.then(apply_cdl(grade));
+  if (gamma != 1) transform.then(to_scene_light(*space.gamut));
 
   if (const auto& look = grade.look) {
     transform

@@ -32,6 +32,8 @@ struct Grade {
   // Makes the clip the reference camera's, which all that follows then describes.
   std::optional<Match> match;
   ColourSpace from;
+  // PQ holds the light of a display, not of the scene, unless rushes wrote it.
+  bool from_display_light = false;
   // Nothing leaves the signal in the source's encoding.
   std::optional<ColourSpace> to;
   Rendering rendering = Rendering::Dailies;

@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include "host/base/cores.h"
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
@@ -88,17 +89,16 @@ void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, Ru
   std::set<const Take*> used;
   for (const ClipReport& report : run.clips) {
     if (!report.labels.sound) continue;
-    for (const PlacedTake& placed : report.labels.sound->takes) used.insert(placed.take.get());
+    for (const PlacedTake& placed : report.labels.sound->takes()) used.insert(placed.take.get());
   }
   std::ranges::copy_if(library.takes, std::back_inserter(run.sound_without_clip),
                        [&](const auto& take) { return !used.contains(take.get()); });
 }
 
-void refuse_without_space(NightPlan& night, const ConvertOptions& options, RunReport& run) {
+void refuse_without_space(NightPlan& night, const ConvertOptions& options) {
   try {
     if (options.check_space) check_free_space(night);
   } catch (const Error& error) {
-    if (options.dry_run) return run.warnings.push_back(error.what());
     for (std::size_t i = 0; i < night.clips.size(); ++i) {
       if (std::exchange(night.clips[i].has_work, false))
         night.reports[i].attempt([&] { throw error; });
@@ -111,6 +111,7 @@ void refuse_without_space(NightPlan& night, const ConvertOptions& options, RunRe
 FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings) {
   FoundSources found = find_sources(inputs, output_folders(settings));
   join_spans(found.sources, settings.options().joining);
+  add_unnamed_parts(found.sources, settings.options().joining);
   return found;
 }
 
@@ -119,22 +120,29 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   Setups setups(settings);
   const std::deque<Setup>& usual = setups.for_rules({});
   const ConvertOptions& options = usual.front().options;
-  const SoundLibrary library = read_sound_rolls(options.sound, output_folders(settings));
-  const SoundSync sound(library.takes);
-  const OutputGuard guard(found.sources, setups.files_read(), options.overwrite);
-  Logs logs(options, found.sources, guard.inputs());
+  const SoundLibrary library =
+      read_sound_rolls(options.sound, output_folders(settings), options.unattended);
+  const SoundSync sound(library);
+  const OutputGuard guard(found.sources, setups.files_read(), options);
+  Logs logs(usual, found.sources, guard.inputs());
 
   std::mutex listening;
+  mhl::CardChecker checker;
   NightPlan night =
-      plan_night(std::move(found.sources), setups, options.sound.empty() ? nullptr : &sound,
-                 backend.threads, [&](const Source& source) {
-                   const std::lock_guard lock(listening);
-                   listener.busy_with(source.path);
-                 });
-  RunReport run{.backend = std::string(backend.id()),
-                .passed_over = std::move(found.passed_over),
-                .warnings = settings.warnings()};
-  refuse_without_space(night, options, run);
+      plan_night(std::move(found.sources), {.setups = setups,
+                                            .sound = options.sound.empty() ? nullptr : &sound,
+                                            .checker = options.verify ? &checker : nullptr,
+                                            .threads = backend.threads,
+                                            .on_clip = [&](const Source& source) {
+                                              const std::lock_guard lock(listening);
+                                              listener.busy_with(source.path);
+                                            }});
+  RunReport run{
+      .backend = std::string(backend.id()),
+      .passed_over = std::move(found.passed_over),
+      .unused_rules = options.only.empty() ? setups.unused_rules() : std::vector<std::string>(),
+      .warnings = settings.warnings()};
+  refuse_without_space(night, options);
   share_cores(night, backend);
   run.clips = std::move(night.reports);
   if (!options.sound.empty()) note_sound(library, usual, run);
@@ -145,7 +153,7 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   listener.planned(run, frames);
 
   allow_many_open_files();
-  ClipRunner runner(options, guard, backend, logs, listener);
+  ClipRunner runner(options, guard, backend, checker, logs, listener);
   if (!options.output_is_file) runner.clear_folder(options.output);
   for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMostClipThreads),
                  [&](std::size_t i) { runner.run(i, run.clips[i], night.clips[i]); });
@@ -159,22 +167,25 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   return run;
 }
 
-ClipReport probe_clip_of(const Source& source, const Settings& settings) {
-  ClipReport report{source};
-  report.attempt([&] {
-    const ClipInfo& clip = report.clip.emplace(probe_source(source, ProbeNeed::Headers));
-    const std::string card = card_name(source);
-    const ConvertOptions options =
-        settings.options(0, settings.rules_for(subject_of(clip, settings.options(), card)));
-    report.frames = clip.timing.frames;
-    report.labels = label_clip(clip, options, card);
-    report.colour = decide_source_colour(clip, options);
-    for (const auto* warnings : std::initializer_list<const std::vector<std::string>*>{
-             &clip.warnings, &report.colour->warnings, &report.labels.warnings})
-      report.warnings.insert(report.warnings.end(), warnings->begin(), warnings->end());
-    report.status = Status::Done;
-  });
-  return report;
+RunReport probe_all(FoundSources found, const Settings& settings) {
+  Setups setups(settings);
+  const ConvertOptions& options = setups.for_rules({}).front().options;
+  const SoundSync sound(read_sound_rolls(options.sound, {}, false));
+  mhl::CardChecker checker;
+  NightPlan night =
+      plan_night(std::move(found.sources), {.setups = setups,
+                                            .sound = options.sound.empty() ? nullptr : &sound,
+                                            .checker = options.verify ? &checker : nullptr,
+                                            .need = ProbeNeed::Headers,
+                                            .threads = usable_cores(),
+                                            .on_clip = [](const Source&) {}});
+  for (ClipReport& report : night.reports) {
+    if (report.error.empty())
+      report.status = report.damage.empty() ? Status::Done : Status::Damaged;
+  }
+  return {.clips = std::move(night.reports),
+          .passed_over = std::move(found.passed_over),
+          .unused_rules = setups.unused_rules()};
 }
 
 }  // namespace rushes

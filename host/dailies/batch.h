@@ -31,7 +31,7 @@ FoundSources find_clips(std::span<const std::string> inputs, const Settings& set
 RunReport convert_all(FoundSources found, const Settings& settings, const Backend& backend,
                       BatchListener& listener);
 
-// What a source is, without converting it.
-ClipReport probe_clip_of(const Source& source, const Settings& settings);
+// What each source is, and whether it could be converted. Throws a UsageError or Stopped.
+RunReport probe_all(FoundSources found, const Settings& settings);
 
 }  // namespace rushes

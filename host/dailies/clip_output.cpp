@@ -41,6 +41,24 @@ const Record* ClipOutput::existing() const {
   return whole ? &rulings_.front().existing : nullptr;
 }
 
+std::vector<std::string> ClipOutput::changes() const {
+  const Record& earlier = rulings_.front().existing;
+  return earlier.source.empty() ? std::vector<std::string>() : record_.changes_from(earlier);
+}
+
+// A worse copy of a recording must not take the place of a better one's daily.
+void ClipOutput::check_nothing_is_lost() const {
+  const Record& earlier = rulings_.front().existing;
+  if (rulings_.front().verdict != Verdict::Update || earlier.source.empty() ||
+      earlier.source == record_.source)
+    return;
+  if (record_.frames < earlier.frames || (earlier.damage.empty() && !record_.damage.empty())) {
+    throw Error(fmt::format("{} was made from a more complete copy of this recording, and is kept",
+                            paths_.front()),
+                "Copy the card again, or choose another place with -o.");
+  }
+}
+
 Writer& ClipOutput::open() {
   writer_.reset();
   pending_.clear();
@@ -59,6 +77,7 @@ Writer& ClipOutput::open() {
 }
 
 void ClipOutput::publish(const std::function<void(const std::string&, const File&)>& before) {
+  check_nothing_is_lost();
   writer_->finish(record_);
   writer_.reset();
   // The picture goes last, so that a clip is not seen before its sound is there.
@@ -71,7 +90,7 @@ void ClipOutput::publish(const std::function<void(const std::string&, const File
     before(paths_[i], pending_[i].file());
     pending_[i].publish(rulings_[i].verdict != Verdict::Free);
   }
-  if (rulings_.front().verdict == Verdict::Replace) remove_spare_tracks();
+  if (rulings_.front().verdict != Verdict::Free) remove_spare_tracks();
 }
 
 // The daily that was replaced may have had more.

@@ -20,6 +20,8 @@ class ClipOutput {
   const std::vector<std::string>& paths() const { return paths_; }
   // Set if all of it is there and up to date.
   const Record* existing() const;
+  // What has changed since the daily that this replaces was made.
+  std::vector<std::string> changes() const;
 
   // Starts its files, and throws away those of an earlier call.
   Writer& open();
@@ -29,6 +31,7 @@ class ClipOutput {
   void publish(const std::function<void(const std::string& path, const File& pending)>& before);
 
  private:
+  void check_nothing_is_lost() const;
   void remove_spare_tracks() const;
 
   OutputFormat format_;

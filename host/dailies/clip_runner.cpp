@@ -32,10 +32,12 @@ std::string silence_warning(const OutputFormat& format, std::uint64_t silent) {
 }  // namespace
 
 ClipRunner::ClipRunner(const ConvertOptions& options, const OutputGuard& guard,
-                       const Backend& backend, Logs& logs, BatchListener& listener)
+                       const Backend& backend, mhl::CardChecker& checker, Logs& logs,
+                       BatchListener& listener)
     : options_(options),
       guard_(guard),
       backend_(backend),
+      checker_(checker),
       logs_(logs),
       listener_(listener),
       cores_(backend.threads) {}
@@ -66,9 +68,14 @@ void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ti
   std::deque<ClipOutput> outputs;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     clear_folder(std::filesystem::path(plan.destinations[i].base).parent_path());
-    outputs.emplace_back(jobs[i].format, report.clip->still, plan.destinations[i],
-                         Record{.source = source, .settings = jobs[i].settings}, guard_);
+    outputs.emplace_back(
+        jobs[i].format, report.clip->still, plan.destinations[i],
+        Record{.source = source, .settings = jobs[i].settings, .recording = report.clip->recording},
+        guard_);
     report.outputs[i].paths = outputs.back().paths();
+    for (const std::string& option : outputs.back().changes()) {
+      if (std::ranges::count(report.changed, option) == 0) report.changed.push_back(option);
+    }
   }
   if (std::ranges::all_of(outputs, &ClipOutput::existing)) {
     skip(report, *outputs[0].existing());
@@ -78,8 +85,17 @@ void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ti
   } else {
     write(report, jobs, outputs, plan.cores, ticket);
   }
-  const Record& first =
-      outputs[0].existing() != nullptr ? *outputs[0].existing() : outputs[0].record();
+  const auto record_of = [&](std::size_t i) -> const Record& {
+    return outputs[i].existing() != nullptr ? *outputs[i].existing() : outputs[i].record();
+  };
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    const double gain = report.outputs[i].sound_gain_db = record_of(i).sound_gain_db;
+    if (gain != 0) {
+      report.warn_once(fmt::format("its sound is {:.1f} dB lower in {}, so that nothing clips",
+                                   -gain, outputs[i].paths().front()));
+    }
+  }
+  const Record& first = record_of(0);
   report.frames = first.frames;
   for (const std::string& warning : first.warnings) report.warn_once(warning);
   report.warn_once(silence_warning(jobs[0].format, first.silent_channels));
@@ -88,7 +104,7 @@ void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ti
 
 void ClipRunner::skip(ClipReport& report, const Record& record) {
   report.status = Status::Skipped;
-  report.damage = record.damage;
+  report.add_damage(record.damage);
   if (record.checked) {
     report.matches_mhl = true;
   } else if (!options_.dry_run) {
@@ -122,7 +138,7 @@ void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
   if (!gpu_fault.empty()) report.warn_once("it was converted on the CPU, because " + gpu_fault);
   ticket.give_back();
 
-  report.damage = results[0].damage;
+  report.add_damage(results[0].damage);
   verify(report);
   for (std::size_t i = 0; i < missing.size(); ++i) {
     Record& record = missing[i]->record();
@@ -130,6 +146,7 @@ void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
     record.damage = results[i].damage;
     record.silent_channels = results[i].silent_channels;
     record.warnings = results[i].warnings;
+    record.sound_gain_db = results[i].sound_gain_db;
     // A clip that differs is checked, and named, again on every run.
     record.checked = report.matches_mhl.value_or(false);
     missing[i]->publish([&](const std::string& path, const File& pending) {
@@ -148,7 +165,6 @@ void ClipRunner::verify(ClipReport& report) {
   for (const std::string& path : report.source.files()) {
     tell([&] { listener_.busy_with(report.source.path); });
     const mhl::CardChecker::Result result = checker_.check(path);
-    for (const std::string& warning : result.warnings) report.warn_once(warning);
     if (result.verdict == Verdict::Differs)
       faults.push_back(path == report.source.path ? result.message : path + ": " + result.message);
     if (result.verdict != Verdict::Unlisted) report.matches_mhl = faults.empty();

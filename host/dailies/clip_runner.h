@@ -13,7 +13,7 @@ namespace rushes {
 class ClipRunner {
  public:
   ClipRunner(const ConvertOptions& options, const OutputGuard& guard, const Backend& backend,
-             Logs& logs, BatchListener& listener);
+             mhl::CardChecker& checker, Logs& logs, BatchListener& listener);
 
   // To be called once for each `number` from 0 up.
   void run(std::size_t number, ClipReport& report, const ClipPlan& plan);
@@ -33,10 +33,10 @@ class ClipRunner {
   const ConvertOptions& options_;
   const OutputGuard& guard_;
   const Backend& backend_;
+  mhl::CardChecker& checker_;
   Logs& logs_;
   BatchListener& listener_;
   CoreShare cores_;
-  mhl::CardChecker checker_;
   std::mutex mutex_;
   std::set<std::string> cleared_;
 };

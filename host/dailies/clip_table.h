@@ -8,8 +8,21 @@ namespace rushes {
 // A column of both, by which rushes knows its own logs.
 constexpr std::string_view kOwnColumn = "Rushes Status";
 
-// The clips all have dailies, at one rate.
-std::string ale_of(std::span<const ClipReport* const> clips);
-std::string csv_of(std::span<const ClipReport* const> clips);
+// Cells by their columns' names.
+struct LogRow {
+  std::vector<std::pair<std::string, std::string>> cells;
+
+  std::string operator[](std::string_view column) const;
+};
+
+// How the log at `log_path` names one of a clip's dailies. Empty if the clip has none.
+std::string daily_in_log(const ClipReport& report, std::size_t output, const std::string& log_path);
+
+LogRow ale_row(const ClipReport& report, std::size_t output, const std::string& log_path);
+LogRow csv_row(const ClipReport& report, std::size_t output, const std::string& log_path);
+
+// Both have every column that any row has. The clips of an ALE all have the rate of `format`.
+std::string ale_of(std::span<const LogRow> rows, const OutputFormat& format);
+std::string csv_of(std::span<const LogRow> rows);
 
 }  // namespace rushes

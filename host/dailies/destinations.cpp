@@ -61,15 +61,6 @@ std::string contested_key(const Destination& place, const std::set<std::string>&
   return key_of(place);
 }
 
-// The fingerprint of the source that made what is there, if anything is.
-std::string maker_of(const Destination& place) {
-  std::error_code ignored;
-  auto record = read_record(place.file());
-  if (!record && fs::is_directory(place.base, ignored))
-    record = inspect_sequence(place.base).record;
-  return record ? record->source : "";
-}
-
 std::string fingerprint_or_empty(const Source& source) {
   try {
     return fingerprint_of(source);
@@ -99,8 +90,8 @@ void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
   std::set<std::size_t> unclaimed;
   for (std::size_t i = 0; i < folders.size(); ++i) {
     unclaimed.insert(i);
-    const std::string maker = maker_of({folders[i] / base.filename(), contested.extension});
-    if (!maker.empty()) folder_by_maker.emplace(maker, i);
+    if (const auto record = record_at({folders[i] / base.filename(), contested.extension}))
+      folder_by_maker.emplace(record->source, i);
   }
   const auto claim = [&](const Claim& rival, std::size_t folder) {
     Destination& place = *rival.place;
@@ -126,6 +117,14 @@ void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
 }
 
 }  // namespace
+
+std::optional<Record> record_at(const Destination& place) {
+  std::error_code ignored;
+  auto record = read_record(place.file());
+  if (!record && fs::is_directory(place.base, ignored))
+    record = inspect_sequence(place.base).record;
+  return record;
+}
 
 Destination wanted_place(const ClipReport& report, const std::string& name,
                          const ConvertOptions& options) {

@@ -20,6 +20,9 @@ struct Destination {
 Destination wanted_place(const ClipReport& report, const std::string& name,
                          const ConvertOptions& options);
 
+// Of the daily that is there, if one is.
+std::optional<Record> record_at(const Destination& place);
+
 struct Claim {
   const Source* source;
   Destination* place;

@@ -4,7 +4,8 @@
 #include <mutex>
 
 #include "host/base/publish.h"
-#include "host/dailies/reports.h"
+#include "host/dailies/log_merging.h"
+#include "host/dailies/setups.h"
 #include "io/output_names.h"
 
 namespace rushes {
@@ -16,8 +17,8 @@ void add_mhl_generation(const std::string& folder, RunReport& run);
 class Logs {
  public:
   // Throws a UsageError if a log cannot be written, or would replace anything but an earlier log
-  // of rushes. `options` and `inputs` must outlive this.
-  Logs(const ConvertOptions& options, std::span<const Source> sources, const InputFiles& inputs);
+  // of rushes. `setups`, one for each output, and `inputs` must outlive this.
+  Logs(const std::deque<Setup>& setups, std::span<const Source> sources, const InputFiles& inputs);
 
   // These two are thread-safe. The first looks at a clip that has its daily.
   void survey(ClipReport& report, const Job& job);
@@ -33,14 +34,19 @@ class Logs {
   void replace(const std::string& path, const Fill& fill) const;
   void publish(std::string_view kind, const std::string& path, const Fill& fill,
                RunReport& run) const;
-  void write_tables(RunReport& run) const;
-  void write_report(RunReport& run);
+  void write_csvs(std::size_t output, RunReport& run);
+  void write_ales(std::size_t output, RunReport& run);
+  void write_report(const std::string& path, RunReport& run);
 
+  const std::deque<Setup>& setups_;
   const ConvertOptions& options_;
   const InputFiles& inputs_;
   bool writes_logs_;
   std::string folder_;
+  bool adds_generation_;
   bool keeps_history_;
+  std::vector<std::string> reports_;
+  LogMerger merger_;
 
   // Each clip's pictures wait on disk for the report, so that memory does not grow with the night.
   std::mutex mutex_;

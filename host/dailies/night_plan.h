@@ -4,6 +4,7 @@
 #include "host/dailies/reports.h"
 #include "host/dailies/setups.h"
 #include "host/dailies/sound_sync.h"
+#include "io/mhl/mhl.h"
 
 namespace rushes {
 
@@ -25,11 +26,20 @@ struct NightPlan {
   std::vector<ClipPlan> clips;
 };
 
+// What every clip of a run is planned with.
+struct Planner {
+  Setups& setups;
+  const SoundSync* sound;     // null if none is sought
+  mhl::CardChecker* checker;  // null if cards are not verified
+  ProbeNeed need = ProbeNeed::Picture;
+  int threads = 1;
+  // Called from any thread.
+  std::function<void(const Source&)> on_clip;
+};
+
 // Reads the headers of every clip, finds its sound, and names its outputs. A clip that fails has
-// the error in its report. `sound` is null if none is sought. `on_clip` is called from any thread.
-// Throws a UsageError, or Stopped.
-NightPlan plan_night(std::vector<Source> sources, Setups& setups, const SoundSync* sound,
-                     int threads, const std::function<void(const Source&)>& on_clip);
+// the error in its report. Throws a UsageError, or Stopped.
+NightPlan plan_night(std::vector<Source> sources, const Planner& planner);
 
 std::vector<Job> jobs_for(const ClipReport& report, const ClipPlan& plan);
 

@@ -12,8 +12,8 @@ namespace rushes {
 namespace fs = std::filesystem;
 
 OutputGuard::OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
-                         bool overwrite)
-    : overwrite_(overwrite) {
+                         const ConvertOptions& options)
+    : overwrite_(options.overwrite), update_(options.update), unattended_(options.unattended) {
   for (const std::string& path : also_read) inputs_.add(path);
   for (const Source& source : sources) {
     for (const fs::path file : source.files()) {
@@ -56,14 +56,33 @@ OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence
   if (record && whole && record->source == wanted.source && record->settings == wanted.settings)
     return {Verdict::Skip, *record, identity};
 
-  const std::string difference =
-      !record                              ? "is empty"
-      : record->version > Record::kVersion ? "was written by a later version of rushes"
-      : record->source != wanted.source    ? "was made from another source"
-      : !whole                             ? "has lost some of its frames"
-               : fmt::format("was made with other settings ({})", record->settings);
+  if (record && record->version > Record::kVersion) {
+    throw Error(path + " exists and was written by a later version of rushes",
+                "Use that version, or choose another place with -o.");
+  }
+  if (record && record->source != wanted.source &&
+      (record->recording.empty() || record->recording != wanted.recording)) {
+    throw Error(path + " exists and was made from another source, so it is another clip's daily",
+                "Choose another place with -o, or another name with --name.");
+  }
+  if (unattended_ && record && !record->setting("sound").empty() &&
+      wanted.setting("sound").empty()) {
+    throw Error(path + " has the recorder's sound, which is no longer in the sound folder",
+                "Put the roll back, or move the daily away to have it made without.");
+  }
+  if (update_) return {Verdict::Update, record.value_or(Record()), identity};
+  if (record && record->source != wanted.source) {
+    throw Error(
+        path + " exists and was made from another source, a different copy of this recording",
+        "Add --update to write it again, or choose another place with -o.");
+  }
+  const std::string difference = !record  ? "is empty"
+                                 : !whole ? "has lost some of its frames"
+                                          : fmt::format("was made with other settings ({})",
+                                                        joined(wanted.changes_from(*record), ", "));
   throw Error(fmt::format("{} exists and {}", path, difference),
-              "Add --overwrite to replace it, or choose another place with -o.");
+              "Add --update to write it again (--overwrite does so for every clip), or choose "
+              "another place with -o.");
 }
 
 }  // namespace rushes

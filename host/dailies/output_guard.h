@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/dailies/sources.h"
+#include "host/options/options.h"
 #include "io/output_names.h"
 #include "io/record.h"
 
@@ -9,7 +10,12 @@ namespace rushes {
 // Decides what may be done about whatever already has an output's name.
 class OutputGuard {
  public:
-  enum class Verdict { Free, Replace, Skip };
+  enum class Verdict {
+    Free,
+    Replace,  // because of --overwrite
+    Update,   // an earlier daily of the same recording
+    Skip,
+  };
 
   struct Ruling {
     Verdict verdict;
@@ -19,7 +25,7 @@ class OutputGuard {
 
   // `also_read` are the run's other files, such as looks.
   OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
-              bool overwrite);
+              const ConvertOptions& options);
 
   const InputFiles& inputs() const { return inputs_; }
 
@@ -29,6 +35,8 @@ class OutputGuard {
  private:
   InputFiles inputs_;  // and the folders that the sources are in
   bool overwrite_;
+  bool update_;
+  bool unattended_;
 };
 
 }  // namespace rushes

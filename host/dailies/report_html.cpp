@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <map>
 
 #include "host/base/html.h"
@@ -48,12 +49,36 @@ dd { margin: 0; } dt.long { grid-column: 1; } dt.long + dd { grid-column: 2 / -1
 </style>
 )";
 
-std::string badge(const ClipReport& report) {
-  return fmt::format(R"(<span class="status {0}">{0}</span>)", report.outcome());
+constexpr std::string_view kIndexRow = "<tr><td><a href=\"#clip";
+constexpr std::string_view kSection = "<section class=\"clip\"";
+
+std::string badge(std::string_view outcome) {
+  return fmt::format(R"(<span class="status {0}">{0}</span>)", html_escaped(outcome));
 }
 
-std::string name_of(const ClipReport& report) {
-  return html_escaped(fs::path(report.source.path).stem().native());
+std::string_view text_between(std::string_view text, std::string_view before,
+                              std::string_view after) {
+  const std::size_t at = text.find(before);
+  if (at == std::string_view::npos) return {};
+  text.remove_prefix(at + before.size());
+  return text.substr(0, text.find(after));
+}
+
+// Release 1.0.0 gave only the name and the outcome.
+ReportEntry entry_in_heading(std::string_view line) {
+  const auto value = [&](std::string_view name) {
+    return percent_decoded(text_between(line, fmt::format(" data-{}=\"", name), "\""));
+  };
+  const auto number = [&](std::string_view name) { return parse_number(value(name)).value_or(0); };
+  const std::string outcome(text_between(line, "class=\"status ", "\""));
+  return {.key = {value("daily"), html_unescaped(text_between(line, "<h3>", " <span")),
+                  value("source"), outcome == "failed"},
+          .outcome = outcome,
+          .reel = value("reel"),
+          .seconds = number("seconds"),
+          .source_bytes = number("source-bytes"),
+          .output_bytes = number("output-bytes"),
+          .synced = value("synced") == "true"};
 }
 
 double seconds_of(const ClipReport& report) {
@@ -80,30 +105,30 @@ std::string section(std::string_view title, const std::vector<std::string>& item
   return items.empty() ? "" : fmt::format("<h2>{}</h2>\n{}", title, list_of(items, kind));
 }
 
-std::string totals(const RunReport& run) {
+std::string totals(const RunReport& run, std::span<const ReportEntry> entries) {
   std::map<std::string_view, int> outcomes;
   std::set<std::string> reels;
   double seconds = 0;
   double source_bytes = 0;
   double output_bytes = 0;
   int synced = 0;
-  for (const ClipReport& report : run.clips) {
-    ++outcomes[report.outcome()];
-    if (!report.has_daily()) continue;
-    reels.insert(report.labels.reel);
-    seconds += seconds_of(report);
-    synced += report.labels.sound ? 1 : 0;
-    for (const std::string& path : report.source.files()) source_bytes += bytes_at(path);
-    for (const std::string& path : report.output_paths()) output_bytes += bytes_at(path);
+  for (const ReportEntry& entry : entries) {
+    ++outcomes[entry.outcome];
+    if (entry.key.failed) continue;
+    reels.insert(entry.reel);
+    seconds += entry.seconds;
+    synced += entry.synced ? 1 : 0;
+    source_bytes += entry.source_bytes;
+    output_bytes += entry.output_bytes;
   }
   std::string html;
   const auto add = [&](std::string_view label, const auto& value) {
     html += fmt::format("<li><b>{}</b> {}</li>", value, label);
   };
-  add("clips", run.clips.size());
+  add("clips", entries.size());
   for (const std::string_view outcome : {"done", "damaged", "failed"})
     add(outcome, outcomes[outcome]);
-  if (run.sought_sound) add("with synced sound", synced);
+  if (run.sought_sound || synced > 0) add("with synced sound", synced);
   add("reels", reels.size());
   add("running time", describe_duration(seconds));
   add("of originals", describe_bytes(source_bytes));
@@ -111,22 +136,14 @@ std::string totals(const RunReport& run) {
   return "<ul class=\"totals\">" + html + "</ul>\n";
 }
 
-std::string index_of(const RunReport& run) {
+std::string index_of(std::span<const ReportEntry> entries) {
   std::string html =
       "<div "
       "class=\"wide\"><table><thead><tr><th>Clip<th>Reel<th>Start<th>Length<th>Scene<th>Take<th>"
       "Colour<th>Status<th>Warnings<tbody>\n";
   std::size_t number = 0;
-  for (const ClipReport& report : run.clips) {
-    html += fmt::format(
-        "<tr><td><a href=\"#clip{}\">{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}\n",
-        ++number, name_of(report), html_escaped(report.labels.reel),
-        report.clip && report.clip->timecode ? report.clip->timecode->text() : "",
-        report.clip ? describe_duration(seconds_of(report)) : "",
-        html_escaped(report.labels.scene()), html_escaped(report.labels.take()),
-        report.colour ? html_escaped(report.colour->space.encoding->name) : "", badge(report),
-        report.warnings.empty() ? "" : std::to_string(report.warnings.size()));
-  }
+  for (const ReportEntry& entry : entries)
+    html += fmt::format("{}{}\">{}\n", kIndexRow, ++number, entry.cells);
   return html + "</table></div>\n";
 }
 
@@ -151,16 +168,17 @@ std::string details_of(const ClipReport& report) {
     add("Card's MHL", report.mhl_verdict());
     if (const auto& sound = labels.sound) {
       add("Sound",
-          fmt::format("{}; from {}, by {}", describe_take(*sound->takes.front().take),
+          fmt::format("{}; from {}, by {}", describe_take(*sound->main_take().take),
                       sound->timecode.at(0).text(), sound->by_ltc ? "LTC" : "timecode"),
           true);
-      std::vector<std::string> names = sound->takes.front().take->format().channel_names;
+      std::vector<std::string> names = sound->track_names();
       std::erase(names, "");
       add("Tracks", joined(names, ", "));
       add("Sound roll", sound->slate().roll);
     }
     if (report.colour) add("Read as", describe_colour(*report.colour, *clip), true);
   }
+  if (report.colour) add("Match", report.colour->match, true);
   if (report.cdl) add("CDL", report.cdl->text(), true);
   for (const ClipReport::Output& output : report.outputs) {
     if (output.paths.empty()) continue;
@@ -174,12 +192,56 @@ std::string details_of(const ClipReport& report) {
 
 }  // namespace
 
-std::string report_opening(const RunReport& run) {
+ReportEntry report_entry(const ClipReport& report, const std::string& report_path) {
+  ReportEntry entry{
+      .key = {daily_in_log(report, 0, report_path), fs::path(report.source.path).stem(),
+              valid_utf8(report.source.path), !report.has_daily()},
+      .outcome = std::string(report.outcome()),
+      .reel = report.labels.reel,
+      .seconds = seconds_of(report),
+      .synced = report.labels.sound.has_value()};
+  for (const std::string& path :
+       report.has_daily() ? report.source.files() : std::vector<std::string>())
+    entry.source_bytes += bytes_at(path);
+  for (const std::string& path : report.output_paths()) entry.output_bytes += bytes_at(path);
+  entry.cells = fmt::format(
+      "{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}", html_escaped(entry.key.name),
+      html_escaped(entry.reel),
+      report.clip && report.clip->timecode ? report.clip->timecode->text() : "",
+      report.clip ? describe_duration(entry.seconds) : "", html_escaped(report.labels.scene()),
+      html_escaped(report.labels.take()),
+      report.colour ? html_escaped(report.colour->space.encoding->name) : "", badge(entry.outcome),
+      report.warnings.empty() ? "" : std::to_string(report.warnings.size()));
+  return entry;
+}
+
+std::vector<ReportEntry> read_earlier_report(const std::string& path) {
+  std::vector<ReportEntry> entries;
+  std::vector<std::string> index;
+  std::ifstream file(path);
+  std::int64_t end = 0;
+  for (std::string line; std::getline(file, line);) {
+    end += std::ssize(line) + 1;
+    if (line.starts_with(kIndexRow)) {
+      index.emplace_back(text_between(line, "\">", "\n"));
+    } else if (line.starts_with(kSection) && entries.size() < index.size()) {
+      entries.push_back(entry_in_heading(line));
+      entries.back().cells = index[entries.size() - 1];
+      entries.back().body_at = end;
+    } else if (line == "</section>" && !entries.empty()) {
+      entries.back().body_size = end - entries.back().body_at;
+    }
+  }
+  return entries;
+}
+
+std::string report_opening(const RunReport& run, std::span<const ReportEntry> entries) {
   std::vector<std::string> unused;
   unused.reserve(run.sound_without_clip.size());
   for (const auto& take : run.sound_without_clip) unused.push_back(describe_take(*take));
   return fmt::format("{}{}<h1>Dailies report</h1>\n{}{}{}{}{}{}<h2>Clips</h2>\n", kReportStart,
-                     kHead, totals(run), index_of(run), section("Errors", run.errors, "fault"),
+                     kHead, totals(run, entries), index_of(entries),
+                     section("Errors", run.errors, "fault"),
                      section("Warnings", run.warnings, "warning"),
                      section("Clips with no sound", run.clips_without_sound()),
                      section("Sound with no clip", unused));
@@ -209,12 +271,22 @@ std::string report_figures(const Survey& survey) {
       height_of(survey.grey_ire), survey.grey_ire);
 }
 
-std::string report_clip(const ClipReport& report, std::size_t number, const std::string& figures) {
+std::string report_heading(const ReportEntry& entry, std::size_t number) {
+  const auto value = [](const std::string& text) { return percent_encoded(text, "./_- "); };
+  return fmt::format(
+      R"({} id="clip{}" data-daily="{}" data-source="{}" data-reel="{}" data-seconds="{}" )"
+      R"(data-source-bytes="{}" data-output-bytes="{}" data-synced="{}"><h3>{} {}</h3>)"
+      "\n",
+      kSection, number, value(entry.key.daily), value(entry.key.source), value(entry.reel),
+      entry.seconds, entry.source_bytes, entry.output_bytes, entry.synced,
+      html_escaped(entry.key.name), badge(entry.outcome));
+}
+
+std::string report_clip(const ClipReport& report, const std::string& figures) {
   std::vector<std::string> faults{report.error, report.damage};
   std::erase(faults, "");
-  return fmt::format("<section class=\"clip\" id=\"clip{}\"><h3>{} {}</h3>\n{}{}{}{}</section>\n",
-                     number, name_of(report), badge(report), figures, details_of(report),
-                     list_of(faults, "fault"), list_of(report.warnings, "warning"));
+  return figures + details_of(report) + list_of(faults, "fault") +
+         list_of(report.warnings, "warning") + "</section>\n";
 }
 
 std::string report_closing(const RunReport& run) {

@@ -55,17 +55,17 @@ Json sync_json(const Labels& labels) {
   if (!labels.sound) return nullptr;
   const SyncedSound& sound = *labels.sound;
   Json files = Json::array();
-  for (const PlacedTake& placed : sound.takes) {
+  for (const PlacedTake& placed : sound.takes()) {
     for (const Bwf& file : placed.take->files) files.push_back(file.path);
   }
   return {{"files", files},
           {"by", sound.by_ltc ? "ltc" : "timecode"},
-          {"first_sample", sound.takes.front().start},
+          {"first_sample", sound.main_take().start},
           {"timecode", sound.timecode.at(0).text()},
           {"scene", text_or_null(labels.scene())},
           {"take", text_or_null(labels.take())},
           {"roll", text_or_null(sound.slate().roll)},
-          {"tracks", sound.takes.front().take->format().channel_names}};
+          {"tracks", sound.track_names()}};
 }
 
 void add_conversion(const ClipReport& report, std::string_view backend, Json& json) {
@@ -78,6 +78,8 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
                   {"height", format.layout.height}};
   }
   json["sync"] = sync_json(report.labels);
+  json["sound_gain_db"] = report.outputs.empty() ? 0 : report.outputs.front().sound_gain_db;
+  json["changed"] = report.changed.empty() ? Json() : Json(report.changed);
   json["cdl"] = nullptr;
   if (const auto& cdl = report.cdl) {
     json["cdl"] = {{"slope", cdl->slope},
@@ -114,10 +116,16 @@ Json report_json(const RunReport& run) {
     json["warnings"] = report.warnings;
     if (!report.damage.empty()) json["warnings"].push_back(report.damage);
     json["error"] = report.error.empty() ? Json() : Json(source.path + ": " + report.error);
+    json["question"] = nullptr;
+    if (const auto& question = report.question)
+      json["question"] = {{"camera", question->camera},
+                          {"option", question->option()},
+                          {"choices", question->choices}};
     document["clips"].push_back(std::move(json));
   }
   for (const PassedOver& file : run.passed_over)
     document["passed_over"].push_back({{"path", file.path}, {"reason", file.reason}});
+  document["unused_rules"] = run.unused_rules;
   if (run.backend.empty()) return document;
 
   document["clips_without_sound"] = run.clips_without_sound();

@@ -24,6 +24,9 @@ void ClipReport::attempt(const std::function<void()>& work) {
   } catch (const std::bad_alloc&) {
     error = "out of memory. Lower --threads, or close other programs.";
     retryable = true;
+  } catch (const UnknownCurve& failure) {
+    error = failure.what();
+    question = failure.question();
   } catch (const Error& failure) {
     error = failure.what();
     retryable = failure.passing();
@@ -37,10 +40,14 @@ void ClipReport::warn_once(const std::string& warning) {
   if (!warning.empty() && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
 }
 
+void ClipReport::add_damage(const std::string& what) {
+  if (damage.find(what) == std::string::npos) damage += (damage.empty() ? "" : "; ") + what;
+}
+
 std::vector<std::string> RunReport::clips_without_sound() const {
   std::vector<std::string> paths;
   for (const ClipReport& report : clips) {
-    if (sought_sound && report.clip && !report.labels.sound) paths.push_back(report.source.path);
+    if (sought_sound && report.colour && !report.labels.sound) paths.push_back(report.source.path);
   }
   return paths;
 }

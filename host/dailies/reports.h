@@ -16,6 +16,7 @@ struct ClipReport {
     OutputFormat format;
     // The picture's first. Empty unless they are, or in a dry run would be, there.
     std::vector<std::string> paths;
+    double sound_gain_db = 0;
   };
 
   Source source;
@@ -36,7 +37,11 @@ struct ClipReport {
   std::optional<bool> matches_mhl;
   std::vector<std::string> warnings;
   std::vector<std::string> thumbnails;  // before and after
+  // What differed from the dailies that were replaced.
+  std::vector<std::string> changed;
   std::string error;
+  // Set if the error is for want of an answer.
+  std::optional<CurveQuestion> question;
   // Whether the error is the machine's, so that another try may work.
   bool retryable = false;
   // Otherwise a signal came first.
@@ -60,6 +65,7 @@ struct ClipReport {
   // Runs `work`, and makes whatever it throws this clip's error.
   void attempt(const std::function<void()>& work);
   void warn_once(const std::string& warning);
+  void add_damage(const std::string& what);
 };
 
 // What became of a whole night.
@@ -74,6 +80,7 @@ struct RunReport {
   std::vector<PassedOver> passed_over;
   bool sought_sound = false;
   std::vector<std::shared_ptr<const Take>> sound_without_clip;
+  std::vector<std::string> unused_rules;
   std::vector<Log> logs;
   std::vector<std::string> warnings;
   // Outputs that differ from the output folder's own MHL.

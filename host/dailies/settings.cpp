@@ -42,7 +42,18 @@ bool is_for_whole_clip(const Option& option) {
 }
 
 bool is_for_further_output(const Option& option) {
-  return option.id == "output" || (!is_for_whole_run(option) && !is_for_whole_clip(option));
+  return option.reach == Option::Reach::Writes || option.id == "mhl" ||
+         (!is_for_whole_run(option) && !is_for_whole_clip(option));
+}
+
+// The rest of the group describes one file, not the picture in it.
+bool is_shared_between_outputs(const Option& option) {
+  return option.group != "Output" || option.id == "deinterlace" || option.id == "fit" ||
+         option.id == "gamma-tag";
+}
+
+bool sets(const OptionValues& values, std::string_view id) {
+  return std::ranges::count(values, id, &OptionValues::value_type::first) > 0;
 }
 
 template <class Work>
@@ -121,11 +132,13 @@ Settings::Settings(const OptionValues& call) : call_(call) {
   const auto config = std::find_if(call.rbegin(), call.rend(),
                                    [](const auto& pair) { return pair.first == "config"; });
   if (config != call.rend()) naming<UsageError>(config->second, [&] { load(config->second); });
+  read_answers();
 
   std::vector<std::string> names = names_given(call_, "preset");
   if (names.empty()) names = names_given(show_, "preset");
   if (!names.empty()) {
     preset_ = expanded(names.front());
+    users_preset_ = expanded(names.front(), false);
     names.erase(names.begin());
   }
   for (const OptionValues* layer : {&call_, &preset_, &show_}) {
@@ -162,12 +175,39 @@ void Settings::load(const std::string& path) {
       }
     });
     Rule& rule = rules_.emplace_back(Rule{.values = values_of(given.entries, true)});
+    rule.text = fmt::format("line {}:", given.line);
     for (const SettingsFile::Entry& entry : given.when) {
+      rule.text += fmt::format(" when.{} = {}", entry.key, joined(entry.values, ", "));
       at_line(entry.line, [&] {
         rule.when.emplace_back(require_id(kConditions, "condition", entry.key).value, entry.values);
       });
     }
   }
+}
+
+void Settings::read_answers() {
+  for (const auto& [id, text] : call_) {
+    if (id != "answer") continue;
+    const std::string key = text.substr(0, text.find('='));
+    const std::string value = text.substr(std::min(key.size() + 1, text.size()));
+    if (key == "camera") {
+      answers_.emplace_back(value, OptionValues());
+    } else if (!answers_.empty() && (key == "assume" || key == "lut")) {
+      check_option(key, value);
+      answers_.back().second.emplace_back(key, value);
+    } else {
+      throw UsageError(fmt::format("--answer: '{}' is not allowed here", text),
+                       "Give camera=NAME, and after it assume=CURVE or lut=FILE.");
+    }
+  }
+}
+
+std::optional<std::size_t> Settings::answer_for(const std::string& camera,
+                                                std::string_view option) const {
+  for (std::size_t i = 0; i < answers_.size(); ++i) {
+    if (answers_[i].first == camera && sets(answers_[i].second, option)) return rules_.size() + i;
+  }
+  return std::nullopt;
 }
 
 OptionValues Settings::values_of(const SettingsFile::Entries& entries, bool for_rule) const {
@@ -190,7 +230,7 @@ OptionValues Settings::values_of(const SettingsFile::Entries& entries, bool for_
   return values;
 }
 
-OptionValues Settings::expanded(std::string_view preset, int depth) const {
+OptionValues Settings::expanded(std::string_view preset, bool with_built_in, int depth) const {
   const auto found =
       std::ranges::find_if(presets_, [&](const auto& pair) { return same_id(pair.first, preset); });
   if (found == presets_.end()) {
@@ -204,8 +244,13 @@ OptionValues Settings::expanded(std::string_view preset, int depth) const {
     throw UsageError(fmt::format("the preset '{}' is built on itself, or on several", preset),
                      "Give it one `preset` to start from, and further outputs with `also`.");
   }
-  OptionValues values = bases.empty() ? OptionValues() : expanded(bases.front(), depth + 1);
-  append(values, found->second, [](const Option& option) { return option.id != "preset"; });
+  OptionValues values =
+      bases.empty() ? OptionValues() : expanded(bases.front(), with_built_in, depth + 1);
+  const Preset* left_out = with_built_in ? nullptr : find_id(rushes::presets(), preset);
+  const auto first =
+      found->second.begin() + (left_out != nullptr ? std::ssize(left_out->values) : 0);
+  append(values, {first, found->second.end()},
+         [](const Option& option) { return option.id != "preset"; });
   return values;
 }
 
@@ -222,9 +267,7 @@ Settings::Rules Settings::rules_for(const RuleSubject& clip) const {
   return matching;
 }
 
-bool Settings::is_in_call(std::string_view id) const {
-  return std::ranges::count(call_, id, &OptionValues::value_type::first) > 0;
-}
+bool Settings::is_in_call(std::string_view id) const { return sets(call_, id); }
 
 Settings Settings::with(std::string_view id, std::string_view value) const {
   Settings more = *this;
@@ -232,9 +275,26 @@ Settings Settings::with(std::string_view id, std::string_view value) const {
   return more;
 }
 
+Settings Settings::for_inputs(std::span<const std::string> inputs) const {
+  Settings same = *this;
+  std::error_code ignored;
+  same.names_one_clip_ = inputs.size() == 1 && !fs::is_directory(inputs[0], ignored);
+  return same;
+}
+
+OptionValues Settings::call_with(const Rules& rules) const {
+  OptionValues values = call_;
+  for (const std::size_t rule : rules) {
+    if (rule >= rules_.size()) append(values, answers_[rule - rules_.size()].second);
+  }
+  return values;
+}
+
 OptionValues Settings::show_with(const Rules& rules) const {
   OptionValues values = show_;
-  for (const std::size_t rule : rules) append(values, rules_[rule].values);
+  for (const std::size_t rule : rules) {
+    if (rule < rules_.size()) append(values, rules_[rule].values);
+  }
   return values;
 }
 
@@ -252,19 +312,66 @@ ConvertOptions Settings::options(std::size_t output, const Rules& rules) const {
   if (is_in_call("sound"))
     std::erase_if(below, [](const auto& pair) { return pair.first == "sound"; });
 
-  const std::string folder = output_folder(settled_over(below, call_));
-  place_logs(below, folder);
-  if (output == 0) return settled_over(below, call_);
+  const OptionValues call = call_with(rules);
+  place_logs(below, output_folder(settled_over(below, call)));
+  ConvertOptions options = settled_over(below, call);
+  if (output > 0) options = further_options(output, rules, options);
+  note_origins(rules, options);
+  return options;
+}
 
+ConvertOptions Settings::further_options(std::size_t output, const Rules& rules,
+                                         const ConvertOptions& first) const {
   const auto& [name, own] = further_[output - 1];
-  const auto is_shared = [](const Option& option) { return option.group != "Output"; };
   OptionValues values;
-  append(values, show_with(rules), is_shared);
+  append(values, show_with(rules), is_shared_between_outputs);
   append(values, preset_, is_for_whole_clip);
-  append(values, call_, is_shared);
-  values.emplace_back("output", (fs::path(folder) / path_part(name) / "").native());
+  // A preset that names no further output itself is about its own, but for the show's colour.
+  append(values, users_preset_, [&](const Option& option) {
+    if (sets(users_preset_, "also")) return is_shared_between_outputs(option);
+    return (option.group == "Colour" && option.id != "to") ||
+           (option.group == "Looks" && option.id != "no-looks");
+  });
+  append(values, call_with(rules), is_shared_between_outputs);
+  // Each output's logs are its own preset's, and a LUT gives the same whatever the target.
+  std::erase_if(values, [](const auto& pair) {
+    return option_named(pair.first).reach == Option::Reach::Writes || pair.first == "gamma-tag";
+  });
+  if (sets(values, "lut") && first.lut_out_given && !first.lut_out && first.to && sets(own, "to") &&
+      !sets(own, "lut"))
+    values.emplace_back("lut-out", first.to->id());
+
+  const std::string folder = fs::path(output_folder(first)) / path_part(name) / "";
+  values.emplace_back("output", folder);
   append(values, own, is_for_further_output);
-  return settled_over(values, {});
+  place_logs(values, folder);
+  ConvertOptions options = settled_over(values, {});
+  if (first.gamma_tag && !sets(own, "gamma-tag"))
+    options.gamma_tag = options.container == Container::Mov && options.to == first.to;
+  return options;
+}
+
+void Settings::note_origins(const Rules& rules, ConvertOptions& options) const {
+  const auto rule_that_gave = [&](std::string_view id) -> std::optional<std::size_t> {
+    for (auto rule = rules.rbegin(); rule != rules.rend(); ++rule) {
+      const bool is_answer = *rule >= rules_.size();
+      if (is_answer ? sets(answers_[*rule - rules_.size()].second, id)
+                    : sets(rules_[*rule].values, id) && !sets(call_, id) && !sets(preset_, id))
+        return *rule;
+    }
+    return std::nullopt;
+  };
+  const auto is_for_this_clip = [&](std::string_view id) {
+    if (const auto rule = rule_that_gave(id)) {
+      return std::ranges::any_of(rules_[*rule].when, [](const auto& condition) {
+        return condition.first == &RuleSubject::name;
+      });
+    }
+    return sets(call_, id) && names_one_clip_ && !options.unattended;
+  };
+  options.from_overrules = is_for_this_clip("from");
+  options.match_overrules = is_for_this_clip("match");
+  options.lut_rule = rule_that_gave("lut");
 }
 
 std::vector<std::string> Settings::warnings() const {

@@ -10,13 +10,23 @@
 
 namespace rushes {
 
-RuleSubject subject_of(const ClipInfo& clip, const ConvertOptions& options,
-                       const std::string& card) {
-  return {clip.facts.camera(), label_clip(clip, options, card).reel, card, stem_of(clip)};
+RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::string& card) {
+  RuleSubject subject{.camera = clip.facts.camera(), .card = card, .name = stem_of(clip)};
+  try {
+    subject.reel = label_clip(clip, options, card).reel;
+  } catch (const Error&) {
+    // A rule may yet give it a reel.
+    options.reel_source = ReelSource::Auto;
+    subject.reel = label_clip(clip, options, card).reel;
+  }
+  return subject;
 }
 
 Setups::Setups(const Settings& settings) : settings_(settings) {
-  for_rules({});
+  const std::deque<Setup>& usual = for_rules({});
+  if (settings.is_in_call("render") && usual.front().options.rendering == Rendering::Aces &&
+      std::ranges::none_of(usual, uses_rendering, &Setup::options))
+    refuse_unused_rendering();
   for (std::size_t rule = 0; rule < settings.rule_count(); ++rule) for_rules({rule});
 }
 
@@ -38,8 +48,38 @@ const std::deque<Setup>& Setups::for_rules(const Settings::Rules& rules) {
   return made_[rules] = std::move(setups);
 }
 
-const std::deque<Setup>& Setups::for_clip(const ClipInfo& clip, const std::string& card) {
-  return for_rules(settings_.rules_for(subject_of(clip, for_rules({}).front().options, card)));
+std::pair<const std::deque<Setup>*, SourceColour> Setups::for_clip(const ClipInfo& clip,
+                                                                   const std::string& card) {
+  Settings::Rules rules =
+      settings_.rules_for(subject_of(clip, for_rules({}).front().options, card));
+  {
+    const std::lock_guard lock(mutex_);
+    used_rules_.insert(rules.begin(), rules.end());
+  }
+  const auto decide = [&] {
+    const std::deque<Setup>& setups = for_rules(rules);
+    return std::pair(
+        &setups, decide_source_colour(clip, setups.front().options,
+                                      std::ranges::any_of(setups, needs_curve, &Setup::options)));
+  };
+  try {
+    return decide();
+  } catch (const UnknownCurve& unknown) {
+    const std::optional<std::size_t> answer =
+        settings_.answer_for(unknown.question().camera, unknown.question().option());
+    if (!answer) throw;
+    rules.push_back(*answer);
+    return decide();
+  }
+}
+
+std::vector<std::string> Setups::unused_rules() {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::string> unused;
+  for (std::size_t rule = 0; rule < settings_.rule_count(); ++rule) {
+    if (!used_rules_.contains(rule)) unused.push_back(settings_.rule_text(rule));
+  }
+  return unused;
 }
 
 bool Setups::names_need_only_paths() {

@@ -21,8 +21,7 @@ struct Setup {
 };
 
 // `options` are those before any rule.
-RuleSubject subject_of(const ClipInfo& clip, const ConvertOptions& options,
-                       const std::string& card);
+RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::string& card);
 
 // Makes each set-up once. Thread-safe.
 class Setups {
@@ -32,7 +31,12 @@ class Setups {
 
   // One for each output.
   const std::deque<Setup>& for_rules(const Settings::Rules& rules);
-  const std::deque<Setup>& for_clip(const ClipInfo& clip, const std::string& card);
+
+  // The set-ups for a clip, by its rules, and how they read it. Throws an Error.
+  std::pair<const std::deque<Setup>*, SourceColour> for_clip(const ClipInfo& clip,
+                                                             const std::string& card);
+  // Those that have held for no clip so far.
+  std::vector<std::string> unused_rules();
 
   // Whether every output's name follows from its source's path alone.
   bool names_need_only_paths();
@@ -48,6 +52,7 @@ class Setups {
   std::mutex mutex_;
   std::map<Settings::Rules, std::deque<Setup>> made_;
   std::set<std::string> noted_;
+  std::set<std::size_t> used_rules_;
 };
 
 }  // namespace rushes

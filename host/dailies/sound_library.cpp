@@ -21,9 +21,33 @@ auto order_of(const Bwf& file) {
                     name.size(), name);
 }
 
+// Two recorders that were started together may name their files and tracks alike.
+bool has_sound_of(const Bwf& whole, const Bwf& part) {
+  constexpr std::int64_t kCompared = 2048;
+  constexpr double kRounding = 1e-4;
+  const std::int64_t first = std::min(whole.length, part.length) / 2;
+  const Samples all = read_samples(File::open(whole.path), whole, first, kCompared);
+  const Samples some = read_samples(File::open(part.path), part, first, kCompared);
+  const auto same = [&](int its, int own) {
+    for (std::int64_t i = 0; i < kCompared; ++i) {
+      if (std::abs(all[i * whole.format.channels + its] - some[i * part.format.channels + own]) >
+          kRounding)
+        return false;
+    }
+    return true;
+  };
+  for (int own = 0; own < part.format.channels; ++own) {
+    int its = 0;
+    while (its < whole.format.channels && !same(its, own)) ++its;
+    if (its == whole.format.channels) return false;
+  }
+  return true;
+}
+
 bool is_copy(const Bwf& a, const Bwf& b) {
   return a.format.channel_names == b.format.channel_names && a.family_index == b.family_index &&
-         same_id(fs::path(a.path).filename().native(), fs::path(b.path).filename().native());
+         same_id(fs::path(a.path).filename().native(), fs::path(b.path).filename().native()) &&
+         has_sound_of(a, b);
 }
 
 // Whether `file` was split from `poly`. With no track names to go by, it was if it is named after
@@ -32,17 +56,20 @@ bool was_split_from(const Bwf& file, const Bwf& poly) {
   const bool named_after =
       fs::path(file.path).stem().native().starts_with(fs::path(poly.path).stem().native());
   return poly.format.channels > file.format.channels &&
-         std::ranges::all_of(file.format.channel_names, [&](const std::string& name) {
-           return name.empty() ? named_after
-                               : std::ranges::count(poly.format.channel_names, name) > 0;
-         });
+         std::ranges::all_of(file.format.channel_names,
+                             [&](const std::string& name) {
+                               return name.empty()
+                                          ? named_after
+                                          : std::ranges::count(poly.format.channel_names, name) > 0;
+                             }) &&
+         has_sound_of(poly, file);
 }
 
 class Reader {
  public:
   explicit Reader(std::span<const std::string> output_folders) : walk_(output_folders) {}
 
-  void add_place(const std::string& place) {
+  void add_place(const std::string& place, bool may_be_empty) {
     std::error_code failure;
     const bool is_folder = fs::is_directory(fs::status(place, failure));
     if (failure) {
@@ -50,8 +77,13 @@ class Reader {
       throw UsageError(fmt::format("--sound: {}", error.cause()), error.remedy());
     }
     const std::size_t before = files_met_;
+    const std::size_t warned = library_.warnings.size();
     is_folder ? add_folder(place) : add_file(place);
-    if (files_met_ == before) library_.warnings.push_back(place + ": it holds no WAV files");
+    if (files_met_ > before || may_be_empty) return;
+    throw UsageError(
+        fmt::format("--sound: {} holds no take that can be synced ({})", place,
+                    library_.warnings.size() > warned ? library_.warnings.back() : "no WAV files"),
+        "Give the recorder's folder of Broadcast WAV files, or leave --sound out.");
   }
 
   SoundLibrary take() {
@@ -78,7 +110,7 @@ class Reader {
   void add_folder(const fs::path& folder) {
     const FolderWalk::Listing listing = walk_.list(folder);
     if (listing.seen_before) ++files_met_;
-    if (!listing.error.empty()) library_.warnings.push_back(listing.error);
+    if (!listing.error.empty()) note_damage(folder, listing.error);
     for (const fs::path& file : listing.files) {
       const std::string type = lower_case(file.extension().native());
       if (!file.filename().native().starts_with('.') &&
@@ -96,15 +128,20 @@ class Reader {
     }
   }
 
+  void note_damage(const std::string& path, std::string warning) {
+    library_.damaged.push_back(path);
+    library_.warnings.push_back(std::move(warning));
+  }
+
   void add_file(const std::string& path) {
-    ++files_met_;
     try {
       Bwf file = read_bwf(File::open(path));
       if (!file.stamp)
-        throw Error("it has no timecode stamp", "Export it as Broadcast WAV, with its timecode.");
+        return library_.warnings.push_back(path +
+                                           ": it is not used, since it has no timecode stamp");
+      ++files_met_;
       if (file.cut_off)
-        library_.warnings.push_back(path +
-                                    ": it is cut off or was never closed; what it holds is used");
+        note_damage(path, path + ": it is cut off or was never closed; what it holds is used");
       // With no family, files belong together if one recorder started them at once.
       const std::string family = !file.family.empty()
                                      ? file.family
@@ -113,7 +150,7 @@ class Reader {
       const std::int64_t length = file.family.empty() ? file.length : 0;
       sets_[{*file.stamp, file.format.sample_rate, length, family}].push_back(std::move(file));
     } catch (const Error& error) {
-      library_.warnings.push_back(fmt::format("{}: it is not used, since {}", path, error.what()));
+      note_damage(path, fmt::format("{}: it is not used, since {}", path, error.what()));
     }
   }
 
@@ -126,9 +163,9 @@ class Reader {
 }  // namespace
 
 SoundLibrary read_sound_rolls(std::span<const std::string> places,
-                              std::span<const std::string> output_folders) {
+                              std::span<const std::string> output_folders, bool still_to_come) {
   Reader reader(output_folders);
-  for (const std::string& place : places) reader.add_place(place);
+  for (const std::string& place : places) reader.add_place(place, still_to_come);
   return reader.take();
 }
 

@@ -12,10 +12,13 @@ struct SoundLibrary {
   std::vector<PassedOver> passed_over;
   // Of files that cannot be used or are cut off.
   std::vector<std::string> warnings;
+  // Files and folders that may have lost a take.
+  std::vector<std::string> damaged;
 };
 
-// `places` are folders or files. Throws a UsageError if one does not exist.
+// `places` are folders or files. Throws a UsageError if one does not exist, or holds no take
+// and is not `still_to_come`.
 SoundLibrary read_sound_rolls(std::span<const std::string> places,
-                              std::span<const std::string> output_folders);
+                              std::span<const std::string> output_folders, bool still_to_come);
 
 }  // namespace rushes

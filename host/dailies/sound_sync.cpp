@@ -3,17 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
-#include <filesystem>
 
 #include "host/base/digest.h"
 
 namespace rushes {
 namespace {
 
-// A camera's date may be in UTC and the recorder's local, so only whole days tell takes apart.
-constexpr double kSameDayHours = 12;
-constexpr double kAnotherDayHours = 36;
 constexpr double kLeastGapSeconds = 1;
 
 // Samples of the file in a second of its timecode. At 48048 Hz stamped as 48000, the stamp counts
@@ -52,22 +47,25 @@ double day_seconds(Ratio rate, bool drop) {
   return static_cast<double>(last.frame + 1) / rate.value();
 }
 
-std::optional<double> hours_of(const std::string& time) {
-  if (!starts_like(time, "9999-99-99T99:99")) return std::nullopt;
-  const auto field = [&](std::size_t at, std::size_t size) {
-    return std::stoi(time.substr(at, size));
-  };
-  const std::chrono::sys_days day(std::chrono::year(field(0, 4)) / field(5, 2) / field(8, 2));
-  return 24.0 * static_cast<double>(day.time_since_epoch().count()) + field(11, 2) +
-         field(14, 2) / 60.0;
-}
-
-std::string name_of(const PlacedTake& placed) {
-  return std::filesystem::path(placed.take->first().path).filename();
-}
-
 bool play_together(const PlacedTake& a, const PlacedTake& b) {
   return -a.start < b.take->length() - b.start && -b.start < a.take->length() - a.start;
+}
+
+// Puts the take on the first recorder's tracks that have room for it, or else on new ones, and
+// returns which.
+std::size_t lay(const PlacedTake& placed, std::vector<std::vector<PlacedTake>>& recorders) {
+  const SoundFormat its = placed.take->format();
+  const auto has_room = [&](const std::vector<PlacedTake>& takes) {
+    const SoundFormat format = takes.front().take->format();
+    return its.channels == format.channels && its.sample_rate == format.sample_rate &&
+           its.samples <= format.samples && std::ranges::none_of(takes, [&](const auto& laid) {
+             return play_together(laid, placed);
+           });
+  };
+  const std::size_t index = std::ranges::find_if(recorders, has_room) - recorders.begin();
+  if (index == recorders.size()) recorders.emplace_back();
+  recorders[index].push_back(placed);
+  return index;
 }
 
 RunningTimecode timecode_of(const PlacedTake& placed, Ratio rate, bool drop, Ratio picture_rate) {
@@ -91,16 +89,8 @@ std::string fingerprint_of(const std::vector<PlacedTake>& takes) {
 
 }  // namespace
 
-struct SoundSync::Candidate {
-  PlacedTake placed;
-  Ratio rate;
-  bool drop = false;
-  double overlap_seconds = 0;
-  double hours_apart = 0;  // by their dates, or 0 if either has none
-};
-
-SoundSync::SoundSync(const std::vector<std::shared_ptr<const Take>>& takes) {
-  for (const auto& take : takes) {
+SoundSync::SoundSync(const SoundLibrary& library) : damaged_(library.damaged) {
+  for (const auto& take : library.takes) {
     const Bwf& file = take->first();
     const bool drop =
         file.drop && file.timecode_rate && labels_per_second(*file.timecode_rate) % 30 == 0;
@@ -112,13 +102,12 @@ SoundSync::SoundSync(const std::vector<std::shared_ptr<const Take>>& takes) {
   }
 }
 
-std::vector<SoundSync::Candidate> SoundSync::overlapping(const ClipInfo& clip, const Ltc& start,
-                                                         const SoundOffset& offset) const {
+std::vector<SyncCandidate> SoundSync::overlapping(const ClipInfo& clip, const Ltc& start,
+                                                  const SoundOffset& offset) const {
   const double picture_rate = clip.timing.rate.value();
   const double length =
       static_cast<double>(std::max<std::int64_t>(clip.timing.frames, 1)) / picture_rate;
-  const std::optional<double> shot = hours_of(clip.creation_time);
-  std::vector<Candidate> found;
+  std::vector<SyncCandidate> found;
   for (const auto& [key, shelf] : shelves_) {
     // A file that does not give its rate is taken to share the camera's.
     const Ratio rate = shelf.rate.value_or(start.timecode.rate);
@@ -137,79 +126,56 @@ std::vector<SoundSync::Candidate> SoundSync::overlapping(const ClipInfo& clip, c
             std::llround((first - entry->first) * per_second - offset.samples);
         const double into = static_cast<double>(sample) / per_second;
         const double overlap = std::min(into + length, length_seconds(take)) - std::max(into, 0.0);
-        const std::optional<double> recorded = hours_of(take.first().recorded);
         // Takes that only touch can overlap by a rounding.
         if (overlap * picture_rate < 0.5) continue;
-        found.push_back({{entry->second, sample},
-                         rate,
-                         drop,
-                         overlap,
-                         shot && recorded ? std::abs(*shot - *recorded) : 0});
+        found.push_back(
+            {{entry->second, sample}, rate, drop, same_clock(start.timecode, rate, drop), overlap});
       }
     }
   }
   return found;
 }
 
-void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc, const SoundOffset& offset,
-                     Labels& labels) const {
-  std::vector<std::string>& warnings = labels.warnings;
+// Sound that is not there is only a loss if a file of the roll is damaged.
+void SoundSync::note_shortfall(std::string what, Labels& labels) const {
+  if (damaged_.empty()) return labels.warnings.push_back(std::move(what));
+  labels.faults.push_back(fmt::format("{}, perhaps because {} is damaged", what, damaged_.front()));
+}
+
+void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
+                     const ConvertOptions& options, Labels& labels) const {
   if (!ltc && !clip.timecode) {
-    warnings.emplace_back(
+    labels.warnings.emplace_back(
         "it has no sound from the recorder, since it has no timecode or LTC to sync by");
     return;
   }
   Ltc start = ltc ? *ltc : Ltc{0, *clip.timecode};
   start.timecode.rate = standard_spelling(start.timecode.rate);
-  std::vector<Candidate> found = overlapping(clip, start, offset);
+  std::vector<SyncCandidate> found = overlapping(clip, start, options.sound_offset);
   if (found.empty()) {
-    warnings.push_back(
+    return note_shortfall(
         fmt::format("it has no sound from the recorder, since no take covers its {} {}",
-                    ltc ? "LTC" : "timecode", start.timecode.text()));
-    return;
+                    ltc ? "LTC" : "timecode", start.timecode.text()),
+        labels);
   }
-  // Timecode comes round every day.
-  const double nearest = std::ranges::min(found, {}, &Candidate::hours_apart).hours_apart;
-  std::erase_if(found,
-                [&](const Candidate& each) { return each.hours_apart > nearest + kSameDayHours; });
-  std::ranges::stable_sort(found, std::greater(), &Candidate::overlap_seconds);
+  keep_own_takes(found, clip, labels.ltc_channel, options.sync, labels.warnings);
+  if (found.empty()) return;
+  std::ranges::stable_sort(found, std::greater(), &SyncCandidate::overlap_seconds);
 
-  const Candidate& best = found.front();
-  const SoundFormat format = best.placed.take->format();
+  const SyncCandidate& best = found.front();
   SyncedSound sound{.timecode = timecode_of(best.placed, best.rate, best.drop, clip.timing.rate),
                     .by_ltc = ltc.has_value()};
-  double covered = 0;
-  for (const Candidate& each : found) {
-    const SoundFormat its = each.placed.take->format();
-    const auto clashes = [&](const PlacedTake& taken) { return play_together(taken, each.placed); };
-    if (std::ranges::any_of(sound.takes, clashes) || its.channels != format.channels ||
-        its.sample_rate != format.sample_rate || its.samples > format.samples) {
-      warnings.push_back(
-          fmt::format("{} covers it too, but cannot share the tracks of {}, and is left out",
-                      name_of(each.placed), name_of(best.placed)));
-    } else {
-      sound.takes.push_back(each.placed);
-      covered += each.overlap_seconds;
-    }
+  double missing = static_cast<double>(clip.timing.frames) / clip.timing.rate.value();
+  for (const SyncCandidate& each : found) {
+    if (lay(each.placed, sound.recorders) == 0) missing -= each.overlap_seconds;
   }
-  const double missing =
-      static_cast<double>(clip.timing.frames) / clip.timing.rate.value() - covered;
-  if (missing > kLeastGapSeconds)
-    warnings.push_back(fmt::format(
-        "the recorder did not run for {:.1f} s of it, which is silent on those tracks", missing));
-  if (!same_clock(start.timecode, best.rate, best.drop)) {
-    warnings.push_back(
-        fmt::format("its timecode is {}{} and that of {} is {}{}, so they are matched by label and "
-                    "may be out of sync",
-                    rate_name(start.timecode.rate), start.timecode.drop ? " drop frame" : "",
-                    name_of(best.placed), rate_name(best.rate), best.drop ? " drop frame" : ""));
+  if (missing > kLeastGapSeconds) {
+    note_shortfall(
+        fmt::format("the recorder did not run for {:.1f} s of it, which is silent on those tracks",
+                    missing),
+        labels);
   }
-  if (best.hours_apart > kAnotherDayHours) {
-    warnings.push_back(
-        fmt::format("it is dated {:.0f} days from {}; check that the sound is its own",
-                    best.hours_apart / 24, name_of(best.placed)));
-  }
-  sound.fingerprint = fingerprint_of(sound.takes);
+  sound.fingerprint = fingerprint_of(sound.takes());
   labels.sound = std::move(sound);
 }
 

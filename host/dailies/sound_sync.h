@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "host/dailies/sound_library.h"
+#include "host/dailies/take_choice.h"
 #include "host/pipeline/labels.h"
 #include "io/sound/ltc.h"
 
@@ -10,11 +12,11 @@ namespace rushes {
 // Finds the recorder's sound for clips, by timecode. Thread-safe.
 class SoundSync {
  public:
-  explicit SoundSync(const std::vector<std::shared_ptr<const Take>>& takes);
+  explicit SoundSync(const SoundLibrary& library);
 
   // Sets the labels' sound, or adds a warning that says why there is none. `ltc` is believed
-  // before the clip's own timecode.
-  void sync(const ClipInfo& clip, const std::optional<Ltc>& ltc, const SoundOffset& offset,
+  // before the clip's own timecode. Throws an Error if the right take cannot be told.
+  void sync(const ClipInfo& clip, const std::optional<Ltc>& ltc, const ConvertOptions& options,
             Labels& labels) const;
 
  private:
@@ -26,12 +28,12 @@ class SoundSync {
     std::multimap<double, std::shared_ptr<const Take>> by_start;
   };
 
-  struct Candidate;
-
-  std::vector<Candidate> overlapping(const ClipInfo& clip, const Ltc& start,
-                                     const SoundOffset& offset) const;
+  std::vector<SyncCandidate> overlapping(const ClipInfo& clip, const Ltc& start,
+                                         const SoundOffset& offset) const;
+  void note_shortfall(std::string what, Labels& labels) const;
 
   std::map<std::pair<double, bool>, Shelf> shelves_;
+  std::vector<std::string> damaged_;
 };
 
 }  // namespace rushes

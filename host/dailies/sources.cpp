@@ -10,7 +10,9 @@
 #include "host/base/text.h"
 #include "host/dailies/cards.h"
 #include "host/dailies/folder_walk.h"
+#include "io/card_links.h"
 #include "io/live/feed.h"
+#include "io/media/sound_reader.h"
 
 namespace rushes {
 namespace {
@@ -23,17 +25,23 @@ std::string lower_stem(const fs::path& path) { return lower_case(path.stem().nat
 std::vector<std::string> p2_sound_of(const fs::path& clip) {
   constexpr int kMostTracks = 16;
   const std::string folder = clip.parent_path().filename();
-  std::vector<std::string> tracks;
-  for (int track = 0; same_id(folder, "video") && track < kMostTracks; ++track) {
-    for (const char* audio : {"AUDIO", "audio", "Audio"}) {
-      const fs::path path =
-          clip.parent_path().parent_path() / audio /
-          fmt::format("{}{:02}{}", clip.stem().native(), track, clip.extension().native());
-      if (!identity_of(path)) continue;
-      tracks.push_back(path);
-      break;
+  if (!same_id(folder, "video")) return {};
+  const auto beside = [&](std::initializer_list<const char*> folders, const std::string& name) {
+    for (const char* other : folders) {
+      const fs::path path = clip.parent_path().parent_path() / other / name;
+      if (identity_of(path)) return path.native();
     }
+    return std::string();
+  };
+  const std::string stem = clip.stem();
+  std::vector<std::string> tracks(kMostTracks);
+  for (int track = 0; track < kMostTracks; ++track) {
+    tracks[track] = beside({"AUDIO", "audio", "Audio"},
+                           fmt::format("{}{:02}{}", stem, track, clip.extension().native()));
   }
+  const char* xml = clip.extension() == ".mxf" ? ".xml" : ".XML";
+  const int promised = read_clip_links(beside({"CLIP", "clip", "Clip"}, stem + xml)).sound_files;
+  while (std::ssize(tracks) > promised && tracks.back().empty()) tracks.pop_back();
   return tracks;
 }
 
@@ -54,7 +62,7 @@ class Finder {
     // A shell's pattern may name thousands of files in one folder.
     if (!cards_.contains(folder)) cards_[folder] = card_around(folder);
     const fs::path card = cards_[folder];
-    if (!is_folder) return add_file(path, {.card = card.filename()});
+    if (!is_folder) return add_file(path, {card.filename(), card.filename()}, card);
     const std::size_t before = clips_met_;
     add_folder(path, {card.filename(), card.filename()}, {}, true);
     if (clips_met_ == before) {
@@ -82,12 +90,16 @@ class Finder {
     fs::path on_card;  // from the input or the card's root, whichever is nearer
   };
 
-  void add_file(const fs::path& path, const Place& place) {
+  void add_file(const fs::path& path, const Place& place, const std::string& card_folder = "") {
     ++clips_met_;
     // Two hard links with different names are two clips to an editor.
     const auto identity = identity_of(path);
     if (!identity || files_.emplace(*identity, path.filename()).second)
-      found_.sources.push_back({path, place.subfolder, "", place.card, p2_sound_of(path)});
+      found_.sources.push_back({.path = path,
+                                .subfolder = place.subfolder,
+                                .card = place.card,
+                                .sound = p2_sound_of(path),
+                                .card_folder = card_folder});
   }
 
   // Off a card, a file is a proxy only if its original is there. `above` has the stems of the clips
@@ -142,13 +154,20 @@ class Finder {
 ClipInfo probe_part(const Source& part, ProbeNeed need) {
   ClipInfo clip = probe_clip(part.path, need, part.continued_in);
   for (const std::string& path : part.sound) {
+    const auto lose = [&](std::string_view reason) {
+      clip.sound.push_back(
+          lost_track(fmt::format("sound track {} {}", clip.sound.size() + 1, reason)));
+    };
+    if (path.empty()) {
+      lose("has no file in the card's AUDIO folder");
+      continue;
+    }
     try {
       const std::vector<SoundTrack> tracks = probe_sound(path);
       clip.sound.insert(clip.sound.end(), tracks.begin(), tracks.end());
     } catch (const Error& error) {
       if (error.passing()) throw;
-      clip.warnings.push_back(
-          fmt::format("its sound track {} is left out, since {}", path, error.cause()));
+      lose(fmt::format("({}) cannot be read, since {}", path, error.cause()));
     }
   }
   return clip;
@@ -159,7 +178,7 @@ ClipInfo probe_part(const Source& part, ProbeNeed need) {
 std::vector<std::string> Source::files() const {
   std::vector<std::string> all{path};
   all.insert(all.end(), continued_in.begin(), continued_in.end());
-  all.insert(all.end(), sound.begin(), sound.end());
+  std::ranges::remove_copy(sound, std::back_inserter(all), "");
   for (const Source& part : later_parts) {
     const std::vector<std::string> more = part.files();
     all.insert(all.end(), more.begin(), more.end());
@@ -194,6 +213,7 @@ ClipInfo probe_source(const Source& source, ProbeNeed need) {
     whole.timing.frames += part.timing.frames;
   }
   whole.warnings.insert(whole.warnings.end(), source.warnings.begin(), source.warnings.end());
+  whole.faults.insert(whole.faults.end(), source.faults.begin(), source.faults.end());
   return whole;
 }
 

@@ -13,20 +13,23 @@ namespace rushes {
 struct Source {
   std::string path;
   // Where its daily goes under the output folder: its card, or its place in the folder that it was
-  // found in. Empty for a file that was named.
+  // found in. Empty for a file that was named and is on no card.
   std::string subfolder;
   // Set for a folder that holds no clip or cannot be read.
   std::string error;
   // The name of the card that it is on, if it is on one.
   std::string card;
 
-  // P2 keeps each sound track in a file of its own.
+  // P2 keeps each sound track in a file of its own. One that is missing has an empty path.
   std::vector<std::string> sound;
   // For a spanned recording, either the files that carry on its bytes, or the whole files that
   // follow it.
   std::vector<std::string> continued_in;
   std::vector<Source> later_parts;
   std::vector<std::string> warnings;
+  std::vector<std::string> faults;
+  // Set for a file that was named, and is on a card.
+  std::string card_folder;
 
   std::vector<std::string> files() const;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "host/base/error.h"
 #include "io/card_links.h"
@@ -129,6 +130,25 @@ class LinkFinder {
 
   std::vector<std::optional<Link>> take() { return std::move(links_); }
 
+  // The stem of the part that should come just before this source, if it is missing from the
+  // middle of a recording.
+  std::string missing_before(std::size_t i) const {
+    const fs::path path = sources_[i].path;
+    const auto [missing, kind] = name_before(path);
+    const std::string name = missing + path.extension().native();
+    std::error_code ignored;
+    if (missing.empty() || kind == Link::Kind::Guess || links_[i] ||
+        fs::exists(either_case(path.parent_path(), name), ignored))
+      return {};
+    for (std::string stem = missing; !stem.empty();) {
+      const auto [before, its_kind] = name_before(fs::path(path).replace_filename(stem));
+      if (its_kind != kind) break;
+      stem = before;
+      if (by_name_.contains(key(path, stem))) return missing;
+    }
+    return {};
+  }
+
  private:
   // Some cameras give each clip, or each part, a folder named after it.
   static std::string key(const fs::path& file, const std::string& stem) {
@@ -205,6 +225,17 @@ class LinkFinder {
   std::map<std::string, std::size_t> by_name_;
 };
 
+// Notes each gap in a recording as a fault of the part after it.
+std::vector<std::optional<Link>> find_links(std::vector<Source>& sources) {
+  LinkFinder finder(sources);
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    if (const std::string stem = finder.missing_before(i); !stem.empty())
+      sources[i].faults.push_back(
+          fmt::format("{}, the part of the recording before it, is missing", stem));
+  }
+  return finder.take();
+}
+
 bool is_nearly_full(const std::string& path) {
   std::error_code failure;
   const std::uintmax_t size = fs::file_size(path, failure);
@@ -215,7 +246,7 @@ bool is_nearly_full(const std::string& path) {
 
 void join_spans(std::vector<Source>& sources, Joining joining) {
   if (joining == Joining::Never) return;
-  const std::vector<std::optional<Link>> links = LinkFinder(sources).take();
+  const std::vector<std::optional<Link>> links = find_links(sources);
   std::map<std::size_t, std::size_t> next;
   std::vector<bool> follows(sources.size());
   for (std::size_t i = 0; i < sources.size(); ++i) {
@@ -263,6 +294,35 @@ void join_spans(std::vector<Source>& sources, Joining joining) {
     }
   }
   sources = std::move(whole);
+}
+
+void add_unnamed_parts(std::vector<Source>& sources, Joining joining) {
+  std::set<std::string> cards;
+  std::map<FileIdentity, Source> spanned;
+  std::set<FileIdentity> absorbed;
+  for (Source& source : sources) {
+    const auto identity = identity_of(source.path);
+    if (source.card_folder.empty() || !identity || joining == Joining::Never) continue;
+    if (cards.insert(source.card_folder).second) {
+      std::vector<Source> all = find_sources({&source.card_folder, 1}, {}).sources;
+      join_spans(all, joining);
+      for (Source& each : all) {
+        if (!each.later_parts.empty() || !each.continued_in.empty())
+          spanned.emplace(identity_of(each.path).value_or(FileIdentity()), std::move(each));
+      }
+    }
+    const auto whole = spanned.find(*identity);
+    if (whole == spanned.end()) continue;
+    source.continued_in = whole->second.continued_in;
+    source.later_parts = whole->second.later_parts;
+    for (const std::string& file : source.files()) {
+      if (file != source.path) absorbed.insert(identity_of(file).value_or(FileIdentity()));
+    }
+  }
+  std::erase_if(sources, [&](const Source& source) {
+    const auto identity = identity_of(source.path);
+    return identity && absorbed.contains(*identity);
+  });
 }
 
 }  // namespace rushes

@@ -10,4 +10,8 @@ namespace rushes {
 // on. Where they seem to belong together and are not joined, the later gets a warning.
 void join_spans(std::vector<Source>& sources, Joining joining);
 
+// Gives each named file that starts a recording on a card the parts that follow it there, so that
+// its daily is the one that the whole card gives.
+void add_unnamed_parts(std::vector<Source>& sources, Joining joining);
+
 }  // namespace rushes

@@ -1,4 +1,4 @@
 rushes_library(frame
-  SOURCES codecs.cpp difference.cpp footage.cpp noise.cpp orientation.cpp picture.cpp pool.cpp
+  SOURCES alpha.cpp codecs.cpp difference.cpp footage.cpp noise.cpp orientation.cpp picture.cpp pool.cpp
           rate.cpp timecode.cpp
   USES base)

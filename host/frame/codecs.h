@@ -45,6 +45,10 @@ struct Codec {
   // The first is the default.
   std::span<const Container> containers() const;
   bool is_still() const { return containers().front() == Container::Stills; }
+  bool holds_alpha() const {
+    return is_still() || family == Family::Ffv1 ||
+           (family == Family::ProRes && sampling == Sampling::Ycc444);
+  }
   Layout layout(int width, int height, FieldOrder fields) const;
 };
 

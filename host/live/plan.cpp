@@ -6,10 +6,11 @@
 #include <ctime>
 
 #include "host/base/error.h"
-#include "io/live/feed.h"
+#include "host/base/naming.h"
 #include "io/media/probe.h"
 #include "io/mhl/mhl.h"
 #include "io/output_names.h"
+#include "io/text_file.h"
 
 namespace rushes {
 namespace {
@@ -76,7 +77,18 @@ LiveDestination live_destination(const ConvertOptions& options, const std::strin
           options.mhl || mhl::has_history(folder) ? folder : ""};
 }
 
-ClipInfo open_feed(const std::string& address, const std::string& name, double latency_seconds,
+FeedAddress feed_address(const std::string& url, const ConvertOptions& options) {
+  constexpr std::size_t kMostSecretBytes = 1 << 20;
+  const char* inherited = std::getenv("RUSHES_FEED_SECRET");
+  if (options.secret_file.empty()) return {url, inherited != nullptr ? inherited : ""};
+  return naming<UsageError>(options.secret_file, [&] {
+    const std::string secret(trimmed(read_text_file(options.secret_file, kMostSecretBytes)));
+    if (secret.empty()) throw Error("it is empty", "Put the passphrase or password in it.");
+    return FeedAddress{url, secret};
+  });
+}
+
+ClipInfo open_feed(const FeedAddress& address, const std::string& name, double latency_seconds,
                    std::function<bool()> should_end) {
   const auto feed = std::make_shared<Feed>(address, latency_seconds, std::move(should_end));
   ClipInfo clip =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/live/recording_files.h"
+#include "io/live/feed.h"
 
 namespace rushes {
 
@@ -12,9 +13,12 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
 // names it and something is in the way.
 LiveDestination live_destination(const ConvertOptions& options, const std::string& path);
 
+// With the secret from --secret-file, or else from RUSHES_FEED_SECRET. Throws a UsageError.
+FeedAddress feed_address(const std::string& url, const ConvertOptions& options);
+
 // Waits for the feed's first frames. A feed with no timecode or date gets the time of day, and with
 // an empty `name` it is named by the time too.
-ClipInfo open_feed(const std::string& address, const std::string& name, double latency_seconds,
+ClipInfo open_feed(const FeedAddress& address, const std::string& name, double latency_seconds,
                    std::function<bool()> should_end);
 
 }  // namespace rushes

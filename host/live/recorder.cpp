@@ -151,7 +151,7 @@ void convert_feed(const Job& job, const Backend& backend, Timeline& timeline,
   VideoReader reader(job.clip, reading_options(job, backend));
   std::vector<int> sound_streams;
   for (const SoundTrack& track : job.clip.sound) {
-    if (!job.format.sound.empty()) sound_streams.push_back(track.stream);
+    if (!job.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);
   }
   feed.start(sound_streams);
 
@@ -180,6 +180,16 @@ void convert_feed(const Job& job, const Backend& backend, Timeline& timeline,
 }
 
 }  // namespace
+
+void LiveFigures::add(const LiveFigures& more) {
+  frames += more.frames;
+  dropped += more.dropped;
+  lost += more.lost;
+  damaged += more.damaged;
+  sound_is_damaged = sound_is_damaged || more.sound_is_damaged;
+  clock_jumps += more.clock_jumps;
+  for (const auto& [milliseconds, count] : more.latencies) latencies[milliseconds] += count;
+}
 
 int LiveFigures::median_latency() const {
   std::int64_t all = 0;

@@ -26,6 +26,8 @@ struct LiveFigures {
   int latency = 0;
   std::map<int, std::int64_t> latencies;
 
+  // Takes in those of the next connection.
+  void add(const LiveFigures& more);
   int median_latency() const;
   int worst_latency() const { return latencies.empty() ? 0 : latencies.rbegin()->first; }
 };

@@ -111,13 +111,13 @@ std::vector<Surface> find_surfaces(const Features& reference, const Features& so
         rest.reference.push_back(left.reference[i]);
       } else if (const double ratio = area_ratio(homography, left.source[i]);
                  ratio >= 1 / kLargestAreaRatio && ratio <= kLargestAreaRatio) {
-        ++surface.features;
+        surface.features.push_back({left.source[i].x, left.source[i].y});
       }
     }
     if (left.source.size() - rest.source.size() < kFewestInliers) break;
     left = std::move(rest);
     for (int i = 0; i < 9; ++i) surface.source_to_reference.rows[i / 3][i % 3] = homography.val[i];
-    if (surface.features >= kFewestInliers) surfaces.push_back(surface);
+    if (surface.features.size() >= kFewestInliers) surfaces.push_back(surface);
   }
   return surfaces;
 }

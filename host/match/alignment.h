@@ -18,7 +18,8 @@ Features find_features(const Image& image);
 // A part of the scene that is flat or far enough for one homography to align.
 struct Surface {
   Matrix3 source_to_reference;
-  int features = 0;
+  // Where in the source the features that show it lie.
+  std::vector<Point> features;
 
   Point in_reference(Point in_source) const {
     const Vector3 p = source_to_reference * Vector3{in_source.x, in_source.y, 1};

@@ -1,5 +1,6 @@
 #include "host/match/blocks.h"
 
+#include "host/colour/curve.h"
 #include "host/match/opencv.h"
 
 namespace rushes::match {
@@ -7,6 +8,10 @@ namespace {
 
 constexpr int kBlock = 8;
 constexpr float kLeastCorrelation = 0.8F;
+// The variance of a texture that can be aligned.
+constexpr double kLeastDetail = 2 / kCodes * 2 / kCodes;
+// In codes: how far off a block's colour would be, were it as far out as it could be.
+constexpr double kMostDoubt = 20;
 
 cv::Mat block_means(const cv::Mat& picture) {
   const cv::Size blocks(picture.cols / kBlock, picture.rows / kBlock);
@@ -50,6 +55,39 @@ cv::Mat warped(const cv::Mat& reference, const Surface& surface, cv::Size size, 
   return result;
 }
 
+// How many pixels out a surface may be at each block. Among its features it is sure. Beyond them
+// may lie something at another depth, and an even area looks alike however far it has slid.
+cv::Mat doubt_in_pixels(const Surface& surface, cv::Size blocks) {
+  constexpr double kDoubtAtEdge = 10;
+  constexpr double kDoubtEachPixel = 0.2;
+  std::vector<cv::Point2f> places;
+  for (const Point& place : surface.features) places.emplace_back(place.x, place.y);
+  std::vector<cv::Point2f> outline;
+  cv::convexHull(places, outline);
+  cv::Mat doubt(blocks, CV_32F);
+  for (int y = 0; y < blocks.height; ++y) {
+    for (int x = 0; x < blocks.width; ++x) {
+      const cv::Point2d centre((x + 0.5) * kBlock, (y + 0.5) * kBlock);
+      const double outside = -cv::pointPolygonTest(outline, centre, true);
+      doubt.at<float>(y, x) =
+          static_cast<float>(outside > 0 ? kDoubtAtEdge + kDoubtEachPixel * outside : 0);
+    }
+  }
+  return doubt;
+}
+
+// In codes for each pixel, in the steepest channel.
+double slope_at(const cv::Mat& means, int x, int y) {
+  const auto at = [&](int dx, int dy) {
+    return means.at<cv::Vec3f>(std::clamp(y + dy, 0, means.rows - 1),
+                               std::clamp(x + dx, 0, means.cols - 1));
+  };
+  return kCodes *
+         std::hypot(cv::norm(at(1, 0) - at(-1, 0), cv::NORM_INF),
+                    cv::norm(at(0, 1) - at(0, -1), cv::NORM_INF)) /
+         (2 * kBlock);
+}
+
 Vector3 colour_at(const cv::Mat& means, int x, int y) {
   const auto& colour = means.at<cv::Vec3f>(y, x);
   return {colour[0], colour[1], colour[2]};
@@ -80,6 +118,7 @@ Samples sample_blocks(const Image& reference, const Image& source,
 
   struct Block {
     float correlation = kLeastCorrelation;
+    double doubt = kUnbounded;
     Sample sample;
   };
   std::vector<Block> blocks(source_means.total());
@@ -93,19 +132,27 @@ Samples sample_blocks(const Image& reference, const Image& source,
     cv::sqrt(mean_product(texture, texture).mul(source_energy), scale);
     const cv::Mat correlations = mean_product(texture, source_texture) / scale;
     const cv::Mat means = block_means(view);
+    const cv::Mat doubts = doubt_in_pixels(surface, means.size());
     const cv::Mat variances = channel_mean(block_means(view.mul(view)) - means.mul(means));
 
     for (int y = 0; y < means.rows; ++y) {
       for (int x = 0; x < means.cols; ++x) {
         Block& block = blocks[y * means.cols + x];
         const float correlation = correlations.at<float>(y, x);
-        if (correlation <= block.correlation || unusable.at<float>(y, x) > 0) continue;
+        // Detail that agrees shows that the surface holds here, wherever its features are.
+        const bool has_detail = scale.at<float>(y, x) > kLeastDetail;
+        const double doubt = has_detail ? 0 : doubts.at<float>(y, x) * slope_at(means, x, y);
+        if (correlation <= kLeastCorrelation || unusable.at<float>(y, x) > 0 ||
+            doubt > kMostDoubt ||
+            std::pair(doubt, -correlation) >= std::pair(block.doubt, -block.correlation))
+          continue;
         const Point place{(x + 0.5) * kBlock - 0.5, (y + 0.5) * kBlock - 0.5};
         const double deviation = kCodes * std::sqrt(std::max(variances.at<float>(y, x), 0.0F));
         block = {correlation,
+                 doubt,
                  {.reference = {colour_at(means, x, y), surface.in_reference(place)},
                   .source = {colour_at(source_means, x, y), place},
-                  .sigma = std::hypot(0.5, 0.1 * deviation)}};
+                  .sigma = std::hypot(0.5, 0.1 * deviation, doubt / 2)}};
       }
     }
   }

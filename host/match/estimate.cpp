@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t kFewestSceneSamples = 12;
 // The rest are in codes. Errors are medians.
 constexpr double kLeastSpan = 80;
-constexpr double kDoubtfulError = 4;
+constexpr double kMostError = 4;
 constexpr double kUselessError = 12;
 
 constexpr std::string_view kShootRange =
@@ -121,10 +121,10 @@ Evidence find_evidence(const Request& request, std::vector<std::string>& warning
     log::debug(fmt::format("only the chart is used, because {}", error.cause()));
   }
   // Two different scenes can be aligned by their chart, and then agree only loosely, by chance.
-  if (!scene || scene->fit.median_error(scene->samples) > kDoubtfulError)
+  if (!scene || scene->fit.median_error(scene->samples) > kMostError)
     return weigh(request, std::move(chart));
 
-  if (scene->fit.median_error(chart) < kDoubtfulError) {
+  if (scene->fit.median_error(chart) < kMostError) {
     chart.insert(chart.end(), scene->samples.begin(), scene->samples.end());
     return weigh(request, std::move(chart));
   }
@@ -144,19 +144,41 @@ Fit fit_by_method(const Request& request, const Samples& samples, const Fit& joi
                                          : fit_as_published(samples, joint.reference, joint.source);
 }
 
+// Those that a fit misses by far more than the rest go second.
+std::pair<Samples, Samples> part_by_error(const Samples& samples, const Fit& fit) {
+  const std::vector<double> errors = fit.errors(samples);
+  const double gross_error = std::max(8 * quantile(errors, 0.5), 2 * kMostError);
+  std::pair<Samples, Samples> parts;
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    (errors[i] > gross_error ? parts.second : parts.first).push_back(samples[i]);
+  return parts;
+}
+
 // Five fits, each without a fifth of the samples. Neighbours in the picture are much alike, so
-// they are held out together, in bands.
+// whole regions are held out: a grid of 5 by 5, with one of each row and column at a time. A region
+// has no say in which samples the fit leaves out, and none of its own is left out of the error.
 std::vector<double> held_out_errors(const Request& request, Samples samples, const Fit& joint) {
   constexpr std::size_t kFolds = 5;
-  const std::size_t bands = std::min(samples.size(), 5 * kFolds);
+  const auto edge = [&](std::size_t row) {
+    return samples.begin() + static_cast<std::ptrdiff_t>(row * samples.size() / kFolds);
+  };
   std::ranges::stable_sort(samples, {}, [](const Sample& sample) { return sample.source.place.y; });
+  std::vector<std::size_t> folds;
+  for (std::size_t row = 0; row < kFolds; ++row) {
+    const std::span band(edge(row), edge(row + 1));
+    std::ranges::stable_sort(band, {}, [](const Sample& sample) { return sample.source.place.x; });
+    for (std::size_t i = 0; i < band.size(); ++i)
+      folds.push_back((i * kFolds / band.size() + 2 * row) % kFolds);
+  }
   std::vector<double> errors;
-  for (std::size_t fold = 0; fold < std::min(kFolds, bands); ++fold) {
+  for (std::size_t fold = 0; fold < kFolds; ++fold) {
     Samples held_out;
     Samples rest;
     for (std::size_t i = 0; i < samples.size(); ++i)
-      (i * bands / samples.size() % kFolds == fold ? held_out : rest).push_back(samples[i]);
-    const std::vector<double> some = fit_by_method(request, rest, joint).errors(held_out);
+      (folds[i] == fold ? held_out : rest).push_back(samples[i]);
+    const Fit own = refit_jointly(rest, joint);
+    const std::vector<double> some =
+        fit_by_method(request, part_by_error(rest, own).first, own).errors(held_out);
     errors.insert(errors.end(), some.begin(), some.end());
   }
   return errors;
@@ -172,24 +194,21 @@ Estimate estimate(const Request& request) {
     joint = refit_jointly(samples, joint);
   }
 
-  const std::vector<double> errors = joint.errors(samples);
-  const double gross_error = std::max(8 * quantile(errors, 0.5), 2 * kDoubtfulError);
-  Samples used;
-  Samples rejected;
-  for (std::size_t i = 0; i < samples.size(); ++i)
-    (errors[i] > gross_error ? rejected : used).push_back(samples[i]);
-
+  auto [used, rejected] = part_by_error(samples, joint);
   Fit fit = fit_by_method(request, used, joint);
-  std::vector<double> held_out = held_out_errors(request, used, joint);
+  std::vector<double> held_out = held_out_errors(request, samples, joint);
   const double error = quantile(held_out, 0.5);
   if (request.method == Method::Paper && std::max(error, fit.median_error(used)) > kLeastSpan) {
     throw Error("the published method finds no curves for " + both(request),
                 "Leave out --method, or put a grey scale in both shots.");
   }
-  if (error > kDoubtfulError) {
-    warnings.push_back(fmt::format(
-        "the match misses by {:.0f} codes, which may show in a cut; look at it with --report",
-        error));
+  // The published method is there to be compared with, so it is judged by what the pictures allow.
+  const double miss = request.method == Method::Joint ? error : joint.median_error(samples);
+  if (miss > kMostError) {
+    throw Error(
+        fmt::format("the best match of {} misses by {:.0f} codes, which would show in a cut",
+                    both(request), miss),
+        kShootTogether);
   }
   if (!has_colours(used, fit.source)) {
     warnings.emplace_back(

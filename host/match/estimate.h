@@ -28,7 +28,7 @@ struct Estimate {
   Samples used;
   // Those that disagree with the rest: things that moved, reflections, glare.
   Samples rejected;
-  // In codes, for each sample that was used, under a fit that was made without it.
+  // In codes, for each sample, under a fit that was made without its region of the picture.
   std::vector<double> held_out_errors;
   std::vector<std::string> warnings;
 };

@@ -28,7 +28,7 @@ struct FramePair {
 
   int features() const {
     int sum = 0;
-    for (const Surface& surface : surfaces) sum += surface.features;
+    for (const Surface& surface : surfaces) sum += static_cast<int>(surface.features.size());
     return sum;
   }
 };

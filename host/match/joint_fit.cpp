@@ -133,6 +133,16 @@ Fit improve(const Samples& samples, Fit fit, int rounds) {
   return fit;
 }
 
+// A pure power is so steep near black that a free fit bends both curves to avoid it, long before
+// the matrix is right. So the reference's curve is held at first.
+Fit improve_from_pure_power(const Samples& samples, const FittedCurve& source) {
+  const CurveModel power{.family = Family::Gamma, .gamma = 2.3, .offset = 0.002};
+  const FittedCurve held(power.curve());
+  Fit fit = improve(samples, {held, source, channel_gains(samples, held, source)}, 5);
+  fit.reference = power;
+  return improve(samples, fit, 2);
+}
+
 // Twice the negative logarithm of the fit's probability, but for a constant.
 double unlikeliness(const Fit& fit, const Samples& samples) {
   double sum = 0;
@@ -152,6 +162,12 @@ Fit fit_jointly(const Samples& samples, const CurveKnowledge& reference,
   for (const FittedCurve& first : starting_curves(reference)) {
     for (const FittedCurve& second : starting_curves(source))
       fits.push_back(improve(some, {first, second, channel_gains(some, first, second)}, 5));
+  }
+  constexpr double kCloseFit = 1;
+  const auto is_close = [&](const Fit& fit) { return fit.median_error(some) < kCloseFit; };
+  if (!reference.curve && reference.family != Family::Log && std::ranges::none_of(fits, is_close)) {
+    for (const FittedCurve& second : starting_curves(source))
+      fits.push_back(improve_from_pure_power(some, second));
   }
   return refit_jointly(samples, std::ranges::min(fits, {}, [&](const Fit& fit) {
                          return unlikeliness(fit, samples);

@@ -16,6 +16,9 @@ constexpr Named<BackendChoice> kBackends[] = {
 constexpr Named<CodecChoice> kCodecChoices[] = {
     {"auto", CodecChoice::Auto}, {"native", CodecChoice::Native}, {"ffmpeg", CodecChoice::Ffmpeg}};
 constexpr Named<bool> kCdlSpaces[] = {{"source", false}, {"acescct", true}};
+constexpr Named<bool> kCdlMissing[] = {{"fail", false}, {"none", true}};
+constexpr Named<SyncChoice> kSyncChoices[] = {{"auto", SyncChoice::Auto},
+                                              {"timecode", SyncChoice::Timecode}};
 constexpr Named<ReelSource> kReelSources[] = {{"auto", ReelSource::Auto},
                                               {"metadata", ReelSource::Metadata},
                                               {"name", ReelSource::Name},
@@ -28,9 +31,14 @@ void remove_looks(ConvertOptions& options) {
   for (std::string* text : {&options.cdl, &options.cdl_id, &options.lut, &options.ocio,
                             &options.display, &options.view, &options.ocio_input})
     text->clear();
-  options.cdl_in_acescct = false;
+  options.cdl_in_acescct = options.lut_in_given = options.lut_out_given = false;
   options.lut_in = options.lut_out = std::nullopt;
   options.lut_in_range = options.lut_out_range = std::nullopt;
+}
+
+// An alias may imply a gamut.
+bool names_gamut(const std::optional<ColourSpace>& space, Text typed) {
+  return space && (typed.find('/') != Text::npos || space->gamut->id != space->encoding->gamuts[0]);
 }
 
 // Settings, which has the whole list of values, acts on these.
@@ -44,8 +52,12 @@ constexpr Option kOptions[] = {
      "How the camera recorded: auto, llog, slog3/s-gamut3-cine, ...",
      [](Options& o, Text v) {
        o.from = space_unless("auto", v);
-       o.from_names_gamut = o.from && (v.find('/') != Text::npos ||
-                                       o.from->gamut->id != o.from->encoding->gamuts[0]);
+       o.from_names_gamut = names_gamut(o.from, v);
+     }},
+    {"assume", "Source", "CURVE[/GAMUT]", "The curve of clips that do not say: rec709, llog, ...",
+     [](Options& o, Text v) {
+       o.assume = space_unless("none", v);
+       o.assume_names_gamut = names_gamut(o.assume, v);
      }},
     {"range", "Source", "RANGE", "How the source's codes are stored: auto, full, video or ire",
      [](Options& o, Text v) { o.range = choice_or_auto(kPackings, v); }},
@@ -76,12 +88,20 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.cdl_id = v; }},
     {"cdl-space", "Looks", "SPACE", "Where the CDL acts: source (the camera's log) or acescct",
      [](Options& o, Text v) { o.cdl_in_acescct = choice(kCdlSpaces, v); }},
+    {"cdl-missing", "Looks", "WHAT", "For a clip with no entry: fail, or none (no grade)",
+     [](Options& o, Text v) { o.cdl_may_be_missing = choice(kCdlMissing, v); }},
     {"lut", "Looks", "FILE", "A .cube, .3dl or .clf, in place of the rendering",
      [](Options& o, Text v) { o.lut = file_name(v); }, Reads},
     {"lut-in", "Looks", "SPACE", "What the LUT takes, if not the camera's signal",
-     [](Options& o, Text v) { o.lut_in = space_unless("source", v); }},
+     [](Options& o, Text v) {
+       o.lut_in = space_unless("source", v);
+       o.lut_in_given = true;
+     }},
     {"lut-out", "Looks", "SPACE", "What the LUT gives, if not the target's signal",
-     [](Options& o, Text v) { o.lut_out = space_unless("target", v); }},
+     [](Options& o, Text v) {
+       o.lut_out = space_unless("target", v);
+       o.lut_out_given = true;
+     }},
     {"lut-in-range", "Looks", "RANGE", "The levels that the LUT expects: full, video or ire",
      [](Options& o, Text v) { o.lut_in_range = choice_or_auto(kPackings, v); }},
     {"lut-out-range", "Looks", "RANGE", "The levels that the LUT gives: full, video or ire",
@@ -153,6 +173,8 @@ constexpr Option kOptions[] = {
      }},
     {"desqueeze", "Clips", "FACTOR", "Widen an anamorphic picture, as by 1.33 or 2",
      [](Options& o, Text v) { o.size.desqueeze = number(v, 0.25, 4); }},
+    {"sync", "Clips", "HOW", "auto, or timecode to trust it whatever the dates and rates",
+     [](Options& o, Text v) { o.sync = choice(kSyncChoices, v); }},
     {"sound-offset", "Clips", "OFFSET",
      "Lay the recorder's sound later: 2 (frames), -40ms, 96samples",
      [](Options& o, Text v) { o.sound_offset = sound_offset(v); }},
@@ -174,6 +196,8 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.sound.emplace_back(file_name(v)); }, Reads, true},
     {"join", "Run", "WHICH", "Spanned clips: auto (as the card says), none or touching",
      [](Options& o, Text v) { o.joining = choice(kJoinings, v); }},
+    {"update", "Run", "", "Write again each daily whose source or settings have changed",
+     [](Options& o, Text v) { o.update = is_on(v); }},
     {"overwrite", "Run", "", "Replace outputs that rushes made before",
      [](Options& o, Text v) { o.overwrite = is_on(v); }},
     {"dry-run", "Run", "", "Say what would be done, and write nothing",
@@ -186,6 +210,11 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.only.emplace_back(file_name(v)); }, Machine, true},
     {"subfolder", "Run", "PATH", "Take the inputs to lie in this subfolder, which -o mirrors",
      [](Options& o, Text v) { o.subfolder = subfolder(v); }, Machine},
+    {"unattended", "Run", "", "The inputs were found, not named, and their sound may come later",
+     [](Options& o, Text v) { o.unattended = is_on(v); }, Machine},
+    {"answer", "Run", "OPTION=VALUE",
+     "For clips that ask: camera=NAME, then assume=CURVE or lut=FILE", read_by_settings, Machine,
+     true},
 
     {"ale", "Logs", "FILE", "An Avid log of every clip; {card} in the name makes one for each card",
      [](Options& o, Text v) { o.ale = file_name(v); }, Writes},
@@ -205,6 +234,10 @@ constexpr Option kOptions[] = {
     {"latency", "Live input", "SECONDS",
      "How far rushes may fall behind a feed before it drops frames",
      [](Options& o, Text v) { o.latency_seconds = number(v, 0.1, 60); }},
+    {"once", "Live input", "", "End the recording when its feed first ends, and do not reconnect",
+     [](Options& o, Text v) { o.once = is_on(v); }},
+    {"secret-file", "Live input", "FILE", "Holds SRT's passphrase, or RTSP's password",
+     [](Options& o, Text v) { o.secret_file = file_name(v); }, Machine},
 
     {"backend", "Machine", "BACKEND", "auto, cpu or cuda",
      [](Options& o, Text v) { o.backend = choice(kBackends, v); }},

@@ -32,6 +32,11 @@ constexpr Named<SoundChoice> kSoundChoices[] = {{"all", SoundChoice::All},
                                                 {"mix", SoundChoice::Mix},
                                                 {"none", SoundChoice::None}};
 
+enum class SyncChoice {
+  Auto,      // by timecode; the camera's own sound settles any doubt
+  Timecode,  // by timecode alone
+};
+
 // How much later the recorder's sound is laid than its timecode says. One of these is not 0.
 struct SoundOffset {
   double frames = 0;
@@ -62,6 +67,9 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   std::optional<ColourSpace> from;
   // Otherwise a gamut that the clip records is preferred to the curve's usual one.
   bool from_names_gamut = false;
+  // For clips that do not say.
+  std::optional<ColourSpace> assume;
+  bool assume_names_gamut = false;
   std::optional<Packing> range;
   std::optional<YccMatrix> matrix;
   std::optional<ColourSpace> to = colour_space_named("rec709");  // nothing is `--to source`
@@ -77,9 +85,13 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   std::string cdl;
   std::string cdl_id;
   bool cdl_in_acescct = false;
+  bool cdl_may_be_missing = false;
   std::string lut;
   std::optional<ColourSpace> lut_in;
   std::optional<ColourSpace> lut_out;
+  // `--lut-in source` and `--lut-out target` name no space, but are the user's word all the same.
+  bool lut_in_given = false;
+  bool lut_out_given = false;
   std::optional<Packing> lut_in_range;
   std::optional<Packing> lut_out_range;
   std::string ocio;
@@ -99,6 +111,7 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
 
   std::string reel;
   ReelSource reel_source = ReelSource::Auto;
+  SyncChoice sync = SyncChoice::Auto;
   SoundOffset sound_offset;
   // The channel that holds LTC, counting from 1: 0 looks at each, and nothing at none.
   std::optional<int> ltc_channel = 0;
@@ -120,6 +133,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   // For live input. 0 is one file for the whole recording.
   double segment_seconds = 0;
   double latency_seconds = 2;
+  bool once = false;
+  std::string secret_file;
 
   BackendChoice backend = BackendChoice::Auto;
   int threads = 0;  // 0 is every core that the process may use
@@ -128,7 +143,16 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   CodecChoice decoder = CodecChoice::Auto;
 
   bool overwrite = false;
+  bool update = false;
   bool dry_run = false;
+  // The inputs turned up in a watch folder: nobody named them, and their sound may follow.
+  bool unattended = false;
+
+  // Cleared by Settings unless the option was given for this very clip, and so may overrule it.
+  bool from_overrules = true;
+  bool match_overrules = true;
+  // The rule that gave the LUT, if one did.
+  std::optional<std::size_t> lut_rule;
 
   // Set by settle(): `output` names one file, not a folder.
   bool output_is_file = false;
@@ -143,6 +167,16 @@ void settle(ConvertOptions& options);
 
 // The part of settle() that concerns looks.
 void check_looks(const ConvertOptions& options);
+
+// Whether --render has any say in the picture.
+bool uses_rendering(const ConvertOptions& options);
+
+// Throws a UsageError that says so.
+[[noreturn]] void refuse_unused_rendering();
+
+// Whether the result depends on the source's curve. A copy, or a LUT that takes the camera's own
+// signal, does not.
+bool needs_curve(const ConvertOptions& options);
 
 // What -o names, or the folder of the file that it names. The options must be settled.
 std::string output_folder(const ConvertOptions& options);

@@ -61,7 +61,37 @@ void follow_output_name(ConvertOptions& options) {
                        : fmt::format("Use {}, or another --codec.", joined(allowed, " or ")));
 }
 
+// Nothing in a LUT's file says what it gives, and nearly all give Rec.709.
+void check_lut_output(const ConvertOptions& options, bool to_rec709) {
+  if (options.lut.empty() || options.lut_out_given || to_rec709) return;
+  throw UsageError(fmt::format("with --to {}, rushes must be told what {} gives",
+                               options.to ? options.to->encoding->id : "source", options.lut),
+                   "Add --lut-out rec709 or whichever space it is, or --lut-out target if it "
+                   "gives just that.");
+}
+
 }  // namespace
+
+bool uses_rendering(const ConvertOptions& options) {
+  const auto for_display = [](const auto& space) { return space && space->for_display(); };
+  if (!options.ocio.empty()) return false;
+  if (options.lut.empty()) return for_display(options.to);
+  return for_display(options.lut_in) ||
+         (options.lut_out && !for_display(options.lut_out) && for_display(options.to));
+}
+
+void refuse_unused_rendering() {
+  throw UsageError("--render aces makes only a picture for an SDR display, and a look replaces it",
+                   "Leave it out. For HDR, give an ACES configuration to --ocio.");
+}
+
+bool needs_curve(const ConvertOptions& options) {
+  if (options.exposure_stops != 0 || options.kelvin != kNeutralKelvin || options.tint != 0 ||
+      options.cdl_in_acescct)
+    return true;
+  if (!options.lut.empty()) return options.lut_in || (options.lut_out && !options.to);
+  return options.ocio.empty() ? options.to.has_value() : options.ocio_input.empty();
+}
 
 void check_looks(const ConvertOptions& options) {
   const auto require = [](bool given, std::string_view dependents, const std::string& file,
@@ -95,6 +125,7 @@ void settle(ConvertOptions& options) {
                      "Leave out --encoder, or choose a ProRes --codec.");
   }
   const bool rec709 = options.to && (options.to->is("rec709") || options.to->is("bt1886"));
+  check_lut_output(options, rec709);
   if (options.gamma_tag && (!rec709 || options.container != Container::Mov)) {
     throw UsageError("--gamma-tag is only for Rec.709 in MOV", "Leave it out.");
   }

@@ -42,8 +42,8 @@ class Timeline {
     sound_.write_rest(writer_);
 
     note_damage(summary);
-    return {written_, damage_.text(job_.clip.timecode), sound_.silent_channels(),
-            warnings(summary)};
+    return {written_, damage_.text(job_.clip.timecode), sound_.silent_channels(), warnings(summary),
+            sound_.gain_db()};
   }
 
  private:

@@ -14,6 +14,7 @@ struct Conversion {
   std::string damage;
   std::uint64_t silent_channels = 0;
   std::vector<std::string> warnings;
+  double sound_gain_db = 0;
 };
 
 // Reads a clip once, and writes every frame and sample to each job's writer; the caller finishes

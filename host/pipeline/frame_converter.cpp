@@ -8,6 +8,8 @@
 #include "host/base/stopwatch.h"
 #include "host/cpu/stamping.h"
 #include "host/pipeline/burn_ins.h"
+#include "host/pipeline/matting.h"
+#include "host/prores/alpha.h"
 #include "host/prores/decoder.h"
 #include "host/prores/encoder.h"
 #include "io/media/video_encoder.h"
@@ -68,6 +70,7 @@ class FrameConverter {
   ConvertedFrame convert(const SourceFrame& source) {
     start({source.index, source.damaged, source.after_loss});
     if (source.picture.owner) {
+      set_matte(source.matte);
       convert_picture(source.picture.layout, source.picture);
     } else {
       convert_prores(source.packet);
@@ -80,7 +83,8 @@ class FrameConverter {
     start({led.index, led.damaged, led.after_loss});
     if (led.output.empty()) return finish();
     plan_for(leader.planned_layout_);
-    if (decoding_.whole_in_memory) {
+    matte_ = leader.matte_;
+    if (needs_whole_picture()) {
       convert_upright(leader.upright_);
     } else {
       lane_->send_source_of(*leader.lane_);
@@ -89,7 +93,7 @@ class FrameConverter {
     return finish();
   }
 
-  void release_source() { upright_ = {}; }
+  void release_source() { upright_ = matte_ = {}; }
 
  private:
   void start(const ConvertedFrame& frame) {
@@ -98,11 +102,21 @@ class FrameConverter {
     if (output_.burn_ins) stamps_ = output_.burn_ins->stamps(frame.index);
   }
 
+  void set_matte(const Picture& stored) {
+    matte_ = stored.owner ? reoriented(stored, job_.clip.orientation, decoding_.upright) : stored;
+  }
+
+  bool needs_whole_picture() const { return decoding_.whole_in_memory || matte_.owner; }
+
   ConvertedFrame finish() {
+    if (result_.output.empty()) return std::move(result_);
+    const Picture matte = matting_.framed(matte_);
     if (libav_encoder_ && result_.output.picture.owner) {
-      result_.output = {.packet = libav_encoder_->encode(result_.output.picture)};
+      result_.output = {.packet = libav_encoder_->encode(result_.output.picture, matte)};
       result_.seconds.encode += clock_.lap();
     }
+    if (job_.format.has_alpha && job_.format.codec->family == Codec::Family::ProRes)
+      result_.output.packet = prores::with_matte(result_.output.packet, matte, output_.pool);
     return std::move(result_);
   }
 
@@ -124,7 +138,8 @@ class FrameConverter {
     convert_upright(upright_);
   }
 
-  void convert_upright(Picture upright) {
+  void convert_upright(const Picture& source) {
+    Picture upright = matting_.prepared(source, matte_);
     for (Plane& plane : upright.planes) plane.stride_bytes *= job_.drops_a_field ? 2 : 1;
     if (!lane_) return render([&](cpu::Band) { return upright.planes; });
     lane_->send(upright);
@@ -139,8 +154,9 @@ class FrameConverter {
         (stored.width != job_.clip.layout.width || stored.height != job_.clip.layout.height))
       return;
 
-    const int damaged = lane_ && !decoding_.whole_in_memory ? convert_prores_on_gpu(stored, packet)
-                                                            : convert_prores_on_cpu(stored, packet);
+    set_matte(prores::decode_matte(parsed_, packet, decoding_.upright));
+    const int damaged = lane_ && !needs_whole_picture() ? convert_prores_on_gpu(stored, packet)
+                                                        : convert_prores_on_cpu(stored, packet);
     result_.damaged = result_.damaged || damaged > 0;
     if (damaged == std::ssize(parsed_.slices)) result_.output = {};
   }
@@ -155,7 +171,7 @@ class FrameConverter {
 
   int convert_prores_on_cpu(const Layout& stored, const Packet& packet) {
     decoder_.start(parsed_, packet, decoding_.reduction);
-    if (!decoding_.whole_in_memory && parsed_.intact) {
+    if (!needs_whole_picture() && parsed_.intact) {
       plan_for(stored);
       render([this](cpu::Band band) { return decode_for(band); });
       if (decoder_.damaged_slices() == 0) return 0;
@@ -217,6 +233,8 @@ class FrameConverter {
   Output& output_;
   Decoding& decoding_;
   Picture upright_;
+  Picture matte_;  // upright
+  Matting matting_{job_};
   std::vector<StampLayer> stamps_;
   Layout planned_layout_;
   std::shared_ptr<const Plan> plan_;
@@ -260,7 +278,7 @@ class Worker {
     frames.push_back(converters_[0].convert(source));
     for (std::size_t i = 1; i < converters_.size(); ++i)
       frames.push_back(converters_[i].follow(converters_[0], frames[0]));
-    converters_[0].release_source();
+    for (FrameConverter& converter : converters_) converter.release_source();
     return frames;
   }
 

@@ -2,12 +2,53 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "host/base/error.h"
 #include "host/base/naming.h"
 #include "host/colour/ops.h"
 #include "io/match/match_file.h"
 
 namespace rushes {
+namespace {
+
+// The output's tags follow --to, so a view must be for that kind of display. Only its name tells.
+void check_display(const std::string& display, const std::optional<ColourSpace>& to) {
+  constexpr Named<std::string_view> kDisplays[] = {
+      {"hlg", "hlg"},    {"pq", "pq"},       {"2084", "pq"},    {"p3", "p3-d65"},
+      {"709", "rec709"}, {"1886", "rec709"}, {"srgb", "rec709"}};
+  const auto* kind = std::ranges::find_if(kDisplays, [&](const auto& row) {
+    return id_key(display).find(row.id) != std::string::npos;
+  });
+  if (kind == std::end(kDisplays)) return;
+  const ColourSpace meant = colour_space_named(kind->value);
+  const auto is_narrow = [](const ColourSpace& space) { return space.gamut->id == "bt709"; };
+  if (to && (meant.for_display() ? to->for_display() && is_narrow(*to) == is_narrow(meant)
+                                 : to->encoding == meant.encoding))
+    return;
+  throw UsageError(fmt::format("the display '{}' does not suit --to {}, which sets the tags",
+                               display, to ? to->encoding->id : "source"),
+                   fmt::format("Give --to {}, or another --display.", kind->value));
+}
+
+// Refuses a grade that would lose or bend highlights.
+void check_highlights(const Grade& grade) {
+  if (!grade.to) return;
+  const double brightest = grade.from.curve().decode(1) * std::exp2(grade.exposure_stops);
+  if (grade.to->is("linear") && !grade.float_output && brightest > 1.001) {
+    throw Error("in linear light, this codec would clip everything brighter than white",
+                "Use --codec exr, or a log such as --to acescct.");
+  }
+  // A rendering rolls those highlights off anyway.
+  if (grade.from.is("logc3") && grade.from.exposure_index > 1600 && !grade.to->for_display() &&
+      !grade.look) {
+    throw Error("above EI 1600 LogC3 has a shoulder with no published formula",
+                "Keep it with --to source, or decode it without the shoulder with --ei 1600.");
+  }
+}
+
+}  // namespace
 
 Grader::Grader(const ConvertOptions& options) : options_(options) {
   const auto note = [this](const std::string& subject, const LoadedLook& loaded) {
@@ -37,33 +78,30 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     look_ = naming<UsageError>(options.ocio, [&] {
       return load_ocio_view({options.ocio, options.display, options.view, options.ocio_input});
     });
+    check_display(look_->display, options.to);
     note(options.ocio, *look_);
   }
-  // Only a display's picture is rendered.
-  const auto for_display = [](const auto& space) { return space && space->for_display(); };
-  if (options.rendering == Rendering::Aces &&
-      (for_display(options.to) || for_display(options.lut_in))) {
+  if (options.rendering == Rendering::Aces && uses_rendering(options)) {
     const LoadedLook aces = load_aces_rendering();
     aces_ = aces.look.transform;
     note("the ACES rendering", aces);
   }
 }
 
-std::optional<Cdl> Grader::cdl_for(CdlFile::Clip clip, std::vector<std::string>& warnings) const {
+std::optional<Cdl> Grader::cdl_for(CdlFile::Clip clip) const {
   if (!cdl_file_) return std::nullopt;
   if (!options_.cdl_id.empty()) clip = {options_.cdl_id};
   const std::vector<Cdl> found = cdl_file_->find(clip);
-  if (found.empty()) {
-    warnings.push_back(
-        fmt::format("{} has no entry for it, by name or by reel and timecode, so it gets no CDL; "
-                    "--cdl-id gives one entry to every clip",
-                    options_.cdl));
-    return std::nullopt;
+  if (found.size() > 1) {
+    throw Error(fmt::format("{} has differing entries for it", options_.cdl),
+                "Take out the wrong one, or choose an entry with --cdl-id.");
   }
-  if (found.size() > 1)
-    warnings.push_back(
-        fmt::format("{} has differing entries for it, and the first is used", options_.cdl));
-  return found[0];
+  if (!found.empty()) return found[0];
+  if (options_.cdl_may_be_missing) return std::nullopt;
+  throw Error(options_.cdl + (cdl_file_->find({clip.stem}).empty()
+                                  ? " has no entry for it, by name or by reel and timecode"
+                                  : " has its name, but with another tape and timecode"),
+              "Add its entry, or leave such clips ungraded with --cdl-missing none.");
 }
 
 std::string Grader::settings_text(const Grade& grade) const {
@@ -87,17 +125,19 @@ std::string Grader::settings_text(const Grade& grade) const {
   return text;
 }
 
-Grader::Result Grader::grade(const ColourSpace& from, const CdlFile::Clip& clip,
+Grader::Result Grader::grade(const SourceColour& colour, const CdlFile::Clip& clip,
                              bool float_output) const {
+  const ColourSpace& from = colour.space;
   Result result;
   Grade grade{.match = match_,
               .from = from,
+              .from_display_light = colour.is_display_light,
               .to = options_.to,
               .rendering = options_.rendering,
               .exposure_stops = options_.exposure_stops,
               .kelvin = options_.kelvin,
               .tint = options_.tint,
-              .cdl = cdl_for(clip, result.warnings),
+              .cdl = cdl_for(clip),
               .cdl_in_acescct = options_.cdl_in_acescct,
               .look = look_ ? std::optional(look_->look) : std::nullopt,
               .aces = aces_,
@@ -113,11 +153,7 @@ Grader::Result Grader::grade(const ColourSpace& from, const CdlFile::Clip& clip,
                       from.encoding->name));
     }
   }
-  if (grade.from.is("logc3") && grade.from.exposure_index > 1600) {
-    result.warnings.emplace_back(
-        "above EI 1600 LogC3 has a shoulder with no published formula, so highlights are decoded "
-        "as at 1600");
-  }
+  check_highlights(grade);
   result.transform = signal_transform(grade);
   if (std::ssize(result.transform.steps()) + 2 > OpList::kCapacity) {
     throw Error("these looks together have more steps than one pass can hold",

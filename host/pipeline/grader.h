@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "host/options/options.h"
+#include "host/pipeline/source_colour.h"
 #include "io/looks/cdl_file.h"
 #include "io/looks/looks.h"
 
@@ -22,8 +22,8 @@ class Grader {
     std::optional<Cdl> cdl;
   };
 
-  // With a match, `from` is the reference camera's space.
-  Result grade(const ColourSpace& from, const CdlFile::Clip& clip, bool float_output) const;
+  // Throws an Error if the clip cannot have the grade that is asked for.
+  Result grade(const SourceColour& colour, const CdlFile::Clip& clip, bool float_output) const;
 
   // What there is to say about the files, such as the error of a baked table.
   const std::vector<std::string>& notes() const { return notes_; }
@@ -31,7 +31,7 @@ class Grader {
   const std::optional<Match>& match() const { return match_; }
 
  private:
-  std::optional<Cdl> cdl_for(CdlFile::Clip clip, std::vector<std::string>& warnings) const;
+  std::optional<Cdl> cdl_for(CdlFile::Clip clip) const;
   std::string settings_text(const Grade& grade) const;
 
   const ConvertOptions& options_;

@@ -9,6 +9,7 @@
 #include "host/base/error.h"
 #include "host/pipeline/soundtrack.h"
 #include "io/font.h"
+#include "io/media/frame_sampler.h"
 #include "io/media/video_encoder.h"
 
 namespace rushes {
@@ -39,8 +40,20 @@ ColourTags output_tags(const Job& job, const ConvertOptions& options, YccMatrix 
   return tags;
 }
 
+// libavcodec writes these with alpha only in 16 bits.
+bool deepens_for_alpha(const Codec& codec) {
+  return codec.family == Family::Dpx || codec.family == Family::Ffv1;
+}
+
+// A camera's alpha is always opaque, and burn-ins must not be see-through.
+bool keeps_alpha(const ClipInfo& clip, const ConvertOptions& options) {
+  return clip.has_alpha && options.codec->holds_alpha() && clip.facts.camera().empty() &&
+         options.burn_in.empty() &&
+         (!deepens_for_alpha(*options.codec) || shows_transparency(clip));
+}
+
 // Some codecs hold only whole pairs of pixels; the spare column or row is black.
-Layout output_layout(Job& job, const ConvertOptions& options, FieldOrder fields) {
+Layout output_layout(Job& job, const ConvertOptions& options, FieldOrder fields, bool has_alpha) {
   const Codec& codec = *options.codec;
   Framing& framing = job.description.framing;
   if (!within_picture_limits(framing.width, framing.height)) {
@@ -67,6 +80,7 @@ Layout output_layout(Job& job, const ConvertOptions& options, FieldOrder fields)
   // libavcodec's ProRes encoders take 10 bits at most.
   if (codec.family == Family::ProRes)
     layout.depth = options.encoder == CodecChoice::Ffmpeg ? 10 : prores::kEncoderDepth;
+  if (has_alpha && deepens_for_alpha(codec)) layout.depth = 16;
   check_encodable(codec, layout);
   if (codec.family == Family::DnxHr && interlaced) {
     job.warnings.emplace_back(
@@ -102,10 +116,10 @@ void plan_burn_ins(Job& job, const BurnIn& wanted) {
   job.captions = captions_for(wanted, job.clip, job.labels);
   std::string words = wanted.watermark;
   for (const Caption& caption : job.captions) words += caption.text;
-  if (!words.empty() && !Font(wanted.font).can_draw(words)) {
-    job.warnings.emplace_back(
-        "the font lacks some characters of the burn-ins, which show as boxes; --font gives "
-        "another");
+  if (const char32_t missing = words.empty() ? 0 : Font(wanted.font).first_missing(words)) {
+    throw Error(fmt::format("no font on this machine has the character U+{:04X} of its burn-ins",
+                            static_cast<std::uint32_t>(missing)),
+                "Install one that has it, such as a Noto font, or give one to --font.");
   }
 }
 
@@ -174,8 +188,8 @@ Layout top_field(Layout layout) {
 }
 
 Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader) {
-  return plan_job(clip, decide_source_colour(clip, options), label_clip(clip, options), options,
-                  grader);
+  return plan_job(clip, decide_source_colour(clip, options, needs_curve(options)),
+                  label_clip(clip, options), options, grader);
 }
 
 Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& labels,
@@ -187,7 +201,9 @@ Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& lab
           .sound_choice = options.sound_choice,
           .drops_a_field = options.deinterlace && clip.upright_layout().interlaced(),
           .desqueeze = options.size.desqueeze,
-          .warnings = clip.warnings};
+          .warnings = clip.warnings,
+          .faults = clip.faults};
+  job.faults.insert(job.faults.end(), labels.faults.begin(), labels.faults.end());
   for (const auto* more : {&colour.warnings, &labels.warnings})
     job.warnings.insert(job.warnings.end(), more->begin(), more->end());
   const Codec& codec = *options.codec;
@@ -199,12 +215,14 @@ Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& lab
   description.source_representation = job.colour.representation;
   description.framing = frame_picture(description.source, clip.pixel_aspect, options.size);
   if (job.drops_a_field) description.source = top_field(description.source);
-  description.output = output_layout(job, options, description.source.fields);
+  const bool has_alpha = keeps_alpha(clip, options);
+  description.output = output_layout(job, options, description.source.fields, has_alpha);
   description.output_representation = {description.output.rgb ? Packing::Full : Packing::Video,
                                        output_matrix(job, options)};
   description.keep_chroma = !options.to;
   const Grader::Result graded = grader.grade(
-      job.colour.space, {stem_of(clip), labels.reel, clip.timecode, clip.timing.frames},
+      colour,
+      {stem_of(clip), labels.plain_reel, clip.timecode, clip.timing.frames, labels.card_reel},
       description.output.is_float());
   description.transform = graded.transform;
   job.cdl = graded.cdl;
@@ -213,6 +231,7 @@ Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& lab
   job.format = {.codec = &codec,
                 .container = container,
                 .layout = description.output,
+                .has_alpha = has_alpha,
                 .tags = output_tags(job, options, description.output_representation.matrix),
                 .rate = output_rate(clip, container),
                 .pixel_aspect = description.framing.pixel_aspect,

@@ -32,6 +32,8 @@ struct Job {
   // new setting is left out while it has its default.
   std::string settings;
   std::vector<std::string> warnings;
+  // What the output will lack, as far as can be told beforehand.
+  std::vector<std::string> faults;
 };
 
 // `options` are settled. Throws an Error if they cannot be met for this clip.

@@ -4,6 +4,8 @@
 
 #include <filesystem>
 
+#include "host/base/error.h"
+
 namespace rushes {
 namespace {
 
@@ -38,16 +40,32 @@ std::string reel_from(ReelSource source, const ClipInfo& clip, const std::string
 
 }  // namespace
 
+std::vector<PlacedTake> SyncedSound::takes() const {
+  std::vector<PlacedTake> all;
+  for (const auto& own : recorders) all.insert(all.end(), own.begin(), own.end());
+  return all;
+}
+
+std::vector<std::string> SyncedSound::track_names() const {
+  std::vector<std::string> all;
+  for (const auto& own : recorders) {
+    const std::vector<std::string> names = own.front().take->format().channel_names;
+    all.insert(all.end(), names.begin(), names.end());
+  }
+  return all;
+}
+
 std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
 
 Labels label_clip(const ClipInfo& clip, const ConvertOptions& options, const std::string& card) {
   const std::string own = reel_from(ReelSource::Auto, clip, card);
   Labels labels{options.reel.empty() ? reel_from(options.reel_source, clip, card) : options.reel};
   if (labels.reel.empty()) {
-    labels.reel = own;
-    labels.warnings.push_back(fmt::format(
-        "there is no reel where --reel-from looks, so it is {}; --reel sets another", own));
+    throw Error("there is no reel where --reel-from looks",
+                fmt::format("Give one with --reel, or take {} with --reel-from auto.", own));
   }
+  labels.plain_reel = labels.reel;
+  labels.card_reel = card + "_" + labels.reel;
   labels.reel_was_chosen = labels.reel != own;
   return labels;
 }

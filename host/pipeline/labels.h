@@ -24,13 +24,17 @@ struct RunningTimecode {
 
 // The recorder's sound for one clip.
 struct SyncedSound {
-  // The first covers most of the clip, and gives it its scene and take.
-  std::vector<PlacedTake> takes;
+  // Each recorder's takes, which follow each other on its tracks.
+  std::vector<std::vector<PlacedTake>> recorders;
   RunningTimecode timecode;
   bool by_ltc = false;
   std::string fingerprint;  // of the files, and where they lie
 
-  const Bwf& slate() const { return takes.front().take->first(); }
+  // It covers most of the clip, and gives it its scene and take.
+  const PlacedTake& main_take() const { return recorders.front().front(); }
+  const Bwf& slate() const { return main_take().take->first(); }
+  std::vector<PlacedTake> takes() const;
+  std::vector<std::string> track_names() const;
 };
 
 // What the rest of the night's work knows about a clip.
@@ -38,16 +42,21 @@ struct Labels {
   std::string reel;
   // Otherwise the reel is the one that the clip suggests by itself.
   bool reel_was_chosen = false;
+  // `reel` is the first of these, unless another card has a clip with that reel and timecode.
+  std::string plain_reel;
+  std::string card_reel;
   std::optional<SyncedSound> sound;
   // The camera's channel that holds timecode, from 1, or 0.
   int ltc_channel = 0;
   std::vector<std::string> warnings;
+  std::vector<std::string> faults;
 
   std::string scene() const { return sound ? sound->slate().scene : ""; }
   std::string take() const { return sound ? sound->slate().take : ""; }
 };
 
 // With the reel that the options choose. `card` is the name of the folder that stands for its card.
+// Throws an Error if there is none where they look.
 Labels label_clip(const ClipInfo& clip, const ConvertOptions& options,
                   const std::string& card = "");
 

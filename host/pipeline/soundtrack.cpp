@@ -15,33 +15,8 @@ constexpr int kEditingSampleRate = 48000;
 constexpr int kMostAacChannels = 8;
 // -72 dBFS: under any microphone's own noise, and over the dither of an unused input.
 constexpr double kSilence = 2.5e-4;
-
-bool takes_recorder(const Job& job) {
-  return job.labels.sound && job.sound_choice != SoundChoice::Camera &&
-         job.sound_choice != SoundChoice::None;
-}
-
-bool takes_camera(const Job& job) {
-  return job.sound_choice == SoundChoice::All ||
-         (job.sound_choice != SoundChoice::None && !takes_recorder(job));
-}
-
-std::vector<SoundFormat> recorder_tracks(const Job& job) {
-  if (!takes_recorder(job)) return {};
-  const SoundFormat whole = job.labels.sound->takes.front().take->format();
-  std::vector<SoundFormat> tracks;
-  for (const std::string& name : whole.channel_names)
-    tracks.push_back(
-        {.sample_rate = whole.sample_rate, .channels = 1, .samples = whole.samples, .title = name});
-  return tracks;
-}
-
-std::vector<SoundFormat> source_tracks(const Job& job) {
-  std::vector<SoundFormat> tracks = recorder_tracks(job);
-  if (!takes_camera(job)) return tracks;
-  for (const SoundTrack& track : job.clip.sound) tracks.push_back(track.format);
-  return tracks;
-}
+// Leaves room for AAC's overshoot.
+constexpr double kLoweredPeakDb = -1;
 
 void fit_to(Container container, SoundFormat& format, std::size_t number,
             std::vector<std::string>& warnings) {
@@ -70,13 +45,53 @@ int channel_count(const std::vector<SoundFormat>& tracks) {
                          [](int sum, const SoundFormat& track) { return sum + track.channels; });
 }
 
-bool is_named(const SoundFormat& track, std::initializer_list<std::string_view> names) {
-  return std::ranges::any_of(names, [&](auto name) { return same_id(track.title, name); });
+bool is_float(const SoundFormat& track) { return track.samples >= SampleFormat::Float32; }
+
+double peak_of(const Job& job) {
+  const Timing& timing = job.clip.timing;
+  // Only QuickTime and MXF give their length exactly.
+  const bool is_exact = job.clip.container == "mov" || job.clip.container == "mxf";
+  double seconds = static_cast<double>(timing.frames) / timing.rate.value() + (is_exact ? 0 : 2);
+  if (timing.frames == 0 && job.labels.sound) {
+    for (const PlacedTake& placed : job.labels.sound->takes())
+      seconds = std::max(seconds, static_cast<double>(placed.take->length() - placed.start) /
+                                      placed.take->first().format.sample_rate);
+  }
+  SoundMix mix(job);
+  double peak = 0;
+  bool more = true;
+  for (std::int64_t frame = 0; more; ++frame) {
+    throw_if_stopped();
+    more = frame < std::llround(seconds * timing.rate.value());
+    for (const Samples& track : mix.next(more)) {
+      more = more || !track.empty();
+      for (const double sample : track)
+        peak = std::isfinite(sample) ? std::max(peak, std::abs(sample)) : peak;
+    }
+  }
+  return peak;
+}
+
+double gain_against_clipping(const Job& job, const SoundMix& mix) {
+  const bool holds_overs =
+      job.format.container != Container::Mp4 && std::ranges::any_of(job.format.sound, is_float);
+  const bool has_overs =
+      !job.format.sound.empty() && std::ranges::any_of(source_tracks(job), is_float);
+  if (holds_overs || (!has_overs && mix.most_gain() == 1)) return 0;
+  // A feed cannot be heard beforehand.
+  const double peak = job.clip.feed ? mix.most_gain() : peak_of(job);
+  return peak > 1 ? std::floor(10 * (kLoweredPeakDb - 20 * std::log10(peak))) / 10 : 0;
 }
 
 }  // namespace
 
 std::vector<SoundFormat> plan_sound(Job& job, Container container) {
+  for (const ClipInfo& part : job.clip.parts.empty() ? std::span(&job.clip, 1) : job.clip.parts) {
+    for (const SoundTrack& track : part.sound) {
+      if (!track.fault.empty() && takes_camera_sound(job))
+        job.faults.push_back(track.fault + ", so silence keeps its place");
+    }
+  }
   std::vector<SoundFormat> tracks = source_tracks(job);
   if (job.sound_choice == SoundChoice::Mix && !tracks.empty())
     return {{.sample_rate = kEditingSampleRate, .channels = 2, .speakers = 3}};
@@ -86,80 +101,9 @@ std::vector<SoundFormat> plan_sound(Job& job, Container container) {
 
 Soundtrack::Soundtrack(const Job& job)
     : job_(job),
-      sources_(source_tracks(job)),
-      recorder_channels_(recorder_tracks(job).size()),
-      heard_(channel_count(job.format.sound)) {
-  if (job.format.sound.empty()) sources_.clear();
-  if (sources_.empty()) return;
-  const bool mixes = job.sound_choice == SoundChoice::Mix;
-  std::vector<int> camera_rates;
-  for (std::size_t i = 0; i < sources_.size(); ++i) {
-    sources_[i].sample_rate = job.format.sound[mixes ? 0 : i].sample_rate;
-    if (i >= recorder_channels_) camera_rates.push_back(sources_[i].sample_rate);
-  }
-  if (recorder_channels_ > 0) recorder_.emplace(job.labels.sound->takes, sources_[0].sample_rate);
-  if (!camera_rates.empty()) camera_.emplace(job.clip, camera_rates);
-  if (!mixes) return;
-
-  // The recordist's own mix if there is one; else a stereo pair as it is; else all, in the middle.
-  gains_.resize(channel_count(sources_));
-  const int ltc =
-      recorder_ || job.labels.ltc_channel > std::ssize(gains_) ? 0 : job.labels.ltc_channel;
-  bool chosen = false;
-  for (std::size_t i = 0; i < recorder_channels_; ++i) {
-    const bool left = is_named(sources_[i], {"mix", "mixl", "mixleft", "mix1", "l", "left"});
-    const bool right = is_named(sources_[i], {"mix", "mixr", "mixright", "mix2", "r", "right"});
-    gains_[i] = {left ? 1.0 : 0, right ? 1.0 : 0};
-    chosen = chosen || left || right;
-  }
-  if (chosen) {
-    const bool both = std::ranges::count(gains_, 1.0, &Gains::left) > 0 &&
-                      std::ranges::count(gains_, 1.0, &Gains::right) > 0;
-    for (Gains& gains : gains_) {
-      if (!both) gains.left = gains.right = gains.left + gains.right;
-    }
-  } else if (gains_.size() == 2 && sources_.size() == 1 && ltc == 0) {
-    gains_ = {{1, 0}, {0, 1}};
-  } else {
-    const double gain = 1 / std::sqrt(std::max(std::ssize(gains_) - (ltc > 0 ? 1 : 0), 1L));
-    std::ranges::fill(gains_, Gains{gain, gain});
-    if (ltc > 0) gains_[ltc - 1] = {};
-  }
-}
-
-std::int64_t Soundtrack::samples_in_frame(int sample_rate) const {
-  return samples_before_frame(frame_ + 1, job_.format.rate, sample_rate) -
-         samples_before_frame(frame_, job_.format.rate, sample_rate);
-}
-
-std::vector<Samples> Soundtrack::read_sources(bool has_picture) {
-  std::vector<Samples> tracks(sources_.size());
-  if (recorder_ && has_picture) {
-    const Samples all = recorder_->read(samples_in_frame(sources_[0].sample_rate));
-    for (std::size_t i = 0; i < all.size(); ++i) tracks[i % recorder_channels_].push_back(all[i]);
-  }
-  for (std::size_t i = recorder_channels_; i < sources_.size(); ++i) {
-    tracks[i] = camera_->read(static_cast<int>(i - recorder_channels_),
-                              samples_in_frame(sources_[i].sample_rate));
-  }
-  return tracks;
-}
-
-Samples Soundtrack::mix(const std::vector<Samples>& sources) const {
-  Samples stereo;
-  std::size_t first_channel = 0;
-  for (std::size_t track = 0; track < sources.size(); ++track) {
-    const std::size_t channels = sources_[track].channels;
-    stereo.resize(std::max(stereo.size(), sources[track].size() / channels * 2));
-    for (std::size_t i = 0; i < sources[track].size(); ++i) {
-      const Gains& gains = gains_[first_channel + i % channels];
-      stereo[i / channels * 2] += gains.left * sources[track][i];
-      stereo[i / channels * 2 + 1] += gains.right * sources[track][i];
-    }
-    first_channel += channels;
-  }
-  return stereo;
-}
+      mix_(job),
+      gain_db_(gain_against_clipping(job, mix_)),
+      heard_(channel_count(job.format.sound)) {}
 
 void Soundtrack::listen(const std::vector<Samples>& tracks) {
   std::size_t number = 0;
@@ -174,14 +118,12 @@ void Soundtrack::listen(const std::vector<Samples>& tracks) {
 
 bool Soundtrack::write(Writer& writer, bool has_picture) {
   throw_if_stopped();
-  std::vector<Samples> tracks = read_sources(has_picture);
-  if (!gains_.empty()) tracks = {mix(tracks)};
+  std::vector<Samples> tracks = mix_.next(has_picture);
   listen(tracks);
-  for (std::size_t i = 0; is_mxf(job_.format.container) && i < tracks.size(); ++i) {
-    const SoundFormat& format = job_.format.sound[i];
-    tracks[i].resize(samples_in_frame(format.sample_rate) * format.channels);
+  const double gain = std::pow(10, gain_db_ / 20);
+  for (Samples& track : tracks) {
+    for (double& sample : track) sample *= gain;
   }
-  ++frame_;
   for (int i = 0; i < std::ssize(tracks); ++i) writer.write_sound(i, tracks[i]);
   return !std::ranges::all_of(tracks, &Samples::empty);
 }
@@ -192,8 +134,8 @@ void Soundtrack::write_rest(Writer& writer) {
 
 std::vector<std::string> Soundtrack::damage() const {
   std::vector<std::string> notes;
-  for (int track = 0; camera_ && track < std::ssize(job_.clip.sound); ++track) {
-    if (const auto seconds = camera_->first_damage(track)) {
+  for (int track = 0; track < std::ssize(job_.clip.sound); ++track) {
+    if (const auto seconds = mix_.first_damage(track)) {
       notes.push_back(fmt::format("sound track {} is damaged near frame {:.0f}", track + 1,
                                   *seconds * job_.format.rate.value()));
     }

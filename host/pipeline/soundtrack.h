@@ -1,18 +1,17 @@
 #pragma once
 
-#include "host/pipeline/job.h"
-#include "io/sound/camera_sound.h"
+#include "host/pipeline/sound_mix.h"
 #include "io/writer.h"
 
 namespace rushes {
 
-// The tracks that the job's output gets: the recorder's, one for each channel, then the camera's.
+// The tracks that the job's output gets: the recorders', one for each channel, then the camera's.
 std::vector<SoundFormat> plan_sound(Job& job, Container container);
 
 // Delivers those tracks, frame by frame.
 class Soundtrack {
  public:
-  // `job` must outlive it.
+  // `job` must outlive it. Sound that could clip is read through here, to find its peak.
   explicit Soundtrack(const Job& job);
 
   // The next frame's samples of each track; fewer once the track has ended.
@@ -24,28 +23,17 @@ class Soundtrack {
   std::vector<std::string> damage() const;
   // A bit for each of the first 64 channels that has had no signal so far.
   std::uint64_t silent_channels() const;
+  // 0, or by how much every track is lowered so that none clips.
+  double gain_db() const { return gain_db_; }
 
  private:
-  struct Gains {
-    double left = 0;
-    double right = 0;
-  };
-
-  std::int64_t samples_in_frame(int sample_rate) const;
   // Returns whether there was any.
   bool write(Writer& writer, bool has_picture);
-  std::vector<Samples> read_sources(bool has_picture);
-  Samples mix(const std::vector<Samples>& sources) const;
   void listen(const std::vector<Samples>& tracks);
 
   const Job& job_;
-  std::optional<TakeReader> recorder_;
-  std::optional<CameraSound> camera_;
-  // The recorder's channels, then the camera's tracks, at the rates that they are read at.
-  std::vector<SoundFormat> sources_;
-  std::size_t recorder_channels_ = 0;
-  std::vector<Gains> gains_;  // by channel, for a mix
-  std::int64_t frame_ = 0;
+  SoundMix mix_;
+  double gain_db_;
   std::vector<bool> heard_;  // by channel
 };
 

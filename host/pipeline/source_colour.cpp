@@ -2,150 +2,226 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "host/pipeline/log_test.h"
+#include "host/pipeline/matched_colour.h"
+#include "host/pipeline/provenance.h"
 #include "host/pipeline/source_levels.h"
-#include "io/match/match_file.h"
 
 namespace rushes {
 namespace {
 
-using Basis = MatchedCamera::Basis;
+constexpr int kRec709Tag = 1;
 
-constexpr const char* kFromMatch = "the match file";
-
-// A claim in rushes' own terms.
-struct Reading {
-  ColourSpace space;
-  bool names_gamut = false;
-  std::string evidence;
-};
-
-std::optional<Reading> understand(const ColourClaim& claim, const ColourTags& tags) {
-  // A camera that says only "not log" may be recording HLG or PQ.
-  if (claim.curve == camera::kNotLog) return Reading{space_of(tags), true, claim.evidence};
-  const auto space = claim.curve.empty() ? std::nullopt : find_colour_space(claim.curve);
-  if (!space) return std::nullopt;
-
-  // Finished pictures and HDR have standard gamuts; a log's is a setting.
-  Reading reading{*space, space->for_display() || space->is("hlg") || space->is("pq"),
-                  claim.evidence};
-  const std::string gamut = claim.gamut != camera::kGamutAsTagged ? claim.gamut
-                            : tags.primaries == 9                 ? "bt2020"
-                            : tags.primaries == 1                 ? "bt709"
-                                                                  : "";
-  if (const auto named = gamut.empty() ? std::nullopt : find_colour_space("linear/" + gamut)) {
-    reading.space.gamut = named->gamut;
-    reading.names_gamut = true;
+// Decides one clip's curve and gamut.
+class SpaceFinder {
+ public:
+  SpaceFinder(const ClipInfo& clip, const ConvertOptions& options, bool curve_is_needed)
+      : clip_(clip), options_(options), needed_(curve_is_needed), marks_(marks_of(clip)) {
+    colour_.tags = clip.tags;
+    if (options.assume) assumed_ = {*options.assume, options.assume_names_gamut, "--assume"};
   }
-  return reading;
-}
 
-// rushes' own outputs say what they hold.
-std::optional<Reading> read_record(const ClipInfo& clip) {
-  if (!clip.record) return std::nullopt;
-  const bool unchanged = clip.record->setting("to") == "source";
-  const auto space = find_colour_space(clip.record->setting(unchanged ? "from" : "to"));
-  // An unchanged picture was taken for Rec.709 only for want of evidence.
-  if (!space || (unchanged && space->for_display())) return std::nullopt;
-  return Reading{*space, true, "the record of the rushes run that wrote it"};
-}
+  SourceColour find() {
+    follow_tags();
+    // Cameras tag log as Rec.709 or as nothing, but never as HLG or PQ.
+    if (marks_.readings.empty() && marks_.log_without_formula.empty() &&
+        (colour_.space.is("hlg") || colour_.space.is("pq")))
+      marks_.readings.push_back({colour_.space, true, "colour tags"});
 
-// What to try, for makers whose log leaves no mark that rushes knows: the curves named for them.
-std::string suggestion(const ClipInfo& clip) {
-  const std::string maker = lower_case(
-      clip.facts.maker.empty() ? clip.tag("company_name") + clip.facts.model : clip.facts.maker);
-  std::vector<std::string> ids;
-  for (const Encoding& row : encodings()) {
-    if (maker.starts_with(lower_case(row.name.substr(0, row.name.find(' ')))))
-      ids.emplace(ids.begin(), row.id);
-  }
-  return ids.empty() ? "llog" : joined(ids, " or ");
-}
-
-bool changes_colour(const ConvertOptions& options) {
-  return options.to || options.exposure_stops != 0 || options.kelvin != kNeutralKelvin ||
-         options.tint != 0;
-}
-
-void follow_tags(const ClipInfo& clip, const ConvertOptions& options,
-                 const std::vector<std::string>& unknown, SourceColour& colour) {
-  if (clip.layout.is_float()) {
-    colour.space = colour_space_named("linear");
-    colour.curve_evidence = colour.gamut_evidence = "floating-point samples";
-  } else {
-    colour.space = space_of(clip.tags);
-    colour.curve_evidence =
-        clip.tags.transfer != ColourTags::kUnspecified ? "colour tags" : "no colour tags";
-    colour.gamut_evidence =
-        clip.tags.primaries != ColourTags::kUnspecified ? "colour tags" : "no colour tags";
-  }
-  if (!changes_colour(options)) return;
-  const std::string_view name = colour.space.encoding->name;
-  if (unknown.empty()) {
-    colour.warnings.push_back(
-        fmt::format("no log metadata was found, so it is read as {} ({}). If it is log, name the "
-                    "curve, as in --from {}; `rushes list cameras` has them all",
-                    name, colour.curve_evidence, suggestion(clip)));
-  } else if (options.lut.empty()) {
-    colour.warnings.push_back(
-        fmt::format("rushes has no formula for {}, so it is read as {} ({}). If it is log, give "
-                    "the maker's LUT to --lut, or name a curve with --from",
-                    unknown[0], name, colour.curve_evidence));
-  }
-}
-
-void follow_first(const std::vector<Reading>& readings, const ConvertOptions& options,
-                  SourceColour& colour) {
-  const Reading& chosen = readings[0];
-  colour.space = chosen.space;
-  colour.curve_is_known = true;
-  colour.curve_evidence = chosen.evidence;
-  for (const Reading& other : readings) {
-    const bool same_curve = other.space.encoding == chosen.space.encoding;
-    if (same_curve && other.names_gamut && colour.gamut_evidence.empty()) {
-      colour.space.gamut = other.space.gamut;
-      colour.gamut_evidence = other.evidence;
-    } else if (!same_curve || (other.names_gamut && other.space.gamut != colour.space.gamut)) {
-      colour.warnings.push_back(fmt::format("{} says {}, but {} says {}; the first is followed",
-                                            chosen.evidence, colour.space.id(), other.evidence,
-                                            other.space.id()));
-    }
-  }
-  if (colour.gamut_evidence.empty()) {
-    colour.gamut_evidence = "assumed, as the curve's usual one";
-    if (!options.from) {
-      colour.warnings.push_back(
-          fmt::format("no gamut is recorded, so {} is assumed; --from {}/GAMUT sets another",
-                      colour.space.gamut->name, colour.space.encoding->id));
-    }
-  }
-}
-
-void decide_space(const ClipInfo& clip, const ConvertOptions& options, SourceColour& colour) {
-  std::vector<Reading> readings;
-  std::vector<std::string> unknown;
-  if (options.from) readings.push_back({*options.from, options.from_names_gamut, "--from"});
-  // A daily converted again is the user's choice, and no conflict.
-  if (auto own = read_record(clip); own && (!options.from || !own->space.for_display()))
-    readings.push_back(std::move(*own));
-  for (const ColourClaim& claim : clip.record ? std::vector<ColourClaim>() : clip.facts.claims) {
-    if (auto reading = understand(claim, clip.tags)) {
-      readings.push_back(std::move(*reading));
+    if (options_.from) {
+      follow_user();
+    } else if (!marks_.log_without_formula.empty()) {
+      ask_for_lut();
+    } else if (marks_.readings.empty()) {
+      decide_unmarked();
     } else {
-      unknown.push_back(claim.evidence);
+      follow_marks();
     }
+    if (colour_.recorded.empty()) colour_.recorded = colour_.space.id();
+    if (colour_.space.is("logc3")) colour_.space.exposure_index = clip_.facts.exposure_index;
+    colour_.is_display_light = colour_.space.is("pq") &&
+                               (!clip_.record || clip_.record->setting("from").starts_with("pq/"));
+    return std::move(colour_);
   }
-  // Beside a value that may be a log, "Rec.709" is not believed.
-  if (readings.empty() || (!options.from && !unknown.empty() && readings[0].space.for_display()))
-    return follow_tags(clip, options, unknown, colour);
 
-  follow_first(readings, options, colour);
-  if (!options.from && !clip.record && !colour.space.for_display() && is_render(clip)) {
-    colour.warnings.emplace_back(
-        "an editing program wrote this file, so its camera metadata may be left over; if the "
-        "picture is already graded, use --from rec709");
+ private:
+  // As much of its name as is known.
+  std::string camera() const {
+    const std::string name = clip_.facts.camera();
+    return name.empty() ? std::string(maker_of_unmarked_log(clip_)) : name;
   }
-  if (colour.space.is("logc3")) colour.space.exposure_index = clip.facts.exposure_index;
-}
+
+  void follow_tags() {
+    const auto evidence = [&](int tag) {
+      return clip_.layout.is_float()           ? "floating-point samples"
+             : tag != ColourTags::kUnspecified ? "colour tags"
+                                               : "no colour tags";
+    };
+    colour_.space = clip_.layout.is_float() ? colour_space_named("linear") : space_of(clip_.tags);
+    colour_.curve_evidence = evidence(clip_.tags.transfer);
+    colour_.gamut_evidence = evidence(clip_.tags.primaries);
+  }
+
+  void follow_user() {
+    const Reading from{*options_.from, options_.from_names_gamut, "--from"};
+    std::string said;
+    if (!marks_.log_without_formula.empty()) {
+      said = "a log with no published formula (" + marks_.log_without_formula + ")";
+    } else if (!marks_.readings.empty() && marks_.readings[0].contradicts(from) &&
+               !(from.space.for_display() && may_be_stale())) {
+      const Reading& mark = marks_.readings[0];
+      said = fmt::format("{} ({})", mark.space.id(), mark.evidence);
+    }
+    if (!said.empty() && !options_.from_overrules) {
+      throw Error(fmt::format("--from says {}, but the clip says {}", from.space.id(), said),
+                  fmt::format("Give --assume {} instead, which is only for clips that do not say. "
+                              "To overrule this one, convert it alone, or name it in a rule.",
+                              from.names_gamut ? from.space.id() : from.space.encoding->id));
+    }
+    if (!said.empty())
+      colour_.warnings.push_back(
+          fmt::format("--from {} overrules the clip, which says {}", from.space.id(), said));
+    follow(from);
+  }
+
+  void ask_for_lut() {
+    colour_.recorded = "log with no formula: " + marks_.log_without_formula;
+    if (!needed_) return;
+    throw UnknownCurve(
+        fmt::format("it is in a log that has no published formula ({})",
+                    marks_.log_without_formula),
+        options_.lut.empty()
+            ? "Give the maker's LUT to --lut."
+            : "Only the maker's LUT can read it: leave out --lut-in, exposure and white balance.",
+        {camera(), {}});
+  }
+
+  // A program that renders a clip may copy its camera's keys.
+  bool may_be_stale() const {
+    const bool tagged_rec709 = clip_.tags.transfer == kRec709Tag;
+    const ColourSpace& marked = marks_.readings[0].space;
+    return !clip_.record && !marked.for_display() && marked.encoding != colour_.space.encoding &&
+           (is_render(clip_) || (is_transcode(clip_) && tagged_rec709));
+  }
+
+  void follow_marks() {
+    const Reading& first = marks_.readings[0];
+    if (may_be_stale()) {
+      if (pictures_disprove_log(clip_)) {
+        colour_.curve_evidence = "its picture is not log, so its camera's metadata is left over";
+        return;
+      }
+      if (is_render(clip_) && clip_.tags.transfer == kRec709Tag) {
+        return choose_between(first,
+                              {colour_.space, true, "the tags of the program that rendered it"});
+      }
+    }
+    for (const Reading& other : marks_.readings) {
+      if (!other.contradicts(first)) continue;
+      if (!other.is_hearsay || first.is_hearsay) return choose_between(first, other);
+      colour_.warnings.push_back(fmt::format("{} says {}, but {} says {}; the first is followed",
+                                             first.evidence, first.space.id(), other.evidence,
+                                             other.space.id()));
+    }
+    follow(first);
+  }
+
+  void choose_between(const Reading& one, const Reading& other) {
+    for (const Reading* each : {&one, &other}) {
+      if (assumed_ && !assumed_->contradicts(*each)) return follow(*each);
+    }
+    if (!needed_) return follow(one);
+    throw UnknownCurve(fmt::format("{} says {}, but {} says {}", one.evidence, one.space.id(),
+                                   other.evidence, other.space.id()),
+                       fmt::format("Say which is right: --assume {} or --assume {}.",
+                                   one.space.id(), other.space.id()),
+                       {camera(), {one.space.id(), other.space.id()}});
+  }
+
+  bool has_log_tags() const {
+    const int primaries = clip_.tags.primaries;
+    return clip_.tags.transfer == ColourTags::kUnspecified && primaries >= 9 && primaries <= 12;
+  }
+
+  // Empty for a clip that is surely not log.
+  std::string why_it_may_be_log() const {
+    if (!marks_.unknown.empty()) return "rushes does not know " + marks_.unknown;
+    // A copy by rushes is as good as the original, and an editor's render is finished.
+    if (is_render(clip_) && !clip_.record) return {};
+    if (!maker_of_unmarked_log(clip_).empty()) return "its maker does not mark log";
+    if (has_log_tags()) return "it has wide primaries and no transfer";
+    return clip_.layout.depth >= 10 ? fmt::format("it has {} bits", clip_.layout.depth) : "";
+  }
+
+  void decide_unmarked() {
+    if (!colour_.space.is("rec709")) return;  // its tags name sRGB or linear light
+    if (assumed_) return follow(*assumed_);
+    const std::string reason = why_it_may_be_log();
+    if (reason.empty()) return;
+    // No camera writes PNG, or a tag of FFmpeg's.
+    const bool may_be_drawn = (is_transcode(clip_) || clip_.codec == "png") &&
+                              marks_.unknown.empty() &&
+                              (clip_.facts.maker + clip_.facts.model).empty() && !has_log_tags();
+    if (pictures_disprove_log(clip_, may_be_drawn)) {
+      colour_.curve_evidence = "no mark, and its picture is not log";
+      return;
+    }
+    colour_.recorded = trimmed("unmarked " + camera());
+    if (!needed_) return;
+    std::vector<std::string> choices = logs_of_maker(clip_);
+    const std::string logs =
+        choices.empty() ? "CURVE (`rushes list cameras` has them)" : joined(choices, " or ");
+    choices.emplace_back("rec709");
+    throw UnknownCurve(
+        fmt::format("it does not say what its curve is, and may be log: {}, and its picture does "
+                    "not rule that out",
+                    reason),
+        fmt::format("Add --assume {} if it is log, or --assume rec709 if it is not.", logs),
+        {camera(), choices});
+  }
+
+  void follow(const Reading& chosen) {
+    colour_.space = chosen.space;
+    colour_.curve_is_known = true;
+    colour_.curve_evidence = chosen.evidence;
+    std::vector<Reading> readings{chosen};
+    readings.insert(readings.end(), marks_.readings.begin(), marks_.readings.end());
+    const Encoding& encoding = *chosen.space.encoding;
+    if (assumed_) readings.push_back(*assumed_);
+    if (const Gamut* gamut = gamut_of_model(clip_, encoding))
+      readings.push_back({{&encoding, gamut}, true, "the only one that this model has"});
+    for (const Reading& reading : readings) {
+      if (reading.space.encoding != &encoding || !reading.names_gamut) continue;
+      colour_.space.gamut = reading.space.gamut;
+      colour_.gamut_evidence = reading.evidence;
+      return;
+    }
+    colour_.gamut_evidence = "assumed, as the curve's usual one";
+    if (needed_ && !has_usual_gamut(encoding)) ask_for_gamut(encoding);
+  }
+
+  [[noreturn]] void ask_for_gamut(const Encoding& encoding) const {
+    std::vector<std::string> choices;
+    for (const std::string_view gamut : encoding.gamuts)
+      choices.push_back(fmt::format("{}/{}", encoding.id, gamut));
+    throw UnknownCurve(
+        fmt::format("{} is recorded in several gamuts, and neither the clip nor its camera's model "
+                    "says which",
+                    encoding.name),
+        fmt::format("Give {} one of {}.", options_.from ? "--from" : "--assume",
+                    joined(choices, ", ")),
+        {camera(), choices});
+  }
+
+  const ClipInfo& clip_;
+  const ConvertOptions& options_;
+  bool needed_;
+  CurveMarks marks_;
+  std::optional<Reading> assumed_;
+  SourceColour colour_;
+};
 
 std::pair<YccMatrix, std::string> decide_matrix(const ClipInfo& clip, const ConvertOptions& options,
                                                 const Gamut& gamut) {
@@ -154,100 +230,29 @@ std::pair<YccMatrix, std::string> decide_matrix(const ClipInfo& clip, const Conv
   return {usual_matrix(gamut), fmt::format("untagged, and usual for {}", gamut.name)};
 }
 
-void decide_representation(const ClipInfo& clip, const ConvertOptions& options,
-                           const ColourSpace& space, SourceColour& colour) {
-  std::tie(colour.representation.packing, colour.range_evidence) =
-      decide_packing(clip, options, *space.encoding);
-  std::tie(colour.representation.matrix, colour.matrix_evidence) =
-      decide_matrix(clip, options, *space.gamut);
-}
-
-// Empty unless the clip is plainly not what the match was made for.
-std::string doubt_about_match(const ClipInfo& clip, const MatchedCamera& source) {
-  if (clip.record && !clip.record->setting("match").empty())
-    return "it has been through a match already, and now goes through another";
-  const std::string model = clip.facts.camera();
-  if (!model.empty() && !source.model.empty() && valid_utf8(model) != source.model)
-    return fmt::format("it is from a {}, but the match was made for a {}", model, source.model);
-  SourceColour own;
-  decide_space(clip, {}, own);
-  if (!own.curve_is_known || !source.space_is_known || own.space.id() == source.space.id())
-    return {};
-  return fmt::format("{} says {}, but the match was made for {}", own.curve_evidence,
-                     own.space.id(), source.space.id());
-}
-
-// The clip is read as the match's own source was.
-SourceColour decide_matched_colour(const ClipInfo& clip, ConvertOptions options) {
-  const Match match = read_match(options.match);
-  const MatchedCamera& source = match.source;
-  SourceColour colour = decide_reference_colour(match.reference, options);
-  const bool recorded_range = !options.range && source.range_basis == Basis::Given;
-  const bool recorded_matrix = !options.matrix && source.matrix_basis == Basis::Given;
-  if (recorded_range) options.range = source.representation.packing;
-  if (recorded_matrix) options.matrix = source.representation.matrix;
-  decide_representation(clip, options, source.space, colour);
-  if (recorded_range) colour.range_evidence = kFromMatch;
-  if (recorded_matrix) colour.matrix_evidence = kFromMatch;
-  if (std::string doubt = doubt_about_match(clip, source); !doubt.empty())
-    colour.warnings.push_back(std::move(doubt));
-  return colour;
-}
-
 }  // namespace
 
-SourceColour decide_source_colour(const ClipInfo& clip, const ConvertOptions& options) {
-  if (!options.match.empty()) return decide_matched_colour(clip, options);
-  SourceColour colour{.tags = clip.tags};
-  decide_space(clip, options, colour);
+void decide_representation(const ClipInfo& clip, const ConvertOptions& options,
+                           const ColourSpace& space, SourceColour& colour) {
+  Packing& packing = colour.representation.packing;
+  std::tie(packing, colour.range_evidence) = decide_packing(clip, options, *space.encoding);
+  std::tie(colour.representation.matrix, colour.matrix_evidence) =
+      decide_matrix(clip, options, *space.gamut);
+  const std::string against =
+      packing == Packing::Video ? evidence_against_video_range(clip, space) : "";
+  if (against.empty()) return;
+  if (options.range)
+    return colour.warnings.push_back("--range video is followed, though " + against);
+  packing = space.encoding->usual_packing == Packing::Ire ? Packing::Ire : Packing::Full;
+  colour.range_evidence = against;
+}
+
+SourceColour decide_source_colour(const ClipInfo& clip, const ConvertOptions& options,
+                                  bool curve_is_needed) {
+  if (!options.match.empty()) return decide_matched_colour(clip, options, curve_is_needed);
+  SourceColour colour = SpaceFinder(clip, options, curve_is_needed).find();
   decide_representation(clip, options, colour.space, colour);
-  if (auto doubt = doubt_about_packing(clip, colour.space, colour.representation.packing))
-    colour.warnings.push_back(std::move(*doubt));
   return colour;
-}
-
-SourceColour decide_reference_colour(const MatchedCamera& reference,
-                                     const ConvertOptions& options) {
-  SourceColour colour{.space = reference.space, .tags = reference.tags};
-  std::vector<Reading> readings;
-  if (options.from) readings.push_back({*options.from, options.from_names_gamut, "--from"});
-  if (reference.space_is_known) readings.push_back({reference.space, true, kFromMatch});
-  if (!readings.empty()) {
-    follow_first(readings, options, colour);
-    if (colour.space.encoding == reference.space.encoding) {
-      colour.space.exposure_index = reference.space.exposure_index;
-      if (colour.space.clip == 0) colour.space.clip = reference.space.clip;
-    }
-    return colour;
-  }
-  colour.curve_evidence = colour.gamut_evidence = "assumed for the match's reference";
-  if (changes_colour(options) && options.lut.empty()) {
-    colour.warnings.push_back(fmt::format(
-        "a match cannot tell how its reference camera was exposed, so that camera is read as {}. "
-        "If it is log, name its curve with --from, or keep it with --to source",
-        colour.space.encoding->name));
-  }
-  return colour;
-}
-
-MatchedCamera camera_to_match(const ClipInfo& clip, const ConvertOptions& options,
-                              const SourceColour& colour) {
-  const auto packing_as = [&](std::string_view curve) {
-    return decide_packing(clip, options, *colour_space_named(curve).encoding).first;
-  };
-  const bool curve_decides_range = packing_as("llog") != packing_as("rec709");
-  return {.model = valid_utf8(clip.facts.camera()),
-          .space = colour.space,
-          .space_is_known = colour.curve_is_known,
-          .tags = clip.tags,
-          .storage = {.depth = clip.layout.depth, .rgb = clip.layout.rgb},
-          .representation = colour.representation,
-          .range_basis = options.range         ? Basis::Given
-                         : curve_decides_range ? Basis::Assumed
-                                               : Basis::Clip,
-          .matrix_basis = options.matrix         ? Basis::Given
-                          : matrix_of(clip.tags) ? Basis::Clip
-                                                 : Basis::Assumed};
 }
 
 }  // namespace rushes

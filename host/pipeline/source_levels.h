@@ -6,17 +6,12 @@
 // Which packing a clip's codes are in: the commonest fault in this trade.
 namespace rushes {
 
-// Whether an editing program, or rushes, wrote the file. A Lavf tag is no such evidence: a stream
-// copy leaves one, and keeps the recorder's codes.
-bool is_render(const ClipInfo& clip);
-
-// With the reason.
+// With the reason. It goes by the clip's headers alone.
 std::pair<Packing, std::string> decide_packing(const ClipInfo& clip, const ConvertOptions& options,
                                                const Encoding& encoding);
 
-// A warning if the picture contradicts the packing. Luma well under black disproves video range;
-// nothing can disprove the others.
-std::optional<std::string> doubt_about_packing(const ClipInfo& clip, const ColourSpace& space,
-                                               Packing packing);
+// What in the picture shows that this log is not in video range, or nothing. Luma well under
+// black disproves video range; nothing can disprove the others.
+std::string evidence_against_video_range(const ClipInfo& clip, const ColourSpace& space);
 
 }  // namespace rushes

@@ -4,7 +4,7 @@ rushes_library(prores_format
   USES frame)
 
 rushes_library(prores APART
-  SOURCES code_tables.cpp decoder.cpp encoder.cpp level_reader.cpp rate_control.cpp
-          row_decoder.cpp slice_encoder.cpp
+  SOURCES alpha.cpp code_tables.cpp decoder.cpp encoder.cpp level_reader.cpp
+          rate_control.cpp row_decoder.cpp slice_encoder.cpp
   USES prores_format
   PRIVATE rushes_highway)

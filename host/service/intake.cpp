@@ -13,7 +13,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kMostValueBytes = 4095;
-constexpr std::string_view kSetForEachTask[] = {"only", "subfolder", "thumbnails", "progress-fd"};
+constexpr std::string_view kSetForEachTask[] = {"only",        "subfolder",  "thumbnails",
+                                                "progress-fd", "unattended", "answer"};
 constexpr Named<std::string ConvertOptions::*> kLogs[] = {{"ale", &ConvertOptions::ale},
                                                           {"csv", &ConvertOptions::csv},
                                                           {"report", &ConvertOptions::report}};
@@ -32,12 +33,20 @@ const Option& open_option(const std::string& id) {
                 "Leave it out.");
 }
 
-// Jobs would write over each other's logs, so each gets its own: day.ale becomes day-A001.ale.
-std::string own_log(const fs::path& log, const Job& job, const Choices& choices) {
+// Each job gets logs of its own, beside its dailies: day.ale becomes day-A001.ale.
+std::string own_log(const fs::path& log, const Job& job, const std::string& usual_output) {
+  const std::string own_output = value_of(job.choices.values, "output");
+  fs::path folder = log.parent_path();
+  if (!own_output.empty() && !is_inside(folder, resolved(own_output))) {
+    const fs::path place = output_folder(settled(job.settings));
+    folder = (place / folder.lexically_relative(usual_output)).lexically_normal();
+  }
+  folder /= value_of(job.choices.values, "subfolder");
+  if (job.is_folder && log.native().find("{card}") != std::string::npos)
+    return folder / log.filename();
   const fs::path input = job.input;
   const std::string name = job.is_folder ? input.filename() : input.stem();
-  return log.parent_path() / value_of(choices.values, "subfolder") /
-         fmt::format("{}-{}{}", log.stem().native(), name, log.extension().native());
+  return folder / fmt::format("{}-{}{}", log.stem().native(), name, log.extension().native());
 }
 
 }  // namespace
@@ -133,13 +142,14 @@ Job Intake::job_for(const std::string& input, const Choices& choices) const {
   Choices logs;
   for (const auto& [id, member] : kLogs) {
     const std::string& log = options.*member;
-    const bool one_for_each_card = job.is_folder && log.find("{card}") != std::string::npos;
-    if (!log.empty() && !one_for_each_card && value_of(choices.values, id).empty())
-      logs.values.emplace_back(id, own_log(log, job, choices));
+    if (!log.empty() && value_of(choices.values, id).empty())
+      logs.values.emplace_back(id, own_log(log, job, confinement_.output()));
   }
   job.settings = overlaid({job.settings}, logs).values;
   return job;
 }
+
+Strings Intake::sound_folders() const { return settled(defaults_).sound; }
 
 void Intake::check(const Job& job) const {
   const auto require_present = [](const std::string& path) {

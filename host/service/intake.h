@@ -23,6 +23,8 @@ class Intake {
 
   const Confinement& confinement() const { return confinement_; }
   const OptionValues& defaults() const { return defaults_; }
+  // Where the defaults look for the recorder's sound. Throws a UsageError.
+  Strings sound_folders() const;
 
   // Holds options from outside to the option table and the allowed folders, and makes their paths
   // absolute. Throws a Refusal or a UsageError.

@@ -82,6 +82,14 @@ struct Clip {
   bool has_daily() const { return status == "done" || status == "damaged" || status == "skipped"; }
 };
 
+// What a person has said of a camera's clips that do not say their curve.
+struct CurveAnswer {
+  std::string camera;  // empty for clips that name none
+  std::string option;  // "assume" or "lut"
+  std::string value;
+  Milliseconds given = 0;
+};
+
 // One holder's claim on a task. Each new claim has a higher number, and voids the earlier ones.
 struct Lease {
   Id task = 0;
@@ -102,7 +110,8 @@ struct Task {
   std::string input;
   OptionValues settings;
   Strings only;
-  bool overwrite = false;
+  // Whether it may write again the dailies of recordings that have changed.
+  bool update = false;
   std::int64_t weight = 0;
 
   // What to call it in a message.

@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "host/base/file.h"
+#include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/service/cluster/dispatcher.h"
@@ -92,6 +93,17 @@ void log_change(const Job& job, Change change) {
   }
 }
 
+void log_clips(const Job& job, Store& store) {
+  const std::string id = std::to_string(job.id);
+  for (const StoredClip& clip : store.clips(job.id)) {
+    for (const std::string& warning : Json::parse(clip.json).value("warnings", Strings()))
+      log::warning(fmt::format("{}: {}", clip.source, warning),
+                   {{"job", id}, {"clip", clip.source}});
+  }
+  for (const std::string& warning : Json::parse(store.summary(job.id)).value("warnings", Strings()))
+    log::warning(fmt::format("Job {}: {}", id, warning), {{"job", id}});
+}
+
 class Node {
  public:
   Node(const Settings& settings, const Intake& intake)
@@ -153,6 +165,7 @@ class Node {
   }
 
   void changed(const Job& job, Change change) {
+    if (change == Change::Ended) log_clips(job, store_);
     log_change(job, change);
     metrics_.count(job, change);
     if (server_.streams() > 0) server_.broadcast(views_.event(job));

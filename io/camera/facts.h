@@ -25,6 +25,8 @@ struct ColourClaim {
   std::string gamut;
   // Where it was found, and the value: "Sony XML CaptureGammaEquation 's-log3'".
   std::string evidence;
+  // A text tag or a sidecar, which can pass to a file that is made from the clip.
+  bool can_be_copied = false;
 };
 
 // What the makers' metadata says of a clip. For all but claims, the first to speak is believed.

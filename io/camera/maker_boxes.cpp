@@ -123,8 +123,16 @@ void read_user_data(const Box& box, CameraFacts& facts) {
   if (type == "modl") facts.note_camera("", box.skipping(6).read(128));
 }
 
+constexpr Named<const char*> kGoProModes[] = {
+    {"FLAT", "protune"},  {"LOG", "gplog"},     {"GPLOG2", "gplog2"},   {"GOPRO", kNotLog},
+    {"VIBRANT", kNotLog}, {"NATURAL", kNotLog}, {"CINEMATIC", kNotLog}, {"HDR", kNotLog}};
+
 void read_gpmf_at(Bytes records, int depth, CameraFacts& facts) {
   constexpr int kDeepest = 8;
+  // Only the native white balance leaves Protune Flat in the sensor's gamut.
+  const std::size_t balance = records.find("PTWB");
+  const char* flat_gamut =
+      balance == Bytes::npos || part_of(records, balance + 8, 6) == "NATIVE" ? "" : "bt709";
   while (records.size() >= 8) {
     const Bytes key = part_of(records, 0, 4);
     const std::uint64_t size = number_at(records, 5, 1) * number_at(records, 6, 2);
@@ -136,11 +144,10 @@ void read_gpmf_at(Bytes records, int depth, CameraFacts& facts) {
           number_at(value, 0, std::min(static_cast<int>(number_at(records, 5, 1)), 4))));
     if (key == "PTCL" && facts.claims.size() < kMostClaims) {
       const Bytes mode = trimmed(part_of(value, 0, 32));
-      facts.claims.push_back({Rank::ClipRecord,
-                              mode == "FLAT"    ? "protune"
-                              : mode == "GOPRO" ? kNotLog
-                                                : "",
-                              "", fmt::format("GoPro's colour mode '{}'", mode)});
+      const auto* known = find_id(kGoProModes, mode.substr(0, mode.find('\0')));
+      facts.claims.push_back({Rank::ClipRecord, known != nullptr ? known->value : "",
+                              mode.starts_with("FLAT") ? flat_gamut : "",
+                              fmt::format("GoPro's colour mode '{}'", mode)});
     }
     records = part_of(records, 8 + round_up<std::uint64_t>(size, 4));
   }

@@ -90,6 +90,16 @@ void read_atomos(const Keys& keys, CameraFacts& facts) {
   facts.note_camera(keys["com.atomos.hdr.camera"], keys["com.apple.proapps.modelname"]);
 }
 
+// An MXF's header names whatever wrote it, which is a camera if a maker of cameras did.
+void read_mxf_identification(const Keys& keys, CameraFacts& facts) {
+  constexpr std::string_view kMakers[] = {"ARRI",      "Canon", "Ikegami", "JVC",
+                                          "Panasonic", "RED",   "Sony"};
+  const std::string company = lower_case(keys["company_name"]);
+  for (const std::string_view maker : kMakers) {
+    if (company.starts_with(lower_case(maker))) facts.note_camera(maker, keys["product_name"]);
+  }
+}
+
 // What follows "name :" in DJI's captions, whose spacing varies.
 Bytes caption_value(Bytes text, std::string_view name) {
   const std::size_t at = text.find(name);
@@ -110,6 +120,10 @@ void read_maker_keys(const Tags& tags, CameraFacts& facts) {
   read_atomos(keys, facts);
   facts.note_camera(keys["com.apple.quicktime.make"], keys["com.apple.quicktime.model"]);
   facts.note_camera(keys["make"], keys["model"]);
+}
+
+void read_writer_keys(const Tags& tags, CameraFacts& facts) {
+  read_mxf_identification(Keys(tags), facts);
 }
 
 void read_dji_captions(Bytes text, CameraFacts& facts) {

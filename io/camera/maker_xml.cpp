@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "io/camera/readers.h"
@@ -16,6 +17,11 @@ constexpr Spelling kSonyCurves[] = {{"s-log", "slog"},      {"s-log2", "slog2"},
                                     {"s-log3", "slog3"},    {"s-log3-cine", "slog3"},
                                     {"rec709", "rec709"},   {"rec709-xvycc", "rec709"},
                                     {"rec2100-hlg", "hlg"}, {"hlg", "hlg"}};
+// The starts of the names of finished looks.
+constexpr std::string_view kLookNames[] = {
+    "scinetone", "cine",     "excine", "hg",    "hypergamma", "rec709",  "itu709",
+    "std",       "standard", "still",  "movie", "natural",    "like709", "v709",
+    "film",      "hd",       "sd",     "video", "vivid"};
 constexpr Spelling kSonyGamuts[] = {{"s-gamut", "s-gamut"},
                                     {"s-gamut3", "s-gamut3"},
                                     {"s-gamut3-cine", "s-gamut3-cine"},
@@ -29,6 +35,14 @@ constexpr Spelling kPanasonicGamuts[] = {
 std::string meaning(std::span<const Spelling> table, std::string_view value) {
   const Spelling* row = find_id(table, value);
   return row != nullptr ? std::string(row->value) : std::string();
+}
+
+std::string curve_meant(std::span<const Spelling> table, std::string_view value) {
+  const std::string key = id_key(value);
+  const bool is_look =
+      key.find("log") == std::string::npos &&
+      std::ranges::any_of(kLookNames, [&](auto name) { return key.starts_with(name); });
+  return find_id(table, value) == nullptr && is_look ? kNotLog : meaning(table, value);
 }
 
 std::string named_value(const std::vector<pugi::xml_node>& nodes, std::string_view name,
@@ -76,7 +90,7 @@ void read_sony(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
   std::string gamut = meaning(kSonyGamuts, named_value(items, "CaptureColorPrimaries", "value"));
   if (gamut.empty() && same_id(curve, "s-log3-cine")) gamut = "s-gamut3-cine";
   facts.claims.push_back(
-      {rank, meaning(kSonyCurves, curve), gamut,
+      {rank, curve_meant(kSonyCurves, curve), gamut,
        fmt::format("Sony's {} CaptureGammaEquation '{}'",
                    rank == Rank::Sidecar ? "sidecar," : "XML,", curve.substr(0, 64))});
 }
@@ -91,7 +105,7 @@ void read_panasonic(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
   facts.scales_prores =
       facts.scales_prores || (rank == Rank::ClipRecord && !same_id(curve, "L-Log"));
   facts.claims.push_back(
-      {rank, meaning(kPanasonicCurves, curve),
+      {rank, curve_meant(kPanasonicCurves, curve),
        meaning(kPanasonicGamuts, xml::text(xml::find(unit, "CaptureGamut"))),
        fmt::format("Panasonic's {} CaptureGamma '{}'", rank == Rank::Sidecar ? "sidecar," : "XML,",
                    curve.substr(0, 64))});

@@ -32,6 +32,8 @@ void read_gpmf(Bytes records, CameraFacts& facts);
 
 // The QuickTime keys of ARRI, Atomos, Blackmagic, DJI and Panasonic, in lower case.
 void read_maker_keys(const Tags& tags, CameraFacts& facts);
+// The last resort for the camera's name.
+void read_writer_keys(const Tags& tags, CameraFacts& facts);
 void read_dji_captions(Bytes text, CameraFacts& facts);
 
 // The start of AVCHD's first picture.

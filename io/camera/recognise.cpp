@@ -82,12 +82,17 @@ void complete(const Demuxed& demuxed, CameraFacts& facts) {
       return claim.rank == ColourClaim::Rank::ClipRecord && claim.curve == "rec709";
     });
   }
+  const std::size_t first_key = facts.claims.size();
   read_maker_keys(demuxed.tags, facts);
+  for (std::size_t i = 0; i < facts.claims.size(); ++i)
+    facts.claims[i].can_be_copied =
+        i >= first_key || facts.claims[i].rank == ColourClaim::Rank::Sidecar;
   // The sample's header starts with its own length.
   read_rdd18(part_of(demuxed.sony_metadata, number_at(demuxed.sony_metadata, 0, 2)), facts);
   if (!demuxed.sony_metadata.empty()) facts.note_camera("Sony", "");
   read_gpmf(demuxed.gopro_metadata, facts);
   read_avchd(demuxed.picture, facts);
+  read_writer_keys(demuxed.tags, facts);
 
   // VENICE's sensor has primaries of its own under the same names.
   for (ColourClaim& claim : facts.claims) {

@@ -9,8 +9,8 @@
 #include "host/base/error.h"
 #include "host/base/log.h"
 #include "host/base/text.h"
-#include "io/live/feed.h"
 #include "io/media/compat.h"
+#include "io/text_file.h"
 
 namespace rushes {
 namespace {
@@ -27,7 +27,8 @@ constexpr double kLongestStepBackSeconds = 1;
 // A URL's own parameters override these.
 class Options {
  public:
-  Options(const std::string& scheme, const std::string& address) {
+  Options(const std::string& scheme, const std::string& address, const std::string& secret) {
+    if (scheme == "srt") set("passphrase", secret.c_str());
     set("protocol_whitelist", scheme == "rtsp" ? "tcp,udp,rtp" : scheme.c_str());
     if (scheme == "rtsp") {
       set("rtsp_flags", "prefer_tcp");
@@ -56,6 +57,32 @@ class Options {
   AVDictionary* values_ = nullptr;
 };
 
+// RTSP takes a password only in its URL, after the user's name.
+std::string with_password(const std::string& url, const std::string& password) {
+  if (password.empty()) return url;
+  const std::size_t user = url.find("//") + 2;
+  const std::size_t at = url.rfind('@', url.find('/', user));
+  if (at == std::string::npos || url.find(':', user) < at) return url;
+  return url.substr(0, at) + ":" + percent_encoded(password, "") + url.substr(at);
+}
+
+// libavformat quotes addresses in its messages, whole or in parts.
+void hide_secrets(const std::string& url, const std::string& secret) {
+  libav::hide_in_messages(secret);
+  const std::size_t user = url.find("//") + 2;
+  const std::size_t colon = url.find(':', user);
+  if (const std::size_t at = url.rfind('@'); at != std::string::npos && colon < at) {
+    const std::string password = url.substr(colon + 1, at - colon - 1);
+    libav::hide_in_messages(password);
+    for (const std::string_view part : words_of(password, "/?#@")) libav::hide_in_messages(part);
+  }
+  const std::string query = url.substr(std::min(url.find('?'), url.size()));
+  libav::hide_in_messages(query);
+  for (const std::string_view pair : words_of(query, "?&")) {
+    if (pair.starts_with("passphrase=")) libav::hide_in_messages(pair.substr(pair.find('=') + 1));
+  }
+}
+
 Error unopenable_feed(int status, bool is_pipe) {
   if (status == AVERROR_PROTOCOL_NOT_FOUND) {
     return {"these FFmpeg libraries were built without that protocol",
@@ -73,11 +100,12 @@ Error unopenable_feed(int status, bool is_pipe) {
 
 }  // namespace
 
-Connection::Connection(const std::string& address, std::function<bool()> should_end)
-    : should_end_(std::move(should_end)), name_(shown_address(address)) {
+Connection::Connection(const FeedAddress& address, std::function<bool()> should_end)
+    : should_end_(std::move(should_end)), name_(shown_address(address.url)) {
   libav::capture_messages();
   try {
-    if (const int status = open(address); status < 0) throw unopenable_feed(status, address == "-");
+    if (const int status = open(address); status < 0)
+      throw unopenable_feed(status, address.url == "-");
     // The rate is measured later, from packets that are then converted too.
     format_->fps_probe_size = 0;
     find_stream_info();
@@ -95,17 +123,19 @@ void Connection::close() {
   avio_closep(&socket_);
 }
 
-int Connection::open(const std::string& address) {
+int Connection::open(const FeedAddress& address) {
   const AVIOInterruptCB interrupt{is_interrupted, this};
-  const std::string scheme = lower_case(address.substr(0, address.find(':')));
-  const std::string url = scheme + address.substr(scheme.size());
-  Options options(scheme, url);
+  const std::string scheme = lower_case(address.url.substr(0, address.url.find(':')));
+  const std::string url = with_password(scheme + address.url.substr(scheme.size()),
+                                        scheme == "rtsp" ? address.secret : "");
+  hide_secrets(url, address.secret);
+  Options options(scheme, url, address.secret);
   if (scheme == "rtsp") {
     confine(nullptr, "rtsp");
     format_->interrupt_callback = interrupt;
     return avformat_open_input(&format_, url.c_str(), av_find_input_format("rtsp"), options.get());
   }
-  if (address == "-") {
+  if (url == "-") {
     pipe_ = libav::open_bytes(kBufferBytes, this, read_standard_input, nullptr);
   } else if (const int status =
                  avio_open2(&socket_, url.c_str(), AVIO_FLAG_READ, &interrupt, options.get());

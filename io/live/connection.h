@@ -4,6 +4,7 @@
 #include <map>
 
 #include "host/base/stopwatch.h"
+#include "io/live/feed.h"
 #include "io/media/streams.h"
 
 namespace rushes {
@@ -14,7 +15,7 @@ class Connection final : public Streams {
  public:
   // Waits for the feed's headers, or until `should_end`, which is asked often.
   // Throws an Error.
-  Connection(const std::string& address, std::function<bool()> should_end);
+  Connection(const FeedAddress& address, std::function<bool()> should_end);
   ~Connection() override;
 
   bool is_live() const override { return true; }
@@ -36,7 +37,7 @@ class Connection final : public Streams {
 
   static int is_interrupted(void* self);
   static int read_standard_input(void* self, std::uint8_t* into, int size);
-  int open(const std::string& address);
+  int open(const FeedAddress& address);
   void close();
   void close_clock_jump(AVPacket& packet);
 

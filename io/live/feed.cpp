@@ -56,13 +56,13 @@ class Feed::State {
  public:
   class Reader;
 
-  State(const std::string& address, double latency, std::function<bool()> ender)
+  State(const FeedAddress& address, double latency, std::function<bool()> ender)
       : should_end(std::move(ender)),
         connection(address, [this] { return closing || should_end(); }),
         description(connection),
         video(description.main_video_stream()),
         intra(frames_stand_alone(description.stream(video))),
-        pictures({latency, address == "-", intra}),
+        pictures({latency, address.url == "-", intra}),
         receiver([this] { receive(); }) {}
 
   double seconds(std::int64_t stamp, int stream) const {
@@ -218,8 +218,16 @@ bool is_feed_address(const std::string& input) {
          start == "rtsp://";
 }
 
+bool can_reconnect(const std::string& address) {
+  return lower_case(address).starts_with("srt://") || lower_case(address).starts_with("rtsp://");
+}
+
 std::string shown_address(const std::string& address) {
   std::string shown = address.substr(0, address.find('?'));
+  // The mark may be part of a password.
+  if (address.find('@', shown.size()) != std::string::npos &&
+      !lower_case(shown).starts_with("srt:"))
+    return shown.substr(0, shown.find("//") + 2) + "...";
   if (const std::size_t at = shown.rfind('@'); at != std::string::npos) {
     const std::size_t host = shown.find("//") + 2;
     shown.erase(host, at + 1 - host);
@@ -227,7 +235,7 @@ std::string shown_address(const std::string& address) {
   return shown;
 }
 
-Feed::Feed(const std::string& address, double latency_seconds, std::function<bool()> should_end)
+Feed::Feed(const FeedAddress& address, double latency_seconds, std::function<bool()> should_end)
     : state_(std::make_unique<State>(address, latency_seconds, std::move(should_end))) {}
 
 Feed::~Feed() { close(); }

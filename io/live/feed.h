@@ -14,6 +14,15 @@ bool is_feed_address(const std::string& input);
 // Without a password or parameters, so that it can be logged.
 std::string shown_address(const std::string& address);
 
+// Whether a feed that has ended may be there again: SRT and RTSP.
+bool can_reconnect(const std::string& address);
+
+struct FeedAddress {
+  std::string url;
+  // SRT's passphrase or RTSP's password, if the URL does not hold it.
+  std::string secret;
+};
+
 // A live feed, received on a thread of its own so that the sender never waits for a conversion.
 // Times are in seconds on the feed's clock. Thread-safe.
 class Feed {
@@ -40,7 +49,7 @@ class Feed {
 
   // Waits for the feed to start. It ends when the sender closes it, or when `should_end`. Throws an
   // Error.
-  Feed(const std::string& address, double latency_seconds, std::function<bool()> should_end);
+  Feed(const FeedAddress& address, double latency_seconds, std::function<bool()> should_end);
   ~Feed();
 
   // The feed must outlive it.

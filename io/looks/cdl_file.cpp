@@ -51,24 +51,72 @@ void add_name(CdlEntry& entry, std::string_view name) {
   if (has_extension) entry.names.push_back(name_key(name.substr(0, dot)));
 }
 
+pugi::xml_node node_of(const pugi::xml_node& parent, std::string_view name,
+                       std::string_view other) {
+  const pugi::xml_node node = xml::child(parent, name);
+  return node ? node : xml::child(parent, other);
+}
+
+// Numbers that are misplaced, misspelt or given twice would be passed over, and leave no grade.
+// Descriptions and makers' own notes are let through.
+void check_children(const pugi::xml_node& parent, std::initializer_list<std::string_view> allowed,
+                    const std::string& where) {
+  const auto holds_numbers = [](const pugi::xml_node& node) {
+    const std::vector<std::string_view> words = words_of(node.text().get(), " \t\n,");
+    return !words.empty() && words.size() <= 3 &&
+           std::ranges::all_of(words, [](auto word) { return parse_number(word).has_value(); });
+  };
+  for (const pugi::xml_node& node : parent.children()) {
+    const auto is_it = [&](std::string_view name) { return xml::is_named(node, name); };
+    const auto* known = std::ranges::find_if(allowed, is_it);
+    const bool is_note = id_key(node.name()).ends_with("description") ||
+                         (!holds_numbers(node) && !node.find_child(holds_numbers));
+    if (known != allowed.end() ? xml::child(parent, *known) == node : is_note) continue;
+    throw Error(fmt::format("{} has <{}> {}", where, node.name(),
+                            known != allowed.end() ? "twice" : "where it does not belong"),
+                kCorrectOrExport);
+  }
+}
+
+// A file that ends with no line end, in a number shorter than the others, was cut off there.
+void check_last_number(std::string_view text, std::string_view value, std::string_view like,
+                       int line) {
+  const auto decimals = [](std::string_view number) {
+    const std::size_t point = number.find_first_of(".,");
+    return point == std::string_view::npos
+               ? 0
+               : std::min(number.find_first_not_of("0123456789", point + 1), number.size()) -
+                     point - 1;
+  };
+  if (value.empty() || !text.ends_with(value)) return;
+  const bool is_open = std::ranges::count(value, '(') > std::ranges::count(value, ')');
+  if (is_open || value.ends_with('.') ||
+      (value.find('(') == std::string_view::npos && parse_number(value) != 1 &&
+       decimals(value) < decimals(like)))
+    throw Error(fmt::format("line {} is cut off, at '{}'", line, value), kCorrectOrExport);
+}
+
 CdlEntry from_correction(const pugi::xml_node& correction) {
   CdlEntry entry;
   const std::string id = xml::attribute(correction, "id");
   add_name(entry, id);
   add_name(entry, xml::attribute(xml::child(correction.parent(), "MediaRef"), "ref"));
-  const auto read = [&](std::string_view node, std::string_view other_spelling,
-                        std::string_view name, double* into, std::size_t count) {
-    pugi::xml_node value = xml::child(xml::child(correction, node), name);
-    if (!value) value = xml::child(xml::child(correction, other_spelling), name);
-    if (value)
+  const std::string where = fmt::format("correction '{}'", id);
+  const pugi::xml_node sop = node_of(correction, "SOPNode", "ASC_SOP");
+  const pugi::xml_node sat = node_of(correction, "SatNode", "ASC_SAT");
+  check_children(correction, {"SOPNode", "ASC_SOP", "SatNode", "ASC_SAT"}, where);
+  check_children(sop, {"Slope", "Offset", "Power"}, "the SOPNode of " + where);
+  check_children(sat, {"Saturation"}, "the SatNode of " + where);
+  const auto read = [&](const pugi::xml_node& node, std::string_view name, std::span<double> into) {
+    if (const pugi::xml_node value = xml::child(node, name))
       std::ranges::copy(
-          numbers_in(xml::text(value), count, fmt::format("the {} of correction '{}'", name, id)),
-          into);
+          numbers_in(xml::text(value), into.size(), fmt::format("the {} of {}", name, where)),
+          into.begin());
   };
-  read("SOPNode", "ASC_SOP", "Slope", entry.cdl.slope.data(), 3);
-  read("SOPNode", "ASC_SOP", "Offset", entry.cdl.offset.data(), 3);
-  read("SOPNode", "ASC_SOP", "Power", entry.cdl.power.data(), 3);
-  read("SatNode", "ASC_SAT", "Saturation", &entry.cdl.saturation, 1);
+  read(sop, "Slope", entry.cdl.slope);
+  read(sop, "Offset", entry.cdl.offset);
+  read(sop, "Power", entry.cdl.power);
+  read(sat, "Saturation", {&entry.cdl.saturation, 1});
   return entry;
 }
 
@@ -95,6 +143,16 @@ std::vector<CdlEntry> from_ale(std::string_view text) {
   for (const AleTable::Row& row : table.rows) {
     const std::string sop = table.cell(row, "ASC_SOP");
     const std::string saturation = table.cell(row, "ASC_SAT");
+    if (&row == &table.rows.back() && !text.ends_with('\n')) {
+      if (row.cells.size() < table.columns.size() &&
+          table.rows.front().cells.size() > row.cells.size() && saturation.empty() &&
+          !text.ends_with('\t'))
+        throw Error(fmt::format("line {} is cut off", row.line), kCorrectOrExport);
+      check_last_number(text, sop, "", row.line);
+      check_last_number(text, saturation,
+                        table.rows.size() > 1 ? table.cell(table.rows.front(), "ASC_SAT") : sop,
+                        row.line);
+    }
     if (sop.empty() && saturation.empty()) continue;
     CdlEntry& entry = entries.emplace_back(CdlEntry{.reel = name_key(table.cell(row, "Tape")),
                                                     .start = table.cell(row, "Start"),
@@ -120,6 +178,7 @@ std::vector<CdlEntry> from_edl(std::string_view text) {
   std::vector<CdlEntry> entries;
   CdlEntry event;
   bool graded = false;
+  std::string_view last_sop;
   int number = 0;
   for (const std::string_view line : split(text, '\n')) {
     ++number;
@@ -134,12 +193,19 @@ std::vector<CdlEntry> from_edl(std::string_view text) {
     const std::string_view comment =
         line.substr(std::min(line.find_first_not_of("* \t"), line.size()));
     if (const auto sop = after(comment, "asc_sop")) {
+      last_sop = *sop;
+      if (sop->end() == text.end()) check_last_number(text, *sop, "", number);
       set_sop(event.cdl, *sop, fmt::format("the ASC_SOP on line {}", number));
       graded = true;
     } else if (const auto saturation = after(comment, "asc_sat")) {
+      if (saturation->end() == text.end()) check_last_number(text, *saturation, last_sop, number);
       event.cdl.saturation =
           numbers_in(*saturation, 1, fmt::format("the ASC_SAT on line {}", number))[0];
       graded = true;
+    } else if (const std::string key = id_key(comment);
+               key.starts_with("ascsop") || key.starts_with("ascsat")) {
+      throw Error(fmt::format("line {} should spell its key ASC_SOP or ASC_SAT", number),
+                  kCorrectOrExport);
     } else if (const auto incoming = after(comment, "to clip name")) {
       // In a dissolve, the event is the incoming clip's.
       event.names.clear();
@@ -201,20 +267,34 @@ std::vector<Cdl> CdlFile::find(const Clip& clip) const {
   if (for_every_clip_) return {entries_[0].cdl};
   const std::string stem = name_key(clip.stem);
   const std::string reel = name_key(clip.reel);
-  const auto look_up = [&](const auto& index, const std::string& key, bool at_its_time) {
+  const auto look_up = [&](const auto& index, const std::string& key, const auto& fits) {
     std::vector<Cdl> found;
     for (auto [place, end] = index.equal_range(key); place != end && found.size() < 2; ++place) {
       const CdlEntry& entry = entries_[place->second];
-      if ((!at_its_time || overlaps(entry, clip).value_or(false)) &&
-          std::ranges::count(found, entry.cdl) == 0)
-        found.push_back(entry.cdl);
+      if (fits(entry) && std::ranges::count(found, entry.cdl) == 0) found.push_back(entry.cdl);
     }
     return found;
   };
-  // A name like C0001 recurs from card to card, so a match in time as well is preferred.
-  std::vector<Cdl> found = look_up(by_name_, stem, true);
-  if (found.empty()) found = look_up(by_name_, stem, false);
-  return found.empty() ? look_up(by_reel_, reel, true) : found;
+  const auto at_its_time = [&](const CdlEntry& entry) {
+    return overlaps(entry, clip).value_or(false);
+  };
+  // A name like C0001 recurs from card to card, so the closest match is preferred.
+  const std::string card_reel = name_key(clip.card_reel);
+  const auto on_its_tape = [&](const CdlEntry& entry) {
+    return !entry.reel.empty() && ((entry.reel == reel && reel != stem) ||
+                                   entry.reel == card_reel || entry.reel + "_" + reel == card_reel);
+  };
+  std::vector<Cdl> found = look_up(by_name_, stem, [&](const CdlEntry& entry) {
+    return at_its_time(entry) && on_its_tape(entry);
+  });
+  if (found.empty()) found = look_up(by_name_, stem, at_its_time);
+  if (found.empty()) {
+    found = look_up(by_name_, stem, [&](const CdlEntry& entry) {
+      return on_its_tape(entry) || !overlaps(entry, clip).has_value();
+    });
+  }
+  if (found.empty() && !card_reel.empty()) found = look_up(by_reel_, card_reel, at_its_time);
+  return found.empty() ? look_up(by_reel_, reel, at_its_time) : found;
 }
 
 }  // namespace rushes

@@ -31,10 +31,13 @@ class CdlFile {
     std::string reel;
     std::optional<Timecode> start;
     std::int64_t frames = 0;
+    // The reel that it has beside a namesake from another card.
+    std::string card_reel;
   };
 
-  // The different decisions that fit the clip, in the file's order: by name, or else by reel and
-  // timecode. A file that is one decision for no clip in particular fits every clip.
+  // The different decisions that fit the clip, in the file's order: by name, unless tape
+  // and timecode show that another clip is meant, or else by reel and timecode. A file that is one
+  // decision for no clip in particular fits every clip.
   std::vector<Cdl> find(const Clip& clip) const;
 
  private:

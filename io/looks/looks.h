@@ -14,6 +14,8 @@ struct LoadedLook {
   std::string fingerprint;
   // What the user should know, such as the error of a table that had to be baked.
   std::vector<std::string> notes;
+  // The name of a view's display.
+  std::string display;
 };
 
 // A .cube, .3dl or .clf file. Levels that are not given are full, unless the file says otherwise.

@@ -90,7 +90,7 @@ LoadedLook bake_view(const OcioRequest& request) {
   const std::string view =
       choose("view", request.view, config->getDefaultView(display.c_str()), names);
 
-  LoadedLook loaded;
+  LoadedLook loaded{.display = display};
   const auto [input, gamut] = request.input.empty() ? linear_entry(*config, loaded.notes)
                                                     : std::pair(request.input, std::string_view());
   const PixelFunction exact = function_of(config->getProcessor(

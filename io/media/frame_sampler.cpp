@@ -1,5 +1,10 @@
 #include "io/media/frame_sampler.h"
 
+#include <atomic>
+#include <mutex>
+#include <set>
+
+#include "host/base/parallel.h"
 #include "io/media/input.h"
 #include "io/media/pixel_format.h"
 #include "io/media/video_decoder.h"
@@ -21,7 +26,116 @@ VideoDecoder::Frame next_frame(Input& input, const AVStream& stream, const Buffe
   return {};
 }
 
+std::int64_t timestamp_at(double share, const Timing& timing, const AVStream& stream) {
+  const double seconds =
+      timing.start_seconds + share * static_cast<double>(timing.frames) / timing.rate.value();
+  return static_cast<std::int64_t>(seconds / av_q2d(stream.time_base));
+}
+
+// A key frame's packet, and for fields the next one too.
+using KeyPackets = std::vector<libav::Unique<AVPacket>>;
+
+KeyPackets next_key_frame(Input& input, bool interlaced) {
+  constexpr int kLongestGroup = 300;
+  KeyPackets packets;
+  for (int read = 0; read < kLongestGroup && std::ssize(packets) < (interlaced ? 2 : 1); ++read) {
+    auto packet = libav::own(av_packet_alloc());
+    if (!input.read(*packet)) break;
+    if (!packets.empty() || (packet->flags & AV_PKT_FLAG_KEY) != 0)
+      packets.push_back(std::move(packet));
+  }
+  return packets;
+}
+
+std::vector<KeyPackets> later_key_frames(Input& input, const ClipInfo& clip, int count) {
+  const KeyPackets first = next_key_frame(input, false);
+  std::set<std::int64_t> seen{first.empty() ? 0 : first.front()->dts};
+  std::vector<KeyPackets> found;
+  for (int i = 1; i <= count; ++i) {
+    const std::int64_t place =
+        timestamp_at(i / (count + 0.5), clip.timing, input.stream(clip.video_stream));
+    if (av_seek_frame(&input.format(), clip.video_stream, place, AVSEEK_FLAG_BACKWARD) < 0) break;
+    KeyPackets packets = next_key_frame(input, clip.layout.interlaced());
+    if (!packets.empty() && seen.insert(packets.front()->dts).second)
+      found.push_back(std::move(packets));
+  }
+  return found;
+}
+
+using Glance = std::function<bool(libav::Unique<AVFrame>, BufferPool&)>;
+
+// A short clip may have just the one key frame.
+void glance_through(const ClipInfo& clip, int count, const Glance& visit) {
+  Input input(clip.path);
+  if (!can_seek(clip)) input.complete_stream_info();
+  input.keep_only(clip.video_stream);
+  BufferPool pool;
+  VideoDecoder decoder(input.stream(clip.video_stream), 1, pool);
+  decoder.hurry();
+  const auto packet = libav::own(av_packet_alloc());
+  std::int64_t index = 0;
+  int shown = 0;
+  for (bool more = true; more && shown < count;) {
+    more = input.read(*packet);
+    decoder.send(more ? packet.get() : nullptr);
+    for (auto decoded = decoder.receive(); decoded.frame; decoded = decoder.receive(), ++index) {
+      if (index == 0 || index * count < (shown + 1) * (clip.timing.frames - 1)) continue;
+      ++shown;
+      if (!decoded.damaged && !visit(std::move(decoded.frame), pool)) return;
+    }
+  }
+}
+
+void glance(const ClipInfo& whole, int count, const Glance& visit) {
+  constexpr double kMostPixelsToDecode = 60e6;
+  constexpr int kAtOnce = 2;
+  const ClipInfo& clip = whole.parts.empty() ? whole : whole.parts.front();
+  if (clip.feed || clip.timing.frames < 2) return;
+  Input input(clip.path);
+  if (!can_seek(clip)) input.complete_stream_info();
+  input.keep_only(clip.video_stream);
+  const std::vector<KeyPackets> frames = later_key_frames(input, clip, count);
+  const double pixels =
+      static_cast<double>(clip.timing.frames) * clip.layout.width * clip.layout.height;
+  if (2 * std::ssize(frames) < count && pixels <= kMostPixelsToDecode)
+    return glance_through(clip, count, visit);
+
+  BufferPool pool;
+  std::mutex showing;
+  std::atomic<bool> wanted = true;
+  for_each_index(frames.size(), kAtOnce, [&](std::size_t i) {
+    if (!wanted) return;
+    VideoDecoder decoder(input.stream(clip.video_stream), 1, pool);
+    decoder.hurry();
+    VideoDecoder::Frame decoded;
+    for (std::size_t k = 0; k <= frames[i].size() && !decoded.frame; ++k) {
+      decoder.send(k < frames[i].size() ? frames[i][k].get() : nullptr);
+      decoded = decoder.receive();
+    }
+    const std::lock_guard lock(showing);
+    if (wanted && decoded.frame && !decoded.damaged) wanted = visit(std::move(decoded.frame), pool);
+  });
+}
+
 }  // namespace
+
+void glance_at_frames(const ClipInfo& clip, int count,
+                      const std::function<bool(const Picture&)>& visit) {
+  glance(clip, count, [&](libav::Unique<AVFrame> frame, BufferPool& pool) {
+    return visit(picture_of(std::move(frame), pool));
+  });
+}
+
+bool shows_transparency(const ClipInfo& clip) {
+  constexpr int kFurtherFrames = 7;
+  bool found = clip.starts_transparent;
+  if (found || !clip.has_alpha) return found;
+  glance(clip, kFurtherFrames, [&](const libav::Unique<AVFrame>& frame, BufferPool& pool) {
+    found = matte_of(*frame, pool).owner != nullptr;
+    return !found;
+  });
+  return found;
+}
 
 bool can_seek(const ClipInfo& clip) { return clip.container == "mov" || clip.container == "mxf"; }
 
@@ -34,11 +148,8 @@ std::vector<Picture> sample_frames(const ClipInfo& clip, const std::vector<doubl
   BufferPool pool;
   std::vector<Picture> pictures;
   for (const double share : shares) {
-    const double seconds =
-        timing.start_seconds + share * static_cast<double>(timing.frames) / timing.rate.value();
     if (share > 0 && av_seek_frame(&input.format(), clip.video_stream,
-                                   static_cast<std::int64_t>(seconds / av_q2d(stream.time_base)),
-                                   AVSEEK_FLAG_BACKWARD) < 0)
+                                   timestamp_at(share, timing, stream), AVSEEK_FLAG_BACKWARD) < 0)
       break;
     VideoDecoder::Frame decoded = next_frame(input, stream, pool);
     if (decoded.frame && !decoded.damaged)

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <map>
 #include <mutex>
+#include <set>
 #include <utility>
 
 #include "host/base/error.h"
@@ -19,6 +20,7 @@ constexpr std::size_t kMostErrorBytes = 1000;
 struct Listeners {
   std::mutex mutex;
   std::map<const void*, std::function<void(std::string_view)>> by_owner;
+  std::set<std::string> secrets;
 };
 
 Listeners& listeners() {
@@ -39,12 +41,23 @@ const void* owner_of(void* context) {
   return nullptr;
 }
 
+// Those that overlap are all hidden.
+std::string without_secrets(std::string_view message) {
+  std::string shown(message);
+  const std::lock_guard lock(listeners().mutex);
+  for (const std::string& secret : listeners().secrets) {
+    for (std::size_t at = 0; (at = message.find(secret, at)) != std::string_view::npos; ++at)
+      shown.replace(at, secret.size(), secret.size(), '*');
+  }
+  return shown;
+}
+
 void on_message(void* context, int level, const char* format, va_list arguments) {
   if (std::string_view(format).starts_with(kConcealing)) level = AV_LOG_ERROR;
   if (level > AV_LOG_WARNING) return;
-  char line[512];
+  char line[8192];  // longer than any URL that libavformat takes, so no secret is cut in two
   if (std::vsnprintf(line, sizeof line, format, arguments) < 0) return;
-  const std::string_view message = trimmed(line);
+  const std::string message = without_secrets(trimmed(line));
   log::debug(fmt::format("libav: {}", message));
   if (level > AV_LOG_ERROR) return;
 
@@ -95,6 +108,11 @@ void capture_messages() {
   static std::once_flag once;
   std::call_once(once, [] { av_log_set_callback(on_message); });
   thread_errors().clear();
+}
+
+void hide_in_messages(std::string_view secret) {
+  const std::lock_guard lock(listeners().mutex);
+  if (!secret.empty()) listeners().secrets.emplace(secret);
 }
 
 std::string take_errors() { return std::exchange(thread_errors(), {}); }

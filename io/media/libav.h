@@ -55,6 +55,9 @@ void copy_stream(const AVStream& from, AVStream& to);
 // Sends libav's messages to the debug log. Every way into libav calls this first.
 void capture_messages();
 
+// From now on, no message of libav's shows this text.
+void hide_in_messages(std::string_view secret);
+
 // The error messages that libav has given on this thread since the last call.
 std::string take_errors();
 

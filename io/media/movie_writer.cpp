@@ -138,6 +138,8 @@ class MovieWriter final : public LiveWriter {
                    "describe the video");
       if (codes_frames_alone(*format_.codec)) encoder_.reset();
     }
+    // QuickTime's depth says whether there is alpha.
+    if (format_.has_alpha && format_.container == Container::Mov) codec.bits_per_coded_sample = 32;
     codec.field_order = field_order_tag(format_);
     codec.sample_aspect_ratio =
         video_.sample_aspect_ratio = {format_.pixel_aspect.num, format_.pixel_aspect.den};

@@ -9,6 +9,7 @@
 
 #include "host/base/bytes.h"
 #include "host/base/error.h"
+#include "host/frame/alpha.h"
 
 namespace rushes {
 namespace {
@@ -129,6 +130,45 @@ Picture picture_of(libav::Unique<AVFrame> frame, BufferPool& pool) {
   }
   picture.owner = std::shared_ptr<AVFrame>(std::move(frame));
   return picture;
+}
+
+bool has_alpha(const AVFrame& frame) {
+  const AVPixFmtDescriptor& format = *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame.format));
+  if (!has(format, AV_PIX_FMT_FLAG_PAL)) return has(format, AV_PIX_FMT_FLAG_ALPHA);
+  const auto* colours = reinterpret_cast<const std::uint32_t*>(frame.data[1]);
+  return colours != nullptr &&
+         std::any_of(colours, colours + AVPALETTE_COUNT,
+                     [](std::uint32_t colour) { return colour >> 24U != 0xff; });
+}
+
+Picture matte_of(const AVFrame& frame, BufferPool& pool) {
+  if (!has_alpha(frame)) return {};
+  const AVPixFmtDescriptor& format = *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame.format));
+  const int component = format.nb_components - 1;
+  const std::uint8_t* data[4] = {frame.data[0], frame.data[1], frame.data[2], frame.data[3]};
+  const auto* colours = reinterpret_cast<const std::uint32_t*>(frame.data[1]);
+  const unsigned largest = (1U << std::min(format.comp[component].depth, 16)) - 1;
+  Picture matte = take_matte(pool, frame.width, frame.height);
+  std::vector<float> floats(frame.width);
+  bool opaque = true;
+  for (int y = 0; y < frame.height; ++y) {
+    const std::span row(matte.planes[0].row<std::uint16_t>(y), frame.width);
+    if (has(format, AV_PIX_FMT_FLAG_FLOAT)) {
+      read_floats(frame, format, component, y, floats.data());
+      std::ranges::transform(floats, row.begin(), [](float alpha) {
+        return static_cast<std::uint16_t>(std::lround(std::clamp(alpha, 0.0F, 1.0F) * kOpaque));
+      });
+    } else {
+      av_read_image_line2(row.data(), data, frame.linesize, &format, 0, y, component, frame.width,
+                          0, 2);
+      for (std::uint16_t& alpha : row) {
+        const unsigned code = has(format, AV_PIX_FMT_FLAG_PAL) ? colours[alpha] >> 24U : alpha;
+        alpha = static_cast<std::uint16_t>(code * kOpaque / largest);
+      }
+    }
+    opaque = opaque && std::ranges::count(row, kOpaque) == frame.width;
+  }
+  return opaque ? Picture() : matte;
 }
 
 AVPixelFormat planar_format(const Layout& layout) {

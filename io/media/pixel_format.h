@@ -13,8 +13,12 @@ bool is_planar(AVPixelFormat format);
 Layout layout_of(const AVFrame& frame);
 
 // Shares the frame's planes where it can, and otherwise unpacks them into the pool. Alpha is
-// dropped, grey becomes RGB, and floats are made finite.
+// left out, grey becomes RGB, and floats are made finite.
 Picture picture_of(libav::Unique<AVFrame> frame, BufferPool& pool);
+
+bool has_alpha(const AVFrame& frame);
+// As host/frame/alpha.h describes it.
+Picture matte_of(const AVFrame& frame, BufferPool& pool);
 
 AVPixelFormat planar_format(const Layout& layout);
 

@@ -5,12 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/base/digest.h"
 #include "host/base/text.h"
 #include "io/camera/recognise.h"
 #include "io/live/feed.h"
 #include "io/media/compat.h"
 #include "io/media/input.h"
-#include "io/media/luma_census.h"
+#include "io/media/picture_census.h"
 #include "io/media/pixel_format.h"
 #include "io/media/refusals.h"
 #include "io/media/sound_reader.h"
@@ -161,7 +162,7 @@ void describe(Streams& input, const File* file, ProbeNeed need, ClipInfo& info) 
   const AVStream& stream = input.stream(info.video_stream);
   const AVCodecParameters& codec = *stream.codecpar;
   info.codec = avcodec_get_name(codec.codec_id);
-  info.sound = find_sound_tracks(input, info.warnings);
+  info.sound = find_sound_tracks(input);
   input.keep_only(info.video_stream);
   read_text_tags(input, info);
 
@@ -174,6 +175,7 @@ void describe(Streams& input, const File* file, ProbeNeed need, ClipInfo& info) 
       info.facts);
   const AVFrame& frame = *opening.frame;
   info.layout = layout_of(frame);
+  info.has_alpha = has_alpha(frame);
   if (!info.still) info.layout.fields = field_order(frame, codec);
   info.orientation = orientation_of(stream, frame);
   info.pixel_aspect = pixel_aspect(stream, frame, info.orientation);
@@ -188,8 +190,13 @@ void describe(Streams& input, const File* file, ProbeNeed need, ClipInfo& info) 
 
   read_labels(input, frame, info);
   BufferPool pool;
-  if (!info.layout.rgb && !opening.troubled)
-    count_luma(picture_of(std::move(opening.frame), pool), info.luma);
+  info.starts_transparent = !opening.troubled && matte_of(frame, pool).owner;
+  if (!opening.troubled)
+    info.census = census_of(picture_of(std::move(opening.frame), pool), info.flagged_full_range);
+  // A QuickTime index is whole even in a copy that is not.
+  info.recording = digest_of(fmt::format(
+      "{} {} {} {} {}", digest_of(opening.first_bytes), info.timecode ? info.timecode->text() : "",
+      info.creation_time, info.reel, info.container == "mov" ? stream.nb_frames : 0));
 }
 
 }  // namespace
@@ -215,9 +222,8 @@ ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name) 
 }
 
 std::vector<SoundTrack> probe_sound(const std::string& path) {
-  std::vector<std::string> warnings;
-  std::vector<SoundTrack> tracks = find_sound_tracks(Input(path), warnings);
-  if (tracks.empty())
+  std::vector<SoundTrack> tracks = find_sound_tracks(Input(path));
+  if (tracks.empty() || !tracks.front().fault.empty())
     throw Error("it holds no sound that can be decoded", "Copy it from the card again.");
   for (SoundTrack& track : tracks) track.path = path;
   return tracks;

@@ -53,13 +53,20 @@ SampleFormat sample_format_for(const AVCodecContext& decoder) {
 
 }  // namespace
 
-std::vector<SoundTrack> find_sound_tracks(const Streams& input,
-                                          std::vector<std::string>& warnings) {
+SoundTrack lost_track(std::string fault, int channels) {
+  return {.codec = "none",
+          .format = {.channels = channels > 0 && channels <= kMostChannels ? channels : 1},
+          .fault = std::move(fault)};
+}
+
+std::vector<SoundTrack> find_sound_tracks(const Streams& input) {
   std::vector<SoundTrack> tracks;
   int number = 0;
   for (int i = 0; i < input.stream_count(); ++i) {
     const AVStream& stream = input.stream(i);
     if (stream.codecpar->codec_type != AVMEDIA_TYPE_AUDIO) continue;
+    // An iPhone's spatial sound is another mix of the stereo track before it.
+    if (stream.codecpar->codec_tag == MKTAG('a', 'p', 'a', 'c') && !tracks.empty()) continue;
     ++number;
     const auto decoder = open_decoder(stream);
     const AVChannelLayout& channels = decoder ? decoder->ch_layout : stream.codecpar->ch_layout;
@@ -67,13 +74,15 @@ std::vector<SoundTrack> find_sound_tracks(const Streams& input,
         decoder && decoder->sample_rate > 0 ? decoder->sample_rate : stream.codecpar->sample_rate;
     if (!decoder || channels.nb_channels <= 0 || rate <= 0) {
       char fourcc[AV_FOURCC_MAX_STRING_SIZE];
-      warnings.push_back(fmt::format("sound track {} ('{}') cannot be decoded, and is left out",
-                                     number,
-                                     av_fourcc_make_string(fourcc, stream.codecpar->codec_tag)));
+      tracks.push_back(
+          lost_track(fmt::format("sound track {} ('{}') cannot be decoded", number,
+                                 av_fourcc_make_string(fourcc, stream.codecpar->codec_tag)),
+                     channels.nb_channels));
     } else if (channels.nb_channels > kMostChannels || rate > kHighestSampleRate) {
-      warnings.push_back(
-          fmt::format("sound track {} is past the limit of {} channels and {} Hz, and is left out",
-                      number, kMostChannels, kHighestSampleRate));
+      tracks.push_back(
+          lost_track(fmt::format("sound track {} is past the limit of {} channels and {} Hz",
+                                 number, kMostChannels, kHighestSampleRate),
+                     channels.nb_channels));
     } else {
       tracks.push_back({i,
                         decoder->codec->name,

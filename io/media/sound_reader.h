@@ -13,8 +13,11 @@ class Streams;
 // Interleaved samples as doubles, full scale at 1. They hold every PCM format exactly.
 using Samples = std::vector<double>;
 
-// The tracks that can be decoded. Each of the others adds a warning.
-std::vector<SoundTrack> find_sound_tracks(const Streams& input, std::vector<std::string>& warnings);
+// Every track in its place. One that cannot be decoded has a fault.
+std::vector<SoundTrack> find_sound_tracks(const Streams& input);
+
+// What keeps the place of a track that cannot be read.
+SoundTrack lost_track(std::string fault, int channels = 1);
 
 // A clip's sound, lined up so that sample 0 is the start of the first frame. It has a demuxer of
 // its own, so that no picture waits in memory for sound that lies later in the file.

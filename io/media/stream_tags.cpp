@@ -70,7 +70,7 @@ void read_timecode(const Streams& input, const AVFrame& first_frame, ClipInfo& i
   }
   info.timecode = Timecode::parse(text, info.timing.rate);
   if (!info.timecode && !text.empty()) {
-    info.warnings.push_back(
+    info.faults.push_back(
         fmt::format("its timecode {} does not exist at {} frames a second, and is left out", text,
                     rate_name(info.timing.rate)));
   }
@@ -81,6 +81,7 @@ void read_timecode(const Streams& input, const AVFrame& first_frame, ClipInfo& i
 void read_text_tags(const Streams& input, ClipInfo& info) {
   copy_tags(input.format().metadata, info);
   copy_tags(input.stream(info.video_stream).metadata, info);
+  info.picture_encoder = libav::tag(input.stream(info.video_stream).metadata, "encoder");
 }
 
 void read_labels(const Streams& input, const AVFrame& first_frame, ClipInfo& info) {

@@ -24,6 +24,9 @@ class VideoDecoder {
   VideoDecoder& operator=(const VideoDecoder&) = delete;
   ~VideoDecoder() = default;
 
+  // Leaves out the deblocking, for pictures that are only to be measured.
+  void hurry() { context_->skip_loop_filter = AVDISCARD_ALL; }
+
   // Call it only when receive() has nothing. Null ends the stream.
   void send(const AVPacket* packet);
   Frame receive();

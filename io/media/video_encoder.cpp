@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "host/base/bytes.h"
 #include "host/base/error.h"
+#include "host/frame/alpha.h"
 #include "io/media/compat.h"
 #include "io/media/pixel_format.h"
 
@@ -105,14 +108,19 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format, bool l
     case Family::Ffv1:
       context.level = 3;
       context.gop_size = 1;
+      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_YUVA444P16;
       // Tiny pictures cannot be cut into slices, as version 3 needs.
       if (format.layout.width < 4 || format.layout.height < 4) context.level = 1;
       break;
+    case Family::Dpx:
+      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_RGBA64BE;
+      break;
     case Family::Exr:
+      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_GBRAPF32;
       set_option(context, "compression", "zip16");
       break;
     case Family::Png:
-      context.pix_fmt = AV_PIX_FMT_RGB48BE;
+      context.pix_fmt = format.has_alpha ? AV_PIX_FMT_RGBA64BE : AV_PIX_FMT_RGB48BE;
       context.compression_level = 3;
       set_option(context, "pred", "sub");
       break;
@@ -121,18 +129,33 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format, bool l
   }
 }
 
-libav::Unique<AVFrame> interleaved_big_endian(const Picture& picture) {
+// For formats of 16 bits or floats that are interleaved, or have alpha. OpenEXR's colours are
+// multiplied by it.
+libav::Unique<AVFrame> repacked(const Picture& picture, const Picture& matte,
+                                AVPixelFormat pixel_format) {
   auto frame = libav::own(av_frame_alloc());
-  frame->format = AV_PIX_FMT_RGB48BE;
+  frame->format = pixel_format;
   frame->width = picture.layout.width;
   frame->height = picture.layout.height;
   libav::check(av_frame_get_buffer(frame.get(), 0), "make a frame");
+  const AVPixFmtDescriptor& format = *av_pix_fmt_desc_get(pixel_format);
+  const auto write =
+      (format.flags & AV_PIX_FMT_FLAG_BE) != 0 ? write_big_endian : write_little_endian;
+  const std::vector<std::uint16_t> opaque(frame->width, kOpaque);
   for (int y = 0; y < frame->height; ++y) {
-    std::uint8_t* out = frame->data[0] + std::ptrdiff_t{y} * frame->linesize[0];
-    for (int x = 0; x < frame->width; ++x) {
-      for (const Plane& plane : picture.planes) {
-        write_big_endian(out, 2, plane.row<std::uint16_t>(y)[x]);
-        out += 2;
+    const std::uint16_t* alpha =
+        matte.owner ? matte.planes[0].row<std::uint16_t>(y) : opaque.data();
+    for (int i = 0; i < format.nb_components; ++i) {
+      const AVComponentDescriptor& part = format.comp[i];
+      std::uint8_t* out =
+          frame->data[part.plane] + std::ptrdiff_t{y} * frame->linesize[part.plane] + part.offset;
+      for (int x = 0; x < frame->width; ++x, out += part.step) {
+        if (picture.layout.is_float()) {
+          const float value = i == kPlanes ? 1 : picture.planes[i].row<float>(y)[x];
+          write(out, 4, std::bit_cast<std::uint32_t>(value * (alpha[x] / float{kOpaque})));
+        } else {
+          write(out, 2, i == kPlanes ? alpha[x] : picture.planes[i].row<std::uint16_t>(y)[x]);
+        }
       }
     }
   }
@@ -214,12 +237,13 @@ VideoEncoder::~VideoEncoder() = default;
 
 const AVCodecContext& VideoEncoder::context() const { return *state_->context; }
 
-void VideoEncoder::send(const Picture* picture) {
+void VideoEncoder::send(const Picture* picture, const Picture& matte) {
   AVCodecContext& context = *state_->context;
   libav::Unique<AVFrame> frame;
   if (picture != nullptr) {
-    frame = context.pix_fmt == AV_PIX_FMT_RGB48BE ? interleaved_big_endian(*picture)
-                                                  : frame_of(*picture);
+    frame = context.pix_fmt == planar_format(picture->layout)
+                ? frame_of(*picture)
+                : repacked(*picture, matte, context.pix_fmt);
     frame->pts = state_->frames++;
     frame->sample_aspect_ratio = context.sample_aspect_ratio;
     frame->color_primaries = context.color_primaries;
@@ -243,8 +267,8 @@ bool VideoEncoder::receive(AVPacket& packet) {
   return true;
 }
 
-Packet VideoEncoder::encode(const Picture& picture) {
-  send(&picture);
+Packet VideoEncoder::encode(const Picture& picture, const Picture& matte) {
+  send(&picture, matte);
   auto packet = libav::own(av_packet_alloc());
   if (!receive(*packet)) libav::check(AVERROR_BUG, "encode a frame by itself");
   return packet_of(std::move(packet));

@@ -25,11 +25,11 @@ class VideoEncoder {
   explicit VideoEncoder(const OutputFormat& format, bool live = false);
   ~VideoEncoder();
 
-  // For a codec that codes frames alone.
-  Packet encode(const Picture& picture);
+  // For a codec that codes frames alone. ProRes leaves the matte to the caller.
+  Packet encode(const Picture& picture, const Picture& matte = {});
 
   // For any codec. Null ends the stream, and receive() is false when no packet is ready.
-  void send(const Picture* picture);
+  void send(const Picture* picture, const Picture& matte = {});
   bool receive(AVPacket& packet);
   // Leaves a frame's time empty.
   void skip();

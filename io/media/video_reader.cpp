@@ -163,6 +163,7 @@ class VideoReader::State {
       VideoDecoder::Frame decoded = decoder_->receive();
       if (decoded.frame) {
         Timed timed{{.damaged = decoded.damaged}, decoded.frame->best_effort_timestamp};
+        timed.frame.matte = matte_of(*decoded.frame, pool_);
         timed.frame.picture = picture_of(std::move(decoded.frame), pool_);
         // A daily has one field order, though a stream may flag each frame.
         if (timed.frame.picture.layout.height > 1)

@@ -13,6 +13,7 @@ struct SourceFrame {
   std::int64_t index = 0;
   // Decoded and as stored, or else still coded.
   Picture picture;
+  Picture matte;
   Packet packet;
   bool damaged = false;
   // Whether the indexes skipped before this one are lost frames.

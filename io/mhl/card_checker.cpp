@@ -42,33 +42,45 @@ std::shared_ptr<const History> CardChecker::lists_in(const std::string& folder) 
   return known = std::make_shared<const History>(std::move(history));
 }
 
-CardChecker::Result CardChecker::check(const std::string& clip_path) {
+void CardChecker::visit_lists(const std::string& clip_path,
+                              const std::function<void(const History&, const Listing*)>& visit) {
   std::error_code failure;
   const fs::path clip = fs::canonical(clip_path, failure);
   if (failure) throw file_error("open", clip_path, failure.value());
-
-  Result result;
   for (fs::path folder = clip; folder.has_relative_path();) {
     folder = folder.parent_path();
     const std::shared_ptr<const History> lists = lists_in(folder);
-    for (const std::string& fault : lists->faults)
-      result.warnings.push_back("its card's hash list cannot be trusted: " + fault);
     const std::string path = clip.lexically_relative(folder);
     auto found = lists->files.find(path);
     if (found == lists->files.end()) found = lists->files.find(loose_key(path));
-    if (found == lists->files.end()) continue;
-
-    const Listing& listing = found->second;
-    if (const std::string how = difference(clip_path, listing); !how.empty()) {
-      result.verdict = Verdict::Differs;
-      result.message = fmt::format("it differs from the hash list {}: {}", listing.manifest, how);
-      break;
-    }
+    const Listing* listing = found == lists->files.end() ? nullptr : &found->second;
+    visit(*lists, listing);
     // A size alone proves nothing, but a list further up may have a hash.
-    if (listing.digests.empty()) continue;
-    result.verdict = Verdict::Matches;
-    break;
+    if (listing != nullptr && !listing->digests.empty()) return;
   }
+}
+
+std::vector<std::string> CardChecker::faults_of_lists(const std::string& clip_path) {
+  std::vector<std::string> faults;
+  visit_lists(clip_path, [&](const History& lists, const Listing*) {
+    for (const std::string& fault : lists.faults)
+      faults.push_back(fmt::format(
+          "its card's hash list cannot be trusted: {} (--no-verify goes without)", fault));
+  });
+  return faults;
+}
+
+CardChecker::Result CardChecker::check(const std::string& clip_path) {
+  Result result;
+  visit_lists(clip_path, [&](const History&, const Listing* listing) {
+    if (listing == nullptr || result.verdict == Verdict::Differs) return;
+    if (const std::string how = difference(clip_path, *listing); !how.empty()) {
+      result = {Verdict::Differs,
+                fmt::format("it differs from the hash list {}: {}", listing->manifest, how)};
+    } else if (!listing->digests.empty()) {
+      result.verdict = Verdict::Matches;
+    }
+  });
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -33,6 +34,7 @@ struct Generation {
 Generation add_generation(const std::string& folder);
 
 struct History;
+struct Listing;
 
 // Finds the list that covers a clip, in the nearest folder above it that has one: a history, or
 // loose .mhl files of version 1 or 2. Each folder is read once. Thread-safe.
@@ -44,14 +46,18 @@ class CardChecker {
     Verdict verdict = Verdict::Unlisted;
     // For a clip that differs: from which list, and how.
     std::string message;
-    // Of damaged or altered lists.
-    std::vector<std::string> warnings;
   };
 
   // Throws an Error only if the clip cannot be read.
   Result check(const std::string& clip_path);
+  // Of damaged or altered lists that cover the clip, or might have. It hashes no clip.
+  std::vector<std::string> faults_of_lists(const std::string& clip_path);
 
  private:
+  // Visits the lists of each folder above the clip, with its listing there or null, until one has
+  // a hash for it.
+  void visit_lists(const std::string& clip_path,
+                   const std::function<void(const History&, const Listing*)>& visit);
   std::shared_ptr<const History> lists_in(const std::string& folder);
 
   std::mutex mutex_;

@@ -25,7 +25,9 @@ class CameraSound::Part {
                 .feed = clip.feed};
       std::vector<int> its_rates;
       for (; i < clip.sound.size() && clip.sound[i].path == path; ++i) {
-        places_.emplace_back(readers_.size(), file.sound.size());
+        const bool is_lost = !clip.sound[i].fault.empty();
+        places_.emplace_back(readers_.size(), is_lost ? kLost : std::ssize(file.sound));
+        if (is_lost) continue;
         file.sound.push_back(clip.sound[i]);
         its_rates.push_back(rates[i]);
       }
@@ -34,13 +36,17 @@ class CameraSound::Part {
   }
 
   Samples read(int track, std::int64_t count) {
-    return readers_[places_[track].first]->read(places_[track].second, count);
+    const auto [reader, place] = places_[track];
+    return place == kLost ? Samples() : readers_[reader]->read(place, count);
   }
   std::optional<double> first_damage(int track) const {
-    return readers_[places_[track].first]->first_damage(places_[track].second);
+    const auto [reader, place] = places_[track];
+    return place == kLost ? std::nullopt : readers_[reader]->first_damage(place);
   }
 
  private:
+  static constexpr int kLost = -1;
+
   std::vector<std::unique_ptr<SoundReader>> readers_;
   std::vector<std::pair<std::size_t, int>> places_;  // reader and track
 };

@@ -48,7 +48,31 @@ TEST(Publish, LeavesAFileThatAppearedMeanwhile) {
   EXPECT_EQ(folder.entries(), 1);
 }
 
-TEST(Publish, ClearsOnlyWhatADeadRunLeft) {
+TEST(Publish, ClearsWhatThisMachineLeftAtOnce) {
+  const ScratchFolder folder;
+  for (const auto kind : {PendingOutput::Kind::File, PendingOutput::Kind::Folder}) {
+    const PendingOutput live(folder / "a", kind);
+    std::filesystem::path name = live.path();
+    if (kind == PendingOutput::Kind::Folder) name = name.parent_path();
+    // A copy has no lock, as if its writer had died.
+    std::string dead = name;
+    dead.replace(dead.size() - 16, 8, "00000000");
+    std::filesystem::copy(name, dead, std::filesystem::copy_options::recursive);
+    EXPECT_EQ(clear_abandoned(folder.path()), 1);
+    EXPECT_TRUE(std::filesystem::exists(live.path()));
+  }
+}
+
+TEST(Publish, RefusesAFolderThatHasLostFiles) {
+  const ScratchFolder folder;
+  PendingOutput output(folder / "a", PendingOutput::Kind::Folder);
+  for (const char* name : {"1.dpx", "2.dpx"}) output.add_file(name).close();
+  std::filesystem::remove(output.path() + "/1.dpx");
+  EXPECT_THROW(output.publish(false), Error);
+  EXPECT_FALSE(std::filesystem::exists(folder / "a"));
+}
+
+TEST(Publish, ClearsWhatAnotherMachineLeftOnceItIsStale) {
   const ScratchFolder folder;
   PendingOutput live(folder / "a.mov", PendingOutput::Kind::File);
   live.file().write_at(0, bytes_of("whole"));
@@ -56,6 +80,9 @@ TEST(Publish, ClearsOnlyWhatADeadRunLeft) {
   folder.write(".rushes-0123456789abcde0.partial/frame.dpx", "dead");
   folder.write(".rushes-notes.partial", "a user's");
 
+  EXPECT_EQ(clear_abandoned(folder.path()), 0);
+  for (const auto& entry : std::filesystem::directory_iterator(folder.path()))
+    std::filesystem::last_write_time(entry, entry.last_write_time() - std::chrono::hours(2));
   EXPECT_EQ(clear_abandoned(folder.path()), 2);
   live.publish(false);
   EXPECT_EQ(folder.read("a.mov"), "whole");

@@ -125,6 +125,7 @@ def answers():
         ask("when a feed ends", "convert", "-", stdin=feed)
 
     ask("when all is read", "probe", "A001")
+    ask("when all is read", "probe", clip, "--from", "vlog")
     ask("when a clip fails", "probe", "grade.cc")
     ask("when it has listed", "list")
     ask("when it has written", "lut", "--from", "llog", "--size", "2", "-o", "a.cube")

@@ -12,6 +12,8 @@ BUILD = Path(os.environ.get("RUSHES_BUILD", Path(__file__).parents[2] / "build")
 RUSHES = BUILD / "rushes"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "rushes")
 SANITIZED = bool(os.environ.get("RUSHES_SANITIZE"))
+# Leaves out the tag that shows that FFmpeg encoded a clip, so that it passes for a camera's.
+AS_RECORDED = "-flags:v +bitexact"
 
 
 def uses_the_systems_ffmpeg():
@@ -90,13 +92,13 @@ def plane_shapes(pixel_format, width, height):
 
 
 def from_planes(name, planes, pixel_format, options="-c:v ffv1", *, frames=1):
-    """A clip that holds exactly these codes. Planes are in FFmpeg's order."""
+    """An original that holds exactly these codes. Planes are in FFmpeg's order."""
     height, width = planes[0].shape
     raw = b"".join(np.asarray(p).astype(sample_type(pixel_format)).tobytes() for p in planes)
     source = f"-f rawvideo -pix_fmt {pixel_format} -s {width}x{height} -r 25"
     # Tags go on the input too, or a newer FFmpeg would convert to them.
     tags = " ".join(re.findall(r"-color\w+ \S+", options))
-    ffmpeg(source, tags, "-i -", options, Path(name), stdin=raw * frames)
+    ffmpeg(source, tags, "-i -", AS_RECORDED, options, Path(name), stdin=raw * frames)
     return name
 
 

@@ -153,7 +153,8 @@ class Rushes(Process):
         if program and not uses_the_systems_ffmpeg():
             options = (*options, "--no-sandbox")
         super().__init__(
-            [BUILD / "rushes-node" if program else RUSHES, command, "--root", "media", "-o", "out"]
+            [BUILD / "rushes-node" if program else RUSHES, command, "--root", "media"]
+            + ([] if "-o" in options else ["-o", "out"])
             + list(options),
             {"RUSHES_PROGRAM": str(program), **(environment or {})},
         )

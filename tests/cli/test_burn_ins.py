@@ -124,7 +124,6 @@ def test_composed_and_decomposed_accents_look_alike():
     )
     assert np.array_equal(composed, decomposed)
     assert not np.array_equal(composed, bare)
-    assert "--font" in " ".join(convert("a.mov", "--overwrite", "--text", "撮影")["warnings"])
     assert (
         "a.mov is not a scalable font" in run("convert", "a.mov", "--font", "a.mov", code=2).stderr
     )
@@ -219,3 +218,33 @@ def test_subsampled_chroma_on_both_back_ends(emulated):
         _, cb, cr = frames_of(path)[0]
         assert np.abs(cb[:8] - 128).max() <= 2
         assert np.abs(cr[20:] - 128).max() > 50
+
+
+def ink(text):
+    """Of a caption, cut to where it is."""
+    luma = frames_of(daily("a.mov", "--text", text, "--text-size", "2", *EXACT))[0][0] > 2000
+    columns = np.flatnonzero(luma.any(axis=0))
+    return luma[:, columns[0] : columns[-1] + 1]
+
+
+def test_each_script_is_set_in_its_own_way():
+    black("a.mov", 1, size="640x360")
+    alef, yod = ink("\u05d0"), ink("\u05d9")
+    # Hebrew runs from the right, so its first letter is the last on the line.
+    word = ink("\u05d0\u05d9")
+    assert np.array_equal(word[:, -alef.shape[1] :], alef)
+    assert np.array_equal(word[:, : yod.shape[1]], yod)
+    # Arabic letters join, and leave no column empty.
+    assert ink("\u0628\u0628\u0628").any(axis=0).all()
+    # Boxes would be alike.
+    for one, other in ("\u64ae\u5f71", "\u0915\u0916"):
+        assert not np.array_equal(ink(one), ink(other))
+    # A Devanagari conjunct is one letter.
+    assert ink("\u0915\u094d\u0937").shape[1] < 0.75 * ink("\u0915\u0937").shape[1]
+
+
+def test_a_character_that_no_font_has_fails_before_any_work():
+    black("a.mov", 1, size="320x180")
+    for options in ([], ["--dry-run"]):
+        assert "U+10FFF0" in convert("a.mov", "--text", "\U0010fff0", *options, code=1)["error"]
+    assert not Path("dailies").exists()

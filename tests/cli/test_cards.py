@@ -80,7 +80,9 @@ def test_a_card_is_known_from_above_within_and_twice():
     for inside in (card + "/", card + "/M4ROOT", card + "/M4ROOT/CLIP"):
         assert convert("--dry-run", inside)["outputs"] == ["dailies/Untitled/C0001.mov"]
     assert convert("--dry-run", ".", cwd=card)["outputs"] == ["dailies/Untitled/C0001.mov"]
-    assert convert("--dry-run", card + "/M4ROOT/CLIP/C0001.MP4")["outputs"] == ["dailies/C0001.mov"]
+    assert convert("--dry-run", card + "/M4ROOT/CLIP/C0001.MP4")["outputs"] == [
+        "dailies/Untitled/C0001.mov"
+    ]
 
 
 def test_two_cards_with_one_clip_name():
@@ -256,8 +258,8 @@ def test_where_the_reel_comes_from():
     assert tag(convert(path, "--reel", "Día 2")["outputs"][0], "reel_name") == "Día 2"
     assert "other settings" in convert(path, "--reel", "Día 3", code=1)["error"]
     take("plain.mov", timecode="")
-    assert "--reel-from" in " ".join(
-        convert("--dry-run", "plain.mov", "--reel-from", "name")["warnings"]
+    assert (
+        "--reel-from" in (convert("--dry-run", "plain.mov", "--reel-from", "name", code=1)["error"])
     )
 
 
@@ -293,7 +295,7 @@ def test_free_space_is_checked_first():
     clips = convert_all(*huge, code=1)
     assert all("11.5 TB of space" in c["error"] and c["retryable"] for c in clips)
     assert not Path("dailies").exists()
-    assert "11.5 TB" in document("--dry-run", *huge)["warnings"][0]
+    assert "11.5 TB" in convert_all("--dry-run", *huge, code=1)[0]["error"]
 
 
 def test_only_one_clip_goes_where_the_whole_run_would_put_it():

@@ -30,15 +30,17 @@ def luma10(*arguments):
 
 def test_canon_log_to_each_of_its_papers_targets():
     clip = greys("a.mkv", CANON)
-    assert_allclose(luma10(clip, "--from", "clog"), [64, 135, 432, 751, 940], atol=1)
+    assert_allclose(luma10(clip, "--from", "clog/bt709"), [64, 135, 432, 751, 940], atol=1)
     assert_allclose(
-        luma10(clip, "--from", "clog", "--render", "plain"), [64, 143, 422, 895, 940], atol=1.5
+        luma10(clip, "--from", "clog/bt709", "--render", "plain"),
+        [64, 143, 422, 895, 940],
+        atol=1.5,
     )
-    folder = daily(clip, "--from", "clog", "--to", "cineon", "--codec", "dpx")
+    folder = daily(clip, "--from", "clog/bt709", "--to", "cineon", "--codec", "dpx")
     assert_allclose(
         patch_codes(f"{folder}/a.00000000.dpx")[:, 0], [95, 231, 468, 671, 941], atol=1.5
     )
-    folder = daily(clip, "--from", "clog", "--to", "linear", "--codec", "exr")
+    folder = daily(clip, "--from", "clog/bt709", "--to", "linear", "--codec", "exr")
     assert_allclose(
         patch_codes(f"{folder}/a.00000000.exr")[:, 0],
         [0, 0.02, 0.18, 0.9, 7.2],
@@ -71,7 +73,6 @@ def test_black_grey_and_clip_land_at_0_42_and_100_ire(curve, codes):
         ("hlg", "dailies", 37.8, ("bt2020", "arib-std-b67", "bt2020nc")),
         ("pq", "dailies", 41.1, ("bt2020", "smpte2084", "bt2020nc")),
         ("cineon", "dailies", 45.7, ("bt709", None, "bt709")),
-        ("linear", "dailies", 18.0, ("bt709", "linear", "bt709")),
         ("llog/bt2020", "dailies", 43.5, ("bt2020", None, "bt2020nc")),
         ("clog/cinema-gamut", "dailies", 34.3, (None, None, "bt709")),
     ],
@@ -97,9 +98,10 @@ def test_gamma_tag_changes_no_pixel():
 
 
 @pytest.mark.parametrize(
-    ("tags", "curve", "code"), [("arib-std-b67", "hlg", 395), ("smpte2084", "pq", 424)]
+    ("tags", "curve", "code"), [("arib-std-b67", "hlg", 395), ("smpte2084", "pq", 397)]
 )
-def test_auto_follows_hdr_tags_and_says_so(tags, curve, code):
+def test_a_grey_card_at_bt2408s_level_is_the_same_from_hlg_and_pq(tags, curve, code):
+    """BT.2408 puts an 18% card at 38% of both signals."""
     clip = greys(
         "a.mkv",
         [code],
@@ -107,7 +109,7 @@ def test_auto_follows_hdr_tags_and_says_so(tags, curve, code):
     )
     report = convert(clip)
     assert (report["from"]["curve"], report["from"]["gamut"]) == (curve, "bt2020")
-    assert "--from" in report["warnings"][0]
+    assert report["warnings"] == []
     assert patch_codes(report["outputs"][0])[0, 0] == pytest.approx(432, abs=2)
 
 
@@ -161,11 +163,11 @@ def test_a_super_white_reaches_the_log_decode():
     ("curve", "options", "packing"),
     [
         ("llog", "", "full"),
-        ("clog", "", "ire"),
+        ("clog/bt709", "", "ire"),
         ("jlog1", "", "ire"),
         ("hlg", "", "video"),
         ("rec709", "", "video"),
-        ("clog", "-color_range pc", "full"),
+        ("clog/bt709", "-color_range pc", "full"),
         ("hlg", "-color_range pc", "full"),
     ],
 )
@@ -183,7 +185,9 @@ def test_the_packing_rule(curve, options, packing):
 )
 def test_one_colour_in_each_packing(packing, codes):
     clip = patches("a.mkv", [codes])
-    folder = daily(clip, "--from", "clog", "--range", packing, "--to", "source", "--codec", "exr")
+    folder = daily(
+        clip, "--from", "clog/bt709", "--range", packing, "--to", "source", "--codec", "exr"
+    )
     assert_allclose(patch_codes(f"{folder}/a.00000000.exr")[0], (0.3, 0.2, 0.7), atol=0.002)
 
 
@@ -270,7 +274,7 @@ def test_interlaced_420_chroma_stays_in_its_field():
     fields = np.tile([[300], [700]], (16, 32))
     options = "-vf setfield=tff -field_order tt -c:v ffv1"
     clip = from_planes("a.mkv", [np.full((64, 64), 500), fields, fields], "yuv420p10le", options)
-    blue = frames_of(daily(clip, "--codec", "ffv1"))[0][1] / 4
+    blue = frames_of(daily(clip, "--assume", "rec709", "--codec", "ffv1"))[0][1] / 4
     assert (blue[0::2] == 300).all()
     assert (blue[1::2] == 700).all()
 
@@ -279,6 +283,6 @@ def test_eight_bit_outputs_do_not_band():
     ramp = np.tile(np.linspace(100 * 256, 104 * 256, 512), (128, 1))
     neutral = np.full_like(ramp, 32768)
     clip = from_planes("a.mkv", [ramp, neutral, neutral], "yuv444p16le")
-    luma = frames_of(daily(clip, "--codec", "dnxhr-hq"))[0][0]
+    luma = frames_of(daily(clip, "--assume", "rec709", "--codec", "dnxhr-hq"))[0][0]
     error = (luma - ramp / 256).reshape(128, -1, 8).mean(axis=(0, 2))
     assert np.abs(error).max() < 0.25  # plain rounding gives 0.47

@@ -51,7 +51,14 @@ CHOICES = {
         ("50", "14:00:00:10"),
     ],
     "to": ["rec709"] * 4 + ["srgb", "p3-d65", "hlg", "pq", "cineon", "linear", "logc4", "source"],
-    "render": ["", "", "--render plain", "--render aces", "--lut a.cube", "--ocio a.ocio"],
+    "render": [
+        "",
+        "",
+        "--render plain",
+        "--render aces",
+        "--lut a.cube --lut-out target",
+        "--ocio a.ocio",
+    ],
     "match": ["", "", "--match m.json"],
     "exposure": [0, 1, -0.5],
     "balance": ["", "", "--temperature 7200 --tint 4"],
@@ -87,10 +94,14 @@ def reason_to_refuse(case):
     """Words of the message, if the manual says that this cannot be done."""
     if case.misplaced:
         return "does not go in"
+    if "aces" in case.render and case.to not in ("rec709", "srgb", "p3-d65"):
+        return "--render aces"
     if case.codec.startswith("dnxhd") and case.shape != (1920, 1080):
         return "dnxhr-"
     if case.codec.startswith("dnxhr") and case.shape[0] < 256:
         return "256x120"
+    if case.to == "linear" and case.codec != "exr":
+        return "--codec exr"
     return None
 
 
@@ -261,7 +272,7 @@ def check(case, program, backend):
     print(*arguments, case.source, case.clock)
     reason = reason_to_refuse(case)
     if reason:
-        code = 2 if case.misplaced else 1
+        code = 2 if case.misplaced or "aces" in reason else 1
         # A dry run does no work, so what it refuses is refused before any.
         for extra in ([], ["--dry-run"]):
             assert reason in run(*arguments, *extra, program=program, code=code).stderr

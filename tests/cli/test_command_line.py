@@ -6,7 +6,7 @@ import pty
 import subprocess
 
 import pytest
-from media import RUSHES, convert, pattern, run
+from media import AS_RECORDED, RUSHES, convert, pattern, run
 
 NO_GPU = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
 
@@ -58,7 +58,8 @@ def test_the_json_object():
 
 
 def test_probe_gives_its_evidence_and_goes_on_past_a_bad_file():
-    result = run("probe", "absent.mov", pattern("a.mov"), "--from", "clog", code=1)
+    original = pattern("a.mov", f"-c:v prores_ks {AS_RECORDED}")
+    result = run("probe", "absent.mov", original, "--from", "clog/bt709", code=1)
     assert "absent.mov" in result.stderr
     assert "ire: recorders store Canon Log unscaled" in result.stdout
 

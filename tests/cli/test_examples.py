@@ -80,7 +80,7 @@ def show(tmp_path_factory):
         copy_of("A001C003.mov", *(f"{top}{name}.mov" for name in names for top in ("", "media/")))
         copy_of("A001C003.mov", "A007C003.mov", "NAME.unfinished.mov")
         bwf("media/SR012/12A-3.wav", counter(1920), samples_at("10:00:00:00", 25))
-        pattern("feed.ts", "-c:v mpeg2video -g 1", size="64x36", rate="25")
+        pattern("feed.ts", "-c:v mpeg2video -g 1", size="64x36", rate="25", frames=500)
         Path("day12.ale").write_text(ALE)
         Path("looks").mkdir()
         for name in re.findall(r"[\w/]+\.cube", " ".join(EXAMPLES)):
@@ -137,7 +137,7 @@ def run_listener(example, _start):
     addresses = {scheme: f"{scheme}://127.0.0.1:{port}" for scheme in ("srt", "udp")}
     line = confined(example, **addresses).replace("| ffplay -", "> played.mkv")
     address = addresses[re.search(r"(\w+)://", line)[1]]
-    send = f"ffmpeg -nostdin -re -stream_loop -1 -i feed.ts -c copy -f mpegts {address}"
+    send = f"ffmpeg -nostdin -re -i feed.ts -c copy -f mpegts {address}"
     with contextlib.ExitStack() as stack:
         recorder = Process(["bash", "-c", f"exec {line} 2> log.txt"])
         stack.callback(recorder.kill)

@@ -177,7 +177,7 @@ def test_fit_pads_crops_and_stretches():
     clip = greys("a.mkv", [200, 400, 600, 800], height=32)
 
     def luma(*options):
-        return frames_of(daily(clip, "--codec", "ffv1", *options))[0][0] / 4
+        return frames_of(daily(clip, "--assume", "rec709", "--codec", "ffv1", *options))[0][0] / 4
 
     padded = luma("--size", "64x64")
     assert (padded[:24] == 64).all()
@@ -192,7 +192,10 @@ def test_fit_pads_crops_and_stretches():
 def test_shrinking_does_not_alias():
     stripes = np.tile([200, 800], (96, 150))
     clip = from_planes("a.mkv", [stripes, stripes * 0 + 512, stripes * 0 + 512], "yuv444p10le")
-    luma = frames_of(daily(clip, "--codec", "ffv1", "--size", "100x32"))[0][0] / 4
+    luma = (
+        frames_of(daily(clip, "--assume", "rec709", "--codec", "ffv1", "--size", "100x32"))[0][0]
+        / 4
+    )
     assert np.abs(luma[:, 4:-4] - 500).max() < 3
 
 

@@ -1,5 +1,6 @@
 """Live feeds. Each test waits for what it needs to see, so none depends on the machine's speed."""
 
+import contextlib
 import json
 import os
 import re
@@ -230,7 +231,7 @@ def test_rtsp_is_recorded_until_the_camera_hangs_up(feed):
     stream = ffmpeg("-i", feed["nut"], f"{H264} -threads 1 -f h264 -")
     with socket.create_server(("127.0.0.1", 0)) as server:
         address = f"rtsp://admin:sesame@127.0.0.1:{server.getsockname()[1]}/main"
-        with recording(address, "--json", "--latency", "60", "-o", "a.mov") as process:
+        with recording(address, "--json", "--once", "--latency", "60", "-o", "a.mov") as process:
             serve_rtsp(server, stream)
             report_of(process)
     assert frame_numbers("a.mov") == list(range(FRAMES))
@@ -258,7 +259,7 @@ def test_falling_behind_is_said_and_every_dropped_frame_is_counted():
             process.send_signal(signal.SIGINT)
             os.set_blocking(process.stdout.fileno(), True)
             passed.write(process.stdout.read())
-        assert process.wait(PATIENCE) == 0
+        assert process.wait(PATIENCE) == 3
     times = [p["pts_time"] for p in ffprobe("passed", "-show_packets")["packets"]]
     shown = zip(frame_numbers("passed"), (round(25 * float(t)) for t in times), strict=True)
     whole = [number for number, place in shown if number == place]
@@ -368,3 +369,52 @@ def test_another_kind_of_address_is_refused_by_name():
 )
 def test_wrong_calls(call, words):
     assert words in run("convert", *call.split(), code=2, stdin=subprocess.DEVNULL).stderr
+
+
+@pytest.mark.parametrize("role", ["listener", "caller"])
+def test_srt_goes_on_into_the_next_file_when_the_sender_comes_back(feed, role):
+    port = free_udp_port()
+    Path("secret").write_text("open sesame+1\n")
+    address = f"srt://127.0.0.1:{port}?mode="
+    other = "caller" if role == "listener" else "listener"
+    sender = f"ffmpeg -v error -re -i {feed['ts']} -an -c copy -f mpegts -passphrase".split()
+    sender += ["open sesame+1", f"{address}{other}&tlpktdrop=0&linger=5"]
+    with subprocess.Popen(sender) if role == "caller" else contextlib.nullcontext() as first:
+        if first:
+            wait_for(lambda: f":{port:04X} " in Path("/proc/net/udp").read_text())
+        with recording(
+            address + role,
+            "-v",
+            "--json",
+            "--latency",
+            "60",
+            "--secret-file",
+            "secret",
+            "-o",
+            "a.mov",
+        ) as process:
+            for name in ("a.mov", "a-2.mov"):
+                if role == "listener":
+                    wait_for_listener(port)
+                if role == "listener" or name != "a.mov":
+                    subprocess.run(sender, check=True, timeout=PATIENCE)
+                wait_for(Path(name).exists)
+                assert frame_numbers(name)[:40] == list(range(40))
+            process.terminate()
+            process.wait(PATIENCE)
+            assert json.loads(process.stdout.read())["clips"][0]["outputs"] == ["a.mov", "a-2.mov"]
+    assert "sesame" not in messages()
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "srt://127.0.0.1:{}?connect_timeout=100&passphrase=open-sesame-1",
+        "rtsp://admin:sesame@127.0.0.1:{}/a",
+    ],
+)
+def test_a_secret_is_never_printed(address):
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        result = run("convert", "-v", "--json", address.format(unanswered.getsockname()[1]), code=1)
+    assert "sesame" not in result.stdout + result.stderr

@@ -144,10 +144,10 @@ def test_each_clip_finds_its_own_decision(name):
     ]
     for text in (LISTS[name].encode(), *as_people_save(LISTS[name].encode()).values()):
         reports = convert_all(
-            *clips, "--from", "llog", "--dry-run", "--cdl", write(name.upper(), text)
+            *clips, "--from", "llog", "--dry-run", "--cdl", write(name.upper(), text), code=1
         )
         assert [r["cdl"] and r["cdl"]["saturation"] for r in reports] == [0.1, 0.2, None]
-        assert [len(r["warnings"]) for r in reports] == [0, 0, 1]
+        assert [r["status"] for r in reports] == ["planned", "planned", "failed"]
 
 
 def test_a_lut_takes_the_log_after_exposure_and_replaces_the_rendering():
@@ -346,7 +346,9 @@ def test_a_shows_own_configuration():
         atol=1 / 876,
     )
     assert "Flat, Show" in run("convert", "a.mkv", "--ocio", path, "--view", "x", code=2).stderr
-    assert "largest" in run("convert", "a.mkv", "--ocio", path, "--dry-run").stderr
+    assert (
+        "largest" in run("convert", "a.mkv", "--ocio", path, "--dry-run", "--assume", "llog").stderr
+    )
 
 
 def test_an_exported_lut_is_read_by_both_and_errs_as_it_says():

@@ -106,12 +106,11 @@ def test_cuda_gives_what_the_cpu_does(emulated):
         assert np.abs(gpu - cpu).max() <= 1
 
 
-def test_it_says_what_it_assumes():
+def test_it_asks_for_what_it_cannot_know():
     clip = pattern("a.mov", frames=1)
-    (warning,) = convert(clip, "--match", write(), "--dry-run")["warnings"]
-    assert "name its curve with --from" in warning
-    (warning,) = convert(clip, "--match", write(LLOG), "--from", "vlog", "--dry-run")["warnings"]
-    assert "--from says vlog/v-gamut, but the match file says llog/bt2020" in warning
+    assert "curve with --from" in convert(clip, "--match", write(), "--dry-run", code=1)["error"]
+    error = convert(clip, "--match", write(LLOG), "--from", "vlog", "--dry-run", code=1)["error"]
+    assert "was made for llog/bt2020, not vlog/v-gamut" in error
 
     matched = daily(clip, "--match", "m.json", "--to", "source")
     assert video(matched)["color_primaries"] == "bt2020"

@@ -239,10 +239,13 @@ def test_version_1_lists_as_people_save_them(add, encoding):
         (Path.unlink, "is missing"),
     ],
 )
-def test_a_bad_list_warns_and_stops_nothing(add, harm, words):
+def test_a_bad_list_is_damage(add, harm, words):
     add("card/a.mov")
     reference("create", "card")
     harm(next(Path("card/ascmhl").glob("*.mhl")))
-    clip = convert("card")
-    assert clip["status"] == "done"
-    assert any(words in warning for warning in clip["warnings"])
+    run("probe", "card", code=3)
+    assert words in convert("card", "--dry-run", code=3)["damage"]
+    for status in ("damaged", "skipped"):
+        clip = convert("card", code=3)
+        assert (clip["status"], words in clip["damage"]) == (status, True)
+    assert convert("card", "--no-verify")["damage"] is None

@@ -64,7 +64,7 @@ def test_two_sources_of_one_name_never_share_an_output():
     outputs = [r["outputs"][0] for r in reports]
     assert outputs == ["dailies/C0001.mov", "dailies/2/C0001.mov", "dailies/3/c0001.mov"]
     assert [frame_count(o) for o in outputs] == [1, 2, 3]
-    assert [bool(r["warnings"]) for r in reports] == [False, True, True]
+    assert ["same name" in " ".join(r["warnings"]) for r in reports] == [False, True, True]
 
     again = convert_all(sources[1], sources[0], sources[2], "--from", "llog")
     assert [(r["status"], r["outputs"][0]) for r in again] == [

@@ -122,7 +122,9 @@ def test_the_decoder_matches_ffmpegs(options):
     wide = "444" in options
     output = daily(clip, *AS_IS, "--decoder", "native", "--codec", "ffv1" if wide else "v210")
     pixel_format = "yuv444p12le" if wide else "yuv422p10le"
-    for ours, theirs in zip(frames_of(output), frames_of(clip, pixel_format), strict=True):
+    for ours, theirs in zip(
+        frames_of(output, pixel_format), frames_of(clip, pixel_format), strict=True
+    ):
         assert max(np.abs(a - b).max() for a, b in zip(ours, theirs, strict=True)) <= (
             4 if wide else 1
         )

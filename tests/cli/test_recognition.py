@@ -8,7 +8,7 @@ from pathlib import Path
 import cameras
 import pytest
 from cameras import box, grow
-from media import convert, daily, ffmpeg, greys, patch_codes, pattern, run, tag
+from media import AS_RECORDED, convert, daily, ffmpeg, greys, patch_codes, pattern, run, tag
 
 UDTA = ["moov", "udta"]
 SAMPLE_ENTRY = ["moov", "trak", "mdia", "minf", "stbl", "stsd", "apch"]
@@ -27,6 +27,7 @@ def clip_with(path=(), extra=b"", keys=None, options="", rate="25"):
     # Paths are passed whole, but would lose a doubled slash or a trailing one; these have neither.
     ffmpeg(
         f"-f lavfi -i testsrc2=64x32:r={rate} -frames 1 -vf lutyuv=y=val/4+100 -c:v prores_ks -profile:v 3 {options}",
+        AS_RECORDED,
         "-movflags use_metadata_tags",
         *tags,
         "a.mov",
@@ -94,52 +95,58 @@ def test_boxes_that_say_it_all(path, extra, expected, camera, iso, packing):
 
 
 @pytest.mark.parametrize(
-    ("extra", "expected", "camera", "iso", "warning"),
+    ("extra", "expected", "camera", "iso"),
     [
         (
             cameras.panasonic("PANA", "Panasonic", "DC-S1H", 17),
             "vlog/v-gamut",
             "Panasonic DC-S1H",
             640,
-            "assumed",
         ),
         (
             cameras.panasonic("PANA", "Panasonic", "DC-GH5", 10),
             "vlog/v-gamut",
             "Panasonic DC-GH5",
             640,
-            "assumed",
         ),
+        (cameras.fujifilm(0x30), "flog2/f-gamut", "FUJIFILM X-H2S", 1250),
+        (cameras.gopro(b"FLAT"), "protune/protune-native", "GoPro HERO12 Black", None),
+        (cameras.gopro(b"LOG"), "gplog/bt709", "GoPro HERO12 Black", None),
+        (cameras.gopro(b"NATURAL"), "rec709/bt709", "GoPro HERO12 Black", None),
+    ],
+    ids=range(6),
+)
+def test_maker_notes(extra, expected, camera, iso):
+    report = probe(clip_with(UDTA, extra))
+    assert (space(report), report["camera"], report["iso"]) == (expected, camera, iso)
+    assert (report["from"]["range"], report["warnings"]) == ("video", [])
+
+
+@pytest.mark.parametrize(
+    ("extra", "camera", "iso", "way_out"),
+    [
         (
             cameras.panasonic("PANA", "Panasonic", "DC-S1H", 10),
-            "rec709/bt709",
             "Panasonic DC-S1H",
             640,
-            "--from vlog",
+            "--assume vlog",
         ),
         (
             cameras.panasonic("LEIC", "LEICA CAMERA AG", "LEICA SL2-S", 17),
-            "rec709/bt709",
             "LEICA SL2-S",
             640,
-            "--from llog",
+            "--assume llog",
         ),
-        (cameras.fujifilm(0x30), "flog2/f-gamut", "FUJIFILM X-H2S", 1250, "assumed"),
-        (cameras.nikon(), "rec709/bt709", "NIKON Z 9", 800, "--from nlog"),
-        (cameras.gopro(b"FLAT"), "protune/protune-native", "GoPro HERO12 Black", None, "assumed"),
-        (cameras.gopro(b"LOG2"), "rec709/bt709", "GoPro HERO12 Black", None, "'LOG2'"),
+        (cameras.nikon(), "NIKON Z 9", 800, "--assume nlog"),
+        (cameras.gopro(b"LOG9"), "GoPro HERO12 Black", None, "--lut"),
     ],
-    ids=range(8),
+    ids=range(4),
 )
-def test_maker_notes_warn_of_what_they_leave_out(extra, expected, camera, iso, warning):
-    report = probe(clip_with(UDTA, extra))
-    assert (space(report), report["camera"], report["iso"], report["from"]["range"]) == (
-        expected,
-        camera,
-        iso,
-        "video",
-    )
-    assert warning in report["warnings"][0]
+def test_maker_notes_that_leave_the_curve_open(extra, camera, iso, way_out):
+    report = probe(clip_with(UDTA, extra), code=1)
+    assert (report["from"], report["camera"], report["iso"]) == (None, camera, iso)
+    assert way_out in report["error"]
+    assert report["question"]["camera"] == camera
 
 
 BLACKMAGIC = {"com.apple.proapps.customgamma": "com.blackmagic-design.camera.filmlog"}
@@ -147,38 +154,39 @@ SCIENCE = "com.blackmagic-design.camera.colorScience"
 
 
 @pytest.mark.parametrize(
-    ("keys", "expected", "packing", "warning"),
+    ("keys", "expected", "packing"),
     [
-        ({"com.arri.camera.colorgammasxs": "LOG-C"}, "logc3/awg3", "video", None),
-        ({"com.arri.camera.ColorGammaSxS": "REC-709"}, "rec709/bt709", "video", None),
-        ({"com.dji.camera.ColorGammaSxS": "D-Log"}, "dlog/d-gamut", "video", None),
-        ({"com.dji.camera.ColorGammaSxS": "D-Log M"}, "rec709/bt709", "video", "'D-Log M'"),
-        ({**BLACKMAGIC, SCIENCE: "Color Science Gen 5"}, "bmdfilm5/bmd-wg5", "video", None),
-        ({**BLACKMAGIC, SCIENCE: "Color Science Gen 4"}, "rec709/bt709", "video", "--lut"),
+        ({"com.arri.camera.colorgammasxs": "LOG-C"}, "logc3/awg3", "video"),
+        ({"com.arri.camera.ColorGammaSxS": "REC-709"}, "rec709/bt709", "video"),
+        ({"com.dji.camera.ColorGammaSxS": "D-Log"}, "dlog/d-gamut", "video"),
+        ({**BLACKMAGIC, SCIENCE: "Color Science Gen 5"}, "bmdfilm5/bmd-wg5", "video"),
         (
             {"make": "Atomos", "com.atomos.hdr.gamma": "VLog", "com.atomos.hdr.gamut": "VGamut"},
             "vlog/v-gamut",
             "full",
-            None,
         ),
         (
             {"com.panasonic.Semi-Pro.metadata.xml": cameras.panasonic_xml("V-LogL")},
             "vlog/v-gamut",
             "video",
-            None,
-        ),
-        (
-            {"com.apple.quicktime.model": "Sony S-Log3 camera"},
-            "rec709/bt709",
-            "video",
-            "no log metadata",
         ),
     ],
 )
-def test_keys(keys, expected, packing, warning):
+def test_keys(keys, expected, packing):
     report = probe(clip_with(keys=keys))
-    assert (space(report), report["from"]["range"]) == (expected, packing)
-    assert [warning in text for text in report["warnings"]] == ([True] if warning else [])
+    assert (space(report), report["from"]["range"], report["warnings"]) == (expected, packing, [])
+
+
+@pytest.mark.parametrize(
+    ("keys", "way_out"),
+    [
+        ({"com.dji.camera.ColorGammaSxS": "D-Log M"}, "--lut"),
+        ({**BLACKMAGIC, SCIENCE: "Color Science Gen 4"}, "--lut"),
+        ({"com.apple.quicktime.model": "Sony S-Log3 camera"}, "--assume"),
+    ],
+)
+def test_keys_that_name_no_known_curve(keys, way_out):
+    assert way_out in probe(clip_with(keys=keys), code=1)["error"]
 
 
 def test_arris_exposure_index_selects_the_curve_and_its_reel_is_kept():
@@ -250,14 +258,13 @@ def test_a_sidecar_gives_curve_and_timecode(encode):
     assert tag(report["outputs"][0], "timecode") == "10:45:03:24"
 
 
-@pytest.mark.parametrize(
-    ("mode", "curve"),
-    [("color_md : d_log", "dlog"), ("color_md:d_log", "dlog"), ("color_md: dlog_m", "rec709")],
-)
-def test_djis_captions(mode, curve):
+@pytest.mark.parametrize("mode", ["color_md : d_log", "color_md:d_log"])
+def test_djis_captions(mode):
     Path("a.SRT").write_text(f"1\n[iso : 400] [{mode}] [ct : 5600]\n")
     report = probe(clip_with())
-    assert (report["from"]["curve"], report["iso"]) == (curve, 400)
+    assert (report["from"]["curve"], report["iso"]) == ("dlog", 400)
+    Path("a.SRT").write_text(f"1\n[{mode.replace('d_log', 'dlog_m')}]\n")
+    assert "--lut" in probe("a.mov", code=1)["error"]
 
 
 def test_precedence_and_conflicts():
@@ -268,7 +275,7 @@ def test_precedence_and_conflicts():
     assert re.search("s-log3.*but.*s-log2", report["warnings"][0])
     assert space(probe(clip, "--from", "slog3")) == "slog3/s-gamut3"
     assert space(probe(clip, "--from", "slog3/s-gamut3-cine")) == "slog3/s-gamut3-cine"
-    assert "--from says vlog" in probe(clip, "--from", "vlog")["warnings"][0]
+    assert "overrules the clip" in probe(clip, "--from", "vlog")["warnings"][0]
 
 
 @pytest.mark.parametrize("command", [["probe"], ["convert", "--dry-run"]])
@@ -303,7 +310,7 @@ def test_rushes_recognises_its_own_log_output():
 def test_bad_metadata_never_stops_a_conversion(extra):
     Path("aM01.XML").write_bytes(b"<NonRealTimeMeta>" + b"<a>" * 200000)
     os.mkdir("a.SRT")
-    assert convert(clip_with(UDTA, extra))["status"] == "done"
+    assert convert(clip_with(UDTA, extra), "--assume", "rec709")["status"] == "done"
 
 
 def test_probe_reads_only_the_headers_of_a_huge_clip():
@@ -372,26 +379,29 @@ def test_a_curve_with_no_formula_points_to_the_lut(typed):
 
 
 @pytest.mark.parametrize(
-    ("curve", "codes", "options", "hint"),
+    ("curve", "codes", "packing"),
     [
-        ("logc3", [95, 400], [], "--range full"),
-        ("slog3", [95, 420], ["--range", "video"], "--range full"),
-        ("clog", [128, 351], ["--range", "video"], "--range ire"),
-        ("rec709", [0, 500], [], "--range full"),
-        ("logc3", [64, 145, 407], [], None),
-        ("slog3", [95, 420], [], None),
+        ("logc3", [95, 400], "full"),
+        ("logc3", [64, 145, 407], "video"),
+        ("rec709", [0, 500], "video"),
     ],
 )
-def test_wrong_levels_are_noticed(curve, codes, options, hint):
-    warnings = convert(greys("a.mkv", codes), "--from", curve, *options)["warnings"]
-    assert [hint in text for text in warnings] == ([True] if hint else [])
+def test_a_log_that_lies_under_video_black_is_not_in_video_range(curve, codes, packing):
+    report = convert(greys("a.mkv", codes), "--from", curve)
+    assert (report["from"]["range"], report["warnings"]) == (packing, [])
+
+
+def test_a_range_that_is_given_is_followed_whatever_the_picture():
+    report = convert(greys("a.mkv", [95, 420]), "--from", "slog3", "--range", "video")
+    assert report["from"]["range"] == "video"
+    assert "well under code" in report["warnings"][0]
 
 
 def test_wrong_levels_are_noticed_after_a_bright_start():
     clip = pattern(
         "a.mov", "-c:v prores_ks -vf lutyuv=y=128,geq=lum='if(N,24,128)':cb=128:cr=128", frames=9
     )
-    assert "--range full" in probe(clip, "--from", "logc3")["warnings"][0]
+    assert probe(clip, "--from", "logc3")["from"]["range"] == "full"
 
 
 def test_the_manuals_camera_table_is_the_programs():

@@ -269,13 +269,17 @@ def test_sound_is_within_a_frame_after_an_hour_of_variable_rate():
     )
 
 
-def test_a_track_that_nothing_decodes_is_left_out():
+def test_a_track_that_nothing_decodes_leaves_silence_in_its_place():
     clip = pattern(
         "a.mov",
         "-map 0 -map 1 -map 1 -c:v prores_ks -c:a:0 alac -c:a:1 pcm_s16le",
         inputs="-f lavfi -i sine=d=0.2",
     )
     Path(clip).write_bytes(Path(clip).read_bytes().replace(b"alac", b"zzzz"))
-    report = convert(clip, "--from", "rec709")
-    assert "sound track 1" in report["warnings"][0]
-    assert [s["codec_name"] for s in streams(report["outputs"][0], "audio")] == ["pcm_s16le"]
+    run("probe", clip, code=3)
+    report = convert(clip, code=3)
+    assert "sound track 1" in report["damage"]
+    lost, kept = (sound(report["outputs"][0], track) for track in (0, 1))
+    assert (len(lost), lost.any()) == (5 * 2002, False)
+    assert np.array_equal(kept, sound(clip, 1))
+    assert convert(clip, "--audio", "none", "-o", "mute")["damage"] is None

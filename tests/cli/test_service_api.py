@@ -79,6 +79,8 @@ def test_every_described_answer_is_a_real_one(start):
     slow = node.submit(clip("media/slow.mov"), priority=3)
     node.until(slow, lambda job: job["fps"])
     node.status()
+    node.call("POST", "/api/v1/answers", {"camera": "LEICA SL2-S", "assume": "llog"})
+    node.get("/api/v1/questions")
     waiting = node.submit("slow.mov")
     node.submit("slow.mov", status=429)
     node.submit("absent.mov", status=400)

@@ -1,10 +1,12 @@
 """The dashboard, in Chromium."""
 
+import os
 from pathlib import Path
 
 import pytest
 from browser import browser, errors
 from media import overwrite_bytes, packets, video
+from originals import by_leica, flat
 from service import Node, clip, eventually, held, release, stand_in
 from service import start_fixture as start_fixture
 
@@ -129,11 +131,24 @@ def test_damage_is_explained_and_a_daily_can_be_replaced(start, page):
     overwrite_bytes(source, packets(source)[1][0], bytes(64))
     node = start(Node)
     (hurt,) = node.ended(node.submit(source), "damaged")["clips"]
-    node.ended(node.submit(clip(source, frames=2), {"size": "half"}), "failed")
+    node.ended(node.submit(source, {"size": "half"}), "failed")
     page.get(node.url)
     shows(page, "#job-1 .warning", "A source is damaged")
     page.find_element("css selector", "#job-1 .toggle").click()
     shows(page, "#job-1 .clip", hurt["damage"])
     page.find_element("xpath", "//*[@id='job-2']//button[.='Replace']").click()
-    shows(page, "#job-2 .state", "done")
+    shows(page, "#job-2 .state", "damaged")
     assert video("out/a.mov")["width"] == 64
+
+
+def test_one_click_answers_for_a_camera(start, page):
+    node = start(Node, "--from=auto")
+    for name in "ab":
+        node.ended(node.submit(os.path.abspath(by_leica(flat(f"media/{name}.mov")))), "failed")
+    page.get(node.url)
+    shows(page, "#questions", "What did LEICA SL2-S record?")
+    shows(page, "#questions", "2 clips held")
+    page.find_element("xpath", "//*[@id='questions']//button[.='llog']").click()
+    for job in (1, 2):
+        shows(page, f"#job-{job} .state", "done")
+    shows(page, "#answers", "LEICA SL2-S: llog")

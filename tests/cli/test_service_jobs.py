@@ -195,7 +195,7 @@ def test_the_state_has_one_owner_and_a_version(start):
     assert "another node is using state" in run(*again, code=1).stderr
     node.stop()
     database = sqlite3.connect("state/jobs.sqlite")
-    assert database.execute("PRAGMA user_version").fetchone() == (1,)
+    assert database.execute("PRAGMA user_version").fetchone() == (2,)
     database.execute("PRAGMA user_version = 99")
     database.close()
     assert "later version of rushes" in run(*again, code=1).stderr

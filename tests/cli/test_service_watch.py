@@ -158,14 +158,13 @@ def test_a_card_is_one_job_and_only_its_changed_clips_are_redone(watch):
     node = watch("--ale", "log.ale")
     os.rename("in/monday/A007.partial", "in/monday/A007")
     assert len(taken(node, 1)["clips"]) == 2
-    put("in/monday/A007/DCIM/100MEDIA/DJI_0001.MOV", clip_bytes(frames=8))
+    put("in/monday/A007/DCIM/100MEDIA/DJI_0001.MOV", clip_bytes() + b"\0\0\0\x08free")
     assert [c["status"] for c in taken(node, 2)["clips"]] == ["skipped", "done"]
     assert dailies() == [
         "monday/A007/DJI_0000.mov",
         "monday/A007/DJI_0001.mov",
         "monday/log-A007.ale",
     ]
-    assert frame_count("out/monday/A007/DJI_0001.mov") == 8
     assert names(node) == ["A007", "A007"]
 
 

@@ -209,10 +209,10 @@ def test_plates_are_left_clean():
 def test_a_further_output_says_what_it_leaves_out_and_reads_the_clip_as_the_first_does():
     take("a.mov", 1)
     show = write_show(
-        'version = 1\n[presets.x]\nfrom = "vlog"\ncsv = "x.csv"\n[presets.y]\npreset = "x"'
+        'version = 1\n[presets.x]\nfrom = "vlog"\njoin = "none"\n[presets.y]\npreset = "x"'
     )
     said = run("convert", "a.mov", *show, "--dry-run", "--also", "x").stderr
-    assert all(f"its --{option} is left out" in said for option in ("from", "csv"))
+    assert all(f"its --{option} is left out" in said for option in ("from", "join"))
     assert "left out" not in run("convert", "a.mov", *show, "--preset", "x", "--also", "y").stderr
     assert Path("dailies/y/a.mov").read_bytes() == Path("dailies/a.mov").read_bytes()
 

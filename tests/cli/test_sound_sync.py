@@ -179,12 +179,11 @@ def test_the_same_timecode_on_another_day():
     assert convert("a.mov", "--sound", "roll", "--dry-run")["sync"]["files"] == ["roll/15.wav"]
 
 
-def test_a_recorder_at_the_wrong_rate_is_matched_by_label():
+def test_a_recorder_at_the_wrong_rate_is_matched_by_label_only_if_asked():
     take("a.mov", rate="24000/1001")
     bwf("roll/t.wav", counter(20_000), samples_at("10:00:00:00", "25") - 50)
-    clip = convert("a.mov", "--sound", "roll")
-    assert heard(clip)[0] == 51
-    assert "matched by label" in " ".join(clip["warnings"])
+    assert "--sync timecode" in convert("a.mov", "--sound", "roll", code=1)["error"]
+    assert heard(convert("a.mov", "--sound", "roll", "--sync", "timecode"))[0] == 51
 
 
 @pytest.mark.parametrize(
@@ -236,9 +235,10 @@ def test_what_is_unmatched_or_broken_is_listed_and_stops_nothing():
     Path("roll/empty.wav").touch()
     Path("roll/text.wav").write_text("not sound at all")
     Path("roll/._a.wav").write_text("resource fork")
-    result = run("convert", "--json", "a.mov", "b.mov", "c.mov", "--sound", "roll")
+    result = run("convert", "--json", "a.mov", "b.mov", "c.mov", "--sound", "roll", code=3)
     found = json.loads(result.stdout)
-    assert [c["status"] for c in found["clips"]] == ["done"] * 3
+    # The take of b may be in one of the broken files.
+    assert [c["status"] for c in found["clips"]] == ["done", "damaged", "done"]
     assert heard(found["clips"][0])[9000] == 9001
     assert found["clips_without_sound"] == ["b.mov", "c.mov"]
     assert found["sound_without_clip"] == ["roll/wild.wav"]

@@ -1,3 +1,3 @@
 rushes_helper(match
   SOURCES camera_clip.cpp facts.cpp frame_choice.cpp main.cpp report.cpp run.cpp
-  USES match pipeline)
+  USES cpu match reading)

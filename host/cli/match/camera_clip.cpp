@@ -7,7 +7,7 @@
 #include "host/base/error.h"
 #include "host/base/naming.h"
 #include "host/cpu/band_renderer.h"
-#include "host/pipeline/source_colour.h"
+#include "host/pipeline/matched_colour.h"
 #include "io/match/frame_grabber.h"
 #include "io/media/probe.h"
 
@@ -46,8 +46,14 @@ Framing working_framing(const ClipInfo& clip) {
 CameraClip::CameraClip(const CameraCall& call)
     : call_(call), info_(naming(call.path, [&] { return probe_clip(call.path); })) {
   ConvertOptions options = call.reading;
-  options.to.reset();
-  SourceColour colour = decide_source_colour(info_, options);
+  SourceColour colour;
+  try {
+    // Only the reference's gamut outlives the fit.
+    colour = decide_source_colour(info_, options, options.from && call.role == "reference");
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: {}", call.path, error.cause()),
+                with_own_options(std::string(error.remedy()), call.role));
+  }
   if (options.exposure_index > 0 && colour.space.encoding->at_index != nullptr)
     colour.space.exposure_index = options.exposure_index;
   camera_ = camera_to_match(info_, options, colour);

@@ -16,7 +16,7 @@ namespace rushes::cli {
 namespace {
 
 constexpr const char* kServeExamples = R"(Examples:
-  rushes serve --watch /ingest -o /dailies --from slog3
+  rushes serve --watch /ingest -o /dailies --preset avid
       Converts what is copied into /ingest. The dashboard is at http://127.0.0.1:8709
   rushes serve --root /media -o /dailies --jobs 0 --nats nats://broker
       Takes jobs through the API, and leaves the work to `rushes worker`

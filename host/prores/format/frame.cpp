@@ -43,6 +43,7 @@ std::size_t parse_header(ByteSpan bytes, FrameHeader& header) {
   header.width = static_cast<int>(number(bytes, 8, 2));
   header.height = static_cast<int>(number(bytes, 10, 2));
   header.full_chroma = chroma == 3;
+  header.alpha_depth = (bytes[17] & 15U) <= 2 ? 8 * (bytes[17] & 15) : 0;
   header.fields = fields == 0   ? FieldOrder::Progressive
                   : fields == 1 ? FieldOrder::TopFirst
                                 : FieldOrder::BottomFirst;
@@ -62,8 +63,9 @@ std::size_t parse_header(ByteSpan bytes, FrameHeader& header) {
   return size;
 }
 
-// Leaves the slice marked as damaged unless all is in order. Alpha is passed over.
-void parse_slice(ByteSpan bytes, std::size_t at, std::size_t size, Slice& slice) {
+// Leaves the slice marked as damaged unless all is in order.
+void parse_slice(ByteSpan bytes, std::size_t at, std::size_t size, Slice& slice,
+                 std::uint16_t& alpha_size) {
   if (size < kSliceHeaderBytes || at + size > bytes.size()) return;
   const std::size_t header = bytes[at] >> 3U;
   const int index = bytes[at + 1];
@@ -79,6 +81,7 @@ void parse_slice(ByteSpan bytes, std::size_t at, std::size_t size, Slice& slice)
   slice.offset = static_cast<std::uint32_t>(at + header);
   slice.sizes = {static_cast<std::uint16_t>(luma), static_cast<std::uint16_t>(blue),
                  static_cast<std::uint16_t>(red)};
+  alpha_size = static_cast<std::uint16_t>(rest - red);
 }
 
 // Returns where the next picture starts.
@@ -98,6 +101,7 @@ std::size_t parse_picture(ByteSpan bytes, std::size_t start, int picture, Parsed
       frame.slices.push_back({place});
     }
   }
+  frame.alpha_sizes.resize(frame.slices.size());
   if (!readable) {
     frame.intact = false;
     return bytes.size();
@@ -114,7 +118,8 @@ std::size_t parse_picture(ByteSpan bytes, std::size_t start, int picture, Parsed
   std::size_t at = table + 2 * listed;
   for (std::size_t i = 0; i < rows * row.size() && at <= bytes.size(); ++i) {
     const std::size_t size = number(bytes, table + 2 * i, 2);
-    parse_slice(bytes, at, size, frame.slices[frame.first_slice[picture] + i]);
+    const std::size_t slice = frame.first_slice[picture] + i;
+    parse_slice(bytes, at, size, frame.slices[slice], frame.alpha_sizes[slice]);
     at += size;
   }
   frame.intact = frame.intact && at <= end && end <= bytes.size();
@@ -150,6 +155,7 @@ std::vector<SlicePlace> slice_row(int width, int macroblock_y, int first_row,
 
 bool parse_frame(ByteSpan bytes, ParsedFrame& frame) {
   frame.slices.clear();
+  frame.alpha_sizes.clear();
   frame.intact = true;
   if (bytes.size() < kSignatureEnd || bytes.size() > INT32_MAX ||
       text_of(bytes.subspan(4, 4)) != "icpf")

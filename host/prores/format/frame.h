@@ -20,6 +20,8 @@ struct FrameHeader {
   // Only written.
   std::uint8_t aspect_and_rate = 0;
   std::array<std::uint8_t, 3> colour_tags{};
+  // Only read: 0, 8 or 16.
+  int alpha_depth = 0;
 
   constexpr int pictures() const { return fields == FieldOrder::Progressive ? 1 : 2; }
   // Of the first row of a picture; the others follow at steps of pictures().
@@ -56,6 +58,8 @@ struct ParsedFrame {
   FrameHeader header;
   // Picture by picture, in raster order. Every row has `slices_per_row[picture]`.
   std::vector<Slice> slices;
+  // For each slice, the size of the alpha that follows its components.
+  std::vector<std::uint16_t> alpha_sizes;
   std::array<int, 2> slices_per_row{};
   std::array<int, 2> first_slice{};
   // Whether every size adds up.

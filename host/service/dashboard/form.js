@@ -3,7 +3,7 @@
 import {json} from './api.js';
 import {byId, inputById, make, setText} from './dom.js';
 
-const COMMON = ['preset', 'from', 'codec', 'size', 'output'];
+const COMMON = ['preset', 'assume', 'codec', 'size', 'output'];
 
 /** @type {Map<string, HTMLInputElement>} */
 const fields = new Map();

@@ -1,6 +1,7 @@
 import {Refused, follow, hasToken, json, setToken} from './api.js';
 import {badge, baseName, byId, counted, inputById, joined, make, setText, terms} from './dom.js';
 import {setUpForm} from './form.js';
+import {showQuestions} from './questions.js';
 import {Queue} from './queue.js';
 
 const STATUS_MS = 1000;
@@ -21,7 +22,7 @@ function nodeView(node) {
 }
 
 async function showStatus() {
-  const status = await json('/api/v1/status');
+  const [status] = await Promise.all([json('/api/v1/status'), showQuestions()]);
   if (JSON.stringify(status) === lastStatus) return;
   lastStatus = JSON.stringify(status);
   queue.showCounts(status.jobs);

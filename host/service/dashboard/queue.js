@@ -47,8 +47,8 @@ class Row {
     this.caption = make('p', {className: 'quiet note'});
     // One button for both, so that the focus stays when a job ends.
     this.action = button('', () => this.act(this.job.ended ? {} : null));
-    this.replace = button('Replace', () => this.act({options: {overwrite: true}}));
-    this.replace.title = 'Run it again, and replace the dailies that are there';
+    this.replace = button('Replace', () => this.act({options: {update: true}}));
+    this.replace.title = 'Run it again, and replace the dailies that have changed';
     this.progress = make('progress', {max: 1});
     this.progress.setAttribute('aria-label', `Progress of ${baseName(job.input)}`);
     this.message = make('p');
@@ -70,7 +70,7 @@ class Row {
     setText(this.caption, caption(job));
     setText(this.action, job.ended ? 'Retry' : 'Cancel');
     this.action.setAttribute('aria-label', `${this.action.textContent} ${baseName(job.input)}`);
-    this.replace.hidden = !/Add --overwrite/.test(job.error || '');
+    this.replace.hidden = !/Add --update/.test(job.error || '');
     this.progress.hidden = job.state !== 'running';
     this.progress.value = job.progress;
     this.message.className = job.error ? 'error note' : 'warning note';

@@ -1,6 +1,7 @@
 #include "host/service/http/access.h"
 
 #include <arpa/inet.h>
+#include <unistd.h>
 
 #include "host/base/text.h"
 #include "host/service/crypto.h"
@@ -46,6 +47,12 @@ void require_access(const Request& request, const std::string& token) {
       (!site.empty() && site != "same-origin" && site != "none")) {
     throw Refusal(Refusal::Forbidden, "the request comes from another site's page",
                   "Use the node's own dashboard.");
+  }
+  // Whoever is let in reads and writes files with the node's rights.
+  const std::optional<uid_t> user = request.peer->user();
+  if (user != geteuid() && user != 0U) {
+    throw Refusal(Refusal::Forbidden, "a node with no token answers only to its own user and root",
+                  "Start it with RUSHES_TOKEN to let others in.");
   }
 }
 

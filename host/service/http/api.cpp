@@ -97,6 +97,8 @@ Response Api::route(const Request& request) const {
                                       {"POST", "/api/v1/jobs/*/retry", &Api::retry},
                                       {"GET", "/api/v1/jobs/*/thumbnails/*/*", &Api::thumbnail},
                                       {"GET", "/api/v1/jobs/*/logs/*", &Api::report},
+                                      {"GET", "/api/v1/questions", &Api::questions},
+                                      {"POST", "/api/v1/answers", &Api::take_answer},
                                       {"GET", "/api/v1/events", &Api::events},
                                       {"GET", "/api/v1/status", &Api::status},
                                       {"GET", "/metrics", &Api::metrics},
@@ -186,10 +188,27 @@ Response Api::retry(const Call& call) const {
   if (asked.input)
     throw Refusal(Refusal::Invalid, "a retry cannot change 'input'", "Submit a new job.");
   const Intake& intake = parts_.intake;
-  Job job = intake.job_for(earlier.input, overlaid(earlier.choices, intake.vetted(asked.choices)));
+  // Leave to replace dailies is given for one run.
+  Choices kept = earlier.choices;
+  std::erase_if(kept.values, [](const auto& value) {
+    return value.first == "overwrite" || value.first == "update";
+  });
+  Job job = intake.job_for(earlier.input, overlaid(kept, intake.vetted(asked.choices)));
   job.priority = asked.priority.value_or(earlier.priority);
   intake.check(job);
   return json(parts_.views.job(parts_.queue.retry(earlier.id, job), true));
+}
+
+Response Api::questions(const Call&) const { return json(parts_.views.questions()); }
+
+Response Api::take_answer(const Call& call) const {
+  CurveAnswer answer = parse_answer(call.request.body);
+  if (!answer.value.empty())
+    answer.value = parts_.intake.vetted({{{answer.option, answer.value}}}).values.front().second;
+  if (answer.option == "lut" && !answer.value.empty() && !identity_of(answer.value))
+    throw Refusal(Refusal::Invalid, "there is no file " + answer.value, "Check the path.");
+  parts_.queue.answer(answer);
+  return questions(call);
 }
 
 Response Api::thumbnail(const Call& call) const {

@@ -39,6 +39,8 @@ class Api {
   Response show(const Call& call) const;
   Response cancel(const Call& call) const;
   Response retry(const Call& call) const;
+  Response questions(const Call& call) const;
+  Response take_answer(const Call& call) const;
   Response thumbnail(const Call& call) const;
   Response report(const Call& call) const;
   Response events(const Call& call) const;

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kDeepest = 8;
 constexpr std::size_t kMostValues = 256;
-constexpr std::string_view kExample = R"(Send {"input": PATH, "options": {"from": "llog"}}.)";
+constexpr std::string_view kExample = R"(Send {"input": PATH, "options": {"assume": "llog"}}.)";
 
 [[noreturn]] void refuse(std::string_view cause, std::string_view remedy = kExample) {
   throw Refusal(Refusal::Invalid, cause, remedy);
@@ -83,6 +83,18 @@ JobRequest parse_job_request(const std::string& body) {
                                        sorted.values, sorted.cleared})
                               .dump());
   return request;
+}
+
+CurveAnswer parse_answer(const std::string& body) {
+  const Json json = parsed(body);
+  const std::string option = json.contains("lut") ? "lut" : "assume";
+  if (!json.contains("camera") || !json.contains(option) || json.size() != 2 ||
+      !json["camera"].is_string() || !(json[option].is_string() || json[option].is_null()) ||
+      json["camera"].get<std::string>().find('\0') != std::string::npos) {
+    refuse("that is not an answer",
+           R"(Send {"camera": NAME, "assume": CURVE} or {"camera": NAME, "lut": PATH}.)");
+  }
+  return {json["camera"], option, json[option].is_null() ? "" : json[option], now_ms()};
 }
 
 std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known) {

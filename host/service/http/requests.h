@@ -21,6 +21,9 @@ struct JobRequest {
 
 JobRequest parse_job_request(const std::string& body);
 
+// The value is empty for an answer that is taken back, and is not yet vetted.
+CurveAnswer parse_answer(const std::string& body);
+
 // `query` is what follows the "?". Only the `known` names are allowed.
 std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known);
 

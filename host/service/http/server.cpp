@@ -137,7 +137,8 @@ class Session : public std::enable_shared_from_this<Session> {
     Request request{std::string(message.method_string()),
                     std::string(message.target()),
                     {},
-                    std::move(message.body())};
+                    std::move(message.body()),
+                    peer_};
     for (const auto& field : message) {
       std::string& value = request.headers[lower_case(std::string(field.name_string()))];
       value += (value.empty() ? "" : ",") + std::string(field.value());
@@ -204,6 +205,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   HttpServer::State& server_;
   Tcp::socket socket_;
+  std::shared_ptr<Peer> peer_ = std::make_shared<Peer>(socket_.native_handle());
   asio::steady_timer deadline_;
   boost::beast::flat_buffer buffer_{HttpServer::kMostHeaderBytes + HttpServer::kMostBodyBytes};
   std::optional<http::request_parser<http::string_body>> parser_;

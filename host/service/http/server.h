@@ -5,6 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "host/service/http/peer.h"
+
 namespace rushes::service {
 
 struct Request {
@@ -13,6 +15,7 @@ struct Request {
   // By lower-case name. Repeats are joined with commas.
   std::map<std::string, std::string> headers;
   std::string body;
+  std::shared_ptr<Peer> peer;
 
   std::string header(const std::string& name) const {
     const auto found = headers.find(name);

@@ -6,6 +6,7 @@
 
 #include "host/base/json.h"
 #include "host/service/http/assets.h"
+#include "host/service/queue/questions.h"
 
 namespace rushes::service {
 namespace {
@@ -175,6 +176,24 @@ std::string Views::status(const NodeState& state) const {
     if (json["waiting"].size() < kMostHoldups)
       json["waiting"].push_back({{"path", holdup.path}, {"reason", holdup.reason}});
   }
+  return text_of(json);
+}
+
+std::string Views::questions() const {
+  Json json{{"questions", Json::array()}, {"answers", Json::array()}};
+  for (const OpenQuestion& question : open_questions(store_)) {
+    Strings jobs;
+    for (const Id id : question.jobs) jobs.push_back(std::to_string(id));
+    json["questions"].push_back({{"camera", question.camera},
+                                 {"option", question.option},
+                                 {"reason", question.reason},
+                                 {"choices", question.choices},
+                                 {"clips", question.clips},
+                                 {"jobs", jobs}});
+  }
+  for (const CurveAnswer& answer : store_.answers())
+    json["answers"].push_back(
+        {{"camera", answer.camera}, {"option", answer.option}, {"value", answer.value}});
   return text_of(json);
 }
 

@@ -28,6 +28,7 @@ class Views {
   std::string event(const Job& job) const;
   std::string notice(const Job& job) const;
   std::string status(const NodeState& state) const;
+  std::string questions() const;
   std::string openapi() const;
 
   static std::string message(const std::string& key, const std::string& text);

@@ -1,7 +1,10 @@
 #include "host/service/queue/database.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "host/base/error.h"
 
@@ -60,6 +63,9 @@ void Database::Transaction::commit() { database_.execute("COMMIT"); }
 
 Database::Database(const std::string& path, std::span<const char* const> migrations)
     : path_(path), connection_(nullptr, sqlite3_close) {
+  // SQLite gives its journals the mode of the database.
+  close(open(path.c_str(), O_RDONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
+  for (const char* ending : {"", "-wal", "-shm"}) chmod((path + ending).c_str(), S_IRUSR | S_IWUSR);
   sqlite3* opened = nullptr;
   const int result = sqlite3_open(path.c_str(), &opened);
   connection_.reset(opened);

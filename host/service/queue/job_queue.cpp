@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "host/base/log.h"
 #include "host/service/queue/planning.h"
+#include "host/service/queue/questions.h"
 
 namespace rushes::service {
 namespace {
@@ -15,6 +17,13 @@ namespace {
 constexpr double kLongestRetrySeconds = 600;
 // With the lease's 15 seconds, this keeps a dead worker's task from waiting over 30.
 constexpr double kLongestLossSeconds = 10;
+
+// A node's default is not a word about any one clip, and so must not overrule it.
+bool is_unattended(const Job& job) {
+  return job.watched || std::ranges::any_of(std::array{"from", "match"}, [&](const char* id) {
+           return !value_of(job.settings, id).empty() && value_of(job.choices.values, id).empty();
+         });
+}
 
 }  // namespace
 
@@ -99,6 +108,37 @@ Job JobQueue::retry(Id id, const Job& job) {
   return again;
 }
 
+void JobQueue::answer(const CurveAnswer& answer) {
+  store_.save(answer);
+  release_answered_jobs();
+}
+
+// A job that started after the answer was given has had it, and is not helped by another run.
+void JobQueue::release_answered_jobs() {
+  for (const OpenQuestion& question : open_questions(store_)) {
+    for (const Id id : question.jobs) {
+      const Job job = find(id);
+      const auto is_new = [&](const CurveAnswer& answer) {
+        return answer.camera == question.camera && answer.option == question.option &&
+               answer.given >= job.started;
+      };
+      if (!job.has_ended() || std::ranges::none_of(store_.answers(id), is_new)) continue;
+      Job again{.priority = job.priority,
+                .input = job.input,
+                .is_folder = job.is_folder,
+                .choices = job.choices,
+                .settings = job.settings};
+      for (OptionValues* values : {&again.choices.values, &again.settings})
+        std::erase_if(*values, [](const auto& value) { return value.first == "overwrite"; });
+      try {
+        retry(id, again);
+      } catch (const Refusal& refusal) {
+        log::warning(fmt::format("Job {} is still held: {}", id, refusal.what()));
+      }
+    }
+  }
+}
+
 Taking JobQueue::taking_of(const Job& job) {
   const auto taking = job.watched ? store_.taking(job.input) : std::nullopt;
   return taking && taking->job == job.id && !taking->gone ? Taking(*taking) : Taking();
@@ -144,6 +184,8 @@ Task JobQueue::lease(StoredTask task, const std::string& holder,
   job.attempts = std::max(job.attempts, task.lease.number);
   if (job.started == 0) job.started = now_ms();
   commit(transaction, job, starting ? Change::Started : Change::Progressed);
+  if (is_unattended(job)) task.settings.emplace_back("unattended", "true");
+  for (const auto& answer : as_options(store_.answers(job.id))) task.settings.push_back(answer);
   return static_cast<const Task&>(task);
 }
 
@@ -175,6 +217,8 @@ void JobQueue::report(const Outcome& outcome) {
   if (try_again(job, *task, outcome)) return commit(transaction, job, Change::Delayed);
   end_task(job, *task, outcome);
   commit(transaction, job, job.has_ended() ? Change::Ended : Change::Advanced);
+  // The answer may have come while it ran.
+  if (job.state == JobState::Failed && !store_.answers(job.id).empty()) release_answered_jobs();
 }
 
 bool JobQueue::try_again(Job& job, StoredTask& task, const Outcome& outcome) {

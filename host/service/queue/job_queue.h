@@ -50,6 +50,8 @@ class JobQueue {
   Job cancel(Id id);
   // `job` has the settings to run with this time.
   Job retry(Id id, const Job& job);
+  // Keeps the answer, and runs again each job that has waited for it.
+  void answer(const CurveAnswer& answer);
 
   // Leases the most urgent task to this node's own slots, or a given one to a worker.
   std::optional<Task> claim_next(const std::string& holder);
@@ -63,6 +65,7 @@ class JobQueue {
   void report(const Outcome& outcome);
 
  private:
+  void release_answered_jobs();
   Taking taking_of(const Job& job);
   void enqueue(Job& job, const Taking& taking);
   Task lease(StoredTask task, const std::string& holder, Database::Transaction& transaction);

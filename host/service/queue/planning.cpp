@@ -15,7 +15,7 @@ constexpr std::size_t kMostTasks = 400;
 bool is_misspelt(const Clip& clip) { return clip.source.find("\uFFFD") != std::string::npos; }
 
 Task whole_task(const Taking& taking) {
-  return {.kind = Task::Kind::Whole, .overwrite = !taking.converted.empty(), .weight = 1};
+  return {.kind = Task::Kind::Whole, .update = !taking.converted.empty(), .weight = 1};
 }
 
 }  // namespace
@@ -40,8 +40,8 @@ std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const Taking& taking
       const bool stale = converted.contains(clip.source) &&
                          (clip.status == "failed" || std::ranges::any_of(clip.files, has_changed));
       if (stale != replacing || (!stale && clip.status != "planned")) continue;
-      if (tasks.empty() || tasks.back().only.size() == group || tasks.back().overwrite != stale)
-        tasks.push_back({.kind = Task::Kind::Clips, .overwrite = stale});
+      if (tasks.empty() || tasks.back().only.size() == group || tasks.back().update != stale)
+        tasks.push_back({.kind = Task::Kind::Clips, .update = stale});
       tasks.back().only.push_back(clip.source);
       tasks.back().weight += std::max<std::int64_t>(clip.frames, 1);
     }

@@ -103,6 +103,19 @@ CREATE TABLE notices (
   tries INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX notices_by_due ON notices (due);
+)",
+                                              R"(
+-- An answer for clips that name no camera holds only for the jobs that there were at the time.
+CREATE TABLE answers (
+  camera TEXT NOT NULL,
+  option TEXT NOT NULL,
+  value TEXT NOT NULL,
+  given INTEGER NOT NULL,
+  last_job INTEGER NOT NULL,
+  PRIMARY KEY (camera, option)
+);
+CREATE INDEX clips_failed ON clips (job) WHERE status = 'failed';
+CREATE INDEX jobs_by_input ON jobs (input, id);
 )"};
 
 }  // namespace rushes::service

@@ -78,7 +78,7 @@ StoredTask task_from(Rows& row) {
            .input = row.text(),
            .settings = values_from(row),
            .only = list_from(row),
-           .overwrite = row.integer() != 0,
+           .update = row.integer() != 0,
            .weight = row.integer()},
           row.text(),
           row.integer() != 0,
@@ -171,7 +171,7 @@ void Store::add_key(const std::string& key, const std::string& request, Id job) 
 void Store::add_task(const Job& job, const Task& task) {
   database_.run(
       "INSERT INTO tasks (job, kind, priority, only, overwrite, weight) VALUES (?, ?, ?, ?, ?, ?)",
-      job.id, static_cast<int>(task.kind), job.priority, packed(task.only), task.overwrite,
+      job.id, static_cast<int>(task.kind), job.priority, packed(task.only), task.update,
       task.weight);
 }
 
@@ -279,6 +279,34 @@ Strings Store::present_takings() {
 
 void Store::set_gone(const std::string& input, bool gone) {
   database_.run("UPDATE takings SET gone = ?1 WHERE input = ?2 AND gone != ?1", gone, input);
+}
+
+void Store::save(const CurveAnswer& answer) {
+  database_.run("REPLACE INTO answers VALUES (?, ?, ?, ?, (SELECT ifnull(max(id), 0) FROM jobs))",
+                answer.camera, answer.option, answer.value, answer.given);
+  database_.run("DELETE FROM answers WHERE value = ''");
+}
+
+std::vector<CurveAnswer> Store::answers(Id job) {
+  return all(database_.query("SELECT camera, option, value, given FROM answers "
+                             "WHERE camera != '' OR last_job >= ? ORDER BY camera, option",
+                             job),
+             [](Rows& row) {
+               return CurveAnswer{row.text(), row.text(), row.text(), row.integer()};
+             });
+}
+
+std::vector<std::pair<Id, StoredClip>> Store::held_clips() {
+  return all(
+      database_.query(
+          "SELECT job, source, status, clips.error, frames, damaged, json, clips.id, 0 "
+          "FROM clips INDEXED BY clips_failed CROSS JOIN jobs ON jobs.id = job "
+          "WHERE status = 'failed' AND instr(json, '\"question\":{') AND state != 'cancelled' "
+          "AND job = (SELECT max(id) FROM jobs AS same WHERE same.input = jobs.input) "
+          "ORDER BY job, source"),
+      [](Rows& row) {
+        return std::pair<Id, StoredClip>{row.integer(), clip_from(row)};
+      });
 }
 
 void Store::add_notice(const std::string& body) {

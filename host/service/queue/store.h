@@ -80,6 +80,13 @@ class Store {
   Strings present_takings();
   void set_gone(const std::string& input, bool gone);
 
+  // An empty value takes the answer back.
+  void save(const CurveAnswer& answer);
+  // Those that hold for this job, or with the default for jobs to come.
+  std::vector<CurveAnswer> answers(Id job = INT64_MAX);
+  // The clips that wait for an answer, each with its job, which is the latest for its input.
+  std::vector<std::pair<Id, StoredClip>> held_clips();
+
   void add_notice(const std::string& body);
   std::optional<Notice> due_notice();
   void postpone_notice(Id id, Milliseconds due);

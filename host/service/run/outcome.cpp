@@ -52,6 +52,8 @@ std::string summary_of(const Json& document) {
     summary[key] = document.value(key, Json::array());
   for (const std::string& clip : document.value("clips_without_sound", Strings()))
     summary["warnings"].push_back("no sound was found for " + clip);
+  for (const std::string& rule : document.value("unused_rules", Strings()))
+    summary["warnings"].push_back("a rule held for no clip: " + rule);
   return summary.dump();
 }
 

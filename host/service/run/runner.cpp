@@ -77,11 +77,11 @@ Strings Runner::arguments_for(const Task& task, int gpu, const std::string& thum
   values.insert(values.end(), task.settings.begin(), task.settings.end());
   values.emplace_back("progress-fd", std::to_string(kProgressDescriptor));
   for (const std::string& source : task.only) values.emplace_back("only", source);
-  if (task.overwrite) values.emplace_back("overwrite", "true");
+  if (task.update) values.emplace_back("update", "true");
   if (task.kind == Task::Kind::Plan) {
     values.emplace_back("dry-run", "true");
   } else if (task.kind == Task::Kind::Logs) {
-    values.emplace_back("overwrite", "false");
+    values.insert(values.end(), {{"overwrite", "false"}, {"update", "false"}});
   } else {
     values.emplace_back("thumbnails", thumbnails);
   }
@@ -112,8 +112,7 @@ Outcome Runner::run(const Task& task, int gpu,
     // It is never published: it removes itself, or after a kill is cleared at the next start.
     const PendingOutput scratch(settings_.scratch + "/task", PendingOutput::Kind::Folder);
     fchmod(scratch.file().descriptor(), S_IRWXU);
-    const std::string folder =
-        resolved(fmt::format("/proc/self/fd/{}", scratch.file().descriptor()));
+    const std::string folder = resolved(scratch.path());
 
     const auto read_progress = [&](std::string_view line) { on_progress(activity_of(task, line)); };
     const ChildResult result = run_confined({.arguments = arguments_for(task, gpu, folder),

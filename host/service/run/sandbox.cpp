@@ -24,8 +24,16 @@ constexpr Rights kRearrange = LANDLOCK_ACCESS_FS_REMOVE_DIR | LANDLOCK_ACCESS_FS
                               LANDLOCK_ACCESS_FS_MAKE_DIR | LANDLOCK_ACCESS_FS_MAKE_REG |
                               LANDLOCK_ACCESS_FS_MAKE_SYM | kRefer;
 
-constexpr const char* kSystemReadable[] = {"/usr", "/lib", "/lib64",           "/bin",
-                                           "/sys", "/nix", "/etc/ld.so.cache", "/etc/localtime"};
+constexpr const char* kSystemReadable[] = {"/usr",
+                                           "/lib",
+                                           "/lib64",
+                                           "/bin",
+                                           "/sys",
+                                           "/nix",
+                                           "/etc/ld.so.cache",
+                                           "/etc/localtime",
+                                           "/etc/fonts",
+                                           "/var/cache/fontconfig"};
 // NVIDIA's driver opens its devices for writing, and names its threads through /proc.
 constexpr const char* kSystemWritable[] = {"/dev", "/proc"};
 

@@ -97,9 +97,6 @@ class Scanner {
       add_folder(inner, subfolder / fs::path(inner).filename(), depth + 1);
   }
 
-  Scan found;
-
- private:
   void add_to_card(const std::string& folder, Arrival& card, int depth) {
     const Listing listing = list(folder, depth);
     card.files.insert(card.files.end(), listing.files.begin(), listing.files.end());
@@ -107,6 +104,9 @@ class Scanner {
     for (const std::string& inner : listing.folders) add_to_card(inner, card, depth + 1);
   }
 
+  Scan found;
+
+ private:
   void add_clips(const Listing& listing, const fs::path& subfolder) {
     std::vector<SeenFile> clips;
     std::map<std::string, Listing> companions;
@@ -179,6 +179,14 @@ Scan scan(const Strings& folders, const Strings& ignored, const Confinement& con
   Scanner scanner(ignored, confinement);
   for (const std::string& folder : folders) scanner.add_folder(folder, "", 0);
   return std::move(scanner.found);
+}
+
+std::vector<SeenFile> files_below(const Strings& folders, const Strings& ignored,
+                                  const Confinement& confinement) {
+  Scanner scanner(ignored, confinement);
+  Arrival all;
+  for (const std::string& folder : folders) scanner.add_to_card(folder, all, 0);
+  return all.files;
 }
 
 bool is_still_as_seen(const SeenFile& file) {

@@ -38,6 +38,10 @@ struct Scan {
 // `ignored` are folders to stay out of. All paths are resolved.
 Scan scan(const Strings& folders, const Strings& ignored, const Confinement& confinement);
 
+// Every finished file in and below these folders.
+std::vector<SeenFile> files_below(const Strings& folders, const Strings& ignored,
+                                  const Confinement& confinement);
+
 bool is_still_as_seen(const SeenFile& file);
 
 }  // namespace rushes::service

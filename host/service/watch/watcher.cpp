@@ -58,7 +58,8 @@ Watcher::Watcher(const WatchSettings& settings, Strings ignored, const Intake& i
       patience_seconds_(settings.patience_seconds.value_or(12 * settings.settle_seconds)),
       intake_(intake),
       store_(store),
-      queue_(queue) {
+      queue_(queue),
+      sound_(intake, settings.settle_seconds) {
   for (const std::string& folder : settings.folders) folders_.push_back(resolved(folder));
   for (const std::string& input : store.present_takings()) tracked_[input];
 }
@@ -71,6 +72,7 @@ std::vector<Holdup> Watcher::holdups() const {
 double Watcher::step() {
   const Stopwatch scanning;
   const Scan found = scan(folders_, ignored_, intake_.confinement());
+  const bool has_new_sound = sound_.step(ignored_);
   const double scan_seconds = scanning.seconds();
 
   std::map<std::string, std::string> problems;
@@ -86,7 +88,7 @@ double Watcher::step() {
     Tracked& tracked = tracked_[arrival.input];
     if (const std::size_t digest = digest_of(arrival); digest != tracked.digest) tracked = {digest};
     tracked.seen = true;
-    if (tracked.dealt_with) continue;
+    if (tracked.dealt_with && !has_new_sound) continue;
     // It is known to have been unchanged only up to the start of this scan.
     const std::string reason = consider(arrival, tracked.unchanged.seconds() - scanning.seconds());
     tracked.dealt_with = reason.empty();
@@ -104,13 +106,17 @@ std::string Watcher::consider(const Arrival& arrival, double seconds_unchanged) 
   Taking taking{.stamps = stamps_of(arrival.files)};
   if (const auto earlier = store_.taking(arrival.input)) {
     const Job job = queue_.find(earlier->job);
+    const bool has_more_sound =
+        job.state != JobState::Cancelled && sound_.has_more_for(job, store_);
+    if (has_more_sound && !job.has_ended())
+      return fmt::format("more sound has come, and it will be taken again after job {}", job.id);
     if (earlier->stamps != taking.stamps && !job.has_ended())
       return fmt::format("it has changed, and will be taken again after job {}", job.id);
     const bool went_wrong = job.state == JobState::Failed || job.state == JobState::Damaged;
     taking.changed = changed_files(arrival.files, earlier->stamps, went_wrong);
     // It may have failed only because it was away, as when a share drops out.
     const bool was_missed = earlier->gone && job.state == JobState::Failed;
-    if (taking.changed.empty() && !was_missed) {
+    if (taking.changed.empty() && !was_missed && !has_more_sound) {
       if (earlier->gone) store_.set_gone(arrival.input, false);
       return {};
     }

@@ -7,7 +7,7 @@
 #include "host/service/intake.h"
 #include "host/service/loop.h"
 #include "host/service/queue/job_queue.h"
-#include "host/service/watch/scan.h"
+#include "host/service/watch/sound_watch.h"
 
 namespace rushes::service {
 
@@ -55,6 +55,7 @@ class Watcher {
   const Intake& intake_;
   Store& store_;
   JobQueue& queue_;
+  SoundWatch sound_;
   std::map<std::string, Tracked> tracked_;
   std::map<std::string, std::string> problems_logged_;
   mutable std::mutex mutex_;

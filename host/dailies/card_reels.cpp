@@ -1,0 +1,145 @@
+#include "host/dailies/card_reels.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "host/base/digest.h"
+#include "io/folder.h"
+#include "io/text_file.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool share_timecode(const ClipInfo& a, const ClipInfo& b) {
+  const auto span = [](const ClipInfo& clip) {
+    const double rate = labels_per_second(clip.timing.rate);
+    const double start = clip.timecode ? static_cast<double>(clip.timecode->frame) / rate : 0;
+    return std::pair(
+        start, start + static_cast<double>(std::max<std::int64_t>(clip.timing.frames, 1)) / rate);
+  };
+  return span(a).first < span(b).second && span(b).first < span(a).second;
+}
+
+// Ever longer names for the clip's reel: cards may be named alike, as day1/A001 and day2/A001 are.
+std::vector<std::string> reels_from_card(const ClipReport& report) {
+  const std::string card = card_name(report.source);
+  std::error_code ignored;
+  fs::path folder = fs::absolute(report.source.path, ignored).lexically_normal().parent_path();
+  while (folder.has_relative_path() && folder.filename() != card) folder = folder.parent_path();
+  std::vector<std::string> reels{report.labels.card_reel};
+  while ((folder = folder.parent_path()).has_relative_path())
+    reels.push_back(folder.filename().native() + "_" + reels.back());
+  return reels;
+}
+
+// Off a card, a file of the same recording is only a copy that someone has made.
+bool is_another_clip(const ClipReport& report, const std::string& fingerprint,
+                     const Record& other) {
+  return other.source != fingerprint &&
+         (!report.source.card.empty() || other.recording != report.clip->recording);
+}
+
+class ReelKeeper {
+ public:
+  explicit ReelKeeper(const NightPlan& night) : night_(night) {
+    for (std::size_t i = 0; i < night.reports.size(); ++i) {
+      const ClipReport& report = night.reports[i];
+      if (report.clip && !report.clip->still) namesakes_.emplace(key_of(report), i);
+    }
+  }
+
+  std::string reel_for(std::size_t index) {
+    const ClipReport& report = night_.reports[index];
+    const Destination& place = night_.clips[index].destinations.front();
+    const ConvertOptions& options = night_.clips[index].setups->front().options;
+    const std::vector<std::string> choices = reels_from_card(report);
+    const std::string fingerprint = fingerprint_of(report.source);
+    // A daily keeps the reel that it was made with, since it may be in a cut by now.
+    if (const auto own = record_at(place);
+        own && (own->source == fingerprint || own->recording == report.clip->recording)) {
+      const auto kept = std::ranges::find(choices, own->setting("reel"),
+                                          [](const std::string& reel) { return digest_of(reel); });
+      if (kept != choices.end()) return *kept;
+      if (!options.overwrite) return report.labels.reel;
+    }
+
+    std::vector<std::vector<std::string>> rivals;
+    for (auto [other, end] = namesakes_.equal_range(key_of(report)); other != end; ++other) {
+      const ClipReport& rival = night_.reports[other->second];
+      if (other->second != index && share_timecode(*report.clip, *rival.clip) &&
+          is_another_clip(
+              report, fingerprint,
+              {.source = fingerprint_of(rival.source), .recording = rival.clip->recording}))
+        rivals.push_back(reels_from_card(rival));
+    }
+    if (rivals.empty() && !has_rival_beside(report, place, options, fingerprint))
+      return report.labels.reel;
+    for (std::size_t i = 0; i < choices.size(); ++i) {
+      if (std::ranges::none_of(
+              rivals, [&](const auto& its) { return i < its.size() && its[i] == choices[i]; }))
+        return choices[i];
+    }
+    // Two files of one folder, such as a MOV and an MXF, are told apart by their names alone.
+    return report.labels.reel;
+  }
+
+ private:
+  static std::string key_of(const ClipReport& report) {
+    return name_key(stem_of(*report.clip)) + "/" + name_key(report.labels.plain_reel);
+  }
+
+  bool has_rival_beside(const ClipReport& report, const Destination& place,
+                        const ConvertOptions& options, const std::string& fingerprint) {
+    const fs::path file = place.file();
+    const fs::path above = file.parent_path().parent_path();
+    const fs::path inside = file.parent_path().lexically_proximate(options.output);
+    if (options.output_is_file || inside == ".") return false;
+    if (!folders_.contains(above)) folders_[above] = entries_in(above);
+    return std::ranges::any_of(folders_[above], [&](const fs::path& folder) {
+      const fs::path other = folder / file.filename();
+      const std::optional<Record> record = identity_of(other) ? read_record(other) : std::nullopt;
+      if (!record || !is_another_clip(report, fingerprint, *record)) return false;
+      const ClipInfo daily = probe_clip(other, ProbeNeed::Headers);
+      const bool has_card_reel =
+          !daily.reel.empty() && daily.reel.ends_with("_" + report.labels.reel);
+      return (daily.reel.empty() || daily.reel == report.labels.reel || has_card_reel) &&
+             share_timecode(daily, *report.clip);
+    });
+  }
+
+  const NightPlan& night_;
+  std::multimap<std::string, std::size_t> namesakes_;
+  std::map<fs::path, std::vector<fs::path>> folders_;
+};
+
+}  // namespace
+
+std::vector<std::size_t> give_card_reels(NightPlan& night) {
+  ReelKeeper keeper(night);
+  std::vector<std::size_t> changed;
+  for (std::size_t i = 0; i < night.reports.size(); ++i) {
+    ClipReport& report = night.reports[i];
+    if (report.outputs.empty() || !report.error.empty() || report.clip->still ||
+        !night.clips[i].setups->front().options.reel.empty())
+      continue;
+    std::string reel;
+    try {
+      reel = keeper.reel_for(i);
+    } catch (const Error&) {
+      continue;  // converting the file that cannot be read will say why
+    }
+    if (reel == report.labels.reel) continue;
+    report.warn_once(fmt::format(
+        "a clip on another card has its name, reel and timecode, so its reel is {}", reel));
+    report.labels.reel = reel;
+    report.labels.reel_was_chosen = true;
+    changed.push_back(i);
+  }
+  return changed;
+}
+
+}  // namespace rushes

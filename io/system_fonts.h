@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace rushes {
+
+struct FontFile {
+  std::string path;
+  int index = 0;  // in a collection
+
+  auto operator<=>(const FontFile&) const = default;
+};
+
+// The installed outline font that has this character and is most like a bold sans-serif.
+// Thread-safe.
+std::optional<FontFile> system_font_with(char32_t character);
+
+}  // namespace rushes
