@@ -80,8 +80,11 @@ def log_pictures(display: Floats) -> Iterator[bytes]:
 
 
 def finished_pictures(display: Floats) -> Iterator[bytes]:
+    """Through BT.709's camera curve, with no contrast added."""
     for stops, is_full in itertools.product((-2, -1, 0, 1), (False, True)):
-        yield as_y4m(np.minimum(display * 2 ** (stops / 2.2), 1), is_full, 2)
+        light = np.minimum(display**2.2 * 2.0**stops, 1)
+        signal = np.where(light < 0.018, 4.5 * light, 1.099 * light**0.45 - 0.099)
+        yield as_y4m(signal, is_full, 2)
 
 
 def count_asked(rushes: str, work: Path, pictures: Iterator[bytes]) -> tuple[int, int]:

@@ -1,5 +1,5 @@
 install(TARGETS rushes)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md SECURITY.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 install(FILES /usr/share/doc/fonts-dejavu-core/copyright TYPE DOC RENAME copyright.dejavu OPTIONAL)
 

@@ -65,6 +65,8 @@ struct PictureCensus {
   std::array<int, 256> luma{};
   // How many have a strong, pure colour.
   int vivid = 0;
+  // How many are well lit, and yet have no blue at all.
+  int without_blue = 0;
   // How many are exactly like a neighbour, as in a graphic.
   int repeated = 0;
   int blocks = 0;

@@ -148,7 +148,13 @@ class LiveRun {
     // The report must not keep the feed open.
     report_.clip->feed = nullptr;
     const std::string card = clip.feed ? "" : card_name(report_.source);
-    const auto [setups, colour] = setups_.for_clip(clip, card);
+    try {
+      reading_ = setups_.for_clip(clip, card);
+    } catch (const UnknownCurve&) {
+      // A sender that comes back is the same camera, whatever its first frame shows.
+      if (reading_.first == nullptr) throw;
+    }
+    const auto& [setups, colour] = reading_;
     const ConvertOptions options = live_options(setups->front().options, settings_, to_stream_);
     report_.colour = colour;
     report_.labels = label_clip(clip, options, card);
@@ -203,6 +209,7 @@ class LiveRun {
   bool to_stream_;
   ConvertOptions usual_;
   Setups setups_;
+  std::pair<const std::deque<Setup>*, SourceColour> reading_;
   ClipReport& report_;
   LiveFigures figures_;
 };

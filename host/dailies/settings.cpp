@@ -151,6 +151,13 @@ Settings::Settings(const OptionValues& call) : call_(call) {
     if (same_id(name, "none") || std::ranges::any_of(further_, named_before)) continue;
     further_.emplace_back(lower_case(name), expanded(name));
   }
+  for (const auto& [preset, id] : left_out()) {
+    if (id != "match" && option_named(id).group != "Source") continue;
+    throw UsageError(
+        fmt::format("the preset '{}' gives a further output, and so cannot have a --{} of its own",
+                    preset, id),
+        "A clip is read once: set it for the whole run, or run that preset by itself.");
+  }
   if (output_count() > kMostOutputs) {
     throw UsageError(fmt::format("that is more than the limit of {} outputs", kMostOutputs),
                      "Name fewer presets.");
@@ -374,21 +381,28 @@ void Settings::note_origins(const Rules& rules, ConvertOptions& options) const {
   options.lut_rule = rule_that_gave("lut");
 }
 
-std::vector<std::string> Settings::warnings() const {
-  std::vector<std::string> warnings;
+OptionValues Settings::left_out() const {
+  OptionValues found;
   for (const auto& [name, own] : further_) {
     for (const auto& pair : own) {
       const auto has_it = [&](const OptionValues* layer) {
         return std::ranges::count(*layer, pair) > 0;
       };
-      if (is_for_further_output(option_named(pair.first)) ||
-          std::ranges::any_of(std::array{&show_, &preset_, &call_}, has_it))
-        continue;
-      warnings.push_back(
-          fmt::format("the preset '{}' gives a further output, so its --{} is left out; only the "
-                      "first output can set that",
-                      name, pair.first));
+      if (!is_for_further_output(option_named(pair.first)) &&
+          std::ranges::none_of(std::array{&show_, &preset_, &call_}, has_it))
+        found.emplace_back(name, pair.first);
     }
+  }
+  return found;
+}
+
+std::vector<std::string> Settings::warnings() const {
+  std::vector<std::string> warnings;
+  for (const auto& [preset, id] : left_out()) {
+    warnings.push_back(
+        fmt::format("the preset '{}' gives a further output, so its --{} is left out; only the "
+                    "first output can set that",
+                    preset, id));
   }
   return warnings;
 }

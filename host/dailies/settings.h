@@ -60,6 +60,8 @@ class Settings {
   void load(const std::string& path);
   OptionValues values_of(const SettingsFile::Entries& entries, bool for_rule) const;
   void read_answers();
+  // Each option that a further output cannot have to itself, after the name of its preset.
+  OptionValues left_out() const;
   OptionValues show_with(const Rules& rules) const;
   OptionValues call_with(const Rules& rules) const;
   ConvertOptions further_options(std::size_t output, const Rules& rules,

@@ -290,7 +290,10 @@ std::vector<Cdl> CdlFile::find(const Clip& clip) const {
   if (found.empty()) found = look_up(by_name_, stem, at_its_time);
   if (found.empty()) {
     found = look_up(by_name_, stem, [&](const CdlEntry& entry) {
-      return on_its_tape(entry) || !overlaps(entry, clip).has_value();
+      // With no tape to go by, only a camera's running number is likely to be another clip's too.
+      const bool is_unique = (entry.reel.empty() || entry.reel == "ax") && !stem.empty() &&
+                             std::isdigit(static_cast<unsigned char>(stem.back())) == 0;
+      return on_its_tape(entry) || is_unique || !overlaps(entry, clip).has_value();
     });
   }
   if (found.empty() && !card_reel.empty()) found = look_up(by_reel_, card_reel, at_its_time);

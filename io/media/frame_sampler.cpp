@@ -62,6 +62,25 @@ std::vector<KeyPackets> later_key_frames(Input& input, const ClipInfo& clip, int
   return found;
 }
 
+// H.264 and HEVC decode at about 8 MB a second on a core, so heavy frames are thinned out to what
+// two cores do in a second. The choice goes by size and not by the clock, so that it is the same
+// on every machine.
+void keep_affordable(std::vector<KeyPackets>& frames, const ClipInfo& clip) {
+  constexpr double kMostBytes = 10e6;
+  constexpr double kBytesForEachPixel = 0.08;
+  if (clip.codec != "h264" && clip.codec != "hevc") return;
+  double bytes = 0;
+  for (const KeyPackets& packets : frames)
+    bytes += packets.front()->size + kBytesForEachPixel * clip.layout.width * clip.layout.height;
+  if (bytes <= kMostBytes) return;
+  const auto pairs =
+      static_cast<std::size_t>(static_cast<double>(frames.size()) * kMostBytes / bytes / 2);
+  const std::size_t count = std::min(2 * std::max<std::size_t>(pairs, 1), frames.size());
+  for (std::size_t i = 0; i < count; ++i)
+    std::swap(frames[i], frames[(2 * i + 1) * frames.size() / (2 * count)]);
+  frames.resize(count);
+}
+
 using Glance = std::function<bool(libav::Unique<AVFrame>, BufferPool&)>;
 
 // A short clip may have just the one key frame.
@@ -94,12 +113,13 @@ void glance(const ClipInfo& whole, int count, const Glance& visit) {
   Input input(clip.path);
   if (!can_seek(clip)) input.complete_stream_info();
   input.keep_only(clip.video_stream);
-  const std::vector<KeyPackets> frames = later_key_frames(input, clip, count);
+  std::vector<KeyPackets> frames = later_key_frames(input, clip, count);
   const double pixels =
       static_cast<double>(clip.timing.frames) * clip.layout.width * clip.layout.height;
   if (2 * std::ssize(frames) < count && pixels <= kMostPixelsToDecode)
     return glance_through(clip, count, visit);
 
+  keep_affordable(frames, clip);
   BufferPool pool;
   std::mutex showing;
   std::atomic<bool> wanted = true;

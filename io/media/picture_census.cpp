@@ -46,6 +46,15 @@ bool is_vivid(const BlockMeans& block, bool rgb, bool full_range) {
   return lowest < 0.02 && highest > 0.66;
 }
 
+// Leaves, earth and wood often fall outside Rec.709 in this way, and never outside a log's gamut.
+// Red and green are not tested, since coloured stage lights can take those under black in log too.
+bool lacks_blue(const BlockMeans& block, bool rgb) {
+  // BT.601's is the least of the three matrices' weights.
+  const double blue = rgb ? block[2] : block[0] + 1.772 * (block[1] - 512);
+  const bool is_pure_red = !rgb && block[2] - 512 > 2 * (512 - block[1]);
+  return blue < 76 && luma_of_block(block, rgb) > 160 && !is_pure_red;
+}
+
 // How many of `count` lines to leave out at each end. Bars come in pairs, and the line where one
 // ends is part bar.
 template <class IsBar>
@@ -90,6 +99,7 @@ PictureCensus census_of(const Picture& picture, bool full_range) {
       const BlockMeans& block = blocks[row * columns + column];
       ++census.luma[std::min(static_cast<int>(luma_of_block(block, layout.rgb) / 4), 255)];
       census.vivid += is_vivid(block, layout.rgb, full_range) ? 1 : 0;
+      census.without_blue += lacks_blue(block, layout.rgb) ? 1 : 0;
       const bool repeats = (row > 0 && block == blocks[(row - 1) * columns + column]) ||
                            (column > 0 && block == blocks[row * columns + column - 1]);
       census.repeated += repeats ? 1 : 0;

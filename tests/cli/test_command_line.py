@@ -12,7 +12,7 @@ NO_GPU = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
 
 
 def test_the_json_object():
-    clip = pattern("A001C003.mov", "-c:v prores_ks -timecode 14:02:11:07")
+    clip = pattern("A001C003.mov", f"-c:v prores_ks -timecode 14:02:11:07 {AS_RECORDED}")
     document = json.loads(
         run("convert", clip, "--from", "L-Log", "--backend", "cpu", "--json").stdout
     )

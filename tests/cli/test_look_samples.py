@@ -53,7 +53,7 @@ def test_every_lut_loads_as_people_save_it(samples):
         ("cdl/cdl_test_ASC_SOP.cc", "any", [1.1, 1.2, 1.3], 0.42),
         ("cdl/cdl_test_SATNode.cc", "any", [1.1, 1.2, 1.3], 0.42),
         ("cdl/cdl_test1.ccc", "cc0001", [1, 1, 0.9], 1.7),
-        ("cdl/cdl_test1.cdl", "image", [1, 1, 0.9], 1.7),
+        ("cdl/cdl_test1.cdl", "cc0001", [1, 1, 0.9], 1.7),
         ("cdl/cdl.edl", "ZZ100_501 (LAY3)", [0.1, 0.2, 0.3], 0.9),
         (
             "cdl/cdl_example01.edl",

@@ -236,3 +236,21 @@ def test_the_report_shows_pictures_points_and_curves():
         )
         assert len(page.find_elements("css selector", ".plot polyline")) == 4
         assert errors(page) == []
+
+
+def test_a_pure_power_reference_with_deep_blacks_is_matched():
+    """Its curve is vertical at black, where a colour with no blue in it lies."""
+    is_bright = scene().mean(2, keepdims=True) > 2
+    light = np.where(is_bright, scene(), scene() * [1.5, 0.5, 0.01]) + 0.0005
+    reference = Camera(lambda x: np.maximum(x, 0) ** (1 / 2.3), (0.53, 0.69, 0.55), mixing=0)
+    source = replace(B, mixing=0.45)
+    shoot(reference, source, first=light, second=light)
+    match()
+    assert miss(reference, source, light[100:500:4, 150:750:4]) < 3
+
+
+def test_a_match_that_would_show_in_a_cut_is_refused():
+    falling = 2 ** np.linspace(-0.4, 0.4, scene().shape[1])[None, :, None]
+    shoot(second=scene() * falling)
+    assert "would show in a cut" in run("match", "a.png", "b.png", "-o", "m.json", code=1).stderr
+    assert not Path("m.json").exists()

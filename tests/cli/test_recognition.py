@@ -26,7 +26,7 @@ def clip_with(path=(), extra=b"", keys=None, options="", rate="25"):
     tags = [Path(w) for k, v in (keys or {}).items() for w in ("-metadata", f"{k}={v}")]
     # Paths are passed whole, but would lose a doubled slash or a trailing one; these have neither.
     ffmpeg(
-        f"-f lavfi -i testsrc2=64x32:r={rate} -frames 1 -vf lutyuv=y=val/4+100 -c:v prores_ks -profile:v 3 {options}",
+        f"-f lavfi -i testsrc2=64x32:r={rate} -frames 1 -vf lutyuv=y=val/4+300:u=val/8+448:v=val/8+448 -c:v prores_ks -profile:v 3 {options}",
         AS_RECORDED,
         "-movflags use_metadata_tags",
         *tags,

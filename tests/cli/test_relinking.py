@@ -14,6 +14,7 @@ from media import (
     frame_numbers,
     mediainfo,
     pattern,
+    run,
     sound,
     streams,
     tag,

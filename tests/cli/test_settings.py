@@ -211,8 +211,9 @@ def test_a_further_output_says_what_it_leaves_out_and_reads_the_clip_as_the_firs
     show = write_show(
         'version = 1\n[presets.x]\nfrom = "vlog"\njoin = "none"\n[presets.y]\npreset = "x"'
     )
-    said = run("convert", "a.mov", *show, "--dry-run", "--also", "x").stderr
-    assert all(f"its --{option} is left out" in said for option in ("from", "join"))
+    assert "--from of its own" in run("convert", "a.mov", *show, "--also", "x", code=2).stderr
+    said = run("convert", "a.mov", *show, "--dry-run", "--also", "x", "--from", "vlog").stderr
+    assert "its --join is left out" in said
     assert "left out" not in run("convert", "a.mov", *show, "--preset", "x", "--also", "y").stderr
     assert Path("dailies/y/a.mov").read_bytes() == Path("dailies/a.mov").read_bytes()
 

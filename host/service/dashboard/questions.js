@@ -41,7 +41,8 @@ function questionView(question) {
 function answerView(given) {
   const forget = button('Forget', () => answer(given, null));
   forget.setAttribute('aria-label', `Forget the answer for ${given.camera}`);
-  return make('li', {className: 'line'}, make('span', {}, `${given.camera}: ${given.option === 'lut' ? baseName(given.value) : given.value}`), forget);
+  const value = given.option === 'lut' ? baseName(given.value) : given.value;
+  return make('li', {className: 'line'}, make('span', {}, `${given.camera}: ${value}`), forget);
 }
 
 /** @param {any} state */
