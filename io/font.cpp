@@ -110,7 +110,7 @@ class Font::Faces {
     if (has(before)) return before;
     const std::optional<FontFile> file = system_font_with(code);
     if (!file) return nullptr;
-    FT_Face& face = others_[*file];
+    FT_Face& face = others_[{file->path, file->index}];
     if (face == nullptr && FT_New_Face(library_.get(), file->path.c_str(), file->index, &face) == 0)
       resize(face);
     return face;
@@ -140,7 +140,7 @@ class Font::Faces {
   // It owns the faces.
   std::unique_ptr<FT_LibraryRec_, decltype(&FT_Done_FreeType)> library_{nullptr, FT_Done_FreeType};
   FT_Face own_ = nullptr;
-  std::map<FontFile, FT_Face> others_;
+  std::map<std::pair<std::string, int>, FT_Face> others_;
   FT_Vector size_{64, 64};
 };
 

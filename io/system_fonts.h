@@ -8,8 +8,6 @@ namespace rushes {
 struct FontFile {
   std::string path;
   int index = 0;  // in a collection
-
-  auto operator<=>(const FontFile&) const = default;
 };
 
 // The installed outline font that has this character and is most like a bold sans-serif.

@@ -242,6 +242,7 @@ void Logs::write_report(const std::string& path, RunReport& run) {
     for (const ClipReport& report : run.clips) now.push_back(report_entry(report, path));
     const std::vector<LogSlot> slots = merger_.merge(path, keys_in(earlier), keys_in(now));
     std::vector<ReportEntry> entries;
+    entries.reserve(slots.size());
     for (const LogSlot& slot : slots)
       entries.push_back((slot.is_earlier ? earlier : now)[slot.index]);
 

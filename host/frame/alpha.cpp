@@ -12,7 +12,7 @@ namespace {
 template <class Sample, class Weigh>
 Picture weighed(const Picture& picture, const Picture& matte, BufferPool& pool, Weigh weigh) {
   const Layout& layout = picture.layout;
-  const Picture result = take_picture(pool, layout);
+  Picture result = take_picture(pool, layout);
   for (int plane = 0; plane < kPlanes; ++plane) {
     const int width = layout.plane_width(plane);
     const int height = layout.plane_height(plane);

@@ -53,6 +53,8 @@ def test_the_json_object():
         "fps",
         "realtime",
         "damage",
+        "changed",
+        "sound_gain_db",
     }
     assert probed.items() <= report.items()
 

@@ -48,10 +48,9 @@ Runner::Runner(const Confinement& confinement, RunnerSettings settings)
 }
 
 Hardware Runner::start_hardware() const {
-  const Hardware hardware = same_id(value_of(settings_.machine, "backend"), "cpu") ? Hardware()
-                            : has_driver_
-                                ? test_gpus()
-                                : Hardware{{}, "CPU, because no NVIDIA driver is installed"};
+  Hardware hardware = same_id(value_of(settings_.machine, "backend"), "cpu") ? Hardware()
+                      : has_driver_                                          ? test_gpus()
+                                    : Hardware{{}, "CPU, because no NVIDIA driver is installed"};
   log::info("Conversions run on: " + hardware.description);
   return hardware;
 }
