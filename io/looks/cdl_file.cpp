@@ -78,7 +78,8 @@ void check_children(const pugi::xml_node& parent, std::initializer_list<std::str
   }
 }
 
-// A file that ends with no line end, in a number shorter than the others, was cut off there.
+// A file that ends with no line end, in a bare 0 or in a number shorter than the fixed width of
+// the one that it is `like`, was cut off there.
 void check_last_number(std::string_view text, std::string_view value, std::string_view like,
                        int line) {
   const auto decimals = [](std::string_view number) {
@@ -90,10 +91,11 @@ void check_last_number(std::string_view text, std::string_view value, std::strin
   };
   if (value.empty() || !text.ends_with(value)) return;
   const bool is_open = std::ranges::count(value, '(') > std::ranges::count(value, ')');
-  if (is_open || value.ends_with('.') ||
-      (value.find('(') == std::string_view::npos && parse_number(value) != 1 &&
-       decimals(value) < decimals(like)))
-    throw Error(fmt::format("line {} is cut off, at '{}'", line, value), kCorrectOrExport);
+  const bool is_short = decimals(like) >= 3 && decimals(value) < decimals(like);
+  if (is_open || value.ends_with('.') || value == "0" || is_short) {
+    throw Error(fmt::format("line {} is cut off, at '{}'", line, value),
+                "Export the file again, or if that value is whole, end the line.");
+  }
 }
 
 CdlEntry from_correction(const pugi::xml_node& correction) {
@@ -149,9 +151,7 @@ std::vector<CdlEntry> from_ale(std::string_view text) {
           !text.ends_with('\t'))
         throw Error(fmt::format("line {} is cut off", row.line), kCorrectOrExport);
       check_last_number(text, sop, "", row.line);
-      check_last_number(text, saturation,
-                        table.rows.size() > 1 ? table.cell(table.rows.front(), "ASC_SAT") : sop,
-                        row.line);
+      check_last_number(text, saturation, table.cell(table.rows.front(), "ASC_SAT"), row.line);
     }
     if (sop.empty() && saturation.empty()) continue;
     CdlEntry& entry = entries.emplace_back(CdlEntry{.reel = name_key(table.cell(row, "Tape")),
@@ -178,7 +178,7 @@ std::vector<CdlEntry> from_edl(std::string_view text) {
   std::vector<CdlEntry> entries;
   CdlEntry event;
   bool graded = false;
-  std::string_view last_sop;
+  std::string_view last_saturation;
   int number = 0;
   for (const std::string_view line : split(text, '\n')) {
     ++number;
@@ -193,12 +193,13 @@ std::vector<CdlEntry> from_edl(std::string_view text) {
     const std::string_view comment =
         line.substr(std::min(line.find_first_not_of("* \t"), line.size()));
     if (const auto sop = after(comment, "asc_sop")) {
-      last_sop = *sop;
       if (sop->end() == text.end()) check_last_number(text, *sop, "", number);
       set_sop(event.cdl, *sop, fmt::format("the ASC_SOP on line {}", number));
       graded = true;
     } else if (const auto saturation = after(comment, "asc_sat")) {
-      if (saturation->end() == text.end()) check_last_number(text, *saturation, last_sop, number);
+      if (saturation->end() == text.end())
+        check_last_number(text, *saturation, last_saturation, number);
+      last_saturation = *saturation;
       event.cdl.saturation =
           numbers_in(*saturation, 1, fmt::format("the ASC_SAT on line {}", number))[0];
       graded = true;

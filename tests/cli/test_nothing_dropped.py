@@ -121,10 +121,11 @@ def test_a_clip_without_its_own_grade_fails_alone():
         ("a.ale", f"{HEADING}Name\tASC_SOP\tASC_SAT\n\nData\na\t{SOP}\t0."),
         ("a.ale", f"{HEADING}Name\tASC_SOP\tASC_SAT\n\nData\na\t{SOP[:-4]}"),
         ("a.ale", f"{HEADING}Name\tASC_SOP\tASC_SAT\n\nData\nb\t{SOP}\t0.9\na\t{SOP}"),
+        ("a.ale", f"{HEADING}Name\tASC_SAT\n\nData\nb\t1.0000\na\t0.9"),
         ("a.edl", f"{EVENT}* ASC SOP {SOP}\n* ASC_SAT 0.9\n"),
         ("a.edl", f"{EVENT}* ASC_SOP {SOP}\n* ASC_SAT 0"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_grade_that_would_be_misread_is_refused(name, text):
     Path(name).write_text(text)
