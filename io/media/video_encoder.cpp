@@ -99,10 +99,13 @@ void configure_codec(AVCodecContext& context, const OutputFormat& format, bool l
         set_option(context, "tune", "zerolatency");
         context.thread_type = FF_THREAD_SLICE;
       }
-      // Mode 3 spends bits on dark and smooth areas, where 8 bits would band.
+      // Mode 3 spends bits on dark and smooth areas, where 8 bits would band. On AVX-512, x264's
+      // bytes change from run to run unless it is kept independent of the processor.
       set_option(
           context, "x264-params",
-          std::string(live ? "aq-mode=3" : "aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2") +
+          std::string(
+              live ? "aq-mode=3"
+                   : "aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2:cpu-independent=1") +
               (format.layout.fields == FieldOrder::BottomFirst ? ":bff=1" : ""));
       break;
     case Family::Ffv1:
