@@ -6,8 +6,8 @@
 #include <fstream>
 #include <optional>
 
+#include "host/codec/table.h"
 #include "host/colour/baking.h"
-#include "host/frame/codecs.h"
 #include "host/frame/footage.h"
 #include "tests/kernels/executor.h"
 

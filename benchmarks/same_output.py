@@ -105,7 +105,16 @@ def compare_speed(builds: list[Path], work: Path) -> None:
     ffmpeg("-stream_loop", "9", "-i", work / "lap.mov", "-c", "copy", clip)
     print("| HD ProRes HQ with | Seconds | Earlier | Peak MB | Earlier |\n|---|---|---|---|---|")
     for options in TIMED:
-        call = ["convert", str(clip), "-q", "--from", "llog", "--overwrite", "-o", str(work / "timed")]
+        call = [
+            "convert",
+            str(clip),
+            "-q",
+            "--from",
+            "llog",
+            "--overwrite",
+            "-o",
+            str(work / "timed"),
+        ]
         rounds = [
             [compare.run([str(build / "rushes"), *call, *options.split()], 2) for build in builds]
             for _ in range(5)

@@ -37,10 +37,11 @@ function(rushes_compile_together target)
 endfunction()
 
 # rushes_library(NAME SOURCES ... [USES ...] [PRIVATE ...] [APART]) makes the target rushes_NAME.
-# USES names other folders' targets without the prefix, and PRIVATE outside libraries. APART keeps
-# kernels from being compiled together.
+# SOURCES may be patterns. USES names other folders' targets without the prefix, and PRIVATE outside
+# libraries. APART keeps kernels from being compiled together.
 function(rushes_library name)
   cmake_parse_arguments(ARG "APART" "" "SOURCES;USES;PRIVATE" ${ARGN})
+  file(GLOB ARG_SOURCES CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${ARG_SOURCES})
   list(TRANSFORM ARG_USES PREPEND rushes_)
   add_library(rushes_${name} STATIC ${ARG_SOURCES})
   target_link_libraries(rushes_${name} PUBLIC rushes_settings ${ARG_USES} PRIVATE ${ARG_PRIVATE})

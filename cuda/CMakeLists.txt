@@ -1,8 +1,6 @@
 # The tests compile the same list against an emulated runtime.
-set(sources block_cache.cpp colour.cu colour_stage.cpp context.cpp device.cpp lane.cpp
-            prores_decode.cu prores_encode.cu prores_stages.cpp resample.cu runtime.cpp stamping.cu
-            stream.cpp)
-list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp *.cu)
+list(FILTER sources EXCLUDE REGEX "absent.cpp$")
 set(RUSHES_CUDA_SOURCES ${sources} PARENT_SCOPE)
 
 if(NOT RUSHES_HAS_CUDA)

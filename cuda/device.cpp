@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cuda/gpu.h"
-#include "cuda/lane.h"
+#include "cuda/stream_context.h"
 
 namespace rushes::cuda {
 namespace {

@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "host/base/error.h"
+#include "host/codec/prores/format/encoding.h"
 #include "host/colour/plan.h"
 #include "host/frame/overlay.h"
 #include "host/frame/picture.h"
 #include "host/frame/stage_seconds.h"
-#include "host/prores/format/encoding.h"
 
 // The CUDA back end as the rest of rushes sees it, with none of CUDA's types.
 namespace rushes::cuda {

@@ -5,25 +5,35 @@ import sys
 from pathlib import Path
 
 FOUNDATION = ["host/base/", "host/frame/", "host/colour/"]
-PIPELINE = [*FOUNDATION, "host/cpu/", "host/prores/", "cuda/", "io/", "host/options/"]
+CODECS = [*FOUNDATION, "host/codec/"]
+PLAN = [*FOUNDATION, "host/codec/", "io/", "host/options/"]
+PIPELINE = [*PLAN, "host/plan/", "host/backend/", "host/cpu/", "cuda/gpu.h"]
+# Each folder of io/ may include those before it.
+IO = "files clip libav demux sound mxf camera editorial looks graphics output source mhl".split()
 
-# What each folder may include besides itself.
+# What each folder may include besides itself. The first that holds a file is its folder.
 ALLOWED = {
     "host/base/": [],
     "host/frame/": ["host/base/"],
     "host/colour/": ["host/base/", "host/frame/"],
     "host/cpu/": FOUNDATION,
-    "host/prores/": ["host/base/", "host/frame/"],
-    "cuda/": [*FOUNDATION, "host/prores/format/"],
-    "io/": FOUNDATION,
-    "host/options/": FOUNDATION,
+    "host/codec/": FOUNDATION,
+    "cuda/": CODECS,
+    **{
+        f"io/{name}/": [*CODECS, *(f"io/{lower}/" for lower in IO[:place])]
+        for place, name in enumerate(IO)
+    },
+    "host/options/": CODECS,
+    "host/plan/": [*PLAN, "host/pipeline/"],
+    "host/backend/": [*CODECS, "host/cpu/", "host/options/", "cuda/gpu.h"],
     "host/pipeline/": PIPELINE,
     "host/live/": [*PIPELINE, "host/pipeline/"],
     "host/dailies/": [*PIPELINE, "host/pipeline/"],
+    "host/match/workflow/": [*PLAN, "host/plan/source/", "host/cpu/", "host/match/"],
     "host/match/": FOUNDATION,
-    "host/service/": [*PIPELINE, "host/pipeline/", "host/dailies/"],
+    "host/service/": [*PLAN, "host/plan/", "host/dailies/"],
     "host/bench/": [*PIPELINE, "host/pipeline/"],
-    "host/cli/": ["host/", "cuda/", "io/"],
+    "host/cli/": ["host/", "cuda/gpu.h", "io/"],
     "tests/": [""],
     "benchmarks/": [""],
 }
@@ -32,11 +42,11 @@ ALLOWED = {
 CONFINED = {
     "libav": ["io/"],
     "libsw": ["io/"],
-    "io/media/libav.h": ["io/"],
+    "io/libav/libav.h": ["io/"],
     "cuda_runtime": ["cuda/", "tests/cuda/"],
     "cuda/runtime.h": ["cuda/", "tests/cuda/"],
-    "hwy/": ["host/cpu/", "host/prores/", "host/frame/vectors-inl.h"],
-    "host/frame/vectors-inl.h": ["host/cpu/", "host/prores/"],
+    "hwy/": ["host/cpu/", "host/codec/", "host/frame/vectors-inl.h"],
+    "host/frame/vectors-inl.h": ["host/cpu/", "host/codec/"],
 }
 
 
@@ -54,8 +64,8 @@ def faults(path: str) -> list[str]:
         )
         if escapes or not layered:
             found.append(f"{path}: may not include {header}")
-    if re.search(r"#if.*LIBAV\w+_VERSION", text) and path != "io/media/compat.h":
-        found.append(f"{path}: only io/media/compat.h may test libav's version")
+    if re.search(r"#if.*LIBAV\w+_VERSION", text) and path != "io/libav/compat.h":
+        found.append(f"{path}: only io/libav/compat.h may test libav's version")
     return found
 
 

@@ -12,17 +12,16 @@ target_compile_options(rushes_test_settings INTERFACE -O0)
 add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp kernels/prores_test.cpp)
 target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
 
-rushes_library(executor SOURCES kernels/executor.cpp USES cpu cuda prores)
+rushes_library(executor SOURCES kernels/executor.cpp USES codec_table cpu cuda prores)
 
-add_executable(unit_tests
-  base/publish_test.cpp base/text_test.cpp base/threads_test.cpp
-  colour/guards_test.cpp colour/published_values_test.cpp colour/resampling_test.cpp
-  frame/timecode_test.cpp io/backlog_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} host/*.cpp io/*.cpp)
+list(FILTER sources EXCLUDE REGEX "^host/service/")
+add_executable(unit_tests ${sources})
 rushes_compile_together(unit_tests)
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-add_subdirectory(service)
+add_subdirectory(host/service)
 # These bring ASan, which cannot join TSan.
 if(NOT RUSHES_SANITIZE MATCHES thread)
   add_subdirectory(fuzz)
@@ -36,9 +35,12 @@ else()
 endif()
 
 # The command line is tested from outside, with FFmpeg and MediaInfo as makers and readers.
-file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
+file(GLOB suites CONFIGURE_DEPENDS cli/*/test_*.py)
 foreach(suite ${suites})
   get_filename_component(name ${suite} NAME_WE)
+  get_filename_component(folder ${suite} DIRECTORY)
+  get_filename_component(subject ${folder} NAME)
+  set(name ${subject}.${name})
   add_test(NAME cli.${name} COMMAND ${RUSHES_PYTHON} -B -m pytest -q -rs ${suite})
   set_tests_properties(cli.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900
                        ENVIRONMENT RUSHES_BUILD=${PROJECT_BINARY_DIR})

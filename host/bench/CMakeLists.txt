@@ -1,3 +1,3 @@
 rushes_library(bench
-  SOURCES made_clip.cpp measure.cpp suite.cpp
+  SOURCES *.cpp
   USES pipeline)

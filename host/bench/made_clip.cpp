@@ -6,10 +6,10 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
+#include "host/codec/prores/encoder.h"
 #include "host/frame/footage.h"
-#include "host/prores/encoder.h"
-#include "io/media/probe.h"
-#include "io/writer.h"
+#include "io/output/writer.h"
+#include "io/source/probe.h"
 
 namespace rushes {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "host/base/file.h"
-#include "host/frame/codecs.h"
-#include "io/clip_info.h"
+#include "host/codec/table.h"
+#include "io/clip/clip_info.h"
 
 namespace rushes {
 

@@ -10,9 +10,9 @@
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
 #include "host/pipeline/frame_converter.h"
-#include "io/media/refusals.h"
-#include "io/media/video_encoder.h"
-#include "io/writer.h"
+#include "io/libav/refusals.h"
+#include "io/libav/video_encoder.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 namespace {

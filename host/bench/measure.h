@@ -1,8 +1,8 @@
 #pragma once
 
+#include "host/backend/backend.h"
 #include "host/frame/stage_seconds.h"
-#include "host/pipeline/backend.h"
-#include "host/pipeline/job.h"
+#include "host/plan/output_plan.h"
 
 namespace rushes {
 

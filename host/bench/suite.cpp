@@ -9,7 +9,7 @@
 #include "host/base/naming.h"
 #include "host/base/stopwatch.h"
 #include "host/bench/made_clip.h"
-#include "io/media/probe.h"
+#include "io/source/probe.h"
 
 namespace rushes {
 namespace {

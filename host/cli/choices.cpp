@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "host/base/text.h"
-#include "host/colour/encodings.h"
-#include "host/frame/codecs.h"
+#include "host/codec/table.h"
+#include "host/colour/colour_space.h"
 #include "host/options/presets.h"
-#include "io/text_file.h"
+#include "io/files/text_file.h"
 
 namespace rushes::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/cli/exit_codes.h"
-#include "host/dailies/settings.h"
+#include "host/dailies/settings/settings.h"
 
 namespace rushes {
 struct RunReport;

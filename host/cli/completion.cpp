@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "host/cli/choices.h"
-#include "host/colour/encodings.h"
+#include "host/colour/colour_space.h"
 
 namespace rushes::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "host/cli/commands.h"
 #include "host/cli/live.h"
 #include "host/cli/progress.h"
-#include "host/dailies/report_json.h"
+#include "host/dailies/logs/report_json.h"
 
 namespace rushes::cli {
 

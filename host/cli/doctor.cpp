@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "host/backend/self_test.h"
 #include "host/base/cores.h"
 #include "host/base/error.h"
 #include "host/base/json.h"
@@ -7,8 +8,7 @@
 #include "host/cli/commands.h"
 #include "host/cli/table.h"
 #include "host/cpu/targets.h"
-#include "host/pipeline/self_test.h"
-#include "io/media/probe.h"
+#include "io/source/probe.h"
 
 namespace rushes::cli {
 namespace {

@@ -15,12 +15,12 @@
 #include "host/cli/live_progress.h"
 #include "host/cli/progress.h"
 #include "host/dailies/destinations.h"
-#include "host/dailies/logs.h"
-#include "host/dailies/report_json.h"
-#include "host/dailies/setups.h"
+#include "host/dailies/logs/logs.h"
+#include "host/dailies/logs/report_json.h"
+#include "host/dailies/settings/setups.h"
 #include "host/live/plan.h"
 #include "host/pipeline/convert_clip.h"
-#include "io/live/feed.h"
+#include "io/demux/feed.h"
 #include "io/sound/ltc.h"
 
 namespace rushes::cli {

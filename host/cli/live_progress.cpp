@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "host/base/log.h"
-#include "host/dailies/describe.h"
+#include "host/dailies/logs/describe.h"
 
 namespace rushes::cli {
 namespace {

@@ -4,10 +4,10 @@
 #include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/cli/commands.h"
-#include "host/cli/own_output.h"
 #include "host/colour/baking.h"
-#include "host/pipeline/grader.h"
-#include "host/pipeline/matched_colour.h"
+#include "host/plan/grader.h"
+#include "host/plan/source/matched_colour.h"
+#include "io/files/own_output.h"
 #include "io/looks/cube_writer.h"
 
 namespace rushes::cli {

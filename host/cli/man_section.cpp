@@ -7,7 +7,7 @@
 #include "host/base/text.h"
 #include "host/cli/choices.h"
 #include "host/options/option_table.h"
-#include "io/text_file.h"
+#include "io/files/text_file.h"
 
 namespace rushes::cli {
 namespace {

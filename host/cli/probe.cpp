@@ -4,9 +4,9 @@
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
 #include "host/cli/table.h"
-#include "host/dailies/describe.h"
-#include "host/dailies/report_json.h"
-#include "host/dailies/spans.h"
+#include "host/dailies/discovery/spans.h"
+#include "host/dailies/logs/describe.h"
+#include "host/dailies/logs/report_json.h"
 
 namespace rushes::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include "host/base/error.h"
 #include "host/base/json.h"
 #include "host/base/log.h"
-#include "host/dailies/describe.h"
+#include "host/dailies/logs/describe.h"
 
 namespace rushes::cli {
 namespace {

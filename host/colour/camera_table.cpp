@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "host/colour/encodings.h"
+#include "host/colour/colour_space.h"
 
 namespace rushes {
 namespace {

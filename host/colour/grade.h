@@ -4,7 +4,7 @@
 
 #include "host/base/text.h"
 #include "host/colour/cdl.h"
-#include "host/colour/encodings.h"
+#include "host/colour/colour_space.h"
 #include "host/colour/match.h"
 #include "host/colour/transform.h"
 

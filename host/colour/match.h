@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "host/colour/encodings.h"
+#include "host/colour/colour_space.h"
 #include "host/colour/tags.h"
 #include "host/colour/transform.h"
 

@@ -5,7 +5,7 @@
 #include "host/colour/framing.h"
 #include "host/colour/grade.h"
 #include "host/colour/ops.h"
-#include "host/colour/packing.h"
+#include "host/colour/representation.h"
 #include "host/colour/resampling.h"
 #include "host/colour/transform.h"
 #include "host/frame/layout.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/colour/encodings.h"
+#include "host/colour/colour_space.h"
 
 namespace rushes {
 

@@ -1,4 +1,4 @@
 rushes_library(cpu APART
-  SOURCES band_renderer.cpp stamping.cpp targets.cpp
+  SOURCES *.cpp
   USES colour
   PRIVATE rushes_highway)

@@ -7,10 +7,10 @@
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
 #include "host/dailies/clip_runner.h"
+#include "host/dailies/discovery/spans.h"
 #include "host/dailies/free_space.h"
-#include "host/dailies/logs.h"
-#include "host/dailies/sound_library.h"
-#include "host/dailies/spans.h"
+#include "host/dailies/logs/logs.h"
+#include "host/dailies/sync/sound_library.h"
 
 namespace rushes {
 namespace {

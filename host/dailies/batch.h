@@ -1,8 +1,8 @@
 #pragma once
 
+#include "host/backend/backend.h"
 #include "host/dailies/reports.h"
-#include "host/dailies/settings.h"
-#include "host/pipeline/backend.h"
+#include "host/dailies/settings/settings.h"
 
 namespace rushes {
 

@@ -6,8 +6,8 @@
 #include <filesystem>
 
 #include "host/base/digest.h"
-#include "io/folder.h"
-#include "io/text_file.h"
+#include "io/files/folder.h"
+#include "io/files/text_file.h"
 
 namespace rushes {
 namespace {

@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "host/base/error.h"
-#include "io/avid/op_atom.h"
+#include "io/output/op_atom.h"
 
 namespace rushes {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "host/dailies/destinations.h"
 #include "host/dailies/output_guard.h"
-#include "io/writer.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 

@@ -8,7 +8,7 @@
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
-#include "host/dailies/describe.h"
+#include "host/dailies/logs/describe.h"
 #include "host/pipeline/convert_clip.h"
 
 namespace rushes {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "host/dailies/batch.h"
+#include "host/dailies/batch_plan.h"
 #include "host/dailies/clip_output.h"
 #include "host/dailies/core_share.h"
-#include "host/dailies/logs.h"
-#include "host/dailies/night_plan.h"
+#include "host/dailies/logs/logs.h"
 #include "io/mhl/mhl.h"
 
 namespace rushes {

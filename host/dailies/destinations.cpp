@@ -9,8 +9,8 @@
 #include "host/base/digest.h"
 #include "host/base/error.h"
 #include "host/options/name_template.h"
-#include "io/text_file.h"
-#include "io/writer.h"
+#include "io/files/text_file.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 namespace {

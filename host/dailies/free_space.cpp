@@ -5,8 +5,8 @@
 #include <filesystem>
 
 #include "host/base/error.h"
-#include "host/dailies/describe.h"
-#include "io/output_names.h"
+#include "host/dailies/logs/describe.h"
+#include "io/files/output_names.h"
 
 namespace rushes {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/dailies/night_plan.h"
+#include "host/dailies/batch_plan.h"
 
 namespace rushes {
 

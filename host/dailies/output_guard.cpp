@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "host/base/error.h"
-#include "io/writer.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 

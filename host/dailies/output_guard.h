@@ -1,9 +1,9 @@
 #pragma once
 
-#include "host/dailies/sources.h"
+#include "host/dailies/discovery/sources.h"
 #include "host/options/options.h"
-#include "io/output_names.h"
-#include "io/record.h"
+#include "io/clip/record.h"
+#include "io/files/output_names.h"
 
 namespace rushes {
 

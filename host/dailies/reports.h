@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "host/dailies/sources.h"
-#include "host/pipeline/job.h"
+#include "host/dailies/discovery/sources.h"
+#include "host/plan/output_plan.h"
 
 namespace rushes {
 

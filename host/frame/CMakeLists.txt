@@ -1,4 +1,3 @@
 rushes_library(frame
-  SOURCES alpha.cpp codecs.cpp difference.cpp footage.cpp noise.cpp orientation.cpp picture.cpp pool.cpp
-          rate.cpp timecode.cpp
+  SOURCES *.cpp
   USES base)

@@ -1,3 +1,3 @@
 rushes_library(live
-  SOURCES plan.cpp recorder.cpp recording_files.cpp
+  SOURCES *.cpp
   USES pipeline)

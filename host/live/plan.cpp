@@ -7,10 +7,10 @@
 
 #include "host/base/error.h"
 #include "host/base/naming.h"
-#include "io/media/probe.h"
+#include "io/files/output_names.h"
+#include "io/files/text_file.h"
 #include "io/mhl/mhl.h"
-#include "io/output_names.h"
-#include "io/text_file.h"
+#include "io/source/probe.h"
 
 namespace rushes {
 namespace {

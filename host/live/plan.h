@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/live/recording_files.h"
-#include "io/live/feed.h"
+#include "io/demux/feed.h"
 
 namespace rushes {
 

@@ -7,9 +7,9 @@
 #include "host/base/stopwatch.h"
 #include "host/pipeline/frame_converter.h"
 #include "host/pipeline/soundtrack.h"
-#include "io/live/feed.h"
-#include "io/media/refusals.h"
-#include "io/media/video_encoder.h"
+#include "io/demux/feed.h"
+#include "io/libav/refusals.h"
+#include "io/libav/video_encoder.h"
 
 namespace rushes {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "host/backend/backend.h"
 #include "host/live/recording_files.h"
-#include "host/pipeline/backend.h"
 
 namespace rushes {
 

@@ -10,9 +10,9 @@
 #include <random>
 
 #include "host/base/error.h"
-#include "io/media/probe.h"
+#include "io/files/output_names.h"
 #include "io/mhl/mhl.h"
-#include "io/output_names.h"
+#include "io/source/probe.h"
 
 namespace rushes {
 namespace {

@@ -3,8 +3,8 @@
 #include <functional>
 #include <future>
 
-#include "host/pipeline/job.h"
-#include "io/media/movie_writer.h"
+#include "host/plan/output_plan.h"
+#include "io/output/movie_writer.h"
 
 namespace rushes {
 

@@ -18,10 +18,10 @@ if(RUSHES_BUNDLE)
 endif()
 
 rushes_library(match
-  SOURCES alignment.cpp blocks.cpp chart.cpp chart_finder.cpp estimate.cpp fit.cpp gather.cpp
-          image.cpp joint_fit.cpp least_squares.cpp nearest.cpp paper_fit.cpp patches.cpp
-          samples.cpp
+  SOURCES *.cpp
   USES colour
   PRIVATE Eigen3::Eigen ${libraries})
 target_include_directories(rushes_match SYSTEM PRIVATE ${OPENCV_HEADERS} ${CERES_HEADERS})
 target_compile_options(rushes_match PRIVATE -include ${PROJECT_SOURCE_DIR}/cmake/old_glibc.h)
+
+rushes_library(match_workflow SOURCES workflow/*.cpp USES cpu match source_colour)

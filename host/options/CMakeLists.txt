@@ -1,3 +1,3 @@
 rushes_library(options
-  SOURCES name_template.cpp options.cpp presets.cpp settle.cpp values.cpp
-  USES colour)
+  SOURCES *.cpp
+  USES codec_table colour)

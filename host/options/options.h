@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "host/codec/table.h"
 #include "host/colour/framing.h"
 #include "host/colour/grade.h"
-#include "host/frame/codecs.h"
 #include "host/options/option_table.h"
 
 namespace rushes {

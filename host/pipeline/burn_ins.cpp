@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/base/bytes.h"
-#include "io/font.h"
+#include "io/graphics/font.h"
 
 namespace rushes {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "host/frame/overlay.h"
-#include "host/pipeline/job.h"
+#include "host/plan/output_plan.h"
 
 namespace rushes {
 

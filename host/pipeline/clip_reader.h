@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/media/video_reader.h"
+#include "io/source/video_reader.h"
 
 namespace rushes {
 

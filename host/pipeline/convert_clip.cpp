@@ -9,7 +9,7 @@
 #include "host/pipeline/damage.h"
 #include "host/pipeline/frame_converter.h"
 #include "host/pipeline/soundtrack.h"
-#include "io/media/refusals.h"
+#include "io/libav/refusals.h"
 
 namespace rushes {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "host/pipeline/backend.h"
-#include "host/pipeline/job.h"
-#include "io/writer.h"
+#include "host/backend/backend.h"
+#include "host/plan/output_plan.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 

@@ -6,13 +6,13 @@
 
 #include "host/base/ordered_work.h"
 #include "host/base/stopwatch.h"
-#include "host/cpu/stamping.h"
+#include "host/codec/prores/alpha.h"
+#include "host/codec/prores/decoder.h"
+#include "host/codec/prores/encoder.h"
+#include "host/cpu/blit.h"
 #include "host/pipeline/burn_ins.h"
 #include "host/pipeline/matting.h"
-#include "host/prores/alpha.h"
-#include "host/prores/decoder.h"
-#include "host/prores/encoder.h"
-#include "io/media/video_encoder.h"
+#include "io/libav/video_encoder.h"
 
 namespace rushes {
 namespace {

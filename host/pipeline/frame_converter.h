@@ -3,10 +3,10 @@
 #include <functional>
 #include <optional>
 
+#include "host/backend/backend.h"
 #include "host/frame/stage_seconds.h"
-#include "host/pipeline/backend.h"
-#include "host/pipeline/job.h"
-#include "io/media/video_reader.h"
+#include "host/plan/output_plan.h"
+#include "io/source/video_reader.h"
 
 namespace rushes {
 

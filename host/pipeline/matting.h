@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/frame/picture.h"
-#include "host/pipeline/job.h"
+#include "host/plan/output_plan.h"
 
 namespace rushes {
 

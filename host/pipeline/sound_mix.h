@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "host/pipeline/job.h"
+#include "host/plan/output_plan.h"
 #include "io/sound/camera_sound.h"
 
 namespace rushes {

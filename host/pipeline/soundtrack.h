@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/pipeline/sound_mix.h"
-#include "io/writer.h"
+#include "io/output/writer.h"
 
 namespace rushes {
 

@@ -15,16 +15,10 @@ endforeach()
 configure_file(http/assets.cpp.in assets.cpp @ONLY)
 
 rushes_library(service
-  SOURCES confinement.cpp crypto.cpp intake.cpp loop.cpp node.cpp webhook.cpp
-          cluster/broker.cpp cluster/dispatcher.cpp cluster/messages.cpp cluster/worker.cpp
-          http/access.cpp http/api.cpp http/metrics.cpp http/peer.cpp http/requests.cpp
-          http/server.cpp http/views.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-          queue/database.cpp queue/job_queue.cpp queue/planning.cpp queue/questions.cpp
-          queue/roster.cpp queue/store.cpp
-          run/child.cpp run/hardware.cpp run/outcome.cpp run/runner.cpp run/sandbox.cpp run/slots.cpp
-          watch/completeness.cpp watch/scan.cpp watch/sound_watch.cpp watch/watcher.cpp
+  SOURCES *.cpp */*.cpp
   USES intake
   PRIVATE Boost::headers CURL::libcurl OpenSSL::Crypto SQLite::SQLite3 ${RUSHES_NATS})
+target_sources(rushes_service PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
 # The node only keeps the books, and more optimisation would double the time to build it.
 target_compile_options(rushes_service PRIVATE $<$<CONFIG:Release>:-Og>)
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "host/dailies/settings.h"
+#include "host/dailies/settings/settings.h"
 
 namespace rushes::service {
 namespace {

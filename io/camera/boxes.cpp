@@ -1,6 +1,6 @@
 #include "io/camera/boxes.h"
 
-#include "io/fields.h"
+#include "io/files/binary_fields.h"
 
 namespace rushes::camera {
 namespace {

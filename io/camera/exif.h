@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "io/camera/facts.h"
-#include "io/fields.h"
+#include "io/clip/camera_facts.h"
+#include "io/files/binary_fields.h"
 
 namespace rushes::camera {
 

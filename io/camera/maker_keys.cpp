@@ -2,7 +2,7 @@
 
 #include "host/base/text.h"
 #include "io/camera/readers.h"
-#include "io/text_file.h"
+#include "io/files/text_file.h"
 
 namespace rushes::camera {
 namespace {

@@ -4,8 +4,8 @@
 #include <charconv>
 
 #include "io/camera/readers.h"
-#include "io/text_file.h"
-#include "io/xml.h"
+#include "io/files/text_file.h"
+#include "io/files/xml.h"
 
 namespace rushes::camera {
 namespace {

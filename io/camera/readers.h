@@ -3,8 +3,8 @@
 #include <map>
 
 #include "io/camera/boxes.h"
-#include "io/camera/facts.h"
-#include "io/fields.h"
+#include "io/clip/camera_facts.h"
+#include "io/files/binary_fields.h"
 
 // One reader for each place where makers keep their metadata. Each takes any bytes, adds what it
 // understands to the facts, and passes over the rest.

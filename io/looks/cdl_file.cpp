@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "host/base/error.h"
-#include "io/ale.h"
-#include "io/text_file.h"
-#include "io/xml.h"
+#include "io/editorial/ale.h"
+#include "io/files/text_file.h"
+#include "io/files/xml.h"
 
 namespace rushes {
 namespace {

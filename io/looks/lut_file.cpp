@@ -6,10 +6,10 @@
 
 #include "host/base/digest.h"
 #include "host/base/file.h"
+#include "io/files/text_file.h"
 #include "io/looks/looks.h"
 #include "io/looks/lut_text.h"
 #include "io/looks/ocio.h"
-#include "io/text_file.h"
 
 namespace rushes {
 namespace {

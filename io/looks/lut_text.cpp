@@ -7,8 +7,8 @@
 #include <map>
 
 #include "host/base/error.h"
-#include "io/text_file.h"
-#include "io/xml.h"
+#include "io/files/text_file.h"
+#include "io/files/xml.h"
 
 namespace rushes {
 namespace {

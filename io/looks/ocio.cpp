@@ -4,7 +4,7 @@
 
 #include "host/base/log.h"
 #include "host/base/text.h"
-#include "io/text_file.h"
+#include "io/files/text_file.h"
 
 namespace rushes {
 

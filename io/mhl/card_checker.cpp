@@ -3,9 +3,9 @@
 #include <filesystem>
 
 #include "host/base/error.h"
+#include "io/files/text_file.h"
 #include "io/mhl/history.h"
 #include "io/mhl/mhl.h"
-#include "io/text_file.h"
 
 namespace rushes::mhl {
 namespace {

@@ -11,7 +11,7 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
-#include "io/fields.h"
+#include "io/files/binary_fields.h"
 
 namespace rushes::mhl {
 namespace {

@@ -11,7 +11,7 @@
 #include <set>
 
 #include "host/base/error.h"
-#include "io/fields.h"
+#include "io/files/binary_fields.h"
 #include "io/mhl/journal.h"
 #include "io/mhl/manifest_writer.h"
 #include "io/mhl/mhl.h"

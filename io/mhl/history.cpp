@@ -10,9 +10,9 @@
 #include <set>
 
 #include "host/base/error.h"
-#include "io/folder.h"
-#include "io/text_file.h"
-#include "io/xml.h"
+#include "io/files/folder.h"
+#include "io/files/text_file.h"
+#include "io/files/xml.h"
 
 namespace rushes::mhl {
 namespace {

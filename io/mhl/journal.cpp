@@ -10,9 +10,9 @@
 #include <sstream>
 
 #include "host/base/error.h"
-#include "io/avid/op_atom.h"
-#include "io/folder.h"
+#include "io/files/folder.h"
 #include "io/mhl/mhl.h"
+#include "io/output/op_atom.h"
 
 namespace rushes::mhl {
 namespace {

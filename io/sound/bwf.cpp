@@ -7,10 +7,10 @@
 #include <map>
 
 #include "host/base/error.h"
-#include "io/fields.h"
+#include "io/files/binary_fields.h"
+#include "io/files/text_file.h"
+#include "io/files/xml.h"
 #include "io/sound/pcm.h"
-#include "io/text_file.h"
-#include "io/xml.h"
 
 namespace rushes {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "host/base/file.h"
-#include "io/media/sound_reader.h"
+#include "io/sound/sound_reader.h"
 
 namespace rushes {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/media/sound_reader.h"
+#include "io/sound/sound_reader.h"
 
 namespace rushes {
 

@@ -10,7 +10,7 @@ extern "C" {
 #include <numbers>
 
 #include "host/base/stop.h"
-#include "io/media/libav.h"
+#include "io/libav/libav.h"
 #include "io/sound/camera_sound.h"
 
 namespace rushes {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/clip_info.h"
+#include "io/clip/clip_info.h"
 
 namespace rushes {
 

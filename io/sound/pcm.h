@@ -3,7 +3,7 @@
 #include <span>
 
 #include "host/base/bytes.h"
-#include "io/clip_info.h"
+#include "io/clip/clip_info.h"
 
 // Little-endian samples, to and from doubles that are full scale at 1.
 namespace rushes {

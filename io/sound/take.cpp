@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/media/libav.h"
+#include "io/libav/libav.h"
 
 namespace rushes {
 

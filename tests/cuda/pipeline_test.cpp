@@ -6,7 +6,7 @@
 #include <future>
 
 #include "host/pipeline/convert_clip.h"
-#include "io/media/probe.h"
+#include "io/source/probe.h"
 #include "tests/cuda/emulation/emulation.h"
 #include "tests/scratch_folder.h"
 

@@ -23,18 +23,18 @@ add_library(rushes_libfuzzer_main OBJECT libfuzzer_main.cpp)
 target_link_libraries(rushes_libfuzzer_main PRIVATE rushes_settings)
 
 rushes_fuzz_target(prores
-  CHECKED host/prores/decoder.cpp host/prores/format/frame.cpp host/prores/level_reader.cpp
-          host/prores/row_decoder.cpp
+  CHECKED host/codec/prores/decoder.cpp host/codec/prores/format/frame.cpp host/codec/prores/entropy_decoder.cpp
+          host/codec/prores/row_decoder.cpp
   USES rushes_cpu rushes_prores rushes_highway)
 
 rushes_fuzz_target(metadata
-  CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/camera/facts.cpp
+  CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp
           io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp
-          io/camera/smpte.cpp io/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
-          io/mhl/history.cpp io/text_file.cpp
-  USES rushes_io)
+          io/camera/smpte.cpp io/editorial/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
+          io/mhl/history.cpp io/files/text_file.cpp
+  USES rushes_io PkgConfig::pugixml)
 set(seeds ${CMAKE_CURRENT_BINARY_DIR}/metadata-seeds)
-set(maker ${PROJECT_SOURCE_DIR}/tests/cli/cameras.py)
+set(maker ${PROJECT_SOURCE_DIR}/tests/cli/support/cameras.py)
 add_custom_command(OUTPUT ${seeds}.stamp DEPENDS ${maker}
   COMMAND ${RUSHES_PYTHON} -B ${maker} ${seeds}
   COMMAND ${CMAKE_COMMAND} -E touch ${seeds}.stamp)

@@ -7,10 +7,10 @@
 
 #include "host/base/error.h"
 #include "io/camera/readers.h"
+#include "io/files/text_file.h"
 #include "io/looks/cdl_file.h"
 #include "io/looks/lut_text.h"
 #include "io/mhl/history.h"
-#include "io/text_file.h"
 #include "tests/fuzz/target.h"
 
 namespace rushes::fuzz {
@@ -35,7 +35,7 @@ bool accepted(Parse parse) {
 
 }  // namespace
 
-// tests/cli/cameras.py writes them, during the build.
+// tests/cli/support/cameras.py writes them, during the build.
 std::vector<std::vector<std::uint8_t>> seeds() {
   std::vector<std::vector<std::uint8_t>> all;
   for (const auto& entry : std::filesystem::directory_iterator(RUSHES_FUZZ_SEEDS_FOLDER)) {

@@ -1,9 +1,9 @@
+#include "host/codec/prores/decoder.h"
+#include "host/codec/prores/encoder.h"
 #include "host/cpu/targets.h"
 #include "host/frame/footage.h"
-#include "host/prores/decoder.h"
-#include "host/prores/encoder.h"
 #include "tests/fuzz/target.h"
-#include "tests/prores/frames.h"
+#include "tests/host/codec/prores/frames.h"
 
 namespace rushes::fuzz {
 

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/fuzz/target.h"
-#include "tests/prores/frames.h"
+#include "tests/host/codec/prores/frames.h"
 
 namespace rushes::fuzz {
 namespace {

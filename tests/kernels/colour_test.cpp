@@ -1,11 +1,11 @@
 #include <cmath>
 #include <functional>
 
+#include "host/codec/table.h"
 #include "host/colour/baking.h"
 #include "host/colour/reference.h"
-#include "host/frame/codecs.h"
 #include "host/frame/noise.h"
-#include "tests/colour/vectors.h"
+#include "tests/host/colour/vectors.h"
 #include "tests/kernels/harness.h"
 
 namespace rushes {

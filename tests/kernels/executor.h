@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "cuda/gpu.h"
+#include "host/codec/prores/decoder.h"
+#include "host/codec/prores/encoder.h"
 #include "host/cpu/band_renderer.h"
-#include "host/prores/decoder.h"
-#include "host/prores/encoder.h"
 
 namespace rushes {
 

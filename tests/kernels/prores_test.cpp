@@ -1,4 +1,4 @@
-// The codec on each back end. FFmpeg is the outside judge, in tests/cli/test_prores.py.
+// The codec on each back end. FFmpeg is the outside judge, in tests/cli/formats/test_prores.py.
 
 #include <cmath>
 #include <numbers>
@@ -6,8 +6,8 @@
 #include "host/frame/difference.h"
 #include "host/frame/footage.h"
 #include "host/frame/noise.h"
+#include "tests/host/codec/prores/frames.h"
 #include "tests/kernels/harness.h"
-#include "tests/prores/frames.h"
 
 namespace rushes {
 namespace {

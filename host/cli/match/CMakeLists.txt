@@ -1,3 +1,1 @@
-rushes_helper(match
-  SOURCES camera_clip.cpp facts.cpp frame_choice.cpp main.cpp report.cpp run.cpp
-  USES cpu match reading)
+rushes_helper(match SOURCES main.cpp USES match_workflow)

@@ -10,9 +10,9 @@
 #include "host/base/stop.h"
 #include "host/cli/arguments.h"
 #include "host/cli/exit_codes.h"
-#include "host/cli/match/call.h"
 #include "host/cpu/targets.h"
-#include "io/text_file.h"
+#include "host/match/workflow/call.h"
+#include "io/files/text_file.h"
 
 namespace rushes::cli {
 namespace {

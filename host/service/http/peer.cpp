@@ -6,7 +6,7 @@
 #include <fstream>
 #include <string>
 
-#include "io/text_file.h"
+#include "io/files/text_file.h"
 
 namespace rushes::service {
 namespace {

@@ -9,7 +9,7 @@
 #include <set>
 
 #include "host/base/file.h"
-#include "host/dailies/cards.h"
+#include "host/dailies/discovery/cards.h"
 
 namespace rushes::service {
 namespace {

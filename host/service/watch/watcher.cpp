@@ -7,7 +7,7 @@
 #include <set>
 
 #include "host/base/log.h"
-#include "host/dailies/cards.h"
+#include "host/dailies/discovery/cards.h"
 #include "host/service/watch/completeness.h"
 
 namespace rushes::service {

@@ -1,0 +1,78 @@
+#include "host/backend/backend.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/backend/self_test.h"
+#include "host/base/cores.h"
+#include "host/base/error.h"
+#include "host/cpu/targets.h"
+
+namespace rushes {
+namespace {
+
+// One frame each for upload, kernels and download, and one to take over.
+constexpr int kFewestLanes = 4;
+
+void take_gpu(Backend& backend, int index) {
+  const cuda::Survey survey = cuda::survey();
+  if (survey.devices.empty()) throw Error(survey.missing, survey.remedy);
+  if (index >= std::ssize(survey.devices)) {
+    throw Error(fmt::format("there is no GPU {}", index),
+                fmt::format("Give --device a number under {}.", survey.devices.size()));
+  }
+  auto gpu = cuda::open_device(index);
+  for (const SelfTestResult& result : run_self_test(gpu.get(), Thoroughness::Quick)) {
+    if (!result.passed) {
+      throw Error(fmt::format("the GPU failed its self-test ({}: {})", result.name, result.detail),
+                  "Run `rushes doctor`, or use --backend cpu.");
+    }
+  }
+  backend.gpu = std::move(gpu);
+  backend.description = fmt::format("cuda ({})", survey.devices[index].name);
+}
+
+}  // namespace
+
+int Backend::workers() const {
+  return gpu ? std::min(std::max(threads, kFewestLanes), max_lanes) : threads;
+}
+
+std::string convert_with_fallback(Backend backend,
+                                  const std::function<void(const Backend&)>& convert) {
+  using Kind = cuda::Fault::Kind;
+  std::string cause;
+  for (;;) {
+    if (*backend.gpu_is_broken) backend.gpu = nullptr;
+    try {
+      convert(backend);
+      return cause;
+    } catch (const cuda::Fault& fault) {
+      backend.max_lanes = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
+      if (backend.max_lanes > 0) continue;
+      if (fault.kind() == Kind::Broken) *backend.gpu_is_broken = true;
+      backend.gpu = nullptr;
+      cause = fault.cause();
+    }
+  }
+}
+
+Backend choose_backend(const ConvertOptions& options) {
+  Backend backend{.threads = options.threads > 0 ? options.threads : usable_cores()};
+  backend.description = fmt::format("cpu ({}, {} thread{})", cpu::active_target(), backend.threads,
+                                    backend.threads == 1 ? "" : "s");
+  if (options.backend == BackendChoice::Cpu) return backend;
+  try {
+    take_gpu(backend, options.device);
+  } catch (const Error& error) {
+    if (options.backend == BackendChoice::Cuda) {
+      throw Error(fmt::format("--backend cuda cannot run: {}", error.cause()),
+                  fmt::format("{} --backend cpu needs no GPU.", error.remedy()));
+    }
+    backend.description += fmt::format(", because {}", error.cause());
+  }
+  return backend;
+}
+
+}  // namespace rushes

@@ -1,0 +1,226 @@
+#include "host/dailies/discovery/sources.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "host/base/digest.h"
+#include "host/base/error.h"
+#include "host/base/text.h"
+#include "host/dailies/discovery/cards.h"
+#include "host/dailies/discovery/folder_walk.h"
+#include "io/camera/card_links.h"
+#include "io/demux/feed.h"
+#include "io/sound/sound_reader.h"
+
+namespace rushes {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string lower_stem(const fs::path& path) { return lower_case(path.stem().native()); }
+
+// VIDEO/0001AB.MXF has AUDIO/0001AB00.MXF and so on.
+std::vector<std::string> p2_sound_of(const fs::path& clip) {
+  constexpr int kMostTracks = 16;
+  const std::string folder = clip.parent_path().filename();
+  if (!same_id(folder, "video")) return {};
+  const auto beside = [&](std::initializer_list<const char*> folders, const std::string& name) {
+    for (const char* other : folders) {
+      const fs::path path = clip.parent_path().parent_path() / other / name;
+      if (identity_of(path)) return path.native();
+    }
+    return std::string();
+  };
+  const std::string stem = clip.stem();
+  std::vector<std::string> tracks(kMostTracks);
+  for (int track = 0; track < kMostTracks; ++track) {
+    tracks[track] = beside({"AUDIO", "audio", "Audio"},
+                           fmt::format("{}{:02}{}", stem, track, clip.extension().native()));
+  }
+  const char* xml = clip.extension() == ".mxf" ? ".xml" : ".XML";
+  const int promised = read_clip_links(beside({"CLIP", "clip", "Clip"}, stem + xml)).sound_files;
+  while (std::ssize(tracks) > promised && tracks.back().empty()) tracks.pop_back();
+  return tracks;
+}
+
+class Finder {
+ public:
+  explicit Finder(std::span<const std::string> output_folders) : walk_(output_folders) {}
+
+  void add_input(const std::string& path) {
+    if (path.find("://") != std::string::npos && !identity_of(path)) {
+      const Error refusal(
+          "rushes does not open this kind of address",
+          "A feed is srt://, udp:// or rtsp://, or - for a pipe from a program that opens it.");
+      return found_.sources.push_back({shown_address(path), "", refusal.what()});
+    }
+    std::error_code ignored;
+    const bool is_folder = fs::is_directory(path, ignored);
+    const std::string folder = is_folder ? path : (fs::path(".") / path).parent_path().native();
+    // A shell's pattern may name thousands of files in one folder.
+    if (!cards_.contains(folder)) cards_[folder] = card_around(folder);
+    const fs::path card = cards_[folder];
+    if (!is_folder) return add_file(path, {card.filename(), card.filename()}, card);
+    const std::size_t before = clips_met_;
+    add_folder(path, {card.filename(), card.filename()}, {}, true);
+    if (clips_met_ == before) {
+      found_.sources.push_back(
+          {path, "",
+           Error("the folder holds no clips", "Check the path, or name the files.").what()});
+    }
+  }
+
+  FoundSources take() {
+    std::set<std::string> used;
+    for (const Source& source : found_.sources) {
+      used.insert(source.path);
+      used.insert(source.sound.begin(), source.sound.end());
+    }
+    std::erase_if(found_.passed_over,
+                  [&](const PassedOver& file) { return used.contains(file.path); });
+    return std::move(found_);
+  }
+
+ private:
+  struct Place {
+    fs::path subfolder;
+    std::string card;
+    fs::path on_card;  // from the input or the card's root, whichever is nearer
+  };
+
+  void add_file(const fs::path& path, const Place& place, const std::string& card_folder = "") {
+    ++clips_met_;
+    // Two hard links with different names are two clips to an editor.
+    const auto identity = identity_of(path);
+    if (!identity || files_.emplace(*identity, path.filename()).second)
+      found_.sources.push_back({.path = path,
+                                .subfolder = place.subfolder,
+                                .card = place.card,
+                                .sound = p2_sound_of(path),
+                                .card_folder = card_folder});
+  }
+
+  // Off a card, a file is a proxy only if its original is there. `above` has the stems of the clips
+  // in the folder above.
+  static bool is_proxy(const fs::path& file, const std::set<std::string>& beside,
+                       const std::set<std::string>& above) {
+    constexpr std::string_view kEnding = "_proxy";
+    std::string stem = lower_stem(file);
+    const bool by_name = stem.ends_with(kEnding);
+    if (by_name) stem.resize(stem.size() - kEnding.size());
+    const std::string folder = file.parent_path().filename();
+    return (by_name && beside.contains(stem)) ||
+           ((same_id(folder, "proxy") || same_id(folder, "proxies")) && above.contains(stem));
+  }
+
+  void add_folder(const fs::path& folder, Place place, const std::set<std::string>& above,
+                  bool is_input = false) {
+    const FolderWalk::Listing listing = walk_.list(folder);
+    if ((listing.seen_before && is_input) || !listing.error.empty()) ++clips_met_;
+    if (!listing.error.empty()) found_.sources.push_back({folder, "", listing.error});
+    if (listing.seen_before) return;
+    if (place.card.empty() && is_card(folder)) place = {place.subfolder, folder.filename()};
+    const bool on_card = !place.card.empty();
+
+    std::set<std::string> stems;
+    for (const fs::path& file : listing.files) {
+      if (is_clip_name(file.filename().native())) stems.insert(lower_stem(file));
+    }
+    for (const fs::path& file : listing.files) {
+      std::string_view reason = why_not_a_clip((place.on_card / file.filename()).native(), on_card);
+      if (reason.empty() && is_proxy(file, stems, above)) reason = "a proxy";
+      if (reason.empty()) {
+        add_file(file, place);
+      } else {
+        found_.passed_over.push_back({file, std::string(reason)});
+      }
+    }
+    for (const fs::path& inner : listing.folders) {
+      Place below = place;
+      (on_card ? below.on_card : below.subfolder) /= inner.filename();
+      add_folder(inner, below, stems);
+    }
+  }
+
+  FolderWalk walk_;
+  std::map<std::string, std::string> cards_;
+  std::set<std::pair<FileIdentity, std::string>> files_;
+  std::size_t clips_met_ = 0;
+  FoundSources found_;
+};
+
+ClipInfo probe_part(const Source& part, ProbeNeed need) {
+  ClipInfo clip = probe_clip(part.path, need, part.continued_in);
+  for (const std::string& path : part.sound) {
+    const auto lose = [&](std::string_view reason) {
+      clip.sound.push_back(
+          lost_track(fmt::format("sound track {} {}", clip.sound.size() + 1, reason)));
+    };
+    if (path.empty()) {
+      lose("has no file in the card's AUDIO folder");
+      continue;
+    }
+    try {
+      const std::vector<SoundTrack> tracks = probe_sound(path);
+      clip.sound.insert(clip.sound.end(), tracks.begin(), tracks.end());
+    } catch (const Error& error) {
+      if (error.passing()) throw;
+      lose(fmt::format("({}) cannot be read, since {}", path, error.cause()));
+    }
+  }
+  return clip;
+}
+
+}  // namespace
+
+std::vector<std::string> Source::files() const {
+  std::vector<std::string> all{path};
+  all.insert(all.end(), continued_in.begin(), continued_in.end());
+  std::ranges::remove_copy(sound, std::back_inserter(all), "");
+  for (const Source& part : later_parts) {
+    const std::vector<std::string> more = part.files();
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  return all;
+}
+
+std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const PassedOver> files) {
+  std::map<std::string, std::vector<std::string>> paths;
+  for (const PassedOver& file : files) paths[file.reason].push_back(file.path);
+  return paths;
+}
+
+FoundSources find_sources(std::span<const std::string> inputs,
+                          std::span<const std::string> output_folders) {
+  Finder finder(output_folders);
+  for (const std::string& input : inputs) finder.add_input(input);
+  return finder.take();
+}
+
+std::string card_name(const Source& source) {
+  std::error_code ignored;
+  if (!source.card.empty()) return source.card;
+  return fs::absolute(source.path, ignored).lexically_normal().parent_path().filename();
+}
+
+ClipInfo probe_source(const Source& source, ProbeNeed need) {
+  ClipInfo whole = probe_part(source, need);
+  if (!source.later_parts.empty()) whole.parts = {whole};
+  for (const Source& later : source.later_parts) {
+    const ClipInfo& part = whole.parts.emplace_back(probe_part(later, need));
+    whole.timing.frames += part.timing.frames;
+  }
+  whole.warnings.insert(whole.warnings.end(), source.warnings.begin(), source.warnings.end());
+  whole.faults.insert(whole.faults.end(), source.faults.begin(), source.faults.end());
+  return whole;
+}
+
+std::string fingerprint_of(const Source& source) {
+  std::vector<std::string> each;
+  for (const std::string& path : source.files()) each.push_back(fingerprint_of(File::open(path)));
+  return each.size() == 1 ? each[0] : fmt::format("{}+{}", each[0], digest_of(joined(each, " ")));
+}
+
+}  // namespace rushes

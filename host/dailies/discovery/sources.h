@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/source/probe.h"
+
+namespace rushes {
+
+// One recording.
+struct Source {
+  std::string path;
+  // Where its daily goes under the output folder: its card, or its place in the folder that it was
+  // found in. Empty for a file that was named and is on no card.
+  std::string subfolder;
+  // Set for a folder that holds no clip or cannot be read.
+  std::string error;
+  // The name of the card that it is on, if it is on one.
+  std::string card;
+
+  // P2 keeps each sound track in a file of its own. One that is missing has an empty path.
+  std::vector<std::string> sound;
+  // For a spanned recording, either the files that carry on its bytes, or the whole files that
+  // follow it.
+  std::vector<std::string> continued_in;
+  std::vector<Source> later_parts;
+  std::vector<std::string> warnings;
+  std::vector<std::string> faults;
+  // Set for a file that was named, and is on a card.
+  std::string card_folder;
+
+  std::vector<std::string> files() const;
+};
+
+// A file that is left alone, and why.
+struct PassedOver {
+  std::string path;
+  std::string reason;
+};
+
+std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const PassedOver> files);
+
+struct FoundSources {
+  std::vector<Source> sources;
+  std::vector<PassedOver> passed_over;
+};
+
+// Each file once, in the order given; a folder's clips come in the order of their names. Nothing
+// is taken from `output_folders` unless they are themselves inputs.
+FoundSources find_sources(std::span<const std::string> inputs,
+                          std::span<const std::string> output_folders);
+
+// Its card's name, or else that of the folder that it lies in.
+std::string card_name(const Source& source);
+
+// The whole recording, with all its parts and sound.
+ClipInfo probe_source(const Source& source, ProbeNeed need = ProbeNeed::Picture);
+
+// Stands for the contents of all its files.
+std::string fingerprint_of(const Source& source);
+
+}  // namespace rushes

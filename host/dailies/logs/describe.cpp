@@ -1,0 +1,70 @@
+#include "host/dailies/logs/describe.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace rushes {
+namespace {
+
+std::string_view sampling_name(const Layout& layout) {
+  if (layout.rgb) return "RGB";
+  if (layout.chroma_shift_x == 0) return layout.chroma_shift_y == 0 ? "4:4:4" : "4:4:0";
+  if (layout.chroma_shift_x == 1) return layout.chroma_shift_y == 0 ? "4:2:2" : "4:2:0";
+  return layout.chroma_shift_y == 0 ? "4:1:1" : "4:1:0";
+}
+
+}  // namespace
+
+std::string counted(std::int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string describe_picture(const ClipInfo& clip) {
+  const Layout layout = clip.upright_layout();
+  const std::string coding =
+      fmt::format("{} {}-bit {}", clip.codec, layout.depth, sampling_name(clip.layout));
+  if (clip.still) return fmt::format("{}x{} still, {}", layout.width, layout.height, coding);
+  return fmt::format("{}x{}{}, {} fps{}, {}{}", layout.width, layout.height,
+                     layout.interlaced() ? " interlaced" : "", rate_name(clip.timing.rate),
+                     clip.timing.kind == Timing::Kind::Variable ? " (variable)" : "",
+                     clip.timing.frames > 0 ? counted(clip.timing.frames, "frame") + ", " : "",
+                     coding);
+}
+
+std::string describe_colour(const SourceColour& colour, const ClipInfo& clip) {
+  std::string text = fmt::format(
+      "{} ({}), {} gamut{}, {} range ({})", colour.space.encoding->name, colour.curve_evidence,
+      colour.space.gamut->name,
+      colour.gamut_evidence == colour.curve_evidence ? " (likewise)"
+                                                     : " (" + colour.gamut_evidence + ")",
+      id_of(kPackings, colour.representation.packing), colour.range_evidence);
+  if (!clip.layout.rgb)
+    text += fmt::format(", {} matrix ({})", id_of(kYccMatrices, colour.representation.matrix),
+                        colour.matrix_evidence);
+  return text;
+}
+
+std::string describe_duration(double seconds) {
+  const long whole = std::lround(seconds);
+  if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);
+  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+std::string describe_bytes(double bytes) {
+  constexpr std::string_view kUnits[] = {"KB", "MB", "GB", "TB"};
+  std::size_t unit = 0;
+  for (bytes /= 1000; bytes >= 1000 && unit + 1 < std::size(kUnits); bytes /= 1000) ++unit;
+  return fmt::format("{:.{}f} {}", bytes, bytes < 100 ? 1 : 0, kUnits[unit]);
+}
+
+std::string describe_take(const Take& take) {
+  const Bwf& file = take.first();
+  std::string text = file.path;
+  if (take.files.size() > 1) text += fmt::format(" and {} more", take.files.size() - 1);
+  if (!file.scene.empty()) text += ", scene " + file.scene;
+  if (!file.take.empty()) text += ", take " + file.take;
+  return text;
+}
+
+}  // namespace rushes

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "host/plan/source/source_colour.h"
+#include "io/sound/take.h"
+
+// Clips in words.
+namespace rushes {
+
+// "1 frame", "2 frames"
+std::string counted(std::int64_t count, std::string_view noun);
+
+// "1920x1080, 23.976 fps, 240 frames, prores 10-bit 4:2:2"
+std::string describe_picture(const ClipInfo& clip);
+
+// "Leica L-Log (--from), Rec.2020 (--from), full range (...), bt2020 matrix (...)"
+std::string describe_colour(const SourceColour& colour, const ClipInfo& clip);
+
+// "1:05", "1:02:03"
+std::string describe_duration(double seconds);
+
+// "1.5 GB"
+std::string describe_bytes(double bytes);
+
+// "SR012/12A_T3.WAV, scene 12A, take 3"
+std::string describe_take(const Take& take);
+
+}  // namespace rushes

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "host/base/publish.h"
+#include "host/dailies/logs/log_merging.h"
+#include "host/dailies/settings/setups.h"
+#include "io/files/output_names.h"
+
+namespace rushes {
+
+// Brings the folder's MHL up to date, and adds what came of it to the run.
+void add_mhl_generation(const std::string& folder, RunReport& run);
+
+// All that a run writes besides dailies: ALE, CSV, report, thumbnails and MHL.
+class Logs {
+ public:
+  // Throws a UsageError if a log cannot be written, or would replace anything but an earlier log
+  // of rushes. `setups`, one for each output, and `inputs` must outlive this.
+  Logs(const std::deque<Setup>& setups, std::span<const Source> sources, const InputFiles& inputs);
+
+  // These two are thread-safe. The first looks at a clip that has its daily.
+  void survey(ClipReport& report, const Job& job);
+  void note_output(const std::string& path, const File& pending) const;
+
+  // What cannot be written becomes one of the run's errors.
+  void write(RunReport& run);
+
+ private:
+  using Fill = std::function<void(const File&)>;
+
+  void check_name(const std::string& path) const;
+  void replace(const std::string& path, const Fill& fill) const;
+  void publish(std::string_view kind, const std::string& path, const Fill& fill,
+               RunReport& run) const;
+  void write_csvs(std::size_t output, RunReport& run);
+  void write_ales(std::size_t output, RunReport& run);
+  void write_report(const std::string& path, RunReport& run);
+
+  const std::deque<Setup>& setups_;
+  const ConvertOptions& options_;
+  const InputFiles& inputs_;
+  bool writes_logs_;
+  std::string folder_;
+  bool adds_generation_;
+  bool keeps_history_;
+  std::vector<std::string> reports_;
+  LogMerger merger_;
+
+  // Each clip's pictures wait on disk for the report, so that memory does not grow with the night.
+  std::mutex mutex_;
+  std::optional<PendingOutput> spool_;
+  std::int64_t spooled_bytes_ = 0;
+  std::map<std::string, std::pair<std::int64_t, std::size_t>> figures_;  // by source
+};
+
+}  // namespace rushes

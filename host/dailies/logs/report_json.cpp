@@ -1,0 +1,145 @@
+#include "host/dailies/logs/report_json.h"
+
+namespace rushes {
+namespace {
+
+constexpr Named<FieldOrder> kFieldOrders[] = {{"progressive", FieldOrder::Progressive},
+                                              {"top-first", FieldOrder::TopFirst},
+                                              {"bottom-first", FieldOrder::BottomFirst}};
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+Json colour_json(const SourceColour& colour, const Layout& layout) {
+  return {{"curve", colour.space.encoding->id},
+          {"gamut", colour.space.gamut->id},
+          {"range", id_of(kPackings, colour.representation.packing)},
+          {"matrix", layout.rgb ? "rgb" : id_of(kYccMatrices, colour.representation.matrix)},
+          {"evidence", colour.curve_evidence},
+          {"gamut_evidence", colour.gamut_evidence},
+          {"range_evidence", colour.range_evidence},
+          {"matrix_evidence", layout.rgb ? "the picture is RGB" : colour.matrix_evidence}};
+}
+
+void add_clip(const ClipReport& report, Json& json) {
+  // Scripts find the same keys whether or not the clip could be read.
+  for (const char* key : {"from", "width", "height", "rate", "frames", "timecode", "reel", "camera",
+                          "iso", "codec", "depth", "fields", "pixel_aspect", "created", "sound"}) {
+    json[key] = nullptr;
+  }
+  if (!report.clip) return;
+  const ClipInfo& clip = *report.clip;
+  const Layout layout = clip.upright_layout();
+  if (report.colour) json["from"] = colour_json(*report.colour, layout);
+  json["width"] = layout.width;
+  json["height"] = layout.height;
+  json["rate"] = clip.timing.rate.text();
+  json["frames"] = report.frames;
+  if (clip.timecode) json["timecode"] = clip.timecode->text();
+  json["reel"] = report.labels.reel;
+  json["camera"] = text_or_null(clip.facts.camera());
+  if (clip.facts.iso > 0) json["iso"] = clip.facts.iso;
+  json["codec"] = clip.codec;
+  json["depth"] = layout.depth;
+  json["fields"] = id_of(kFieldOrders, layout.fields);
+  json["pixel_aspect"] = clip.pixel_aspect.text();
+  json["created"] = text_or_null(clip.creation_time);
+  json["sound"] = Json::array();
+  for (const SoundTrack& track : clip.sound) {
+    json["sound"].push_back({{"codec", track.codec},
+                             {"channels", track.format.channels},
+                             {"sample_rate", track.format.sample_rate}});
+  }
+}
+
+Json sync_json(const Labels& labels) {
+  if (!labels.sound) return nullptr;
+  const SyncedSound& sound = *labels.sound;
+  Json files = Json::array();
+  for (const PlacedTake& placed : sound.takes()) {
+    for (const Bwf& file : placed.take->files) files.push_back(file.path);
+  }
+  return {{"files", files},
+          {"by", sound.by_ltc ? "ltc" : "timecode"},
+          {"first_sample", sound.main_take().start},
+          {"timecode", sound.timecode.at(0).text()},
+          {"scene", text_or_null(labels.scene())},
+          {"take", text_or_null(labels.take())},
+          {"roll", text_or_null(sound.slate().roll)},
+          {"tracks", sound.track_names()}};
+}
+
+void add_conversion(const ClipReport& report, std::string_view backend, Json& json) {
+  json["outputs"] = report.output_paths();
+  json["to"] = nullptr;
+  if (!report.outputs.empty()) {
+    const OutputFormat& format = report.outputs.front().format;
+    json["to"] = {{"codec", format.codec->id},
+                  {"width", format.layout.width},
+                  {"height", format.layout.height}};
+  }
+  json["sync"] = sync_json(report.labels);
+  json["sound_gain_db"] = report.outputs.empty() ? 0 : report.outputs.front().sound_gain_db;
+  json["changed"] = report.changed.empty() ? Json() : Json(report.changed);
+  json["cdl"] = nullptr;
+  if (const auto& cdl = report.cdl) {
+    json["cdl"] = {{"slope", cdl->slope},
+                   {"offset", cdl->offset},
+                   {"power", cdl->power},
+                   {"saturation", cdl->saturation}};
+  }
+  json["backend"] = report.backend.empty() ? backend : report.backend;
+  json["fps"] = json["realtime"] = nullptr;
+  if (report.seconds > 0) {
+    json["fps"] = rounded(report.fps(), 2);
+    json["realtime"] = rounded(report.realtime(), 3);
+  }
+  json["damage"] = text_or_null(report.damage);
+  json["mhl"] = text_or_null(report.mhl_verdict());
+  json["thumbnails"] = nullptr;
+  if (!report.thumbnails.empty())
+    json["thumbnails"] = {{"before", report.thumbnails[0]}, {"after", report.thumbnails[1]}};
+  json["retryable"] = report.retryable;
+}
+
+}  // namespace
+
+Json report_json(const RunReport& run) {
+  Json document{{"clips", Json::array()}, {"passed_over", Json::array()}};
+  for (const ClipReport& report : run.clips) {
+    const Source& source = report.source;
+    Json json{{"source", source.path},
+              {"status", status_id(report.status)},
+              {"files", source.files()},
+              {"card", text_or_null(source.card)}};
+    add_clip(report, json);
+    if (!run.backend.empty()) add_conversion(report, run.backend, json);
+    json["warnings"] = report.warnings;
+    if (!report.damage.empty()) json["warnings"].push_back(report.damage);
+    json["error"] = report.error.empty() ? Json() : Json(source.path + ": " + report.error);
+    json["question"] = nullptr;
+    if (const auto& question = report.question)
+      json["question"] = {{"camera", question->camera},
+                          {"option", question->option()},
+                          {"choices", question->choices}};
+    document["clips"].push_back(std::move(json));
+  }
+  for (const PassedOver& file : run.passed_over)
+    document["passed_over"].push_back({{"path", file.path}, {"reason", file.reason}});
+  document["unused_rules"] = run.unused_rules;
+  if (run.backend.empty()) return document;
+
+  document["clips_without_sound"] = run.clips_without_sound();
+  document["sound_without_clip"] = Json::array();
+  for (const auto& take : run.sound_without_clip) {
+    for (const Bwf& file : take->files) document["sound_without_clip"].push_back(file.path);
+  }
+  document["logs"] = Json::array();
+  for (const RunReport::Log& log : run.logs)
+    document["logs"].push_back({{"kind", log.kind}, {"path", log.path}});
+  document["warnings"] = run.warnings;
+  for (const std::string& mismatch : run.mismatches) document["warnings"].push_back(mismatch);
+  document["errors"] = run.errors;
+  return document;
+}
+
+}  // namespace rushes

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "host/dailies/discovery/sources.h"
+#include "io/sound/take.h"
+
+namespace rushes {
+
+// Every take in the sound rolls.
+struct SoundLibrary {
+  std::vector<std::shared_ptr<const Take>> takes;
+  // Copies, and files that are not sound.
+  std::vector<PassedOver> passed_over;
+  // Of files that cannot be used or are cut off.
+  std::vector<std::string> warnings;
+  // Files and folders that may have lost a take.
+  std::vector<std::string> damaged;
+};
+
+// `places` are folders or files. Throws a UsageError if one does not exist, or holds no take
+// and is not `still_to_come`.
+SoundLibrary read_sound_rolls(std::span<const std::string> places,
+                              std::span<const std::string> output_folders, bool still_to_come);
+
+}  // namespace rushes

@@ -1,0 +1,48 @@
+#include "host/plan/captions.h"
+
+#include <fmt/core.h>
+
+#include "host/base/digest.h"
+
+namespace rushes {
+
+std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
+                                  const Labels& labels) {
+  using enum BurnIn::Field;
+  std::vector<Caption> captions;
+  const auto add = [&](BurnIn::Field field, bool at_top, const std::string& title,
+                       const std::string& value) {
+    if (wanted.fields.contains(field) && !value.empty())
+      captions.push_back({at_top, title + value});
+  };
+  add(Name, true, "", stem_of(clip));
+  if (!wanted.text.empty()) captions.push_back({true, wanted.text});
+  add(Date, true, "", shoot_date(clip, labels));
+
+  if (wanted.fields.contains(Timecode)) {
+    captions.push_back(
+        {false, "",
+         RunningTimecode{clip.timecode.value_or(rushes::Timecode{0, clip.timing.rate})}});
+  }
+  add(Reel, false, "", labels.reel);
+  const bool both = wanted.fields.contains(Scene) && wanted.fields.contains(Take) &&
+                    !labels.scene().empty() && !labels.take().empty();
+  add(Scene, false, "Sc ", labels.scene() + (both ? "  Tk " + labels.take() : ""));
+  if (!both) add(Take, false, "Tk ", labels.take());
+  if (wanted.fields.contains(SoundTimecode) && labels.sound)
+    captions.push_back({false, "Snd ", labels.sound->timecode});
+  return captions;
+}
+
+std::string burn_in_digest(const BurnIn& wanted, const std::vector<Caption>& captions) {
+  std::string text =
+      fmt::format("{}\n{} {} {} {}", wanted.watermark, wanted.mask_aspect, wanted.mask_opacity,
+                  wanted.scale, wanted.font.empty() ? "" : fingerprint_of(File::open(wanted.font)));
+  for (const Caption& caption : captions) {
+    text += fmt::format("\n{} {}{}", caption.at_top, caption.text,
+                        caption.timecode ? caption.timecode->at(0).text() : "");
+  }
+  return digest_of(text);
+}
+
+}  // namespace rushes

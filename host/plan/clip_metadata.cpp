@@ -1,0 +1,80 @@
+#include "host/plan/clip_metadata.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "host/base/error.h"
+
+namespace rushes {
+namespace {
+
+std::string reel_in_name(const std::string& stem) {
+  if (starts_like(stem, "A999C999_999999_****"))
+    return stem.substr(0, 4) + stem.substr(16, 4);  // ARRI
+  if (starts_like(stem, "A_9999C999")) return stem.substr(0, 6);
+  if (starts_like(stem, "A999A999") || starts_like(stem, "A999_")) return stem.substr(0, 4);
+  return {};
+}
+
+std::string reel_from(ReelSource source, const ClipInfo& clip, const std::string& card) {
+  const int number = clip.facts.reel_number;
+  switch (source) {
+    case ReelSource::Metadata:
+      return clip.reel.empty() && number > 0 ? fmt::format("{:03}", number) : clip.reel;
+    case ReelSource::Name:
+      return reel_in_name(stem_of(clip));
+    case ReelSource::Clip:
+      return stem_of(clip);
+    case ReelSource::Card:
+      return card;
+    case ReelSource::Auto:
+      break;
+  }
+  if (!clip.reel.empty()) return clip.reel;
+  for (const ReelSource next : {ReelSource::Name, ReelSource::Metadata}) {
+    if (std::string reel = reel_from(next, clip, card); !reel.empty()) return reel;
+  }
+  return stem_of(clip);
+}
+
+}  // namespace
+
+std::vector<PlacedTake> SyncedSound::takes() const {
+  std::vector<PlacedTake> all;
+  for (const auto& own : recorders) all.insert(all.end(), own.begin(), own.end());
+  return all;
+}
+
+std::vector<std::string> SyncedSound::track_names() const {
+  std::vector<std::string> all;
+  for (const auto& own : recorders) {
+    const std::vector<std::string> names = own.front().take->format().channel_names;
+    all.insert(all.end(), names.begin(), names.end());
+  }
+  return all;
+}
+
+std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
+
+Labels label_clip(const ClipInfo& clip, const ConvertOptions& options, const std::string& card) {
+  const std::string own = reel_from(ReelSource::Auto, clip, card);
+  Labels labels{options.reel.empty() ? reel_from(options.reel_source, clip, card) : options.reel};
+  if (labels.reel.empty()) {
+    throw Error("there is no reel where --reel-from looks",
+                fmt::format("Give one with --reel, or take {} with --reel-from auto.", own));
+  }
+  labels.plain_reel = labels.reel;
+  labels.card_reel = card + "_" + labels.reel;
+  labels.reel_was_chosen = labels.reel != own;
+  return labels;
+}
+
+std::string shoot_date(const ClipInfo& clip, const Labels& labels) {
+  constexpr std::size_t kDateLength = 10;
+  const bool from_recorder = clip.creation_time.empty() && labels.sound;
+  return (from_recorder ? labels.sound->slate().recorded : clip.creation_time)
+      .substr(0, kDateLength);
+}
+
+}  // namespace rushes

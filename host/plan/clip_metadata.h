@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cmath>
+
+#include "host/options/options.h"
+#include "io/clip/clip_info.h"
+#include "io/sound/take.h"
+
+namespace rushes {
+
+// A timecode that runs beside the picture, perhaps at another rate.
+struct RunningTimecode {
+  Timecode origin;
+  double fraction = 0;  // of a frame past `origin`, at the first picture
+  double frames_per_picture = 1;
+
+  Timecode at(std::int64_t picture) const {
+    // A stamp that is a sample or two short still means the frame that it was aimed at.
+    constexpr double kSlack = 0.01;
+    return origin.advanced(static_cast<std::int64_t>(
+        std::floor(fraction + static_cast<double>(picture) * frames_per_picture + kSlack)));
+  }
+};
+
+// The recorder's sound for one clip.
+struct SyncedSound {
+  // Each recorder's takes, which follow each other on its tracks.
+  std::vector<std::vector<PlacedTake>> recorders;
+  RunningTimecode timecode;
+  bool by_ltc = false;
+  std::string fingerprint;  // of the files, and where they lie
+
+  // It covers most of the clip, and gives it its scene and take.
+  const PlacedTake& main_take() const { return recorders.front().front(); }
+  const Bwf& slate() const { return main_take().take->first(); }
+  std::vector<PlacedTake> takes() const;
+  std::vector<std::string> track_names() const;
+};
+
+// What the rest of the night's work knows about a clip.
+struct Labels {
+  std::string reel;
+  // Otherwise the reel is the one that the clip suggests by itself.
+  bool reel_was_chosen = false;
+  // `reel` is the first of these, unless another card has a clip with that reel and timecode.
+  std::string plain_reel;
+  std::string card_reel;
+  std::optional<SyncedSound> sound;
+  // The camera's channel that holds timecode, from 1, or 0.
+  int ltc_channel = 0;
+  std::vector<std::string> warnings;
+  std::vector<std::string> faults;
+
+  std::string scene() const { return sound ? sound->slate().scene : ""; }
+  std::string take() const { return sound ? sound->slate().take : ""; }
+};
+
+// With the reel that the options choose. `card` is the name of the folder that stands for its card.
+// Throws an Error if there is none where they look.
+Labels label_clip(const ClipInfo& clip, const ConvertOptions& options,
+                  const std::string& card = "");
+
+std::string stem_of(const ClipInfo& clip);
+
+// "2026-03-14": from the camera, or else from the recorder. Empty if neither says.
+std::string shoot_date(const ClipInfo& clip, const Labels& labels);
+
+}  // namespace rushes

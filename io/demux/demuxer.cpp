@@ -1,0 +1,79 @@
+#include "io/demux/demuxer.h"
+
+#include <vector>
+
+#include "io/demux/feed.h"
+#include "io/demux/file_demuxer.h"
+#include "io/libav/refusals.h"
+
+namespace rushes {
+namespace {
+
+int refuse_to_open(AVFormatContext* /*format*/, AVIOContext** /*bytes*/, const char* /*url*/,
+                   int /*flags*/, AVDictionary** /*options*/) {
+  return AVERROR(EPERM);
+}
+
+}  // namespace
+
+int Streams::main_video_stream() const {
+  int best = -1;
+  long most_pixels = -1;
+  bool has_sound = false;
+  for (int i = 0; i < stream_count(); ++i) {
+    const AVCodecParameters& codec = *stream(i).codecpar;
+    has_sound = has_sound || codec.codec_type == AVMEDIA_TYPE_AUDIO;
+    if (codec.codec_type != AVMEDIA_TYPE_VIDEO ||
+        (stream(i).disposition & AV_DISPOSITION_ATTACHED_PIC) != 0)
+      continue;
+    if (!within_picture_limits(codec.width, codec.height))
+      throw picture_too_large(codec.width, codec.height);
+    if (long{codec.width} * codec.height > most_pixels) {
+      most_pixels = long{codec.width} * codec.height;
+      best = i;
+    }
+  }
+  if (best < 0) throw no_picture(has_sound);
+  return best;
+}
+
+std::string Streams::container() const {
+  const std::string names = format_->iformat->name;
+  return names.substr(0, names.find(','));
+}
+
+void Streams::keep_only(int stream_index) const {
+  for (int i = 0; i < stream_count(); ++i) {
+    if (i != stream_index) stream(i).discard = AVDISCARD_ALL;
+  }
+}
+
+void Streams::confine(AVIOContext* bytes, const char* formats) {
+  format_ = avformat_alloc_context();
+  if (format_ == nullptr) throw std::bad_alloc();
+  format_->opaque = this;
+  format_->pb = bytes;
+  format_->io_open = refuse_to_open;
+  format_->format_whitelist = av_strdup(formats);
+  format_->protocol_whitelist = av_strdup("none");
+}
+
+void Streams::find_stream_info() {
+  std::vector<AVDictionary*> options(stream_count());
+  for (AVDictionary*& each : options) av_dict_set_int(&each, "max_pixels", kMaxPicturePixels, 0);
+  // A failure here leaves gaps that the first frame fills, or that decoding it reports.
+  avformat_find_stream_info(format_, options.empty() ? nullptr : options.data());
+  for (AVDictionary*& each : options) av_dict_free(&each);
+}
+
+std::unique_ptr<Streams> open_pictures(const ClipInfo& clip) {
+  if (clip.feed) return clip.feed->tap(Feed::Tap::Pictures);
+  return std::make_unique<Input>(clip.path, clip.continued_in);
+}
+
+std::unique_ptr<Streams> open_sound(const ClipInfo& clip) {
+  if (clip.feed) return clip.feed->tap(Feed::Tap::Sound);
+  return std::make_unique<Input>(clip.path, clip.continued_in);
+}
+
+}  // namespace rushes

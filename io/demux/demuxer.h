@@ -1,0 +1,73 @@
+#pragma once
+
+#include <string>
+
+#include "io/clip/clip_info.h"
+#include "io/libav/libav.h"
+
+namespace rushes {
+
+// The streams and packets of a file, or of a live feed.
+class Streams {
+ public:
+  Streams() = default;
+  Streams(const Streams&) = delete;
+  Streams& operator=(const Streams&) = delete;
+  virtual ~Streams() = default;
+
+  AVFormatContext& format() const { return *format_; }
+  AVStream& stream(int index) const { return *format_->streams[index]; }
+  int stream_count() const { return static_cast<int>(format_->nb_streams); }
+
+  // The largest picture that is neither a thumbnail nor cover art; of equals, the first. Throws an
+  // Error if there is none, or one past the limit.
+  int main_video_stream() const;
+
+  // "mov", "mxf", "mpegts", "matroska", "png_pipe" and so on.
+  std::string container() const;
+  bool is_still() const { return container().ends_with("_pipe"); }
+  virtual bool is_live() const { return false; }
+
+  // Whether it is a feed or a transport stream, which may be cut and joined anywhere.
+  bool is_stream() const { return is_live() || (format_->iformat->flags & AVFMT_TS_DISCONT) != 0; }
+
+  // A longer gap is a jump of the clock, as where two recordings were joined, and is not filled. A
+  // feed has closed its own jumps, and its gaps are frames that were dropped.
+  static constexpr double kLongestFileGapSeconds = 3600;
+  static constexpr double kLongestStreamGapSeconds = 10;
+  double longest_gap_seconds() const {
+    return is_stream() && !is_live() ? kLongestStreamGapSeconds : kLongestFileGapSeconds;
+  }
+
+  // Decodes ahead to fill in what this container's headers leave out, if anything.
+  virtual void complete_stream_info() {}
+
+  // Discards every other stream.
+  void keep_only(int stream_index) const;
+
+  // The next packet of a stream that is not discarded; false at the end. It skips what it cannot
+  // parse, and throws if the disk fails.
+  virtual bool read(AVPacket& packet) = 0;
+  // Whether read() would have to wait for a sender.
+  virtual bool must_wait() const { return false; }
+
+  // Whether reading has met damage in the container.
+  virtual bool troubled() const { return false; }
+
+ protected:
+  // After so many, read() gives up.
+  static constexpr int kMostErrorsInARow = 10000;
+
+  // Makes a context that reads `bytes`, in one of `formats`, and can open nothing else.
+  void confine(AVIOContext* bytes, const char* formats);
+  void find_stream_info();
+
+  // Subclasses free it, before the bytes that it reads.
+  AVFormatContext* format_ = nullptr;
+};
+
+// Each reader of a clip has packets of its own.
+std::unique_ptr<Streams> open_pictures(const ClipInfo& clip);
+std::unique_ptr<Streams> open_sound(const ClipInfo& clip);
+
+}  // namespace rushes

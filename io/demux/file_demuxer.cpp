@@ -1,0 +1,101 @@
+#include "io/demux/file_demuxer.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <vector>
+
+#include "host/base/stop.h"
+#include "io/libav/compat.h"
+#include "io/libav/refusals.h"
+
+namespace rushes {
+namespace {
+
+constexpr int kReadBufferBytes = 32768;
+
+// Playlists and scripts (concat, hls and the like) are left out: they exist to open other files.
+// The sound formats are here so that such a file can be called what it is.
+constexpr const char* kFileFormats =
+    "mov,mxf,mpegts,matroska,avi,mpeg,dv,yuv4mpegpipe,png_pipe,jpeg_pipe,tiff_pipe,dpx_pipe,"
+    "exr_pipe,bmp_pipe,ppm_pipe,pgm_pipe,wav,w64,aiff,flac,mp3,aac,caf";
+
+}  // namespace
+
+Input::Input(const std::string& path, std::span<const std::string> continued_in)
+    : listener_(static_cast<Streams*>(this), [this](std::string_view /*message*/) {
+        troubled_ = troubled_ || heeds_messages_;
+      }) {
+  files_.push_back(File::open(path));
+  for (const std::string& next : continued_in) files_.push_back(File::open(next));
+  libav::capture_messages();
+  bytes_ = libav::open_bytes(kReadBufferBytes, this, read_bytes, seek);
+  confine(bytes_.get(), kFileFormats);
+
+  if (avformat_open_input(&format_, "", nullptr, nullptr) < 0) {
+    disk_failure_.rethrow();
+    throw unopenable_file(file(), libav::take_errors());
+  }
+  // Healthy MOV and MXF files draw complaints too, and their indexes show what is missing.
+  heeds_messages_ = container() != "mov" && container() != "mxf";
+  for (int i = 0; container() == "mxf" && i < stream_count(); ++i) {
+    if (stream(i).codecpar->codec_id == AV_CODEC_ID_DNXHD) lost_frames_.emplace();
+  }
+}
+
+Input::~Input() { avformat_close_input(&format_); }
+
+void Input::complete_stream_info() {
+  const std::string name = container();
+  if (name == "mov" || name == "matroska" || is_still()) return;
+
+  find_stream_info();
+  disk_failure_.rethrow();
+}
+
+bool Input::read(AVPacket& packet) {
+  for (int errors = 0; errors < kMostErrorsInARow;) {
+    av_packet_unref(&packet);
+    const int status = av_read_frame(format_, &packet);
+    disk_failure_.rethrow();
+    if (status == AVERROR_EOF) return false;
+    if (status < 0) {
+      troubled_ = true;
+      ++errors;
+    } else if (stream(packet.stream_index).discard != AVDISCARD_ALL) {
+      if (lost_frames_ && lost_frames_->retime(packet)) troubled_ = true;
+      return true;
+    }
+  }
+  return false;
+}
+
+int Input::read_bytes(void* self, std::uint8_t* into, int size) {
+  auto& input = *static_cast<Input*>(self);
+  return input.disk_failure_.guard([&] {
+    throw_if_stopped();
+    auto file = input.files_.begin();
+    std::int64_t offset = input.position_;
+    for (; file + 1 != input.files_.end() && offset >= file->size(); ++file) offset -= file->size();
+    const auto count =
+        static_cast<int>(file->read_at(offset, {into, static_cast<std::size_t>(size)}));
+    input.position_ += count;
+    return count > 0 ? count : AVERROR_EOF;
+  });
+}
+
+std::int64_t Input::seek(void* self, std::int64_t offset, int whence) {
+  auto& input = *static_cast<Input*>(self);
+  return input.disk_failure_.guard([&]() -> std::int64_t {
+    if (whence == AVSEEK_SIZE) {
+      std::int64_t size = 0;
+      for (const File& file : input.files_) size += file.size();
+      return size;
+    }
+    // No file is this long, and reading there would look like a disk fault.
+    constexpr std::int64_t kFarthest = std::int64_t{1} << 60;
+    if (whence != SEEK_SET || offset < 0 || offset > kFarthest) return AVERROR(EINVAL);
+    return input.position_ = offset;
+  });
+}
+
+}  // namespace rushes

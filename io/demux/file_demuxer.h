@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/base/file.h"
+#include "io/demux/demuxer.h"
+#include "io/libav/silent_damage.h"
+
+namespace rushes {
+
+// A media file open for demuxing. libavformat sees only this file's bytes: it has no name to
+// misread as a protocol or pattern, and no way to open another file or a URL.
+class Input final : public Streams {
+ public:
+  // Throws an Error that says what is wrong with the file.
+  explicit Input(const std::string& path, std::span<const std::string> continued_in = {});
+  ~Input() override;
+
+  const File& file() const { return files_.front(); }
+
+  void complete_stream_info() override;
+  bool read(AVPacket& packet) override;
+  bool troubled() const override { return troubled_; }
+
+ private:
+  static int read_bytes(void* self, std::uint8_t* into, int size);
+  static std::int64_t seek(void* self, std::int64_t offset, int whence);
+
+  std::vector<File> files_;  // read as one
+  std::int64_t position_ = 0;
+  libav::ParkedException disk_failure_;
+  libav::Unique<AVIOContext> bytes_;
+  std::optional<LostFrameCounter> lost_frames_;
+  bool heeds_messages_ = false;
+  bool troubled_ = false;
+  libav::ErrorListener listener_;
+};
+
+}  // namespace rushes

@@ -1,0 +1,139 @@
+#include "io/libav/video_decoder.h"
+
+extern "C" {
+#include <libavutil/imgutils.h>
+}
+
+#include <algorithm>
+
+#include "host/base/bytes.h"
+#include "host/base/cores.h"
+#include "io/libav/compat.h"
+#include "io/libav/pixel_format.h"
+#include "io/libav/refusals.h"
+#include "io/libav/silent_damage.h"
+
+namespace rushes {
+namespace {
+
+// More frame threads add memory, and no speed.
+constexpr int kMostThreads = 16;
+constexpr int kMostBadPacketsInARow = 1000;
+
+// The frame that this decoding thread last started.
+thread_local std::int64_t frame_in_hand = AV_NOPTS_VALUE;
+
+const AVCodec& decoder_for(const AVCodecParameters& parameters) {
+  const AVCodec* codec = avcodec_find_decoder(parameters.codec_id);
+  if (codec != nullptr) return *codec;
+  char fourcc[AV_FOURCC_MAX_STRING_SIZE] = {};
+  if (parameters.codec_tag != 0) av_fourcc_make_string(fourcc, parameters.codec_tag);
+  throw unknown_codec(fourcc);
+}
+
+void lay_out_in_pool(AVCodecContext& context, AVFrame& frame, BufferPool& pool) {
+  const auto format = static_cast<AVPixelFormat>(frame.format);
+  int width = frame.width;
+  int height = frame.height;
+  int alignments[AV_NUM_DATA_POINTERS];
+  avcodec_align_dimensions2(&context, &width, &height, alignments);
+
+  // Every plane's stride is then a multiple of 64 bytes, and chroma's is in proportion to luma's.
+  width =
+      round_up(width, static_cast<int>(kAlignment) << av_pix_fmt_desc_get(format)->log2_chroma_w);
+  libav::check(av_image_fill_linesizes(frame.linesize, format, width), "lay out a frame");
+  const int size = av_image_fill_pointers(frame.data, format, height, nullptr, frame.linesize);
+  libav::check(size, "lay out a frame");
+
+  const Buffer buffer = pool.take(size + 2 * kAlignment);
+  av_image_fill_pointers(frame.data, format, height, buffer.get(), frame.linesize);
+  frame.extended_data = frame.data;
+  frame.buf[0] = share_with_libav(buffer, buffer.get(), size);
+}
+
+}  // namespace
+
+VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool)
+    : parameters_(*stream.codecpar),
+      pool_(std::move(pool)),
+      // HEVC's decoder flags no broken slice, and on several threads H.264's can lose its flag.
+      listener_(this, [this, hevc = stream.codecpar->codec_id ==
+                                    AV_CODEC_ID_HEVC](std::string_view message) {
+        if (hevc || message.starts_with(libav::kConcealing)) suspect(frame_in_hand);
+      }) {
+  const AVCodec& codec = decoder_for(*stream.codecpar);
+  context_ = libav::own(avcodec_alloc_context3(&codec));
+  libav::check(avcodec_parameters_to_context(context_.get(), stream.codecpar), "set up a decoder");
+  context_->pkt_timebase = stream.time_base;
+  context_->max_pixels = kMaxPicturePixels;
+  context_->thread_count = std::min(threads, kMostThreads);
+  if (threads == kOneFrameQuickly) {
+    // H.264's slice threads would turn off the concealment of damage.
+    context_->thread_count =
+        codec.id == AV_CODEC_ID_H264 ? 1 : std::min(usable_cores(), kMostThreads);
+    context_->thread_type = FF_THREAD_SLICE;
+  }
+  context_->opaque = this;
+  context_->get_buffer2 = allocate;
+  libav::allow_threaded_allocation(*context_);
+  if (avcodec_open2(context_.get(), &codec, nullptr) < 0)
+    throw undecodable_picture(codec.name, libav::take_errors());
+}
+
+int VideoDecoder::allocate(AVCodecContext* context, AVFrame* frame, int flags) {
+  frame_in_hand = frame->pts;
+  if (!within_picture_limits(frame->width, frame->height)) {
+    av_log(context, AV_LOG_ERROR, "Picture size %dx%d is too large\n", frame->width, frame->height);
+    return AVERROR(EINVAL);
+  }
+  if ((context->codec->capabilities & AV_CODEC_CAP_DR1) == 0 ||
+      !is_planar(static_cast<AVPixelFormat>(frame->format))) {
+    return avcodec_default_get_buffer2(context, frame, flags);
+  }
+  try {
+    lay_out_in_pool(*context, *frame, static_cast<VideoDecoder*>(context->opaque)->pool_);
+    return 0;
+  } catch (const std::exception&) {
+    return AVERROR(ENOMEM);
+  }
+}
+
+void VideoDecoder::suspect(std::int64_t timestamp) {
+  const std::lock_guard lock(mutex_);
+  if (timestamp != AV_NOPTS_VALUE) suspects_.insert(timestamp);
+}
+
+void VideoDecoder::note(int status) {
+  // Want of memory is no fault of the clip's, and must not be recorded as one.
+  if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
+  if (status < 0) troubled_ = true;
+}
+
+void VideoDecoder::send(const AVPacket* packet) {
+  if (packet != nullptr &&
+      ((packet->flags & AV_PKT_FLAG_CORRUPT) != 0 || has_zeroed_bytes(parameters_, *packet)))
+    suspect(packet->pts);
+  // To libavcodec, an empty packet would end the stream.
+  if (packet == nullptr || packet->size > 0) note(avcodec_send_packet(context_.get(), packet));
+}
+
+VideoDecoder::Frame VideoDecoder::receive() {
+  auto frame = libav::own(av_frame_alloc());
+  for (int errors = 0;; ++errors) {
+    const int status = avcodec_receive_frame(context_.get(), frame.get());
+    if (status == AVERROR(EAGAIN) || status == AVERROR_EOF || errors == kMostBadPacketsInARow)
+      return {};
+    note(status);
+    if (status == 0) break;
+  }
+
+  const std::lock_guard lock(mutex_);
+  const bool damaged = suspects_.erase(frame->pts) > 0 || frame->decode_error_flags != 0 ||
+                       (frame->flags & AV_FRAME_FLAG_CORRUPT) != 0;
+  if (libav::is_key_frame(*frame)) spoilt_ = false;
+  if (damaged && frame->pict_type != AV_PICTURE_TYPE_B) spoilt_ = true;
+  troubled_ = troubled_ || damaged;
+  return {std::move(frame), damaged || spoilt_};
+}
+
+}  // namespace rushes

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "host/frame/pool.h"
+#include "io/libav/libav.h"
+
+namespace rushes {
+
+// libavcodec's decoder for a stream, writing straight into a pool, and watched for damage.
+class VideoDecoder {
+ public:
+  struct Frame {
+    libav::Unique<AVFrame> frame;  // null if none is ready
+    bool damaged = false;
+  };
+
+  // For `threads`: all cores, but only within a frame, so that the first comes out soonest.
+  static constexpr int kOneFrameQuickly = 0;
+
+  VideoDecoder(const AVStream& stream, int threads, BufferPool pool);
+  VideoDecoder(const VideoDecoder&) = delete;
+  VideoDecoder& operator=(const VideoDecoder&) = delete;
+  ~VideoDecoder() = default;
+
+  // Leaves out the deblocking, for pictures that are only to be measured.
+  void hurry() { context_->skip_loop_filter = AVDISCARD_ALL; }
+
+  // Call it only when receive() has nothing. Null ends the stream.
+  void send(const AVPacket* packet);
+  Frame receive();
+
+  // Whether any packet has failed. It may have left no frame to mark.
+  bool troubled() const { return troubled_; }
+  const AVCodecContext& context() const { return *context_; }
+
+ private:
+  static int allocate(AVCodecContext* context, AVFrame* frame, int flags);
+  void suspect(std::int64_t timestamp);
+  void note(int status);
+
+  const AVCodecParameters& parameters_;
+  BufferPool pool_;
+  bool troubled_ = false;
+  // A damaged picture spoils those predicted from it, up to the next key frame.
+  bool spoilt_ = false;
+  std::mutex mutex_;
+  std::set<std::int64_t> suspects_;
+  libav::ErrorListener listener_;
+  libav::Unique<AVCodecContext> context_;  // last, so that its threads end first
+};
+
+}  // namespace rushes

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "host/base/publish.h"
+#include "io/clip/output_format.h"
+#include "io/sound/sound_reader.h"
+
+namespace rushes {
+
+// Writes one output, from one thread. Each frame is followed by its sound.
+class Writer {
+ public:
+  virtual ~Writer() = default;
+
+  virtual void write_frame(const OutputFrame& frame) = 0;
+  virtual void write_sound(int track, const Samples& samples) = 0;
+
+  // Completes the output, ready to be published. Since the writer was opened, the record's
+  // source and settings may not have changed.
+  virtual void finish(const Record& record) = 0;
+};
+
+// In all three, `output` must outlive the writer.
+std::unique_ptr<Writer> open_movie(const OutputFormat& format, const Record& record,
+                                   const File& output);
+
+// One picture in one file.
+std::unique_ptr<Writer> open_still(const OutputFormat& format, const File& output);
+
+// A folder of `<name>.<number>.<codec>`, numbered by timecode, with a WAV file for each track.
+std::unique_ptr<Writer> open_sequence(const OutputFormat& format, const PendingOutput& output);
+
+struct SequenceContents {
+  std::optional<Record> record;
+  std::int64_t frames = 0;
+  // Files that rushes would not have put there.
+  std::int64_t strangers = 0;
+};
+SequenceContents inspect_sequence(const std::string& folder);
+
+}  // namespace rushes

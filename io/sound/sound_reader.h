@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "io/clip/clip_info.h"
+
+namespace rushes {
+
+class Streams;
+
+// Interleaved samples as doubles, full scale at 1. They hold every PCM format exactly.
+using Samples = std::vector<double>;
+
+// Every track in its place. One that cannot be decoded has a fault.
+std::vector<SoundTrack> find_sound_tracks(const Streams& input);
+
+// What keeps the place of a track that cannot be read.
+SoundTrack lost_track(std::string fault, int channels = 1);
+
+// A clip's sound, lined up so that sample 0 is the start of the first frame. It has a demuxer of
+// its own, so that no picture waits in memory for sound that lies later in the file.
+class SoundReader {
+ public:
+  // `sample_rates` has the rate to deliver for each of the clip's tracks.
+  SoundReader(const ClipInfo& info, const std::vector<int>& sample_rates);
+  ~SoundReader();
+
+  // The next `count` samples of each channel, or fewer at the end of the track. Gaps are silence.
+  Samples read(int track, std::int64_t count);
+
+  // Seconds into the track at which it first failed to decode, if it did.
+  std::optional<double> first_damage(int track) const;
+
+ private:
+  class Track;
+
+  std::unique_ptr<Streams> input_;
+  std::vector<std::unique_ptr<Track>> tracks_;
+  bool ended_ = false;
+};
+
+}  // namespace rushes
