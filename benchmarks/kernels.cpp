@@ -54,7 +54,7 @@ std::vector<Picture> converted(std::vector<Picture> frames, const Description& d
   return frames;
 }
 
-constexpr Representation kRecorded{Packing::Full, YccMatrix::Bt2020};
+constexpr Representation kRecorded{Range::Full, YccMatrix::Bt2020};
 
 // The same scenes as another camera would record them. How much lies in a curve's toe matters.
 std::vector<Picture> footage_from(std::string_view camera, const Layout& layout) {
@@ -118,14 +118,13 @@ void time_encoding(benchmark::State& state, const std::string& variant, int prof
   for (std::size_t i = 0; state.KeepRunning(); ++i) executor.encode(frames[i % kFrames]);
 }
 
-void time_decoding(benchmark::State& state, const std::string& variant, int reduction) {
+void time_decoding(benchmark::State& state, const std::string& variant, int lowres) {
   const prores::EncodingPlan encoding({codec_named("prores-hq").profile, kWidth, kHeight});
   Executor executor(variant);
   executor.set_encoding(encoding);
   std::vector<Packet> packets;
   for (const Picture& frame : encoder_footage()) packets.push_back(executor.encode(frame));
-  for (std::size_t i = 0; state.KeepRunning(); ++i)
-    executor.decode(packets[i % kFrames], reduction);
+  for (std::size_t i = 0; state.KeepRunning(); ++i) executor.decode(packets[i % kFrames], lowres);
 }
 
 template <class Function, class Case>
@@ -142,7 +141,7 @@ void add_all(const std::string& variant) {
                                 {"from-420", "llog", "rec709", "h264"},
                                 {"from-uhd", "llog", "rec709", "prores-hq", 2},
                                 {"cdl-lut", "llog", "rec709", "prores-hq", 1, true}};
-  for (const Encoding& camera : encodings())
+  for (const TransferFunction& camera : transfer_functions())
     cases.push_back({"camera/" + std::string(camera.id), camera.id});
   for (const ColourCase& test : cases) add("colour/" + test.name, time_colour, variant, test);
   for (const char* id : {"prores-proxy", "prores-lt", "prores-422", "prores-hq"}) {

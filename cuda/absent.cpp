@@ -5,13 +5,13 @@
 
 namespace rushes::cuda {
 
-Survey survey() {
+Inventory find_devices() {
   return {.missing = "this rushes was built without the CUDA compiler",
           .remedy = "Build it again with nvcc installed, as scripts/run does."};
 }
 
 std::unique_ptr<Device> open_device(int /*index*/) {
-  const Survey found = survey();
+  const Inventory found = find_devices();
   throw Error(found.missing, found.remedy);
 }
 

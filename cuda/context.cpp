@@ -27,7 +27,7 @@ Buffer allocate_on_device(int device, std::size_t size) {
   return own_on_device(device, static_cast<std::uint8_t*>(memory), cudaFree);
 }
 
-// libavcodec's threads call this, so it leaves a broken device for a lane to find.
+// libavcodec's threads call this, so it leaves a broken device for a stream to find.
 Buffer pin_on_host(int device, std::size_t size) {
   void* memory = nullptr;
   if (cudaSetDevice(device) != cudaSuccess ||
@@ -95,28 +95,28 @@ std::size_t Context::unreserved_bytes() const {
   return ours - std::min(ours, reserved_bytes_ + std::min(kHeadroomBytes, total / 8));
 }
 
-Reservation Context::reserve(std::size_t lane_bytes, int most_lanes) {
+Reservation Context::reserve(std::size_t stream_bytes, int max_streams) {
   select();
   std::unique_lock lock(mutex_);
   std::size_t room = 0;
   released_.wait(lock, [&] {
     room = unreserved_bytes();
-    return room >= lane_bytes || reserved_bytes_ == 0;
+    return room >= stream_bytes || reserved_bytes_ == 0;
   });
-  if (room < lane_bytes) {
+  if (room < stream_bytes) {
     throw Fault(Fault::Kind::Unsuited,
                 fmt::format("the GPU has {} MB free, and a frame needs {} MB", room / 1'000'000,
-                            lane_bytes / 1'000'000 + 1));
+                            stream_bytes / 1'000'000 + 1));
   }
-  const std::size_t lanes = std::min<std::size_t>(most_lanes, room / lane_bytes);
-  reserved_bytes_ += lanes * lane_bytes;
+  const std::size_t streams = std::min<std::size_t>(max_streams, room / stream_bytes);
+  reserved_bytes_ += streams * stream_bytes;
   lock.unlock();
-  const auto release = [self = shared_from_this(), bytes = lanes * lane_bytes](void*) {
+  const auto release = [self = shared_from_this(), bytes = streams * stream_bytes](void*) {
     const std::lock_guard again(self->mutex_);
     self->reserved_bytes_ -= bytes;
     self->released_.notify_all();
   };
-  return {static_cast<int>(lanes), std::shared_ptr<void>(nullptr, release)};
+  return {static_cast<int>(streams), std::shared_ptr<void>(nullptr, release)};
 }
 
 }  // namespace rushes::cuda

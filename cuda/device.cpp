@@ -13,14 +13,16 @@ class OpenDevice final : public Device {
  public:
   explicit OpenDevice(int index) : context_(std::make_shared<Context>(index)) {}
 
-  std::size_t lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding, LaneSource source,
-                         int reduction) const override {
-    return estimate_lane_bytes(plan, encoding, source, reduction);
+  std::size_t stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                           StreamSource source, int lowres) const override {
+    return estimate_stream_bytes(plan, encoding, source, lowres);
   }
-  Reservation reserve(std::size_t lane_bytes, int most_lanes) override {
-    return context_->reserve(lane_bytes, most_lanes);
+  Reservation reserve(std::size_t stream_bytes, int max_streams) override {
+    return context_->reserve(stream_bytes, max_streams);
   }
-  std::unique_ptr<Lane> open_lane(bool timed) override { return make_lane(context_, timed); }
+  std::unique_ptr<StreamContext> open_stream(bool timed) override {
+    return make_stream_context(context_, timed);
+  }
   Allocator host_allocator() const override {
     return std::bind_front(&Context::allocate_pinned, context_);
   }
@@ -35,8 +37,8 @@ std::string version_name(int version) {
 
 }  // namespace
 
-Survey survey() {
-  Survey found{.toolkit = version_name(CUDART_VERSION)};
+Inventory find_devices() {
+  Inventory found{.toolkit = version_name(CUDART_VERSION)};
   int driver = 0;
   int count = 0;
   cudaDriverGetVersion(&driver);

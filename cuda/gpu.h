@@ -20,7 +20,7 @@ struct DeviceInfo {
   std::size_t memory_bytes = 0;
 };
 
-struct Survey {
+struct Inventory {
   // The toolkit that the kernels were built with; empty if there was none.
   std::string toolkit;
   std::vector<DeviceInfo> devices;
@@ -29,13 +29,13 @@ struct Survey {
   std::string remedy;
 };
 
-Survey survey();
+Inventory find_devices();
 
 // What everything here throws. None is the clip's fault, so the CPU can still convert it.
 class Fault : public Error {
  public:
   enum class Kind {
-    OutOfMemory,  // Fewer lanes may fit.
+    OutOfMemory,  // Fewer streams may fit.
     Unsuited,     // The device cannot take this clip, but may take the next.
     Broken,       // CUDA's errors last for the life of the process.
   };
@@ -44,7 +44,7 @@ class Fault : public Error {
       : Error(cause,
               kind == Kind::Broken ? "Run `rushes doctor`, or use --backend cpu."
                                    : "Close other programs that use it, or use --backend cpu.",
-              /*passing=*/true),
+              /*transient=*/true),
         kind_(kind) {}
 
   Kind kind() const { return kind_; }
@@ -53,12 +53,12 @@ class Fault : public Error {
   Kind kind_;
 };
 
-// One frame's way through the GPU. A lane belongs to one thread, and the lanes of a device overlap:
-// while one computes, another uploads and a third downloads. Once the plan is set, nothing is
-// allocated, and a frame has one wait, for its own result.
-class Lane {
+// One frame's way through the GPU. A stream belongs to one thread, and the streams of a device
+// overlap: while one computes, another uploads and a third downloads. Once the plan is set, nothing
+// is allocated, and a frame has one wait, for its own result.
+class StreamContext {
  public:
-  virtual ~Lane() = default;
+  virtual ~StreamContext() = default;
 
   // Both must outlive their use. With an `encoding`, the result can be fetched as ProRes.
   virtual void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) = 0;
@@ -66,13 +66,13 @@ class Lane {
   // Queues a source and the plan's work on it. A picture must stay alive and unchanged until the
   // result has been fetched. ProRes crosses the bus as it is, and is decoded there.
   virtual void send(const Picture& source) = 0;
-  virtual void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction) = 0;
-  // The source that another lane of this device has just fetched its result of.
-  virtual void send_source_of(const Lane& other) = 0;
+  virtual void send(const prores::ParsedFrame& frame, const Packet& packet, int lowres) = 0;
+  // The source that another stream of this device has just fetched its result of.
+  virtual void send_source_of(const StreamContext& other) = 0;
 
-  // Blends stamps over what was last sent, once the overlay that they belong to is set.
+  // Blends blits over what was last sent, once the overlay that they belong to is set.
   virtual void set_overlay(const Overlay& overlay) = 0;
-  virtual void stamp(const StampLayer& stamps) = 0;
+  virtual void blit(const BlitLayer& blits) = 0;
 
   // Waits for the result.
   virtual void fetch(const Picture& output) = 0;
@@ -80,33 +80,33 @@ class Lane {
 
   // Of the frame last fetched. Damaged slices have been painted over.
   virtual int damaged_slices() const = 0;
-  // Returns zeros unless the lane is timed. Time spent behind other lanes counts too.
+  // Returns zeros unless the stream is timed. Time spent behind other streams counts too.
   virtual StageSeconds stage_seconds() const = 0;
 };
 
-// Which of a lane's three ways of sending will be used.
-enum class LaneSource { Picture, ProRes, OtherLane };
+// Which of a stream's three ways of sending will be used.
+enum class StreamSource { Picture, ProRes, OtherStream };
 
-// Device memory that is set aside for a clip's lanes, until this is destroyed.
+// Device memory that is set aside for a clip's streams, until this is destroyed.
 struct Reservation {
-  int lanes = 0;
+  int streams = 0;
   std::shared_ptr<void> claim;
 };
 
-// Its streams and memory outlive lanes, so only a run's first clips pay for them. Thread-safe.
+// Its streams and memory outlive streams, so only a run's first clips pay for them. Thread-safe.
 class Device {
  public:
   virtual ~Device() = default;
 
-  // Returns a little more than the device memory that a lane with this plan will take.
-  virtual std::size_t lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                                 LaneSource source, int reduction) const = 0;
+  // Returns a little more than the device memory that a stream with this plan will take.
+  virtual std::size_t stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                                   StreamSource source, int lowres) const = 0;
 
-  // Sets aside as many lanes as free memory allows, from 1 to `most_lanes`. It waits while other
+  // Sets aside as many streams as free memory allows, from 1 to `max_streams`. It waits while other
   // clips hold the room for one, and throws if there is none even without them.
-  virtual Reservation reserve(std::size_t lane_bytes, int most_lanes) = 0;
+  virtual Reservation reserve(std::size_t stream_bytes, int max_streams) = 0;
 
-  virtual std::unique_ptr<Lane> open_lane(bool timed = false) = 0;
+  virtual std::unique_ptr<StreamContext> open_stream(bool timed = false) = 0;
 
   // Pinned memory, which the copy engines reach directly. If no more can be pinned it is ordinary
   // memory, which works more slowly.

@@ -22,7 +22,7 @@ cudaStream_t Stream::get() {
 DeviceMemory Stream::upload_bytes(const void* bytes, std::size_t size) {
   DeviceMemory memory = context_->allocate(size);
   const Buffer pinned = staging_.emplace_back(context_->allocate_pinned(size));
-  // An exception could otherwise hand the block to another lane before the copy has run.
+  // An exception could otherwise hand the block to another stream before the copy has run.
   staging_.push_back(memory.buffer());
   std::memcpy(pinned.get(), bytes, size);
   check(cudaMemcpyAsync(memory.as(), pinned.get(), size, cudaMemcpyHostToDevice, get()),

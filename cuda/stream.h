@@ -7,7 +7,7 @@
 namespace rushes::cuda {
 
 // A stream on loan from a context, for one thread at a time. Copies and kernels share it, so that
-// no frame ever waits for another lane's.
+// no frame ever waits for another stream's.
 class Stream {
  public:
   explicit Stream(std::shared_ptr<Context> context);

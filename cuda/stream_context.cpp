@@ -18,11 +18,11 @@ struct Status {
 
 enum Timer { kUploaded, kDecoded, kColoured, kEncoded };
 
-class StreamLane final : public Lane {
+class CudaStreamContext final : public StreamContext {
  public:
-  StreamLane(std::shared_ptr<Context> context, bool timed)
+  CudaStreamContext(std::shared_ptr<Context> context, bool timed)
       : stream_(std::move(context)), timed_(timed) {}
-  ~StreamLane() override { stream_.drain(); }
+  ~CudaStreamContext() override { stream_.drain(); }
 
   void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) override {
     source_layout_ = plan.source;
@@ -34,7 +34,7 @@ class StreamLane final : public Lane {
     colour_.emplace(plan, stream_);
     if (encoding == nullptr) return;
     encoder_.emplace(*encoding, output_, &status_.as<Status>()->frame_bytes, stream_);
-    usual_packet_bytes_ = encoding->overhead_bytes + encoding->most_bytes;
+    usual_packet_bytes_ = encoding->overhead_bytes + encoding->max_bytes;
   }
 
   void send(const Picture& source) override {
@@ -45,16 +45,16 @@ class StreamLane final : public Lane {
     run_colour(source_->planes);
   }
 
-  void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction) override {
-    decoder_.send(frame, packet, reduction, stream_);
+  void send(const prores::ParsedFrame& frame, const Packet& packet, int lowres) override {
+    decoder_.send(frame, packet, lowres, stream_);
     start_computing();
     decoder_.run(&status_.as<Status>()->damaged_slices, stream_);
     run_colour(decoder_.planes());
   }
 
-  void send_source_of(const Lane& other) override {
+  void send_source_of(const StreamContext& other) override {
     start_computing();
-    run_colour(static_cast<const StreamLane&>(other).last_source_);
+    run_colour(static_cast<const CudaStreamContext&>(other).last_source_);
   }
 
   void set_overlay(const Overlay& overlay) override {
@@ -62,8 +62,8 @@ class StreamLane final : public Lane {
     if (!overlay.atlas.empty()) atlas_ = stream_.upload<std::uint8_t>(overlay.atlas);
   }
 
-  void stamp(const StampLayer& stamps) override {
-    cuda::stamp(atlas_.as(), inks_, stamps, output_, stream_.get());
+  void blit(const BlitLayer& blits) override {
+    cuda::blit(atlas_.as(), inks_, blits, output_, stream_.get());
     record(kColoured);
   }
 
@@ -146,16 +146,16 @@ class StreamLane final : public Lane {
 
 }  // namespace
 
-std::unique_ptr<Lane> make_lane(std::shared_ptr<Context> context, bool timed) {
-  return std::make_unique<StreamLane>(std::move(context), timed);
+std::unique_ptr<StreamContext> make_stream_context(std::shared_ptr<Context> context, bool timed) {
+  return std::make_unique<CudaStreamContext>(std::move(context), timed);
 }
 
-std::size_t estimate_lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                                LaneSource source, int reduction) {
-  const std::size_t input = source == LaneSource::ProRes
-                                ? ProResDecodeStage::bytes(plan.source, reduction)
-                            : source == LaneSource::Picture ? DevicePicture::bytes(plan.source)
-                                                            : 0;
+std::size_t estimate_stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                                  StreamSource source, int lowres) {
+  const std::size_t input = source == StreamSource::ProRes
+                                ? ProResDecodeStage::bytes(plan.source, lowres)
+                            : source == StreamSource::Picture ? DevicePicture::bytes(plan.source)
+                                                              : 0;
   const std::size_t buffers = input + ColourStage::bytes(plan) + DevicePicture::bytes(plan.output) +
                               (encoding != nullptr ? ProResEncodeStage::bytes(*encoding) : 0);
   // The rest is filters, tables of slices and the glyphs of burn-ins.

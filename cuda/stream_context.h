@@ -4,10 +4,10 @@
 
 namespace rushes::cuda {
 
-std::unique_ptr<Lane> make_lane(std::shared_ptr<Context> context, bool timed);
+std::unique_ptr<StreamContext> make_stream_context(std::shared_ptr<Context> context, bool timed);
 
-// As Device::lane_bytes describes.
-std::size_t estimate_lane_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                                LaneSource source, int reduction);
+// As Device::stream_bytes describes.
+std::size_t estimate_stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
+                                  StreamSource source, int lowres);
 
 }  // namespace rushes::cuda

@@ -6,7 +6,7 @@
 namespace rushes::cuda {
 
 // `atlas` is the overlay's, on the device.
-void stamp(const std::uint8_t* atlas, const Inks& inks, const StampLayer& stamps,
-           const DevicePicture& picture, cudaStream_t stream);
+void blit(const std::uint8_t* atlas, const Inks& inks, const BlitLayer& blits,
+          const DevicePicture& picture, cudaStream_t stream);
 
 }  // namespace rushes::cuda

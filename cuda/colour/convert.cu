@@ -59,7 +59,7 @@ RUSHES_PIXEL void compute(const ColourJob& job, int x, int y, Pixels<float, kPix
   load_chroma(job, job.source[1], x, y, pixels.planes[1]);
   load_chroma(job, job.source[2], x, y, pixels.planes[2]);
   single::apply_ops(job.ops, pixels);
-  mend(job, x - job.x.start, y - job.y.start, pixels);
+  recompute_flagged(job, x - job.x.start, y - job.y.start, pixels);
 
   const bool bar_row = y < job.y.start || y >= job.y.start + job.y.length;
   if (!bar_row && x >= job.x.start && x + kPixels <= job.x.start + job.x.length) return;

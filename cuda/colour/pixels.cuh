@@ -19,7 +19,7 @@ namespace exact {
 template <class Real, int kCount>
 struct Pixels {
   Real planes[kPlanes][kCount];
-  unsigned doubted = 0;  // a bit for each pixel
+  unsigned flagged = 0;  // a bit for each pixel
 
   template <class Function>
   RUSHES_PIXEL void each(Function function) {
@@ -64,11 +64,11 @@ struct Pixels {
     each_channel(any);
   }
 
-  RUSHES_PIXEL void doubt(const Guard& guard) {
+  RUSHES_PIXEL void flag_if_near(const Guard& guard) {
 #pragma unroll
     for (int i = 0; i < kCount; ++i) {
       if (single::clearance(guard, planes[0][i], planes[1][i], planes[2][i]) < 0)
-        doubted |= 1U << i;
+        flagged |= 1U << i;
     }
   }
 };
@@ -92,11 +92,12 @@ RUSHES_PIXEL double resample_exactly(const ExactJob& task, int plane, int x, int
 // Works out again, in double precision, those that a guard doubted. The first pixel is at `x`, `y`
 // of the picture inside any bars.
 template <int kCount>
-RUSHES_PIXEL void mend(const ColourJob& job, int x, int y, Pixels<float, kCount>& pixels) {
-  if (pixels.doubted == 0 || y < 0 || y >= job.y.length) return;
+RUSHES_PIXEL void recompute_flagged(const ColourJob& job, int x, int y,
+                                    Pixels<float, kCount>& pixels) {
+  if (pixels.flagged == 0 || y < 0 || y >= job.y.length) return;
   const ExactJob& task = job.exact;
   pixels.each_in_turn([&](float& first, float& second, float& third) {
-    if ((pixels.doubted & 1U) != 0 && x >= 0 && x < job.x.length) {
+    if ((pixels.flagged & 1U) != 0 && x >= 0 && x < job.x.length) {
       Pixels<double, 1> pixel{{{resample_exactly(task, 0, x, y)},
                                {resample_exactly(task, 1, x, y)},
                                {resample_exactly(task, 2, x, y)}}};
@@ -106,7 +107,7 @@ RUSHES_PIXEL void mend(const ColourJob& job, int x, int y, Pixels<float, kCount>
       second = static_cast<float>(pixel.planes[1][0]);
       third = static_cast<float>(pixel.planes[2][0]);
     }
-    pixels.doubted >>= 1U;
+    pixels.flagged >>= 1U;
     ++x;
   });
 }

@@ -112,9 +112,9 @@ __global__ void __launch_bounds__(kReadersPerBlock)
   const Slice& slice = job.slices[index];
   const unsigned offset =
       slice.offset + (plane > 0 ? slice.sizes[0] : 0) + (plane > 1 ? slice.sizes[1] : 0);
-  if (slice.scale == 0 || !read_component(job, offset, slice.sizes[plane],
-                                          job.levels + job.grid.start_of(slice.place, plane),
-                                          job.grid.blocks_in(slice.place, plane))) {
+  if (slice.qscale == 0 || !read_component(job, offset, slice.sizes[plane],
+                                           job.levels + job.grid.start_of(slice.place, plane),
+                                           job.grid.blocks_in(slice.place, plane))) {
     job.damaged[index] = 1;
   }
 }
@@ -130,25 +130,25 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
   const int blocks = job.grid.blocks_in(place, plane);
   if (block >= blocks) return;
 
-  const float scale = job.slices[blockIdx.x].scale;
+  const float qscale = job.slices[blockIdx.x].qscale;
   std::int16_t* levels = job.levels + job.grid.start_of(place, plane) + block;
   float values[kSize * kSize];
 #pragma unroll
   for (int i = 0; i < kSize * kSize; ++i) {
     const int frequency = i / kSize * 8 + i % kSize;
-    values[i] = static_cast<float>(levels[how.order[frequency] * blocks]) * scale *
+    values[i] = static_cast<float>(levels[how.order[frequency] * blocks]) * qscale *
                 how.gains[plane == 0 ? 0 : 1][frequency];
   }
 #pragma unroll
   for (int i = 0; i < kSize * kSize; ++i) levels[i * blocks] = 0;
   values[0] += how.middle;
 #pragma unroll
-  for (int u = 0; u < kSize; ++u) inverse_dct<kSize, kSize>(values + u);
+  for (int u = 0; u < kSize; ++u) idct<kSize, kSize>(values + u);
 
   const BlockPlace at = place_of(pattern_of(plane, how.full_chroma), place.macroblock_x, block);
 #pragma unroll
   for (int y = 0; y < kSize; ++y) {
-    inverse_dct<kSize, 1>(values + y * kSize);
+    idct<kSize, 1>(values + y * kSize);
     float row[kSize];
 #pragma unroll
     for (int x = 0; x < kSize; ++x)

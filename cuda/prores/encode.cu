@@ -41,13 +41,13 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
 #pragma unroll
       for (int x = 0; x < 8; ++x) row[x] = at.x * 8 + x > last_x ? edge : row[x];
     }
-    forward_dct<8, 1>(row);
+    fdct<8, 1>(row);
     row[0] -= 8 << (kEncoderDepth - 1);
 #pragma unroll
     for (int u = 0; u < 8; ++u) values[8 * y + u] = row[u];
   }
 #pragma unroll
-  for (int u = 0; u < 8; ++u) forward_dct<8, 8>(values + u);
+  for (int u = 0; u < 8; ++u) fdct<8, 8>(values + u);
 
   std::int16_t* out = job.coefficients + job.grid.start_of(place, plane) + block;
 #pragma unroll
@@ -57,10 +57,10 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
   }
 }
 
-RUSHES_PIXEL bool lies_on_scale(const EncodeJob& job, SlicePlace place, int scale) {
-  const auto step = static_cast<float>(scale * kCoefficientUnit);
+RUSHES_PIXEL bool fits_qscale(const EncodeJob& job, SlicePlace place, int qscale) {
+  const auto step = static_cast<float>(qscale * kCoefficientUnit);
   const int block = static_cast<int>(threadIdx.x);
-  const float allowed = job.inheritance.mean_square *
+  const float allowed = job.detection.mean_square *
                         static_cast<float>(kBlockValues * (job.grid.blocks_in(place, 0) +
                                                            2 * job.grid.blocks_in(place, 1)));
   float squares = 0;
@@ -73,8 +73,7 @@ RUSHES_PIXEL bool lies_on_scale(const EncodeJob& job, SlicePlace place, int scal
       const float value = block < blocks ? values[position * blocks + block] : 0;
       const float level = rintf(fdividef(value, step));
       const float error = fmaf(level, -step, value) * job.units[plane == 0 ? 0 : 1][position];
-      if (__ballot_sync(kWholeWarp, fabsf(error) > job.inheritance.largest_error) != 0)
-        return false;
+      if (__ballot_sync(kWholeWarp, fabsf(error) > job.detection.largest_error) != 0) return false;
       const float counted = position == 0 ? 0 : fminf(fabsf(level), 1);
       squares = fmaf(error, error, squares);
       squares_of_levels = fmaf(error * counted, error, squares_of_levels);
@@ -83,8 +82,8 @@ RUSHES_PIXEL bool lies_on_scale(const EncodeJob& job, SlicePlace place, int scal
     }
   }
   levels = warp_sum(levels);
-  return levels >= InheritanceTest::kFewestLevels &&
-         warp_sum(squares_of_levels) <= job.inheritance.mean_square_of_levels * levels;
+  return levels >= QscaleDetection::kMinLevels &&
+         warp_sum(squares_of_levels) <= job.detection.mean_square_of_levels * levels;
 }
 
 // Here each warp has a slice.
@@ -92,38 +91,37 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
     inherit_kernel(const __grid_constant__ EncodeJob job) {
   const int index = static_cast<int>(blockIdx.x * kPlanes + threadIdx.y);
   if (index >= job.slice_count) return;
-  int rung = kRungs - 1;
-  while (rung > 0 && !lies_on_scale(job, job.slices[index], job.ladder[rung])) --rung;
-  if (threadIdx.x == 0) job.inherited[index] = static_cast<std::uint8_t>(rung);
+  int qscale_index = kQscaleCount - 1;
+  while (qscale_index > 0 && !fits_qscale(job, job.slices[index], job.qscales[qscale_index]))
+    --qscale_index;
+  if (threadIdx.x == 0) job.detected[index] = static_cast<std::uint8_t>(qscale_index);
 }
 
 // The bisection so far. Every thread works it out afresh from the totals.
 struct Search {
   int fine = -1;  // too large
-  int coarse = kRungs - 1;
+  int coarse = kQscaleCount - 1;
   int fine_pass = 0;  // 0 if it has not been sized
   int coarse_pass = 0;
 
   RUSHES_PIXEL Search(const EncodeJob& job, int passes_done) {
     for (int pass = 1; pass < passes_done && !done(); ++pass) {
-      const int rung = next_rung();
-      if (job.totals[pass] > job.target_bytes && rung < coarse) {
-        fine = rung;
+      const int qscale_index = next_qscale_index();
+      if (job.totals[pass] > job.target_bytes && qscale_index < coarse) {
+        fine = qscale_index;
         fine_pass = pass;
       } else {
-        coarse = rung;
+        coarse = qscale_index;
         coarse_pass = pass;
       }
     }
   }
 
   RUSHES_PIXEL bool done() const { return coarse - fine == 1 && coarse_pass > 0; }
-  RUSHES_PIXEL int next_rung() const { return (fine + coarse + 1) / 2; }
+  RUSHES_PIXEL int next_qscale_index() const { return (fine + coarse + 1) / 2; }
 };
 
-RUSHES_PIXEL bool fits_without_loss(const EncodeJob& job) {
-  return job.totals[0] <= job.most_bytes;
-}
+RUSHES_PIXEL bool fits_without_loss(const EncodeJob& job) { return job.totals[0] <= job.max_bytes; }
 
 RUSHES_PIXEL std::uint16_t* sizes_of(const EncodeJob& job, int pass, int slice) {
   return job.sizes + (static_cast<std::size_t>(pass) * job.slice_count + slice) * kPlanes;
@@ -134,9 +132,10 @@ template <class Take>
 RUSHES_PIXEL void code_component(const EncodeJob& job, int pass, Take take) {
   const SlicePlace place = job.slices[blockIdx.x];
   const int plane = static_cast<int>(threadIdx.y);
-  const int rung = pass == 0 ? job.inherited[blockIdx.x] : Search(job, pass).next_rung();
+  const int qscale_index =
+      pass == 0 ? job.detected[blockIdx.x] : Search(job, pass).next_qscale_index();
   for_each_codeword(job.coefficients + job.grid.start_of(place, plane),
-                    job.grid.blocks_in(place, plane), job.ladder[rung],
+                    job.grid.blocks_in(place, plane), job.qscales[qscale_index],
                     pass == 0 ? kNearestRounding : kDeadZoneRounding, take);
 }
 
@@ -205,7 +204,7 @@ __global__ void __launch_bounds__(kPlacingThreads)
   unsigned total = 0;
   unsigned before =
       assign_passes(job, first, end, search.fine_pass, search.coarse_pass, share, total);
-  if (total > job.most_bytes)
+  if (total > job.max_bytes)
     before = assign_passes(job, first, end, 0, search.coarse_pass, 0, total);
 
   const unsigned frame_bytes =
@@ -250,8 +249,8 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
   std::uint8_t* slice = job.output + job.offsets[blockIdx.x];
   if (threadIdx.x == 0 && threadIdx.y == 0) {
     write_slice_header(
-        job.ladder[pass == 0 ? job.inherited[blockIdx.x] : Search(job, pass).next_rung()], sizes[0],
-        sizes[1], slice);
+        job.qscales[pass == 0 ? job.detected[blockIdx.x] : Search(job, pass).next_qscale_index()],
+        sizes[0], sizes[1], slice);
   }
   BitJoiner joiner(words[threadIdx.y], slice + kSliceHeaderBytes +
                                            (threadIdx.y > 0 ? sizes[0] : 0) +

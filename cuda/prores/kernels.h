@@ -66,14 +66,14 @@ struct EncodeJob {
   prores::BlockTable order;
   std::array<std::array<float, prores::kBlockValues>, 2> gains;
   std::array<std::array<float, prores::kBlockValues>, 2> units;
-  prores::InheritanceTest inheritance;
-  std::array<std::uint16_t, prores::kRungs> ladder;
+  prores::QscaleDetection detection;
+  std::array<std::uint16_t, prores::kQscaleCount> qscales;
   unsigned target_bytes;
-  unsigned most_bytes;
+  unsigned max_bytes;
   std::array<std::uint8_t, prores::kFramePrefixBytes> prefix;
 
   std::int16_t* coefficients;
-  std::uint8_t* inherited;     // a rung for each slice
+  std::uint8_t* detected;      // a rung for each slice
   std::uint16_t* sizes;        // by pass, slice and plane
   unsigned long long* totals;  // by pass; zero before
   std::uint8_t* passes;        // for each slice, the one whose scale it takes

@@ -12,24 +12,24 @@ std::size_t input_capacity(bool full_chroma, int width, int height) {
 
 // At the coarsest scale, no picture needs a byte for each sample.
 std::size_t output_capacity(const prores::EncodingPlan& plan, const CoefficientGrid& grid) {
-  return plan.overhead_bytes + std::max(plan.most_bytes, grid.count());
+  return plan.overhead_bytes + std::max(plan.max_bytes, grid.count());
 }
 
 }  // namespace
 
-std::size_t ProResDecodeStage::bytes(const Layout& decoded, int reduction) {
+std::size_t ProResDecodeStage::bytes(const Layout& decoded, int lowres) {
   Layout padded = decoded;
   padded.width = round_up(decoded.width, prores::kMacroblock);
   padded.height = round_up(decoded.height, 2 * prores::kMacroblock);
   // There is a level for each decoded sample, of the same size.
   return 2 * DevicePicture::bytes(padded) + input_capacity(decoded.chroma_shift_x == 0,
-                                                           decoded.width * reduction,
-                                                           decoded.height * reduction);
+                                                           decoded.width * lowres,
+                                                           decoded.height * lowres);
 }
 
-void ProResDecodeStage::send(const prores::ParsedFrame& frame, const Packet& packet, int reduction,
+void ProResDecodeStage::send(const prores::ParsedFrame& frame, const Packet& packet, int lowres,
                              Stream& stream) {
-  const prores::Reconstruction how(frame.header, reduction);
+  const prores::Reconstruction how(frame.header, lowres);
   const CoefficientGrid grid(frame.header, how.block_size * how.block_size);
   if (!job_ || picture_.layout != how.padded || job_->grid.count() != grid.count()) {
     picture_ = DevicePicture(stream.context(), how.padded);
@@ -83,17 +83,17 @@ ProResEncodeStage::ProResEncodeStage(const prores::EncodingPlan& plan, const Dev
            .order = prores::coding_order(plan.header.pictures() == 2),
            .gains = plan.gains,
            .units = plan.units,
-           .inheritance = plan.inheritance,
-           .ladder = prores::kLadder,
+           .detection = plan.detection,
+           .qscales = prores::kQscales,
            .target_bytes = static_cast<unsigned>(plan.target_bytes),
-           .most_bytes = static_cast<unsigned>(plan.most_bytes),
+           .max_bytes = static_cast<unsigned>(plan.max_bytes),
            .frame_bytes = frame_bytes} {
   prores::write_frame_prefix(plan.header, 0, job_.prefix.data());
   const std::size_t slices = plan.slices.size();
   job_.slices =
       memory_.emplace_back(stream.upload<prores::SlicePlace>(plan.slices)).as<prores::SlicePlace>();
   job_.coefficients = allocate<std::int16_t>(job_.grid.count());
-  job_.inherited = allocate<std::uint8_t>(slices);
+  job_.detected = allocate<std::uint8_t>(slices);
   job_.sizes = allocate<std::uint16_t>(kSizingPasses * slices * kPlanes);
   job_.totals = allocate<unsigned long long>(kSizingPasses);
   job_.passes = allocate<std::uint8_t>(slices);

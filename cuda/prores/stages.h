@@ -6,16 +6,16 @@
 #include "cuda/prores/kernels.h"
 #include "cuda/stream.h"
 
-// The device memory that the ProRes kernels work in, for one lane.
+// The device memory that the ProRes kernels work in, for one stream.
 namespace rushes::cuda {
 
 class ProResDecodeStage {
  public:
   // Returns about the device memory that it takes to decode into this layout.
-  static std::size_t bytes(const Layout& decoded, int reduction);
+  static std::size_t bytes(const Layout& decoded, int lowres);
 
   // Queues the frame and its slice table. Both are copied first, and may then go.
-  void send(const prores::ParsedFrame& frame, const Packet& packet, int reduction, Stream& stream);
+  void send(const prores::ParsedFrame& frame, const Packet& packet, int lowres, Stream& stream);
   // `damaged_count` must be zero.
   void run(unsigned* damaged_count, Stream& stream);
 

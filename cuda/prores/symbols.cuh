@@ -47,11 +47,11 @@ RUSHES_PIXEL Codeword dc_codeword(const std::int16_t* values, int blocks, float 
 
 // Calls take(codeword) with this lane's part of the stream, step by step; it may be empty.
 template <class Take>
-RUSHES_PIXEL void for_each_codeword(const std::int16_t* values, int blocks, int scale,
+RUSHES_PIXEL void for_each_codeword(const std::int16_t* values, int blocks, int qscale,
                                     float rounding, Take take) {
   const int lane = static_cast<int>(threadIdx.x);
   // An approximate reciprocal would round ties either way, and differently from card to card.
-  const float inverse_step = __frcp_rn(static_cast<float>(scale * prores::kCoefficientUnit));
+  const float inverse_step = __frcp_rn(static_cast<float>(qscale * prores::kCoefficientUnit));
   take(dc_codeword(values, blocks, inverse_step, lane));
 
   // The last level before this step: its position, and its run and magnitude in one word.

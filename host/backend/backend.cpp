@@ -13,14 +13,14 @@ namespace rushes {
 namespace {
 
 // One frame each for upload, kernels and download, and one to take over.
-constexpr int kFewestLanes = 4;
+constexpr int kMinStreams = 4;
 
 void take_gpu(Backend& backend, int index) {
-  const cuda::Survey survey = cuda::survey();
-  if (survey.devices.empty()) throw Error(survey.missing, survey.remedy);
-  if (index >= std::ssize(survey.devices)) {
+  const cuda::Inventory inventory = cuda::find_devices();
+  if (inventory.devices.empty()) throw Error(inventory.missing, inventory.remedy);
+  if (index >= std::ssize(inventory.devices)) {
     throw Error(fmt::format("there is no GPU {}", index),
-                fmt::format("Give --device a number under {}.", survey.devices.size()));
+                fmt::format("Give --device a number under {}.", inventory.devices.size()));
   }
   auto gpu = cuda::open_device(index);
   for (const SelfTestResult& result : run_self_test(gpu.get(), Thoroughness::Quick)) {
@@ -30,13 +30,13 @@ void take_gpu(Backend& backend, int index) {
     }
   }
   backend.gpu = std::move(gpu);
-  backend.description = fmt::format("cuda ({})", survey.devices[index].name);
+  backend.description = fmt::format("cuda ({})", inventory.devices[index].name);
 }
 
 }  // namespace
 
 int Backend::workers() const {
-  return gpu ? std::min(std::max(threads, kFewestLanes), max_lanes) : threads;
+  return gpu ? std::min(std::max(threads, kMinStreams), max_streams) : threads;
 }
 
 std::string convert_with_fallback(Backend backend,
@@ -49,8 +49,8 @@ std::string convert_with_fallback(Backend backend,
       convert(backend);
       return cause;
     } catch (const cuda::Fault& fault) {
-      backend.max_lanes = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
-      if (backend.max_lanes > 0) continue;
+      backend.max_streams = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
+      if (backend.max_streams > 0) continue;
       if (fault.kind() == Kind::Broken) *backend.gpu_is_broken = true;
       backend.gpu = nullptr;
       cause = fault.cause();

@@ -12,8 +12,8 @@ namespace rushes {
 
 // Where frames are converted.
 struct Backend {
-  // More lanes than this only take the device's memory.
-  static constexpr int kMaxLanes = 16;
+  // More streams than this only take the device's memory.
+  static constexpr int kMaxStreams = 16;
 
   // Null for the CPU.
   std::shared_ptr<cuda::Device> gpu;
@@ -21,7 +21,7 @@ struct Backend {
   // "cpu (AVX2, 8 threads), because no NVIDIA driver is installed"
   std::string description;
 
-  int max_lanes = kMaxLanes;
+  int max_streams = kMaxStreams;
   // Timing costs seven calls a frame, so only `rushes bench` asks for it.
   bool times_kernels = false;
   // This is set for a feed or a pipe, which cannot start again. If the GPU fails, each worker calls
@@ -39,7 +39,7 @@ struct Backend {
 };
 
 // Calls `convert`, which must start from nothing, until it gets through. If the GPU runs out of
-// memory the next try has half the lanes, and after any other fault it is on the CPU. Returns the
+// memory the next try has half the streams, and after any other fault it is on the CPU. Returns the
 // fault that sent it there, or an empty string.
 std::string convert_with_fallback(Backend backend,
                                   const std::function<void(const Backend&)>& convert);

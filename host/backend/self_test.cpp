@@ -63,10 +63,10 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
   fill_with_noise(source, 1);
 
   if (gpu != nullptr) {
-    const auto lane = gpu->open_lane();
-    lane->set_plan(plan, nullptr);
-    lane->send(source);
-    lane->fetch(output);
+    const auto stream = gpu->open_stream();
+    stream->set_plan(plan, nullptr);
+    stream->send(source);
+    stream->fetch(output);
   } else {
     cpu::BandRenderer(plan).render(source, output);
   }

@@ -34,7 +34,7 @@ std::string_view remedy_for(int error_number) {
   }
 }
 
-bool is_passing(int error_number) {
+bool is_transient(int error_number) {
   constexpr int kPassing[] = {ENOSPC, EDQUOT, EIO,       ESTALE,   EMFILE,   ENFILE,
                               ENOMEM, EAGAIN, ETIMEDOUT, ENOTCONN, EHOSTDOWN};
   return std::ranges::count(kPassing, error_number) > 0;
@@ -44,15 +44,15 @@ std::string_view before_nul(std::string_view text) { return text.substr(0, text.
 
 }  // namespace
 
-Error::Error(std::string_view cause, std::string_view remedy, bool passing)
+Error::Error(std::string_view cause, std::string_view remedy, bool transient)
     : std::runtime_error(fmt::format("{}. {}", before_nul(cause), remedy)),
       cause_size_(before_nul(cause).size()),
-      passing_(passing) {}
+      transient_(transient) {}
 
 Error file_error(std::string_view action, std::string_view path, int error_number) {
   return {
       fmt::format("cannot {} {}: {}", action, path, std::generic_category().message(error_number)),
-      remedy_for(error_number), is_passing(error_number)};
+      remedy_for(error_number), is_transient(error_number)};
 }
 
 }  // namespace rushes

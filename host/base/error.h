@@ -11,15 +11,15 @@ namespace rushes {
 class Error : public std::runtime_error {
  public:
   // A passing fault is the machine's, such as a full disk, and may be gone on another try.
-  Error(std::string_view cause, std::string_view remedy, bool passing = false);
+  Error(std::string_view cause, std::string_view remedy, bool transient = false);
 
   std::string_view cause() const { return {what(), cause_size_}; }
   std::string_view remedy() const { return what() + cause_size_ + 2; }
-  bool passing() const { return passing_; }
+  bool transient() const { return transient_; }
 
  private:
   std::size_t cause_size_;
-  bool passing_;
+  bool transient_;
 };
 
 // A wrong call. It is thrown before anything is touched.

@@ -54,9 +54,9 @@ std::size_t File::read_at(std::int64_t offset, std::span<std::uint8_t> into) con
   return done;
 }
 
-std::string File::read_text_at(std::int64_t offset, std::size_t most_bytes) const {
+std::string File::read_text_at(std::int64_t offset, std::size_t max_bytes) const {
   const auto left = static_cast<std::size_t>(std::max<std::int64_t>(size() - offset, 0));
-  std::string text(std::min(most_bytes, left), '\0');
+  std::string text(std::min(max_bytes, left), '\0');
   text.resize(read_at(offset, {reinterpret_cast<std::uint8_t*>(text.data()), text.size()}));
   return text;
 }

@@ -32,7 +32,7 @@ class File {
 
   // Returns the bytes read, which are fewer than asked for only at the end of the file.
   std::size_t read_at(std::int64_t offset, std::span<std::uint8_t> into) const;
-  std::string read_text_at(std::int64_t offset, std::size_t most_bytes) const;
+  std::string read_text_at(std::int64_t offset, std::size_t max_bytes) const;
   void write_at(std::int64_t offset, ByteSpan bytes) const;
 
   // Starts a range on its way to the disk without waiting, so that sync() has little left to do.

@@ -13,7 +13,7 @@ auto naming(const std::string& path, Work work) {
   } catch (const UsageError& error) {
     throw UsageError(path + ": " + std::string(error.cause()), error.remedy());
   } catch (const Error& error) {
-    throw Thrown(path + ": " + std::string(error.cause()), error.remedy(), error.passing());
+    throw Thrown(path + ": " + std::string(error.cause()), error.remedy(), error.transient());
   }
 }
 

@@ -13,7 +13,7 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostIdsListed = 8;
+constexpr std::size_t kMaxIdsListed = 8;
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -102,8 +102,8 @@ std::string nearest_id(std::string_view typed, std::span<const std::string> cand
 }
 
 void refuse_id(std::string_view what, std::string_view typed, std::span<const std::string> ids) {
-  const std::string choices = ids.size() <= kMostIdsListed ? "The choices are " + joined(ids, ", ")
-                                                           : "`rushes list` shows the choices";
+  const std::string choices = ids.size() <= kMaxIdsListed ? "The choices are " + joined(ids, ", ")
+                                                          : "`rushes list` shows the choices";
   throw UsageError(fmt::format("unknown {} '{}'", what, typed),
                    fmt::format("Did you mean '{}'? {}.", nearest_id(typed, ids), choices));
 }

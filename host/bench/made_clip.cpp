@@ -32,9 +32,9 @@ MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_fil
   if (is_prores) format.layout.depth = prores::kEncoderDepth;
   // In MOV, libavformat would mislabel 10-bit 4:2:2 H.264 as AVC-Intra.
   format.container = is_prores ? Container::Mov : Container::Mp4;
-  const prores::EncodingPlan plan(
+  const prores::EncodingPlan encoding(
       {.profile = kCameraProRes.profile, .width = width, .height = height});
-  prores::Encoder encoder(plan);
+  prores::Encoder encoder(encoding);
   BufferPool pool;
 
   const SyntheticFootage footage(format.layout);

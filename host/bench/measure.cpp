@@ -17,36 +17,36 @@
 namespace rushes {
 namespace {
 
-constexpr int kFewestFrames = 4;
-constexpr std::size_t kMostFramesInFlight = 1 << 16;
+constexpr int kMinFrames = 4;
+constexpr std::size_t kMaxFramesInFlight = 1 << 16;
 
 class LoopingReader {
  public:
-  LoopingReader(const Job& job, const Backend& backend)
-      : job_(job), options_(reading_options(job, backend)) {
+  LoopingReader(const OutputPlan& plan, const Backend& backend)
+      : plan_(plan), options_(reading_options(plan, backend)) {
     options_.endless = true;
   }
 
   SourceFrame next() {
     throw_if_stopped();
     std::optional<SourceFrame> frame = reader_ ? reader_->next() : std::nullopt;
-    if (!frame) frame = reader_.emplace(job_.clip, options_).next();
-    if (!frame) throw undecodable_picture(job_.clip.codec, "");
+    if (!frame) frame = reader_.emplace(plan_.clip, options_).next();
+    if (!frame) throw undecodable_picture(plan_.clip.codec, "");
     return std::move(*frame);
   }
 
  private:
-  const Job& job_;
+  const OutputPlan& plan_;
   VideoReader::Options options_;
   std::optional<VideoReader> reader_;
 };
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
-double decoding_seconds_per_frame(const Job& job) {
+double decoding_seconds_per_frame(const OutputPlan& plan) {
   constexpr int kFrames = 8;
   // More threads would be caught decoding ahead.
-  LoopingReader reader(job, Backend{.threads = 1});
+  LoopingReader reader(plan, Backend{.threads = 1});
   const Stopwatch clock(Stopwatch::kProcessTime);
   for (int i = 0; i < kFrames; ++i) reader.next();
   return clock.seconds() / kFrames;
@@ -59,31 +59,31 @@ void add(StageSeconds& sum, const StageSeconds& more, double times = 1) {
 
 // Returns what `frames` would cost a GPU's stages. Lanes that overlap would count their waits for
 // each other, so a few frames are timed on one.
-StageSeconds time_kernels(const Job& job, Backend backend, int frames) {
-  backend.max_lanes = 1;
+StageSeconds time_kernels(const OutputPlan& plan, Backend backend, int frames) {
+  backend.max_streams = 1;
   backend.times_kernels = true;
-  LoopingReader reader(job, backend);
+  LoopingReader reader(plan, backend);
   int produced = 0;
   int consumed = 0;
   StageSeconds stages;
   convert_frames(
-      job, backend,
-      [&] { return produced++ <= kFewestFrames ? std::optional(reader.next()) : std::nullopt; },
+      plan, backend,
+      [&] { return produced++ <= kMinFrames ? std::optional(reader.next()) : std::nullopt; },
       [&](const ConvertedFrame& frame) {
-        if (consumed++ > 0) add(stages, frame.seconds, static_cast<double>(frames) / kFewestFrames);
+        if (consumed++ > 0) add(stages, frame.seconds, static_cast<double>(frames) / kMinFrames);
       });
   return stages;
 }
 
 // `stages` holds processor time, which a GPU's kernels do not take.
-void share_out(const Job& job, const Backend& backend, StageSeconds stages,
+void share_out(const OutputPlan& plan, const Backend& backend, StageSeconds stages,
                double processor_seconds, Measurement& result) {
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
-  if (backend.gpu) stages = time_kernels(job, backend, result.frames);
-  const bool encodes_elsewhere = !codes_frames_alone(*job.format.codec);
-  if (!job.native_decoder) {
+  if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
+  const bool encodes_elsewhere = !codes_frames_alone(*plan.format.codec);
+  if (!plan.native_decoder) {
     const double decoding =
-        encodes_elsewhere ? std::min(decoding_seconds_per_frame(job) * result.frames, rest) : rest;
+        encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
     stages.decode += decoding;
     rest -= decoding;
   }
@@ -95,8 +95,8 @@ void share_out(const Job& job, const Backend& backend, StageSeconds stages,
 
 }  // namespace
 
-Measurement measure(const Job& job, const Backend& backend, double seconds) {
-  OutputFormat format = job.format;
+Measurement measure(const OutputPlan& plan, const Backend& backend, double seconds) {
+  OutputFormat format = plan.format;
   format.container = Container::Mov;
   format.sound.clear();
   const File nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC), "/dev/null");
@@ -105,10 +105,10 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
 
   // x264 takes some frames in before it gives any back, and a decoder's threads give their first
   // frames all at once.
-  const int warm_up = std::max(backend.workers(), job.native_decoder ? 0 : backend.threads) +
+  const int warm_up = std::max(backend.workers(), plan.native_decoder ? 0 : backend.threads) +
                       (codes_frames_alone(*format.codec) ? 1 : 8);
-  LoopingReader reader(job, backend);
-  Queue<double> start_times(kMostFramesInFlight);
+  LoopingReader reader(plan, backend);
+  Queue<double> start_times(kMaxFramesInFlight);
   const Stopwatch wall;
   std::atomic<bool> enough = false;
   const auto produce = [&]() -> std::optional<SourceFrame> {
@@ -123,7 +123,7 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
   double warm_at = 0;
   double done_at = 0;
   int consumed = 0;
-  convert_frames(job, backend, produce, [&](const ConvertedFrame& frame) {
+  convert_frames(plan, backend, produce, [&](const ConvertedFrame& frame) {
     if (writer && !frame.output.empty()) writer->write_frame(frame.output);
     add(stages, frame.seconds);
     const double started = *start_times.pop();
@@ -137,7 +137,7 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
     latencies.push_back(done_at - started);
     // Workers tend to finish together, so whole rounds are counted, and only while all are busy.
     const int counted = consumed - warm_up;
-    enough = done_at > seconds && counted >= kFewestFrames && counted % backend.workers() == 0;
+    enough = done_at > seconds && counted >= kMinFrames && counted % backend.workers() == 0;
   });
 
   std::ranges::sort(latencies);
@@ -152,7 +152,7 @@ Measurement measure(const Job& job, const Backend& backend, double seconds) {
       .median_latency_seconds = rank(0.5),
       .p99_latency_seconds = rank(0.99),
       .worst_latency_seconds = latencies.back()};
-  share_out(job, backend, stages, processor.seconds(), result);
+  share_out(plan, backend, stages, processor.seconds(), result);
   return result;
 }
 

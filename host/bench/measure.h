@@ -20,6 +20,6 @@ struct Measurement {
 
 // Runs the job's pictures through the real pipeline for about `seconds`, looping the clip. Nothing
 // reaches a disk. The frames that fill the pipeline and its pools are not counted.
-Measurement measure(const Job& job, const Backend& backend, double seconds);
+Measurement measure(const OutputPlan& plan, const Backend& backend, double seconds);
 
 }  // namespace rushes

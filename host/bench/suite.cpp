@@ -14,7 +14,7 @@
 namespace rushes {
 namespace {
 
-constexpr double kMostSecondsEach = 5;
+constexpr double kMaxSecondsEach = 5;
 
 struct Case {
   const Codec* source;
@@ -88,8 +88,8 @@ class Bench {
            std::size_t cases_left) {
     settle(options);
     // A measurement keeps no picture, so it need not ask for the curve.
-    const Job job = plan_job(clip, decide_source_colour(clip, options, false),
-                             label_clip(clip, options), options, Grader(options));
+    const OutputPlan plan = plan_output(clip, decide_source_colour(clip, options, false),
+                                        describe_clip(clip, options), options, Grader(options));
     // A slow machine spends more on making sources, and so has less for each measurement.
     const double seconds =
         (request_.seconds - clock_.seconds()) / static_cast<double>(cases_left * backends_.size());
@@ -97,9 +97,9 @@ class Bench {
     for (const Backend& backend : backends_) {
       report_({case_number_, std::string(backend.id()),
                source_codec.empty() ? clip.codec : std::string(source_codec), clip.layout,
-               std::string(job.format.codec->id), job.format.layout,
+               std::string(plan.format.codec->id), plan.format.layout,
                request_.rate > 0 ? request_.rate : clip.timing.rate.value(),
-               measure(job, backend, std::min(0.8 * seconds, kMostSecondsEach))});
+               measure(plan, backend, std::min(0.8 * seconds, kMaxSecondsEach))});
     }
   }
 

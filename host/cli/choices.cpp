@@ -22,7 +22,7 @@ std::vector<std::string> likely_words(const CLI::Option& option) {
     if (is_plain && (std::islower(word[0]) != 0 || word.ends_with('p'))) words.emplace_back(word);
   }
   words.insert(words.end(), {"auto", "none", "source", "target"});
-  for (const auto& ids : {ids_of(codecs()), ids_of(encodings())})
+  for (const auto& ids : {ids_of(codecs()), ids_of(transfer_functions())})
     words.insert(words.end(), ids.begin(), ids.end());
   return words;
 }

@@ -21,7 +21,7 @@ struct Call {
 
   // For `lut`.
   int lut_size = 33;
-  Packing lut_out_range = Packing::Full;
+  Range lut_out_range = Range::Full;
 
   // For `bench`.
   double rate = 0;

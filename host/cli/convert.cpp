@@ -32,7 +32,8 @@ int convert(const Call& call) {
     // A script still gets its object, with every clip accounted for.
     RunReport run{"cuda"};
     for (const Source& source : found.sources)
-      run.clips.push_back({.source = source, .error = error.what(), .retryable = error.passing()});
+      run.clips.push_back(
+          {.source = source, .error = error.what(), .retryable = error.transient()});
     if (call.json) print(json_document(report_json(run)));
     throw;
   }

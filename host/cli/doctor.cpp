@@ -47,21 +47,21 @@ struct Findings {
   }
 
   Json examine_cuda() {
-    const cuda::Survey survey = cuda::survey();
-    const bool built = !survey.toolkit.empty();
+    const cuda::Inventory inventory = cuda::find_devices();
+    const bool built = !inventory.toolkit.empty();
     Json json{{"built", built},
-              {"toolkit", built ? Json(survey.toolkit) : Json()},
+              {"toolkit", built ? Json(inventory.toolkit) : Json()},
               {"missing", nullptr},
               {"devices", Json::array()}};
-    if (built) rows.push_back({"cuda", "built with CUDA " + survey.toolkit});
-    if (survey.devices.empty()) {
+    if (built) rows.push_back({"cuda", "built with CUDA " + inventory.toolkit});
+    if (inventory.devices.empty()) {
       rows.push_back(
           {built ? "" : "cuda", fmt::format("not available, so its self-test is skipped: {}. {}",
-                                            survey.missing, survey.remedy)});
-      json["missing"] = survey.missing;
+                                            inventory.missing, inventory.remedy)});
+      json["missing"] = inventory.missing;
     }
-    for (int index = 0; index < std::ssize(survey.devices); ++index) {
-      const cuda::DeviceInfo& device = survey.devices[index];
+    for (int index = 0; index < std::ssize(inventory.devices); ++index) {
+      const cuda::DeviceInfo& device = inventory.devices[index];
       rows.push_back({fmt::format("gpu {}", index),
                       fmt::format("{}, sm_{}, {} MiB", device.name, device.compute_capability,
                                   device.memory_bytes >> 20U)});

@@ -20,7 +20,7 @@ constexpr Helper kHelpers[] = {
 
 std::span<const Helper> helpers() { return kHelpers; }
 
-void become(const Helper& helper, char** argv) {
+void exec_helper(const Helper& helper, char** argv) {
   const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe");
   setenv("RUSHES_PROGRAM", self.c_str(), 1);
   // As built, then as installed.

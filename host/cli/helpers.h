@@ -16,6 +16,6 @@ struct Helper {
 std::span<const Helper> helpers();
 
 // Becomes the helper, with the same arguments. RUSHES_PROGRAM tells it where rushes itself is.
-[[noreturn]] void become(const Helper& helper, char** argv);
+[[noreturn]] void exec_helper(const Helper& helper, char** argv);
 
 }  // namespace rushes::cli

@@ -10,12 +10,12 @@ namespace {
 
 Json cameras(const Call& /*call*/) {
   Json rows = Json::array();
-  for (const Encoding& row : encodings()) {
+  for (const TransferFunction& row : transfer_functions()) {
     rows.push_back({{"id", row.id},
                     {"name", row.name},
                     {"gamuts", row.gamuts},
                     {"clip", row.clip},
-                    {"range", id_of(kPackings, row.usual_packing)},
+                    {"range", id_of(kRanges, row.usual_range)},
                     {"document", row.document}});
   }
   return rows;

@@ -94,17 +94,18 @@ class LiveRun {
 
   // A file goes as fast as it is read, and loses nothing.
   void stream_file(const Backend& backend) {
-    const Job job = plan(probe_source(report_.source)).first;
+    const OutputPlan plan = plan_connection(probe_source(report_.source)).first;
     const File output = standard_output();
-    const Record record{.source = fingerprint_of(report_.source), .settings = job.settings};
-    const auto writer = open_live_movie(job.format, record, output, Delivery::Stream);
+    const Record record{.source = fingerprint_of(report_.source), .settings = plan.settings};
+    const auto writer = open_live_movie(plan.format, record, output, Delivery::Stream);
     Writer* const writers[] = {writer.get()};
     const Conversion result =
-        convert_clip({&job, 1}, writers, backend, [](std::int64_t) {}).front();
+        convert_clip({&plan, 1}, writers, backend, [](std::int64_t) {}).front();
     writer->finish(record);
     report_.frames = result.frames;
     report_.add_damage(result.damage);
-    for (const std::string& warning : result.warnings) log::warning(job.clip.path + ": " + warning);
+    for (const std::string& warning : result.warnings)
+      log::warning(plan.clip.path + ": " + warning);
   }
 
   // Each connection gets a file of its own, since the sender may come back with another format.
@@ -143,7 +144,7 @@ class LiveRun {
     return std::nullopt;
   }
 
-  std::pair<Job, ConvertOptions> plan(const ClipInfo& clip) {
+  std::pair<OutputPlan, ConvertOptions> plan_connection(const ClipInfo& clip) {
     report_.clip = clip;
     // The report must not keep the feed open.
     report_.clip->feed = nullptr;
@@ -157,26 +158,26 @@ class LiveRun {
     const auto& [setups, colour] = reading_;
     const ConvertOptions options = live_options(setups->front().options, settings_, to_stream_);
     report_.colour = colour;
-    report_.labels = label_clip(clip, options, card);
+    report_.metadata = describe_clip(clip, options, card);
     // A mix leaves the code out. A feed cannot be listened to beforehand.
     if (const auto channel = options.ltc_channel;
         channel && options.sound_choice == SoundChoice::Mix)
-      report_.labels.ltc_channel =
+      report_.metadata.ltc_channel =
           clip.feed ? *channel : find_ltc(clip, *channel).value_or(Ltc()).channel;
-    Job job = plan_job(clip, colour, report_.labels, options, setups->front().grader);
-    report_.cdl = job.cdl;
-    if (report_.outputs.empty()) report_.outputs = {{job.format}};
+    OutputPlan plan = plan_output(clip, colour, report_.metadata, options, setups->front().grader);
+    report_.cdl = plan.cdl;
+    if (report_.outputs.empty()) report_.outputs = {{plan.format}};
     const std::size_t told = report_.warnings.size();
-    for (const std::string& warning : job.warnings) report_.warn_once(warning);
-    for (const std::string& fault : job.faults) report_.add_damage(fault);
+    for (const std::string& warning : plan.warnings) report_.warn_once(warning);
+    for (const std::string& fault : plan.faults) report_.add_damage(fault);
     introduce(report_);
     tell_warnings(report_, told);
-    return {std::move(job), options};
+    return {std::move(plan), options};
   }
 
   void record_connection(const ClipInfo& clip, const Backend& backend) {
-    const std::pair<Job, ConvertOptions> planned = plan(clip);
-    const Job& job = planned.first;
+    const std::pair<OutputPlan, ConvertOptions> planned = plan_connection(clip);
+    const OutputPlan& plan = planned.first;
     ConvertOptions options = planned.second;
     const std::string path = to_stream_ ? "-" : path_for(options);
     // Later connections take the next free name, and replace nothing.
@@ -185,16 +186,16 @@ class LiveRun {
       options.output_is_file = false;
     }
     const Stopwatch stopwatch;
-    LiveProgress progress(report_.source.path, job.format.rate, options.latency_seconds);
+    LiveProgress progress(report_.source.path, plan.format.rate, options.latency_seconds);
     RecordingFiles files(
-        job, to_stream_ ? LiveDestination{"-"} : live_destination(options, path),
+        plan, to_stream_ ? LiveDestination{"-"} : live_destination(options, path),
         [&](const std::string& written) {
-          log::info(fmt::format("  wrote {} ({})", written, job.format.codec->name));
+          log::info(fmt::format("  wrote {} ({})", written, plan.format.codec->name));
           report_.outputs[0].paths.push_back(written);
         });
     LiveFigures figures;
     try {
-      record_feed(job, backend, options.latency_seconds, files, figures,
+      record_feed(plan, backend, options.latency_seconds, files, figures,
                   [&] { progress.show(figures); });
     } catch (...) {
       figures_.add(figures);

@@ -25,10 +25,10 @@ SourceColour graded_colour(const ConvertOptions& options, const std::optional<Ma
   if (!options.from)
     throw UsageError("a LUT has no clip to recognise",
                      "Name the camera's curve, as in --from slog3.");
-  const Encoding& encoding = *options.from->encoding;
-  if (!options.from_names_gamut && !has_usual_gamut(encoding) && needs_curve(options)) {
-    throw UsageError(fmt::format("{} is recorded in several gamuts", encoding.name),
-                     fmt::format("Name the camera's, as in --from {}/bt709.", encoding.id));
+  const TransferFunction& transfer = *options.from->transfer;
+  if (!options.from_names_gamut && !has_usual_gamut(transfer) && needs_curve(options)) {
+    throw UsageError(fmt::format("{} is recorded in several gamuts", transfer.name),
+                     fmt::format("Name the camera's, as in --from {}/bt709.", transfer.id));
   }
   return {.space = *options.from, .is_display_light = options.from->is("pq")};
 }
@@ -68,7 +68,7 @@ int lut(const Call& call) {
                      "Choose one with --cdl-id.");
   for (const std::string& warning : graded.warnings) log::warning(warning);
 
-  const Affine in = lut_levels(options.range.value_or(Packing::Full));
+  const Affine in = lut_levels(options.range.value_or(Range::Full));
   const PixelFunction exact = function_of(
       Transform().then(in.inverse()).then(graded.transform).then(lut_levels(call.lut_out_range)));
   const std::vector<float> cube = sample_cube(exact, call.lut_size);
@@ -80,8 +80,8 @@ int lut(const Call& call) {
   const std::string title = fmt::format("{} to {}", grader.match() ? "matched camera" : from.id(),
                                         options.to ? options.to->id() : "source");
   const std::string levels =
-      fmt::format("Levels: {} in, {} out", id_of(kPackings, options.range.value_or(Packing::Full)),
-                  id_of(kPackings, call.lut_out_range));
+      fmt::format("Levels: {} in, {} out", id_of(kRanges, options.range.value_or(Range::Full)),
+                  id_of(kRanges, call.lut_out_range));
   OwnOutput(options.output, "-o", kCubeSignature,
             {options.lut, options.cdl, options.ocio, options.match}, options.overwrite)
       .write(cube_text(

@@ -103,9 +103,9 @@ class CommandLine {
         "lut", "Write the same colour transform as a .cube, for monitors and editors", lut);
     parser.add_option("--size", call_.lut_size, "Points a side (33)")
         ->type_name("N")
-        ->check(CLI::Range(2, kMostCubePoints).description(""));
+        ->check(CLI::Range(2, kMaxCubePoints).description(""));
     const auto set_range = [this](const std::string& text) {
-      call_.lut_out_range = require_id(kPackings, "--out-range", text).value;
+      call_.lut_out_range = require_id(kRanges, "--out-range", text).value;
     };
     parser
         .add_option_function<std::string>("--out-range", set_range,
@@ -166,7 +166,7 @@ int main(int argc, char** argv) {
   using namespace rushes;
   return cli::run_program([&] {
     for (const cli::Helper& helper : cli::helpers()) {
-      if (argc > 1 && helper.command == argv[1]) cli::become(helper, argv);
+      if (argc > 1 && helper.command == argv[1]) cli::exec_helper(helper, argv);
     }
     install_stop_handlers();
     if (const char* target = std::getenv("RUSHES_SIMD")) cpu::restrict_to_target(target);

@@ -23,15 +23,15 @@ std::string sheet(const ClipReport& report) {
   add("picture", describe_picture(clip));
   if (report.colour) {
     const SourceColour& colour = *report.colour;
-    add("curve", fmt::format("{} ({})", colour.space.encoding->id, colour.space.encoding->name),
+    add("curve", fmt::format("{} ({})", colour.space.transfer->id, colour.space.transfer->name),
         colour.curve_evidence);
     add("gamut", colour.space.gamut->id, colour.gamut_evidence);
-    add("range", id_of(kPackings, colour.representation.packing), colour.range_evidence);
+    add("range", id_of(kRanges, colour.representation.range), colour.range_evidence);
     if (!clip.layout.rgb)
       add("matrix", id_of(kYccMatrices, colour.representation.matrix), colour.matrix_evidence);
   }
   add("timecode", clip.timecode ? clip.timecode->text() : "");
-  add("reel", report.labels.reel);
+  add("reel", report.metadata.reel);
   add("card", report.source.card);
   if (const auto files = report.source.files(); files.size() > 1) add("files", joined(files, ", "));
   add("camera", clip.facts.camera());

@@ -72,7 +72,7 @@ void introduce(const ClipReport& report) {
   log::info(fmt::format("{}: {}{}", report.source.path, describe_picture(*report.clip),
                         parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
   log::info("  read as " + describe_colour(*report.colour, *report.clip));
-  if (const auto& sound = report.labels.sound) {
+  if (const auto& sound = report.metadata.sound) {
     log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
                           describe_take(*sound->main_take().take)));
     for (std::size_t i = 1; i < sound->recorders.size(); ++i)
@@ -91,11 +91,11 @@ void tell_unused_rules(const RunReport& run) {
 }
 
 void tell_passed_over(const std::vector<PassedOver>& files) {
-  constexpr std::size_t kMostNamed = 3;
+  constexpr std::size_t kMaxNamed = 3;
   for (const auto& [reason, paths] : paths_by_reason(files)) {
     const std::size_t named = log::verbosity() == log::Verbosity::Verbose
                                   ? paths.size()
-                                  : std::min(paths.size(), kMostNamed);
+                                  : std::min(paths.size(), kMaxNamed);
     log::info(fmt::format("Passed over as {}: {}{}", reason, joined({paths.data(), named}, ", "),
                           named < paths.size()
                               ? fmt::format(" and {} more, which -v lists", paths.size() - named)

@@ -10,10 +10,10 @@
 namespace rushes {
 namespace {
 
-using enum Packing;
+using enum Range;
 using Kind = Segment::Kind;
-constexpr Encoding::Use kScene = Encoding::Use::Scene;
-constexpr Encoding::Use kDisplay = Encoding::Use::Display;
+constexpr TransferFunction::Use kScene = TransferFunction::Use::Scene;
+constexpr TransferFunction::Use kDisplay = TransferFunction::Use::Display;
 
 Segment line(double slope, double offset) { return {.kind = Kind::Line, .a = slope, .d = offset}; }
 
@@ -55,12 +55,12 @@ Curve gopro_log(double base, double gain) {
 }
 
 // The first Canon Log cameras gain highlight range up to ISO 850.
-Encoding::Variant clog_at(int iso) {
+TransferFunction::Variant clog_at(int iso) {
   return {canon_log(0.45310179, 10.1596, 0.12512248), 7.2 * std::min(iso, 850) / 850};
 }
 
 // clang-format off
-Encoding::Variant logc3_at(int exposure_index) {
+TransferFunction::Variant logc3_at(int exposure_index) {
   struct Row { double index, cut, a, c, d, e, f, clip_signal; };
   constexpr Row kRows[] = {
     {160, 0.005561, 0.269036, 0.080216, 0.381991, 5.842037, 0.092778, 0.8128},
@@ -93,7 +93,7 @@ constexpr Alias kAliases[] = {
   {"Blackmagic Film Gen 4"}, {"BMD Film Gen 4"}, {"bmdfilm4"}};
 
 // NOLINTNEXTLINE(readability-function-size): a table
-std::vector<Encoding> make_table() {
+std::vector<TransferFunction> make_table() {
   const double cineon_black = std::pow(10, -590.0 / 300);
   return {
     {"jlog1", "JVC J-Log1", {"j-gamut"}, 8, Ire, "JVCKENWOOD, J-Log1 white paper, 2020",
@@ -196,8 +196,8 @@ std::vector<Encoding> make_table() {
 
 std::span<const Alias> aliases() { return kAliases; }
 
-std::span<const Encoding> encodings() {
-  static const std::vector<Encoding> table = make_table();
+std::span<const TransferFunction> transfer_functions() {
+  static const std::vector<TransferFunction> table = make_table();
   return table;
 }
 

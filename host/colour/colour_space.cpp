@@ -8,11 +8,12 @@
 namespace rushes {
 namespace {
 
-const Encoding& encoding_named(std::string_view typed, std::string_view other_choice) {
-  for (const Encoding& row : encodings()) {
+const TransferFunction& transfer_function_named(std::string_view typed,
+                                                std::string_view other_choice) {
+  for (const TransferFunction& row : transfer_functions()) {
     if (same_id(row.id, typed) || same_id(row.name, typed)) return row;
   }
-  std::vector<std::string> ids = ids_of(encodings());
+  std::vector<std::string> ids = ids_of(transfer_functions());
   for (const Alias& alias : aliases()) {
     if (!alias.space.empty()) ids.emplace_back(alias.id);
   }
@@ -28,10 +29,10 @@ std::pair<std::string_view, std::string_view> split_at_slash(std::string_view te
 
 }  // namespace
 
-std::string ColourSpace::id() const { return fmt::format("{}/{}", encoding->id, gamut->id); }
+std::string ColourSpace::id() const { return fmt::format("{}/{}", transfer->id, gamut->id); }
 
 Curve ColourSpace::curve() const {
-  return exposure_index > 0 ? encoding->at_index(exposure_index).curve : encoding->curve;
+  return exposure_index > 0 ? transfer->at_index(exposure_index).curve : transfer->curve;
 }
 
 ColourSpace colour_space_named(std::string_view typed, std::string_view other_choice) {
@@ -47,8 +48,8 @@ ColourSpace colour_space_named(std::string_view typed, std::string_view other_ch
     if (gamut.empty()) gamut = meant_gamut;
     clip = alias->clip;
   }
-  const Encoding& encoding = encoding_named(curve, other_choice);
-  return {&encoding, &gamut_named(gamut.empty() ? encoding.gamuts.front() : gamut), 0, clip};
+  const TransferFunction& transfer = transfer_function_named(curve, other_choice);
+  return {&transfer, &gamut_named(gamut.empty() ? transfer.gamuts.front() : gamut), 0, clip};
 }
 
 std::optional<ColourSpace> find_colour_space(std::string_view typed) {
@@ -61,10 +62,10 @@ std::optional<ColourSpace> find_colour_space(std::string_view typed) {
 
 double default_clip(const ColourSpace& space) {
   if (space.clip > 0) return space.clip;
-  if (space.exposure_index > 0) return space.encoding->at_index(space.exposure_index).clip;
+  if (space.exposure_index > 0) return space.transfer->at_index(space.exposure_index).clip;
   // Only the SL (Typ 601) records L-Log in BT.709, and its sensor clips earlier.
   if (space.is("llog") && space.gamut->id == "bt709") return 5.59;
-  return space.encoding->clip;
+  return space.transfer->clip;
 }
 
 }  // namespace rushes

@@ -13,7 +13,7 @@
 namespace rushes {
 
 // A row of the camera table: a curve, and what is known of the footage that uses it.
-struct Encoding {
+struct TransferFunction {
   enum class Use {
     Scene,    // holds light above white: logs, HLG, PQ, linear
     Display,  // a finished picture, from black to white
@@ -26,7 +26,7 @@ struct Encoding {
   // The reflectance at which the sensor clips.
   double clip = 1;
   // How a Y'CbCr file that is flagged video range, or not at all, usually holds this curve.
-  Packing usual_packing = Packing::Video;
+  Range usual_range = Range::Video;
   std::string_view document;
   Curve curve;
   Use use = Use::Scene;
@@ -39,7 +39,7 @@ struct Encoding {
   Variant (*at_index)(int exposure_index) = nullptr;
 };
 
-std::span<const Encoding> encodings();
+std::span<const TransferFunction> transfer_functions();
 
 // Another name that people use, for "CURVE" or "CURVE/GAMUT".
 struct Alias {
@@ -53,15 +53,15 @@ std::span<const Alias> aliases();
 
 // What R'G'B' signals mean as light.
 struct ColourSpace {
-  const Encoding* encoding = nullptr;
+  const TransferFunction* transfer = nullptr;
   const Gamut* gamut = nullptr;
   // Both are 0 unless they are known, and differ from the table's row.
   int exposure_index = 0;
   double clip = 0;
 
   bool operator==(const ColourSpace&) const = default;
-  bool is(std::string_view curve_id) const { return encoding->id == curve_id; }
-  bool for_display() const { return encoding->use == Encoding::Use::Display; }
+  bool is(std::string_view curve_id) const { return transfer->id == curve_id; }
+  bool for_display() const { return transfer->use == TransferFunction::Use::Display; }
   Curve curve() const;
   std::string id() const;  // "llog/bt2020"
 };

@@ -11,7 +11,7 @@ namespace {
 constexpr double kJoinMargin = 1e-13;
 
 // An unclamped CDL can push a signal so far that its light would be infinite, and then no number.
-constexpr double kMostStops = 400;
+constexpr double kMaxStops = 400;
 
 }  // namespace
 
@@ -58,7 +58,7 @@ double Curve::decode(double s) const {
     case Segment::Kind::Line:
       return t;
     case Segment::Kind::Log:
-      return (std::exp2(std::min(t, kMostStops)) - k.c) / k.b;
+      return (std::exp2(std::min(t, kMaxStops)) - k.c) / k.b;
     case Segment::Kind::Power:
       break;
   }

@@ -125,10 +125,10 @@ Transform signal_transform(const Grade& grade) {
   return grade.to->is("linear") && !grade.float_output ? transform.then(step::Clamp{}) : transform;
 }
 
-Affine lut_levels(Packing levels) {
+Affine lut_levels(Range levels) {
   constexpr double kBlack = 64.0 / 1023;
   const Affine video{Matrix3::gain(876.0 / 1023), {kBlack, kBlack, kBlack}};
-  return levels == Packing::Full ? Affine{} : levels == Packing::Video ? video : video.inverse();
+  return levels == Range::Full ? Affine{} : levels == Range::Video ? video : video.inverse();
 }
 
 }  // namespace rushes

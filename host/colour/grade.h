@@ -57,6 +57,6 @@ Transform signal_transform(const Grade& grade);
 
 // From a signal to the number that stands for it in a LUT, where 0 and 1 are codes 0 and 1023
 // (Full), the signal lies between 64 and 940 (Video), or 0 and 1 are codes 64 and 940 (Ire).
-Affine lut_levels(Packing levels);
+Affine lut_levels(Range levels);
 
 }  // namespace rushes

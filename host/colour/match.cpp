@@ -41,7 +41,7 @@ Curve CurveModel::curve() const {
 
 Affine MatchedCamera::reread_as(const ColourSpace& actual) const {
   Representation better = representation;
-  if (range_basis == Basis::Assumed) better.packing = actual.encoding->usual_packing;
+  if (range_basis == Basis::Assumed) better.range = actual.transfer->usual_range;
   if (matrix_basis == Basis::Assumed) better.matrix = usual_matrix(*actual.gamut);
   return codes_to_signal(storage, better).after(codes_to_signal(storage, representation).inverse());
 }

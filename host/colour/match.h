@@ -32,7 +32,7 @@ constexpr Named<CurveModel::Family> kCurveFamilies[] = {{"log", CurveModel::Fami
 
 // How like an estimate a known curve is.
 struct CurveLikeness {
-  const Encoding* encoding = nullptr;
+  const TransferFunction* transfer = nullptr;
   double codes = 0;  // the RMS distance
 };
 

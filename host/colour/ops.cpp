@@ -200,8 +200,8 @@ OpList lowered(const Transform& transform, bool float_output) {
   for (const Step& step : transform.steps()) list.ops[list.count++] = quickest_op(step);
 
   const std::vector<Guard> guards = guards_for(transform, float_output);
-  if (guards.size() > OpList::kMostGuards) {
-    list.doubt_every_pixel();
+  if (guards.size() > OpList::kMaxGuards) {
+    list.fall_back_everywhere();
   } else {
     for (const Guard& guard : guards) list.guards[list.guard_count++] = guard;
   }

@@ -127,15 +127,15 @@ struct Guard {
 struct OpList {
   // As many as fit in a CUDA kernel's parameters.
   static constexpr int kCapacity = 32;
-  static constexpr int kMostGuards = 12;
+  static constexpr int kMaxGuards = 12;
 
   int count = 0;
   Op<float> ops[kCapacity] = {};
   int guard_count = 0;
-  Guard guards[kMostGuards] = {};  // in the order of their ops
+  Guard guards[kMaxGuards] = {};  // in the order of their ops
 
   // Slow, but always right.
-  void doubt_every_pixel() {
+  void fall_back_everywhere() {
     guard_count = 1;
     guards[0] = {.radius = {1, 2}};
   }

@@ -8,17 +8,17 @@ Description copy_of(const Layout& layout) {
   return {.source = layout, .framing = frame_picture(layout, {}, {}), .output = layout};
 }
 
-Layout reduced_layout(const Layout& layout, int reduction) {
+Layout lowres_layout(const Layout& layout, int lowres) {
   Layout reduced = layout;
-  reduced.width = divide_up(layout.width, reduction);
-  reduced.height = layout.interlaced() ? divide_up((layout.height + 1) / 2, reduction) +
-                                             divide_up(layout.height / 2, reduction)
-                                       : divide_up(layout.height, reduction);
+  reduced.width = divide_up(layout.width, lowres);
+  reduced.height = layout.interlaced() ? divide_up((layout.height + 1) / 2, lowres) +
+                                             divide_up(layout.height / 2, lowres)
+                                       : divide_up(layout.height, lowres);
   return reduced;
 }
 
 Plan::Plan(const Description& description)
-    : source(reduced_layout(description.source, description.reduction)),
+    : source(lowres_layout(description.source, description.lowres)),
       output(description.output),
       x(description.framing.x),
       y(description.framing.y),
@@ -31,11 +31,11 @@ Plan::Plan(const Description& description)
     const int shift_x = plane * full.chroma_shift_x;
     const int shift_y = plane * full.chroma_shift_y;
     horizontal[plane] = make_filter({full.width, shift_x, shift_x > 0 ? full.siting_x : 0, false,
-                                     description.reduction, source.plane_width(plane)},
+                                     description.lowres, source.plane_width(plane)},
                                     x);
     vertical[plane] =
         make_filter({full.height, shift_y, shift_y > 0 ? full.siting_y : 0, full.interlaced(),
-                     description.reduction, source.plane_height(plane)},
+                     description.lowres, source.plane_height(plane)},
                     y);
   }
 
@@ -46,7 +46,7 @@ Plan::Plan(const Description& description)
   ops = lowered(transform, output.is_float());
   // Only stills come as floats. Their light has no limit, so scaling can cancel any amount of it.
   if (source.is_float() && (horizontal[0].taps > 1 || vertical[0].taps > 1))
-    ops.doubt_every_pixel();
+    ops.fall_back_everywhere();
   for (int plane = 0; plane < kPlanes; ++plane) {
     black[plane] = static_cast<float>(to_codes.offset[plane]);
   }

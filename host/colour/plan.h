@@ -17,7 +17,7 @@ struct Description {
   Layout source;  // upright and at full size
   Representation source_representation;
   // The decoder delivers pictures this many times smaller along each axis: 1, 2 or 4.
-  int reduction = 1;
+  int lowres = 1;
   Transform transform;  // from signal to signal
   Framing framing;
   // Of the framing's size. Subsampled chroma is sited left, and midway between rows.
@@ -31,7 +31,7 @@ struct Description {
 Description copy_of(const Layout& layout);
 
 // The layout that a decoder gives at a reduction. Each field shrinks by itself.
-Layout reduced_layout(const Layout& layout, int reduction);
+Layout lowres_layout(const Layout& layout, int lowres);
 
 // All that an executor needs, with no trace of cameras or codecs. For each output pixel it
 // resamples the three source planes, applies the ops, subsamples the chroma, dithers, and rounds.

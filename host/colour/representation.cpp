@@ -18,7 +18,7 @@ Matrix3 ycc_to_rgb(YccMatrix matrix) {
 Affine codes_to_signal(const Layout& layout, Representation representation) {
   if (layout.is_float()) return {};
   const double k = 1 << (layout.depth - 8);
-  const bool full = representation.packing == Packing::Full;
+  const bool full = representation.range == Range::Full;
   const double luma_scale = 1 / (full ? layout.max_code() : 219 * k);
   const double luma_offset = full ? 0 : -16 * k * luma_scale;
   const double chroma_scale = 1 / (full ? layout.max_code() : 224 * k);
@@ -30,7 +30,7 @@ Affine codes_to_signal(const Layout& layout, Representation representation) {
         {Matrix3::diagonal({luma_scale, chroma_scale, chroma_scale}),
          {luma_offset, chroma_offset, chroma_offset}});
   }
-  if (representation.packing == Packing::Ire) {
+  if (representation.range == Range::Ire) {
     constexpr double kBlack = 64.0 / 1023;
     map = Affine{Matrix3::gain(876.0 / 1023), {kBlack, kBlack, kBlack}}.after(map);
   }

@@ -7,14 +7,14 @@
 namespace rushes {
 
 // How a signal is stored in integer codes. At 10 bits:
-enum class Packing {
+enum class Range {
   Full,   // signal 0..1 is 0..1023
   Video,  // signal 0..1 is 64..940
   Ire,    // luma as Full and chroma as Video: curves defined in IRE, recorded with super-whites
 };
 
-constexpr Named<Packing> kPackings[] = {
-    {"full", Packing::Full}, {"video", Packing::Video}, {"ire", Packing::Ire}};
+constexpr Named<Range> kRanges[] = {
+    {"full", Range::Full}, {"video", Range::Video}, {"ire", Range::Ire}};
 
 enum class YccMatrix { Bt709, Bt2020, Bt601 };
 
@@ -23,7 +23,7 @@ constexpr Named<YccMatrix> kYccMatrices[] = {
 
 // How codes become R'G'B' signals. RGB layouts ignore the matrix, and float ones the packing too.
 struct Representation {
-  Packing packing = Packing::Video;
+  Range range = Range::Video;
   YccMatrix matrix = YccMatrix::Bt709;
 
   bool operator==(const Representation&) const = default;

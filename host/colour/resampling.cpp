@@ -51,14 +51,14 @@ AxisFilter make_filter(const SampleGrid& grid, const Span& span) {
   const double output_origin = span.source_start * grid.pixels + (output_pitch - 1) / 2;
   const int fields = grid.by_field && grid.samples > 1 ? 2 : 1;
   const double plane_pitch = 1 << grid.chroma_shift;
-  const double pitch = plane_pitch * fields * grid.reduction;
-  const double origin = grid.siting + plane_pitch * fields * (grid.reduction - 1) / 2;
+  const double pitch = plane_pitch * fields * grid.lowres;
+  const double origin = grid.siting + plane_pitch * fields * (grid.lowres - 1) / 2;
   const double width = std::max(1.0, output_pitch * fields / pitch);
 
-  const double luma_offset = (output_origin - (grid.reduction - 1) / 2.0) / grid.reduction;
-  const bool same_scale = std::abs(output_pitch - grid.reduction) < kNear &&
+  const double luma_offset = (output_origin - (grid.lowres - 1) / 2.0) / grid.lowres;
+  const bool same_scale = std::abs(output_pitch - grid.lowres) < kNear &&
                           std::abs(luma_offset - std::round(luma_offset)) < kNear &&
-                          (fields == 1 || grid.reduction == 1);
+                          (fields == 1 || grid.lowres == 1);
 
   AxisFilter filter{.step = fields};
   const auto samples_in = [&](int field) { return (grid.samples - field + fields - 1) / fields; };

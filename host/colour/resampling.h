@@ -31,7 +31,7 @@ struct SampleGrid {
   double siting = 0;
   bool by_field = false;
   // The decoder gives one sample, centred, for this many of the plane's.
-  int reduction = 1;
+  int lowres = 1;
   int samples = 0;  // as decoded
 };
 

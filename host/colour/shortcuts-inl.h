@@ -90,7 +90,7 @@ RUSHES_PIXEL void apply_ops(const OpList& list, Pixels& pixels) {
   for (int i = 0; i <= list.count; ++i) {
     RUSHES_NO_UNROLL
     for (; guard < list.guard_count && list.guards[guard].before == i; ++guard)
-      pixels.doubt(list.guards[guard]);
+      pixels.flag_if_near(list.guards[guard]);
     if (i < list.count) apply_op(list.ops[i], pixels);
   }
 }

@@ -14,7 +14,7 @@ ColourTags tags_for(const ColourSpace& space, YccMatrix matrix) {
   for (const auto& row : kPrimaries) {
     if (same_primaries(gamut_named(row.id), *space.gamut)) tags.primaries = row.value;
   }
-  if (const auto* row = find_id(kTransfers, space.encoding->id)) tags.transfer = row->value;
+  if (const auto* row = find_id(kTransfers, space.transfer->id)) tags.transfer = row->value;
   // Transfer 17 is not a plain 2.6: it includes cinema's 48/52.37 scale.
   if (space.is("gamma26")) tags.gamma = 2.6;
   return tags;

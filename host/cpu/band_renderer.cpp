@@ -69,9 +69,10 @@ void fetch_rows(const Plan& plan, const Scratch& scratch, const Planes& source, 
 }
 
 // Works out again, in double precision, the pixels that guards doubt.
-class Mender {
+class DoubleFallback {
  public:
-  Mender(const Plan& plan, const Planes& source) : plan_(plan), source_{plan.source, source} {}
+  DoubleFallback(const Plan& plan, const Planes& source)
+      : plan_(plan), source_{plan.source, source} {}
 
   const Vector3& pixel(int x, int y) {
     // A flat patch would ask for the same colour over and over.
@@ -88,12 +89,13 @@ class Mender {
   Vector3 last_result_{};
 };
 
-void colour_row(const Plan& plan, const Scratch& scratch, Mender& mender, int row, int y) {
+void colour_row(const Plan& plan, const Scratch& scratch, DoubleFallback& fallback, int row,
+                int y) {
   const int start = plan.x.start;
   const int length = in_picture(plan, y) ? plan.x.length : 0;
   const auto picture = [&](int plane) { return pixel_row(scratch, plane, row) + start; };
   colour_pixels(plan.ops, picture(0), picture(1), picture(2), length, [&](int x) {
-    const Vector3& exact = mender.pixel(x, y - plan.y.start);
+    const Vector3& exact = fallback.pixel(x, y - plan.y.start);
     for (int plane = 0; plane < kPlanes; ++plane)
       picture(plane)[x] = static_cast<float>(exact[plane]);
   });
@@ -132,13 +134,13 @@ void render_band(const Plan& plan, const Scratch& scratch, const Planes& source,
     return filter.shape == AxisFilter::Shape::General;
   });
   const int group = scales ? kLanes : plan.output.chroma_shift_y > 0 ? 4 : 1;
-  Mender mender(plan, source);
+  DoubleFallback fallback(plan, source);
 
   for (int done = 0; done < band.rows; done += group) {
     const Band rows{band.first + done * band.step, band.step, std::min(group, band.rows - done)};
     for (int plane = 0; plane < kPlanes; ++plane) fetch_rows(plan, scratch, source, plane, rows);
     for (int i = 0; i < rows.rows; ++i)
-      colour_row(plan, scratch, mender, i, rows.first + i * rows.step);
+      colour_row(plan, scratch, fallback, i, rows.first + i * rows.step);
     for (int plane = 0; plane < kPlanes; ++plane)
       store_rows(plan, scratch, plane, rows, done, output[plane]);
   }

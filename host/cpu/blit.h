@@ -6,7 +6,7 @@
 namespace rushes::cpu {
 
 // Blends what falls in a band into `planes`, which start at the band's top.
-void stamp(const Overlay& overlay, const StampLayer& stamps, const Layout& layout, Band band,
-           const Planes& planes);
+void blit(const Overlay& overlay, const BlitLayer& blits, const Layout& layout, Band band,
+          const Planes& planes);
 
 }  // namespace rushes::cpu

@@ -31,13 +31,13 @@ namespace rushes::cpu::HWY_NAMESPACE {
 // processor, as those of one long chain of dependent steps would not, and its constants fit in
 // registers.
 struct Stretch {
-  static constexpr int kMostPixels = 512;
+  static constexpr int kMaxPixels = 512;
 
   float* HWY_RESTRICT first;
   float* HWY_RESTRICT second;
   float* HWY_RESTRICT third;
   int count;
-  std::bitset<kMostPixels> doubted;
+  std::bitset<kMaxPixels> flagged;
 
   template <class Function>
   HWY_INLINE void each(Function function) const {
@@ -81,20 +81,20 @@ struct Stretch {
     });
   }
 
-  HWY_INLINE void doubt(const Guard guard) {
-    if (!may_be_doubted(guard)) return;
+  HWY_INLINE void flag_if_near(const Guard guard) {
+    if (!may_fall_back(guard)) return;
     for (int x = 0; x < count; x += kLanes) {
       const Real clearances = clearance(guard, load(first + x), load(second + x), load(third + x));
       if (!any_under(clearances, splat(0))) continue;
       float lanes[kLanes];
       store(clearances, lanes);
-      for (int i = 0; i < kLanes; ++i) doubted[x + i] = doubted[x + i] || lanes[i] < 0;
+      for (int i = 0; i < kLanes; ++i) flagged[x + i] = flagged[x + i] || lanes[i] < 0;
     }
   }
 
   // Most guards watch a fixed range of positive values, which takes two instructions to rule out:
   // as unsigned numbers, only their bits lie a little under those of the range's top.
-  HWY_INLINE bool may_be_doubted(const Guard& guard) const {
+  HWY_INLINE bool may_fall_back(const Guard& guard) const {
     const float low = guard.centre[0] - guard.radius[0];
     if (guard.radius[1] != 0 || low <= 0) return true;
     const auto top = std::bit_cast<std::uint32_t>(guard.centre[0] + guard.radius[0]);
@@ -111,15 +111,15 @@ struct Stretch {
 };
 
 // In place, and up to a vector past `count`. Calls mend(x) for each pixel that a guard doubts.
-template <class Mend>
+template <class Recompute>
 HWY_INLINE void colour_pixels(const OpList& list, float* first, float* second, float* third,
-                              int count, Mend mend) {
-  for (int x = 0; x < count; x += Stretch::kMostPixels) {
-    Stretch stretch{first + x, second + x, third + x, std::min(Stretch::kMostPixels, count - x)};
+                              int count, Recompute recompute_flagged) {
+  for (int x = 0; x < count; x += Stretch::kMaxPixels) {
+    Stretch stretch{first + x, second + x, third + x, std::min(Stretch::kMaxPixels, count - x)};
     apply_ops(list, stretch);
-    if (stretch.doubted.none()) continue;
+    if (stretch.flagged.none()) continue;
     for (int i = 0; i < stretch.count; ++i) {
-      if (stretch.doubted[i]) mend(x + i);
+      if (stretch.flagged[i]) recompute_flagged(x + i);
     }
   }
 }

@@ -20,7 +20,7 @@ using Status = ClipReport::Status;
 // These flush and checksum finished clips while the cores go on to the next.
 constexpr int kSpareClipThreads = 2;
 // Each holds some files open.
-constexpr int kMostClipThreads = 32;
+constexpr int kMaxClipThreads = 32;
 
 // An OP-Atom clip has a file open for each channel, so a few at once can pass the usual 1,024.
 void allow_many_open_files() {
@@ -38,26 +38,26 @@ std::vector<std::string> output_folders(const Settings& settings) {
 }
 
 // A clip takes as many as it can keep busy, and more if there are too few clips to use the rest.
-void share_cores(NightPlan& night, const Backend& backend) {
+void share_cores(BatchPlan& batch, const Backend& backend) {
   // A core pays for its share of a clip's start and end once it has about a second of HD to do.
   constexpr double kPixelsForACore = 50e6;
   // Where the GPU does all the work, a clip is bound by its one writing thread.
   constexpr int kClipsOnGpu = 4;
   int clips = 0;
-  for (std::size_t i = 0; i < night.clips.size(); ++i) {
-    if (!night.clips[i].has_work) continue;
-    const ClipReport& report = night.reports[i];
+  for (std::size_t i = 0; i < batch.clips.size(); ++i) {
+    if (!batch.clips[i].has_work) continue;
+    const ClipReport& report = batch.reports[i];
     const double pixels =
         static_cast<double>(report.frames) * report.clip->layout.width * report.clip->layout.height;
-    const double wanted = backend.gpu && night.clips[i].has_native_codecs
+    const double wanted = backend.gpu && batch.clips[i].has_native_codecs
                               ? std::max(backend.threads / kClipsOnGpu, 1)
                           : report.frames == 0 ? backend.threads
                                                : 1 + pixels / kPixelsForACore;
-    night.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
+    batch.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
     ++clips;
   }
   const int even_share = backend.threads / std::max(clips, 1);
-  for (ClipPlan& plan : night.clips)
+  for (PlannedClip& plan : batch.clips)
     plan.cores = std::max(plan.cores, plan.has_work ? even_share : 1);
 }
 
@@ -88,20 +88,20 @@ void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, Ru
   if (!setups.front().options.only.empty()) return;
   std::set<const Take*> used;
   for (const ClipReport& report : run.clips) {
-    if (!report.labels.sound) continue;
-    for (const PlacedTake& placed : report.labels.sound->takes()) used.insert(placed.take.get());
+    if (!report.metadata.sound) continue;
+    for (const PlacedTake& placed : report.metadata.sound->takes()) used.insert(placed.take.get());
   }
   std::ranges::copy_if(library.takes, std::back_inserter(run.sound_without_clip),
                        [&](const auto& take) { return !used.contains(take.get()); });
 }
 
-void refuse_without_space(NightPlan& night, const ConvertOptions& options) {
+void refuse_without_space(BatchPlan& batch, const ConvertOptions& options) {
   try {
-    if (options.check_space) check_free_space(night);
+    if (options.check_space) check_free_space(batch);
   } catch (const Error& error) {
-    for (std::size_t i = 0; i < night.clips.size(); ++i) {
-      if (std::exchange(night.clips[i].has_work, false))
-        night.reports[i].attempt([&] { throw error; });
+    for (std::size_t i = 0; i < batch.clips.size(); ++i) {
+      if (std::exchange(batch.clips[i].has_work, false))
+        batch.reports[i].attempt([&] { throw error; });
     }
   }
 }
@@ -128,8 +128,8 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
 
   std::mutex listening;
   mhl::CardChecker checker;
-  NightPlan night =
-      plan_night(std::move(found.sources), {.setups = setups,
+  BatchPlan batch =
+      plan_batch(std::move(found.sources), {.setups = setups,
                                             .sound = options.sound.empty() ? nullptr : &sound,
                                             .checker = options.verify ? &checker : nullptr,
                                             .threads = backend.threads,
@@ -142,21 +142,21 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
       .passed_over = std::move(found.passed_over),
       .unused_rules = options.only.empty() ? setups.unused_rules() : std::vector<std::string>(),
       .warnings = settings.warnings()};
-  refuse_without_space(night, options);
-  share_cores(night, backend);
-  run.clips = std::move(night.reports);
+  refuse_without_space(batch, options);
+  share_cores(batch, backend);
+  run.clips = std::move(batch.reports);
   if (!options.sound.empty()) note_sound(library, usual, run);
 
   std::int64_t frames = 0;
   for (std::size_t i = 0; i < run.clips.size(); ++i)
-    frames += night.clips[i].has_work ? run.clips[i].frames : 0;
+    frames += batch.clips[i].has_work ? run.clips[i].frames : 0;
   listener.planned(run, frames);
 
   allow_many_open_files();
   ClipRunner runner(options, guard, backend, checker, logs, listener);
   if (!options.output_is_file) runner.clear_folder(options.output);
-  for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMostClipThreads),
-                 [&](std::size_t i) { runner.run(i, run.clips[i], night.clips[i]); });
+  for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMaxClipThreads),
+                 [&](std::size_t i) { runner.run(i, run.clips[i], batch.clips[i]); });
   std::erase_if(run.clips, [](const ClipReport& report) { return !report.had_its_turn; });
   try {
     if (stop_signal() == 0) logs.write(run);
@@ -172,18 +172,18 @@ RunReport probe_all(FoundSources found, const Settings& settings) {
   const ConvertOptions& options = setups.for_rules({}).front().options;
   const SoundSync sound(read_sound_rolls(options.sound, {}, false));
   mhl::CardChecker checker;
-  NightPlan night =
-      plan_night(std::move(found.sources), {.setups = setups,
+  BatchPlan batch =
+      plan_batch(std::move(found.sources), {.setups = setups,
                                             .sound = options.sound.empty() ? nullptr : &sound,
                                             .checker = options.verify ? &checker : nullptr,
                                             .need = ProbeNeed::Headers,
                                             .threads = usable_cores(),
                                             .on_clip = [](const Source&) {}});
-  for (ClipReport& report : night.reports) {
+  for (ClipReport& report : batch.reports) {
     if (report.error.empty())
       report.status = report.damage.empty() ? Status::Done : Status::Damaged;
   }
-  return {.clips = std::move(night.reports),
+  return {.clips = std::move(batch.reports),
           .passed_over = std::move(found.passed_over),
           .unused_rules = setups.unused_rules()};
 }

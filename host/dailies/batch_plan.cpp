@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // Each probe holds a decoded frame.
-constexpr int kMostProbesAtOnce = 8;
+constexpr int kMaxProbesAtOnce = 8;
 
 void find_sound(ClipReport& report, const std::deque<Setup>& setups, const SoundSync* sound) {
   const ConvertOptions& options = setups.front().options;
@@ -32,35 +32,35 @@ void find_sound(ClipReport& report, const std::deque<Setup>& setups, const Sound
           fmt::format("there is no LTC at the start of its channel {}", *options.ltc_channel);
       if (sound != nullptr)
         throw Error(cause, "With --ltc auto, such a clip is synced by its own timecode.");
-      report.labels.warnings.push_back(cause);
+      report.metadata.warnings.push_back(cause);
     }
   }
-  report.labels.ltc_channel = ltc ? ltc->channel : 0;
-  if (sound != nullptr) sound->sync(clip, ltc, options, report.labels);
+  report.metadata.ltc_channel = ltc ? ltc->channel : 0;
+  if (sound != nullptr) sound->sync(clip, ltc, options, report.metadata);
 }
 
-void plan_outputs(ClipReport& report, ClipPlan& plan) {
-  const std::vector<Job> jobs = jobs_for(report, plan);
+void plan_outputs(ClipReport& report, PlannedClip& plan) {
+  const std::vector<OutputPlan> jobs = plan_outputs_of(report, plan);
   report.cdl = jobs.front().cdl;
-  plan.has_native_codecs =
-      std::ranges::all_of(jobs, [](const Job& job) { return job.native_decoder && job.prores; });
+  plan.has_native_codecs = std::ranges::all_of(
+      jobs, [](const OutputPlan& job) { return job.native_decoder && job.prores; });
   report.outputs.clear();
-  for (const Job& job : jobs) {
+  for (const OutputPlan& job : jobs) {
     report.outputs.push_back({job.format});
     for (const std::string& warning : job.warnings) report.warn_once(warning);
     for (const std::string& fault : job.faults) report.add_damage(fault);
   }
 }
 
-void plan_clip(ClipReport& report, ClipPlan& plan, const Planner& planner) {
+void plan_clip(ClipReport& report, PlannedClip& plan, const Planner& planner) {
   const ClipInfo& clip = report.clip.emplace(probe_source(report.source, planner.need));
   report.frames = clip.timing.frames;
   report.warnings = clip.warnings;
   const std::string card = card_name(report.source);
   // A clip that fails is still listed with a reel.
-  report.labels = label_clip(clip, {}, card);
+  report.metadata = describe_clip(clip, {}, card);
   std::tie(plan.setups, report.colour) = planner.setups.for_clip(clip, card);
-  report.labels = label_clip(clip, plan.setups->front().options, card);
+  report.metadata = describe_clip(clip, plan.setups->front().options, card);
   find_sound(report, *plan.setups, planner.sound);
   plan_outputs(report, plan);
   if (planner.checker == nullptr) return;
@@ -69,14 +69,14 @@ void plan_clip(ClipReport& report, ClipPlan& plan, const Planner& planner) {
 }
 
 // A LUT is made for one signal, and nothing in its file says which.
-void refuse_luts_on_several_curves(NightPlan& night) {
+void refuse_luts_on_several_curves(BatchPlan& batch) {
   using Lut = std::pair<std::string, std::optional<std::size_t>>;
   std::map<Lut, std::map<std::string, std::vector<ClipReport*>>> users;
-  for (std::size_t i = 0; i < night.clips.size(); ++i) {
-    ClipReport& report = night.reports[i];
+  for (std::size_t i = 0; i < batch.clips.size(); ++i) {
+    ClipReport& report = batch.reports[i];
     if (!report.colour) continue;
     const SourceColour& colour = *report.colour;
-    for (const Setup& setup : *night.clips[i].setups) {
+    for (const Setup& setup : *batch.clips[i].setups) {
       const ConvertOptions& options = setup.options;
       if (options.lut.empty() || options.lut_in_given) continue;
       users[{options.lut, options.lut_rule}]
@@ -127,11 +127,11 @@ std::vector<bool> sources_to_read(const std::vector<Source>& sources,
   return read;
 }
 
-void name_outputs(NightPlan& night, const std::deque<Setup>& usual) {
+void name_outputs(BatchPlan& batch, const std::deque<Setup>& usual) {
   std::vector<Claim> claims;
-  for (std::size_t i = 0; i < night.clips.size(); ++i) {
-    ClipPlan& plan = night.clips[i];
-    const ClipReport& report = night.reports[i];
+  for (std::size_t i = 0; i < batch.clips.size(); ++i) {
+    PlannedClip& plan = batch.clips[i];
+    const ClipReport& report = batch.reports[i];
     plan.destinations.clear();
     for (const Setup& setup : plan.setups != nullptr ? *plan.setups : usual)
       plan.destinations.push_back(
@@ -141,13 +141,13 @@ void name_outputs(NightPlan& night, const std::deque<Setup>& usual) {
       if (report.source.error.empty()) claims.push_back({&report.source, &place});
     }
   }
-  separate_rivals(claims);
+  separate_collisions(claims);
 }
 
-bool is_out_of_date(const ClipReport& report, const ClipPlan& plan, std::size_t output) {
+bool is_out_of_date(const ClipReport& report, const PlannedClip& plan, std::size_t output) {
   try {
     const std::optional<Record> record = record_at(plan.destinations[output]);
-    return !record || record->settings != jobs_for(report, plan)[output].settings ||
+    return !record || record->settings != plan_outputs_of(report, plan)[output].settings ||
            record->source != fingerprint_of(report.source);
   } catch (const Error&) {
     return false;  // converting it will say why
@@ -156,15 +156,15 @@ bool is_out_of_date(const ClipReport& report, const ClipPlan& plan, std::size_t 
 
 }  // namespace
 
-std::vector<Job> jobs_for(const ClipReport& report, const ClipPlan& plan) {
-  std::vector<Job> jobs;
+std::vector<OutputPlan> plan_outputs_of(const ClipReport& report, const PlannedClip& plan) {
+  std::vector<OutputPlan> jobs;
   for (const Setup& setup : *plan.setups)
     jobs.push_back(
-        plan_job(*report.clip, *report.colour, report.labels, setup.options, setup.grader));
+        plan_output(*report.clip, *report.colour, report.metadata, setup.options, setup.grader));
   return jobs;
 }
 
-NightPlan plan_night(std::vector<Source> sources, const Planner& planner) {
+BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner) {
   Setups& setups = planner.setups;
   const std::deque<Setup>& usual = setups.for_rules({});
   const ConvertOptions& options = usual.front().options;
@@ -176,29 +176,30 @@ NightPlan plan_night(std::vector<Source> sources, const Planner& planner) {
   const std::vector<bool> chosen = chosen_sources(sources, options);
   const std::vector<bool> read = sources_to_read(sources, chosen, setups);
 
-  NightPlan night{std::vector<ClipReport>(sources.size()), std::vector<ClipPlan>(sources.size())};
-  for_each_index(sources.size(), std::min(planner.threads, kMostProbesAtOnce), [&](std::size_t i) {
-    ClipReport& report = night.reports[i];
+  BatchPlan batch{std::vector<ClipReport>(sources.size()),
+                  std::vector<PlannedClip>(sources.size())};
+  for_each_index(sources.size(), std::min(planner.threads, kMaxProbesAtOnce), [&](std::size_t i) {
+    ClipReport& report = batch.reports[i];
     report.source = std::move(sources[i]);
     if (!read[i]) return;
-    report.attempt([&] { plan_clip(report, night.clips[i], planner); });
+    report.attempt([&] { plan_clip(report, batch.clips[i], planner); });
     throw_if_stopped();
     planner.on_clip(report.source);
   });
-  refuse_luts_on_several_curves(night);
-  name_outputs(night, usual);
-  const std::vector<std::size_t> renamed = give_card_reels(night);
+  refuse_luts_on_several_curves(batch);
+  name_outputs(batch, usual);
+  const std::vector<std::size_t> renamed = give_card_reels(batch);
   for (const std::size_t i : renamed)
-    night.reports[i].attempt([&] { plan_outputs(night.reports[i], night.clips[i]); });
-  if (!renamed.empty()) name_outputs(night, usual);
+    batch.reports[i].attempt([&] { plan_outputs(batch.reports[i], batch.clips[i]); });
+  if (!renamed.empty()) name_outputs(batch, usual);
 
   std::size_t kept = 0;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     if (!chosen[i]) continue;
-    std::swap(night.reports[kept], night.reports[i]);
-    std::swap(night.clips[kept], night.clips[i]);
-    ClipPlan& plan = night.clips[kept];
-    ClipReport& report = night.reports[kept++];
+    std::swap(batch.reports[kept], batch.reports[i]);
+    std::swap(batch.clips[kept], batch.clips[i]);
+    PlannedClip& plan = batch.clips[kept];
+    ClipReport& report = batch.reports[kept++];
     for (std::size_t k = 0; k < report.outputs.size() && report.error.empty(); ++k) {
       const Destination& place = plan.destinations[k];
       report.warn_once(place.warning);
@@ -208,9 +209,9 @@ NightPlan plan_night(std::vector<Source> sources, const Planner& planner) {
                       (options.update && is_out_of_date(report, plan, k));
     }
   }
-  night.reports.resize(kept);
-  night.clips.resize(kept);
-  return night;
+  batch.reports.resize(kept);
+  batch.clips.resize(kept);
+  return batch;
 }
 
 }  // namespace rushes

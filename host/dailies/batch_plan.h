@@ -9,7 +9,7 @@
 namespace rushes {
 
 // What is decided for a clip before any is converted, beyond what its report holds.
-struct ClipPlan {
+struct PlannedClip {
   // For each output. Null if the clip could not be read.
   const std::deque<Setup>* setups = nullptr;
   std::vector<Destination> destinations;
@@ -20,10 +20,10 @@ struct ClipPlan {
   int cores = 1;
 };
 
-struct NightPlan {
+struct BatchPlan {
   // Side by side.
   std::vector<ClipReport> reports;
-  std::vector<ClipPlan> clips;
+  std::vector<PlannedClip> clips;
 };
 
 // What every clip of a run is planned with.
@@ -39,8 +39,8 @@ struct Planner {
 
 // Reads the headers of every clip, finds its sound, and names its outputs. A clip that fails has
 // the error in its report. Throws a UsageError, or Stopped.
-NightPlan plan_night(std::vector<Source> sources, const Planner& planner);
+BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner);
 
-std::vector<Job> jobs_for(const ClipReport& report, const ClipPlan& plan);
+std::vector<OutputPlan> plan_outputs_of(const ClipReport& report, const PlannedClip& plan);
 
 }  // namespace rushes

@@ -30,7 +30,7 @@ std::vector<std::string> reels_from_card(const ClipReport& report) {
   std::error_code ignored;
   fs::path folder = fs::absolute(report.source.path, ignored).lexically_normal().parent_path();
   while (folder.has_relative_path() && folder.filename() != card) folder = folder.parent_path();
-  std::vector<std::string> reels{report.labels.card_reel};
+  std::vector<std::string> reels{report.metadata.card_reel};
   while ((folder = folder.parent_path()).has_relative_path())
     reels.push_back(folder.filename().native() + "_" + reels.back());
   return reels;
@@ -45,17 +45,17 @@ bool is_another_clip(const ClipReport& report, const std::string& fingerprint,
 
 class ReelKeeper {
  public:
-  explicit ReelKeeper(const NightPlan& night) : night_(night) {
-    for (std::size_t i = 0; i < night.reports.size(); ++i) {
-      const ClipReport& report = night.reports[i];
+  explicit ReelKeeper(const BatchPlan& batch) : batch_(batch) {
+    for (std::size_t i = 0; i < batch.reports.size(); ++i) {
+      const ClipReport& report = batch.reports[i];
       if (report.clip && !report.clip->still) namesakes_.emplace(key_of(report), i);
     }
   }
 
   std::string reel_for(std::size_t index) {
-    const ClipReport& report = night_.reports[index];
-    const Destination& place = night_.clips[index].destinations.front();
-    const ConvertOptions& options = night_.clips[index].setups->front().options;
+    const ClipReport& report = batch_.reports[index];
+    const Destination& place = batch_.clips[index].destinations.front();
+    const ConvertOptions& options = batch_.clips[index].setups->front().options;
     const std::vector<std::string> choices = reels_from_card(report);
     const std::string fingerprint = fingerprint_of(report.source);
     // A daily keeps the reel that it was made with, since it may be in a cut by now.
@@ -64,36 +64,36 @@ class ReelKeeper {
       const auto kept = std::ranges::find(choices, own->setting("reel"),
                                           [](const std::string& reel) { return digest_of(reel); });
       if (kept != choices.end()) return *kept;
-      if (!options.overwrite) return report.labels.reel;
+      if (!options.overwrite) return report.metadata.reel;
     }
 
-    std::vector<std::vector<std::string>> rivals;
+    std::vector<std::vector<std::string>> colliding;
     for (auto [other, end] = namesakes_.equal_range(key_of(report)); other != end; ++other) {
-      const ClipReport& rival = night_.reports[other->second];
-      if (other->second != index && share_timecode(*report.clip, *rival.clip) &&
-          is_another_clip(
-              report, fingerprint,
-              {.source = fingerprint_of(rival.source), .recording = rival.clip->recording}))
-        rivals.push_back(reels_from_card(rival));
+      const ClipReport& other_clip = batch_.reports[other->second];
+      if (other->second != index && share_timecode(*report.clip, *other_clip.clip) &&
+          is_another_clip(report, fingerprint,
+                          {.source = fingerprint_of(other_clip.source),
+                           .recording = other_clip.clip->recording}))
+        colliding.push_back(reels_from_card(other_clip));
     }
-    if (rivals.empty() && !has_rival_beside(report, place, options, fingerprint))
-      return report.labels.reel;
+    if (colliding.empty() && !collides_with_daily(report, place, options, fingerprint))
+      return report.metadata.reel;
     for (std::size_t i = 0; i < choices.size(); ++i) {
       if (std::ranges::none_of(
-              rivals, [&](const auto& its) { return i < its.size() && its[i] == choices[i]; }))
+              colliding, [&](const auto& its) { return i < its.size() && its[i] == choices[i]; }))
         return choices[i];
     }
     // Two files of one folder, such as a MOV and an MXF, are told apart by their names alone.
-    return report.labels.reel;
+    return report.metadata.reel;
   }
 
  private:
   static std::string key_of(const ClipReport& report) {
-    return name_key(stem_of(*report.clip)) + "/" + name_key(report.labels.plain_reel);
+    return name_key(stem_of(*report.clip)) + "/" + name_key(report.metadata.plain_reel);
   }
 
-  bool has_rival_beside(const ClipReport& report, const Destination& place,
-                        const ConvertOptions& options, const std::string& fingerprint) {
+  bool collides_with_daily(const ClipReport& report, const Destination& place,
+                           const ConvertOptions& options, const std::string& fingerprint) {
     const fs::path file = place.file();
     const fs::path above = file.parent_path().parent_path();
     const fs::path inside = file.parent_path().lexically_proximate(options.output);
@@ -105,26 +105,26 @@ class ReelKeeper {
       if (!record || !is_another_clip(report, fingerprint, *record)) return false;
       const ClipInfo daily = probe_clip(other, ProbeNeed::Headers);
       const bool has_card_reel =
-          !daily.reel.empty() && daily.reel.ends_with("_" + report.labels.reel);
-      return (daily.reel.empty() || daily.reel == report.labels.reel || has_card_reel) &&
+          !daily.reel.empty() && daily.reel.ends_with("_" + report.metadata.reel);
+      return (daily.reel.empty() || daily.reel == report.metadata.reel || has_card_reel) &&
              share_timecode(daily, *report.clip);
     });
   }
 
-  const NightPlan& night_;
+  const BatchPlan& batch_;
   std::multimap<std::string, std::size_t> namesakes_;
   std::map<fs::path, std::vector<fs::path>> folders_;
 };
 
 }  // namespace
 
-std::vector<std::size_t> give_card_reels(NightPlan& night) {
-  ReelKeeper keeper(night);
+std::vector<std::size_t> give_card_reels(BatchPlan& batch) {
+  ReelKeeper keeper(batch);
   std::vector<std::size_t> changed;
-  for (std::size_t i = 0; i < night.reports.size(); ++i) {
-    ClipReport& report = night.reports[i];
+  for (std::size_t i = 0; i < batch.reports.size(); ++i) {
+    ClipReport& report = batch.reports[i];
     if (report.outputs.empty() || !report.error.empty() || report.clip->still ||
-        !night.clips[i].setups->front().options.reel.empty())
+        !batch.clips[i].setups->front().options.reel.empty())
       continue;
     std::string reel;
     try {
@@ -132,11 +132,11 @@ std::vector<std::size_t> give_card_reels(NightPlan& night) {
     } catch (const Error&) {
       continue;  // converting the file that cannot be read will say why
     }
-    if (reel == report.labels.reel) continue;
+    if (reel == report.metadata.reel) continue;
     report.warn_once(fmt::format(
         "a clip on another card has its name, reel and timecode, so its reel is {}", reel));
-    report.labels.reel = reel;
-    report.labels.reel_was_chosen = true;
+    report.metadata.reel = reel;
+    report.metadata.reel_was_chosen = true;
     changed.push_back(i);
   }
   return changed;

@@ -32,24 +32,24 @@ ClipOutput::ClipOutput(OutputFormat format, bool source_is_still, const Destinat
       paths_.push_back(track_file(place, paths_.size()));
   }
   for (const std::string& path : paths_)
-    rulings_.push_back(guard.check(path, is_sequence_, record_));
+    decisions_.push_back(guard.check(path, is_sequence_, record_));
 }
 
 const Record* ClipOutput::existing() const {
-  const bool whole = std::ranges::count(rulings_, Verdict::Skip, &OutputGuard::Ruling::verdict) ==
-                     std::ssize(rulings_);
-  return whole ? &rulings_.front().existing : nullptr;
+  const bool whole = std::ranges::count(decisions_, Verdict::Skip,
+                                        &OutputGuard::Decision::verdict) == std::ssize(decisions_);
+  return whole ? &decisions_.front().existing : nullptr;
 }
 
 std::vector<std::string> ClipOutput::changes() const {
-  const Record& earlier = rulings_.front().existing;
+  const Record& earlier = decisions_.front().existing;
   return earlier.source.empty() ? std::vector<std::string>() : record_.changes_from(earlier);
 }
 
 // A worse copy of a recording must not take the place of a better one's daily.
 void ClipOutput::check_nothing_is_lost() const {
-  const Record& earlier = rulings_.front().existing;
-  if (rulings_.front().verdict != Verdict::Update || earlier.source.empty() ||
+  const Record& earlier = decisions_.front().existing;
+  if (decisions_.front().verdict != Verdict::Update || earlier.source.empty() ||
       earlier.source == record_.source)
     return;
   if (record_.frames < earlier.frames || (earlier.damage.empty() && !record_.damage.empty())) {
@@ -83,19 +83,19 @@ void ClipOutput::publish(const std::function<void(const std::string&, const File
   // The picture goes last, so that a clip is not seen before its sound is there.
   for (std::size_t i = paths_.size(); i-- > 0;) {
     // Much time has passed, and the name may have changed hands.
-    if (identity_of(paths_[i]) && identity_of(paths_[i]) != rulings_[i].identity) {
+    if (identity_of(paths_[i]) && identity_of(paths_[i]) != decisions_[i].identity) {
       throw Error(fmt::format("something else wrote {} in the meantime", paths_[i]),
                   "Run the command again.", true);
     }
     before(paths_[i], pending_[i].file());
-    pending_[i].publish(rulings_[i].verdict != Verdict::Free);
+    pending_[i].publish(decisions_[i].verdict != Verdict::Free);
   }
-  if (rulings_.front().verdict != Verdict::Free) remove_spare_tracks();
+  if (decisions_.front().verdict != Verdict::Free) remove_spare_tracks();
 }
 
 // The daily that was replaced may have had more.
 void ClipOutput::remove_spare_tracks() const {
-  const Record& replaced = rulings_.front().existing;
+  const Record& replaced = decisions_.front().existing;
   for (std::size_t number = paths_.size();; ++number) {
     const std::optional<Record> record = read_record(track_file(place_, number));
     if (!record || record->source != replaced.source || record->settings != replaced.settings)

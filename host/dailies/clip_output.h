@@ -39,7 +39,7 @@ class ClipOutput {
   Destination place_;
   Record record_;
   std::vector<std::string> paths_;
-  std::vector<OutputGuard::Ruling> rulings_;
+  std::vector<OutputGuard::Decision> decisions_;
   std::deque<PendingOutput> pending_;
   std::unique_ptr<Writer> writer_;
 };

@@ -42,7 +42,7 @@ ClipRunner::ClipRunner(const ConvertOptions& options, const OutputGuard& guard,
       listener_(listener),
       cores_(backend.threads) {}
 
-void ClipRunner::run(std::size_t number, ClipReport& report, const ClipPlan& plan) {
+void ClipRunner::run(std::size_t number, ClipReport& report, const PlannedClip& plan) {
   CoreShare::Ticket ticket(cores_, number, plan.cores);
   if (stop_signal() != 0) return;
   report.had_its_turn = true;
@@ -62,8 +62,8 @@ void ClipRunner::clear_folder(const std::string& folder) {
   }
 }
 
-void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ticket& ticket) {
-  const std::vector<Job> jobs = jobs_for(report, plan);
+void ClipRunner::convert(ClipReport& report, const PlannedClip& plan, CoreShare::Ticket& ticket) {
+  const std::vector<OutputPlan> jobs = plan_outputs_of(report, plan);
   const std::string source = fingerprint_of(report.source);
   std::deque<ClipOutput> outputs;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
@@ -99,7 +99,7 @@ void ClipRunner::convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ti
   report.frames = first.frames;
   for (const std::string& warning : first.warnings) report.warn_once(warning);
   report.warn_once(silence_warning(jobs[0].format, first.silent_channels));
-  logs_.survey(report, jobs[0]);
+  logs_.add_thumbnails(report, jobs[0]);
 }
 
 void ClipRunner::skip(ClipReport& report, const Record& record) {
@@ -112,15 +112,15 @@ void ClipRunner::skip(ClipReport& report, const Record& record) {
   }
 }
 
-void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
+void ClipRunner::write(ClipReport& report, const std::vector<OutputPlan>& jobs,
                        std::deque<ClipOutput>& outputs, int cores, CoreShare::Ticket& ticket) {
   const Stopwatch stopwatch;
   tell([&] { listener_.clip_started(report); });
-  std::vector<Job> missing_jobs;
+  std::vector<OutputPlan> missing_plans;
   std::vector<ClipOutput*> missing;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     if (outputs[i].existing() != nullptr) continue;
-    missing_jobs.push_back(jobs[i]);
+    missing_plans.push_back(jobs[i]);
     missing.push_back(&outputs[i]);
   }
   Backend share = backend_;
@@ -131,7 +131,7 @@ void ClipRunner::write(ClipReport& report, const std::vector<Job>& jobs,
     writers.reserve(missing.size());
     for (ClipOutput* output : missing) writers.push_back(&output->open());
     report.backend = backend.id();
-    results = convert_clip(missing_jobs, writers, backend, [&](std::int64_t frames) {
+    results = convert_clip(missing_plans, writers, backend, [&](std::int64_t frames) {
       tell([&] { listener_.frames_written(report, frames); });
     });
   });

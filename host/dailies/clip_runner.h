@@ -16,16 +16,16 @@ class ClipRunner {
              mhl::CardChecker& checker, Logs& logs, BatchListener& listener);
 
   // To be called once for each `number` from 0 up.
-  void run(std::size_t number, ClipReport& report, const ClipPlan& plan);
+  void run(std::size_t number, ClipReport& report, const PlannedClip& plan);
 
   // Removes what killed runs left there.
   void clear_folder(const std::string& folder);
 
  private:
-  void convert(ClipReport& report, const ClipPlan& plan, CoreShare::Ticket& ticket);
+  void convert(ClipReport& report, const PlannedClip& plan, CoreShare::Ticket& ticket);
   void skip(ClipReport& report, const Record& record);
-  void write(ClipReport& report, const std::vector<Job>& jobs, std::deque<ClipOutput>& outputs,
-             int cores, CoreShare::Ticket& ticket);
+  void write(ClipReport& report, const std::vector<OutputPlan>& jobs,
+             std::deque<ClipOutput>& outputs, int cores, CoreShare::Ticket& ticket);
   // Adds what the card's MHL says to the report.
   void verify(ClipReport& report);
   void tell(const std::function<void()>& call);

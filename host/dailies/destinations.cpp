@@ -33,13 +33,13 @@ NameFields name_fields(const ClipReport& report, const std::string& name,
       .name = name,
       .card = source.card,
       .card_number = card_number(source.card.empty() ? source.subfolder : source.card),
-      .reel = report.labels.reel,
-      .scene = report.labels.scene(),
-      .take = report.labels.take(),
+      .reel = report.metadata.reel,
+      .scene = report.metadata.scene(),
+      .take = report.metadata.take(),
       .codec = std::string(options.codec->id)};
   if (const auto& clip = report.clip) {
     fields.camera = clip->facts.camera();
-    fields.date = shoot_date(*clip, report.labels);
+    fields.date = shoot_date(*clip, report.metadata);
     if (clip->timecode) fields.timecode = clip->timecode->text();
     std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });
   }
@@ -71,14 +71,14 @@ std::string fingerprint_or_empty(const Source& source) {
 
 // The first of the rivals keeps the place, and the others get numbered subfolders; but each goes
 // back to where an earlier run put it, in whatever order they are named now.
-void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
-  const Destination contested = *rivals[0].place;
+void separate(const std::vector<Claim>& collisions, std::set<std::string>& taken) {
+  const Destination contested = *collisions[0].place;
   const fs::path base = contested.base;
   const std::string parent = base.parent_path().filename();
   const bool beside = contested.is_avid_media && !parent.empty() && parent.size() < 9 &&
                       parent.find_first_not_of("0123456789") == std::string::npos;
   std::vector<fs::path> folders{base.parent_path()};
-  for (int number = 2; folders.size() < rivals.size(); ++number) {
+  for (int number = 2; folders.size() < collisions.size(); ++number) {
     const fs::path folder =
         beside ? fs::path(base.parent_path().native() + fmt::format("{:03}", number))
                : base.parent_path() / std::to_string(number);
@@ -93,8 +93,8 @@ void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
     if (const auto record = record_at({folders[i] / base.filename(), contested.extension}))
       folder_by_maker.emplace(record->source, i);
   }
-  const auto claim = [&](const Claim& rival, std::size_t folder) {
-    Destination& place = *rival.place;
+  const auto claim = [&](const Claim& claimant, std::size_t folder) {
+    Destination& place = *claimant.place;
     place.base = folders[folder] / fs::path(place.base).filename();
     if (folder > 0)
       place.warning = fmt::format("another source has the same name, so this one goes to {}",
@@ -103,17 +103,17 @@ void separate(const std::vector<Claim>& rivals, std::set<std::string>& taken) {
   };
 
   std::vector<Claim> newcomers;
-  for (const Claim& rival : rivals) {
+  for (const Claim& claimant : collisions) {
     const auto earlier = folder_by_maker.empty()
                              ? folder_by_maker.end()
-                             : folder_by_maker.find(fingerprint_or_empty(*rival.source));
+                             : folder_by_maker.find(fingerprint_or_empty(*claimant.source));
     if (earlier == folder_by_maker.end()) {
-      newcomers.push_back(rival);
+      newcomers.push_back(claimant);
     } else {
-      claim(rival, folder_by_maker.extract(earlier).mapped());
+      claim(claimant, folder_by_maker.extract(earlier).mapped());
     }
   }
-  for (const Claim& rival : newcomers) claim(rival, *unclaimed.begin());
+  for (const Claim& claimant : newcomers) claim(claimant, *unclaimed.begin());
 }
 
 }  // namespace
@@ -135,12 +135,12 @@ Destination wanted_place(const ClipReport& report, const std::string& name,
           std::string(output_extension(options)), options.container == Container::MxfAtom};
 }
 
-void separate_rivals(std::span<const Claim> claims) {
-  std::map<std::string, std::vector<Claim>> rivals;
+void separate_collisions(std::span<const Claim> claims) {
+  std::map<std::string, std::vector<Claim>> collisions;
   std::set<std::string> taken;
   for (const Claim& claim : claims) taken.insert(key_of(*claim.place));
-  for (const Claim& claim : claims) rivals[contested_key(*claim.place, taken)].push_back(claim);
-  for (const auto& [name, group] : rivals) {
+  for (const Claim& claim : claims) collisions[contested_key(*claim.place, taken)].push_back(claim);
+  for (const auto& [name, group] : collisions) {
     if (group.size() > 1) separate(group, taken);
   }
 }

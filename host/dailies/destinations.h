@@ -29,6 +29,6 @@ struct Claim {
 };
 
 // Moves places until no two are alike, even where names ignore case.
-void separate_rivals(std::span<const Claim> claims);
+void separate_collisions(std::span<const Claim> claims);
 
 }  // namespace rushes

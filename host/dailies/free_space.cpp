@@ -33,13 +33,13 @@ struct Disk {
 
 }  // namespace
 
-void check_free_space(const NightPlan& night) {
+void check_free_space(const BatchPlan& batch) {
   std::map<std::uint64_t, Disk> disks;
   std::error_code failure;
-  for (std::size_t i = 0; i < night.clips.size(); ++i) {
-    const ClipReport& report = night.reports[i];
-    for (std::size_t k = 0; night.clips[i].has_work && k < report.outputs.size(); ++k) {
-      const Destination& place = night.clips[i].destinations[k];
+  for (std::size_t i = 0; i < batch.clips.size(); ++i) {
+    const ClipReport& report = batch.reports[i];
+    for (std::size_t k = 0; batch.clips[i].has_work && k < report.outputs.size(); ++k) {
+      const Destination& place = batch.clips[i].destinations[k];
       const fs::path folder = nearest_folder_above(place.base);
       Disk& disk =
           disks.try_emplace(identity_of(folder).value_or(FileIdentity()).first, Disk{folder})
@@ -48,7 +48,7 @@ void check_free_space(const NightPlan& night) {
       const auto there = static_cast<double>(fs::file_size(place.file(), failure));
       const double replaced = failure ? 0 : std::min(there, bytes);
       disk.added += bytes - replaced;
-      if ((*night.clips[i].setups)[k].options.overwrite)
+      if ((*batch.clips[i].setups)[k].options.overwrite)
         disk.largest_replaced = std::max(disk.largest_replaced, replaced);
     }
   }

@@ -5,6 +5,6 @@
 namespace rushes {
 
 // Throws an Error if some disk has less room than the night's outputs are likely to take.
-void check_free_space(const NightPlan& night);
+void check_free_space(const BatchPlan& batch);
 
 }  // namespace rushes

@@ -24,8 +24,8 @@ OutputGuard::OutputGuard(std::span<const Source> sources, std::span<const std::s
   }
 }
 
-OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence,
-                                       const Record& wanted) const {
+OutputGuard::Decision OutputGuard::check(const std::string& path, bool is_sequence,
+                                         const Record& wanted) const {
   if (!is_taken(path)) return {Verdict::Free};
   inputs_.check_not_among(path, "Choose another place with -o.");
   const auto identity = identity_of(path);
@@ -39,7 +39,7 @@ OutputGuard::Ruling OutputGuard::check(const std::string& path, bool is_sequence
     const SequenceContents contents = inspect_sequence(path);
     record = contents.record;
     whole = record && contents.frames == record->frames;
-    if (contents.strangers > 0 && overwrite_) {
+    if (contents.foreign_files > 0 && overwrite_) {
       throw Error(
           fmt::format(
               "{} holds files that rushes did not write, so even --overwrite leaves it alone",

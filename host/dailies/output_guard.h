@@ -17,7 +17,7 @@ class OutputGuard {
     Skip,
   };
 
-  struct Ruling {
+  struct Decision {
     Verdict verdict;
     Record existing;
     std::optional<FileIdentity> identity;
@@ -30,7 +30,7 @@ class OutputGuard {
   const InputFiles& inputs() const { return inputs_; }
 
   // Throws an Error if the output must not be written.
-  Ruling check(const std::string& path, bool is_sequence, const Record& wanted) const;
+  Decision check(const std::string& path, bool is_sequence, const Record& wanted) const;
 
  private:
   InputFiles inputs_;  // and the folders that the sources are in

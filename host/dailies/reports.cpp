@@ -29,7 +29,7 @@ void ClipReport::attempt(const std::function<void()>& work) {
     question = failure.question();
   } catch (const Error& failure) {
     error = failure.what();
-    retryable = failure.passing();
+    retryable = failure.transient();
   } catch (const std::exception& failure) {
     error = failure.what();
   }
@@ -47,7 +47,8 @@ void ClipReport::add_damage(const std::string& what) {
 std::vector<std::string> RunReport::clips_without_sound() const {
   std::vector<std::string> paths;
   for (const ClipReport& report : clips) {
-    if (sought_sound && report.colour && !report.labels.sound) paths.push_back(report.source.path);
+    if (sought_sound && report.colour && !report.metadata.sound)
+      paths.push_back(report.source.path);
   }
   return paths;
 }

@@ -24,7 +24,7 @@ struct ClipReport {
   // As far as the work got.
   std::optional<ClipInfo> clip;
   std::optional<SourceColour> colour;
-  Labels labels;
+  ClipMetadata metadata;
   std::optional<Cdl> cdl;
   std::vector<Output> outputs;
 

@@ -10,7 +10,7 @@ namespace rushes {
 
 // A rectangle that is blended over a finished picture. It lies inside the picture, and starts on
 // an even row and column.
-struct Stamp {
+struct Blit {
   static constexpr int kSolid = -1;
 
   int x = 0;
@@ -19,14 +19,14 @@ struct Stamp {
   int height = 0;
   // Where its sprite starts in the atlas: rows of cover, then rows of how much of that is white.
   int sprite = kSolid;
-  // A solid stamp is black, with this cover.
+  // A solid blit is black, with this cover.
   int cover = 255;
 };
 
-// Stamps that do not overlap each other.
-using StampLayer = std::vector<Stamp>;
+// Blits that do not overlap each other.
+using BlitLayer = std::vector<Blit>;
 
-// The codes that stamps blend towards.
+// The codes that blits blend towards.
 struct Inks {
   std::array<float, kPlanes> black{};
   std::array<float, kPlanes> white{};

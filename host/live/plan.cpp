@@ -78,11 +78,11 @@ LiveDestination live_destination(const ConvertOptions& options, const std::strin
 }
 
 FeedAddress feed_address(const std::string& url, const ConvertOptions& options) {
-  constexpr std::size_t kMostSecretBytes = 1 << 20;
+  constexpr std::size_t kMaxSecretBytes = 1 << 20;
   const char* inherited = std::getenv("RUSHES_FEED_SECRET");
   if (options.secret_file.empty()) return {url, inherited != nullptr ? inherited : ""};
   return naming<UsageError>(options.secret_file, [&] {
-    const std::string secret(trimmed(read_text_file(options.secret_file, kMostSecretBytes)));
+    const std::string secret(trimmed(read_text_file(options.secret_file, kMaxSecretBytes)));
     if (secret.empty()) throw Error("it is empty", "Put the passphrase or password in it.");
     return FeedAddress{url, secret};
   });

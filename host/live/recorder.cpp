@@ -27,13 +27,13 @@ constexpr double kSlowDiskSeconds = 3;
 // Lays converted frames and their sound end to end, as soon as both are there.
 class Timeline {
  public:
-  Timeline(const Job& job, double latency, RecordingFiles& files, LiveFigures& figures)
-      : job_(job),
-        feed_(*job.clip.feed),
+  Timeline(const OutputPlan& plan, double latency, RecordingFiles& files, LiveFigures& figures)
+      : plan_(plan),
+        feed_(*plan.clip.feed),
         latency_(latency),
         files_(files),
         figures_(figures),
-        sound_(job) {}
+        sound_(plan) {}
 
   // From the reading thread.
   void count_skipped() { ++skipped_; }
@@ -50,11 +50,11 @@ class Timeline {
 
   void finish() {
     while (!waiting_.empty()) write_next();
-    if (held_.empty()) throw undecodable_picture(job_.clip.codec, "");
+    if (held_.empty()) throw undecodable_picture(plan_.clip.codec, "");
     // The feed may have ended in a group of pictures that was being dropped.
     const Feed::Status status = feed_.status();
     if (status.dropped + skipped_ > 0) {
-      const double seconds = status.latest_picture - job_.clip.timing.start_seconds;
+      const double seconds = status.latest_picture - plan_.clip.timing.start_seconds;
       hold_until(std::min<std::int64_t>(std::llround(seconds * rate()) + 1,
                                         figures_.frames + status.dropped + skipped_),
                  true, false);
@@ -64,8 +64,8 @@ class Timeline {
   }
 
  private:
-  double rate() const { return job_.clip.timing.rate.value(); }
-  double time_of(double index) const { return job_.clip.timing.start_seconds + index / rate(); }
+  double rate() const { return plan_.clip.timing.rate.value(); }
+  double time_of(double index) const { return plan_.clip.timing.start_seconds + index / rate(); }
 
   bool has_sound(std::int64_t index) const {
     return feed_.has_sound_until(time_of(static_cast<double>(index + 1)) + kSoundMarginSeconds);
@@ -79,8 +79,8 @@ class Timeline {
   // Repeating a frame keeps the rate constant. It is given up only where it would keep rushes from
   // catching up, and that is soonest where each copy has to be encoded or sent.
   bool is_too_late_to_repeat(double age) const {
-    if (is_mxf(job_.format.container) || feed_.status().dropped + skipped_ == 0) return false;
-    const bool costly = !codes_frames_alone(*job_.format.codec) || files_.is_stream();
+    if (is_mxf(plan_.format.container) || feed_.status().dropped + skipped_ == 0) return false;
+    const bool costly = !codes_frames_alone(*plan_.format.codec) || files_.is_stream();
     return age > (costly ? latency_ / 2 : latency_ + kSlowDiskSeconds);
   }
 
@@ -131,7 +131,7 @@ class Timeline {
     figures_.held_back_seconds = status.held_back_seconds;
   }
 
-  const Job& job_;
+  const OutputPlan& plan_;
   Feed& feed_;
   double latency_;
   RecordingFiles& files_;
@@ -145,13 +145,13 @@ class Timeline {
   std::atomic<std::int64_t> skipped_ = 0;
 };
 
-void convert_feed(const Job& job, const Backend& backend, Timeline& timeline,
+void convert_feed(const OutputPlan& plan, const Backend& backend, Timeline& timeline,
                   const std::function<void()>& on_frame) {
-  Feed& feed = *job.clip.feed;
-  VideoReader reader(job.clip, reading_options(job, backend));
+  Feed& feed = *plan.clip.feed;
+  VideoReader reader(plan.clip, reading_options(plan, backend));
   std::vector<int> sound_streams;
-  for (const SoundTrack& track : job.clip.sound) {
-    if (!job.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);
+  for (const SoundTrack& track : plan.clip.sound) {
+    if (!plan.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);
   }
   feed.start(sound_streams);
 
@@ -167,7 +167,7 @@ void convert_feed(const Job& job, const Backend& backend, Timeline& timeline,
     since_converted.lap();
     return frame;
   };
-  convert_frames(job, backend, produce, [&](ConvertedFrame frame) {
+  convert_frames(plan, backend, produce, [&](ConvertedFrame frame) {
     try {
       timeline.add(std::move(frame));
       on_frame();
@@ -202,12 +202,12 @@ int LiveFigures::median_latency() const {
   return 0;
 }
 
-void record_feed(const Job& job, const Backend& backend, double latency_seconds,
+void record_feed(const OutputPlan& plan, const Backend& backend, double latency_seconds,
                  RecordingFiles& files, LiveFigures& figures,
                  const std::function<void()>& on_frame) {
   try {
-    Timeline timeline(job, latency_seconds, files, figures);
-    convert_feed(job, backend, timeline, on_frame);
+    Timeline timeline(plan, latency_seconds, files, figures);
+    convert_feed(plan, backend, timeline, on_frame);
     timeline.finish();
   } catch (...) {
     // If this fails too, its message is the one that says where the recording is.

@@ -34,7 +34,7 @@ struct LiveFigures {
 
 // Converts the job's feed into `files` until it ends, and finishes them, even after a failure.
 // `on_frame` is called whenever `figures` have moved on.
-void record_feed(const Job& job, const Backend& backend, double latency_seconds,
+void record_feed(const OutputPlan& plan, const Backend& backend, double latency_seconds,
                  RecordingFiles& files, LiveFigures& figures,
                  const std::function<void()>& on_frame);
 

@@ -60,14 +60,14 @@ struct RecordingFiles::Part {
   std::unique_ptr<LiveWriter> writer;
 };
 
-RecordingFiles::RecordingFiles(const Job& job, LiveDestination destination,
+RecordingFiles::RecordingFiles(const OutputPlan& plan, LiveDestination destination,
                                std::function<void(const std::string&)> on_finished)
-    : job_(job),
+    : plan_(plan),
       destination_(std::move(destination)),
       on_finished_(std::move(on_finished)),
       frames_per_file_(
           destination_.segment_seconds > 0
-              ? std::max(std::llround(destination_.segment_seconds * job.format.rate.value()), 1LL)
+              ? std::max(std::llround(destination_.segment_seconds * plan.format.rate.value()), 1LL)
               : INT64_MAX) {
   // A feed has no fingerprint, and no later run may take this recording for its own.
   std::random_device random;
@@ -98,7 +98,7 @@ void RecordingFiles::finish() {
 
 void RecordingFiles::open() {
   std::string path = destination_.path;
-  OutputFormat format = job_.format;
+  OutputFormat format = plan_.format;
   if (destination_.segment_seconds > 0) {
     // After a restart, the numbers carry on.
     do {
@@ -113,7 +113,7 @@ void RecordingFiles::open() {
   const bool stream = is_stream();
   auto part =
       std::make_unique<Part>(Part{path, stream ? standard_output() : create_unfinished(path),
-                                  Record{.source = source_id_, .settings = job_.settings}});
+                                  Record{.source = source_id_, .settings = plan_.settings}});
   try {
     part->writer = open_live_movie(format, part->record, part->file,
                                    stream ? Delivery::Stream : Delivery::Recording);

@@ -26,8 +26,8 @@ File standard_output();
 // which nothing ever clears away, and gets its own name once it is whole.
 class RecordingFiles {
  public:
-  // `job` must outlive this. `on_finished` hears each file's path, on another thread.
-  RecordingFiles(const Job& job, LiveDestination destination,
+  // `plan` must outlive this. `on_finished` hears each file's path, on another thread.
+  RecordingFiles(const OutputPlan& plan, LiveDestination destination,
                  std::function<void(const std::string&)> on_finished);
   ~RecordingFiles();
 
@@ -50,7 +50,7 @@ class RecordingFiles {
   void close();
   void publish(Part& part) const;
 
-  const Job& job_;
+  const OutputPlan& plan_;
   LiveDestination destination_;
   std::function<void(const std::string&)> on_finished_;
   std::int64_t frames_per_file_;

@@ -9,10 +9,10 @@
 namespace rushes::match {
 namespace {
 
-constexpr int kMostFeatures = 2000;
+constexpr int kMaxFeatures = 2000;
 constexpr int kDescriptorSize = 128;
-constexpr int kMostSurfaces = 6;
-constexpr int kFewestInliers = 12;
+constexpr int kMaxSurfaces = 6;
+constexpr int kMinInliers = 12;
 constexpr double kInlierPixels = 2;
 // One view may be four times as wide as the other.
 constexpr double kLargestAreaRatio = 16;
@@ -78,10 +78,10 @@ double area_ratio(const cv::Matx33d& homography, cv::Point2d at) {
 Features find_features(const Image& image) {
   std::vector<cv::KeyPoint> points;
   cv::Mat descriptors;
-  cv::SIFT::create(kMostFeatures, 3, 0.02)
+  cv::SIFT::create(kMaxFeatures, 3, 0.02)
       ->detectAndCompute(normalised_detail(image), cv::noArray(), points, descriptors);
   // Ties are all kept, and a regular pattern has thousands.
-  points.resize(std::min<std::size_t>(points.size(), 2 * kMostFeatures));
+  points.resize(std::min<std::size_t>(points.size(), 2 * kMaxFeatures));
   Features features;
   for (const cv::KeyPoint& point : points) {
     const float* descriptor = descriptors.ptr<float>(static_cast<int>(features.places.size()));
@@ -97,7 +97,7 @@ std::vector<Surface> find_surfaces(const Features& reference, const Features& so
   if (reference.places.empty() || source.places.empty()) return {};
   std::vector<Surface> surfaces;
   Pairs left = pair_up(reference, source);
-  for (int turn = 0; turn < kMostSurfaces && left.source.size() >= kFewestInliers; ++turn) {
+  for (int turn = 0; turn < kMaxSurfaces && left.source.size() >= kMinInliers; ++turn) {
     std::vector<std::uint8_t> inliers;
     const cv::Mat found =
         cv::findHomography(left.source, left.reference, cv::RANSAC, kInlierPixels, inliers, 4000);
@@ -114,10 +114,10 @@ std::vector<Surface> find_surfaces(const Features& reference, const Features& so
         surface.features.push_back({left.source[i].x, left.source[i].y});
       }
     }
-    if (left.source.size() - rest.source.size() < kFewestInliers) break;
+    if (left.source.size() - rest.source.size() < kMinInliers) break;
     left = std::move(rest);
     for (int i = 0; i < 9; ++i) surface.source_to_reference.rows[i / 3][i % 3] = homography.val[i];
-    if (surface.features.size() >= kFewestInliers) surfaces.push_back(surface);
+    if (surface.features.size() >= kMinInliers) surfaces.push_back(surface);
   }
   return surfaces;
 }

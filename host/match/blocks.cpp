@@ -7,11 +7,11 @@ namespace rushes::match {
 namespace {
 
 constexpr int kBlock = 8;
-constexpr float kLeastCorrelation = 0.8F;
+constexpr float kMinCorrelation = 0.8F;
 // The variance of a texture that can be aligned.
-constexpr double kLeastDetail = 2 / kCodes * 2 / kCodes;
+constexpr double kMinDetail = 2 / kCodes * 2 / kCodes;
 // In codes: how far off a block's colour would be, were it as far out as it could be.
-constexpr double kMostDoubt = 20;
+constexpr double kMaxDoubt = 20;
 
 cv::Mat block_means(const cv::Mat& picture) {
   const cv::Size blocks(picture.cols / kBlock, picture.rows / kBlock);
@@ -117,7 +117,7 @@ Samples sample_blocks(const Image& reference, const Image& source,
   const cv::Mat reference_clipped = clipped_pixels(reference);
 
   struct Block {
-    float correlation = kLeastCorrelation;
+    float correlation = kMinCorrelation;
     double doubt = kUnbounded;
     Sample sample;
   };
@@ -140,10 +140,9 @@ Samples sample_blocks(const Image& reference, const Image& source,
         Block& block = blocks[y * means.cols + x];
         const float correlation = correlations.at<float>(y, x);
         // Detail that agrees shows that the surface holds here, wherever its features are.
-        const bool has_detail = scale.at<float>(y, x) > kLeastDetail;
+        const bool has_detail = scale.at<float>(y, x) > kMinDetail;
         const double doubt = has_detail ? 0 : doubts.at<float>(y, x) * slope_at(means, x, y);
-        if (correlation <= kLeastCorrelation || unusable.at<float>(y, x) > 0 ||
-            doubt > kMostDoubt ||
+        if (correlation <= kMinCorrelation || unusable.at<float>(y, x) > 0 || doubt > kMaxDoubt ||
             std::pair(doubt, -correlation) >= std::pair(block.doubt, -block.correlation))
           continue;
         const Point place{(x + 0.5) * kBlock - 0.5, (y + 0.5) * kBlock - 0.5};
@@ -159,7 +158,7 @@ Samples sample_blocks(const Image& reference, const Image& source,
 
   Samples samples;
   for (int i = 0; i < std::ssize(blocks); ++i) {
-    if (blocks[i].correlation <= kLeastCorrelation) continue;
+    if (blocks[i].correlation <= kMinCorrelation) continue;
     const cv::Point at(i % source_means.cols, i / source_means.cols);
     samples.emplace_back(blocks[i].sample).spread =
         spread_of(pixels({at * kBlock, cv::Size(kBlock, kBlock)}), source_means.at<cv::Vec3f>(at));

@@ -46,7 +46,7 @@ Chart turned(const Chart& chart) {
 
 // Whether the cell's row or column rises, or falls, all the way in every channel.
 bool on_grey_scale(const Chart& chart, int column, int row) {
-  constexpr int kFewestSteps = 4;
+  constexpr int kMinSteps = 4;
   for (const bool along_row : {true, false}) {
     int steps = 0;
     int up = 0;
@@ -59,7 +59,7 @@ bool on_grey_scale(const Chart& chart, int column, int row) {
       up += is_step_up(before->seen.signal, after->seen.signal) ? 1 : 0;
       down += is_step_up(after->seen.signal, before->seen.signal) ? 1 : 0;
     }
-    if (steps >= kFewestSteps && std::max(up, down) == steps) return true;
+    if (steps >= kMinSteps && std::max(up, down) == steps) return true;
   }
   return false;
 }

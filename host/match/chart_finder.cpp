@@ -8,11 +8,11 @@
 namespace rushes::match {
 namespace {
 
-constexpr int kFewestPatches = 16;
-constexpr int kFewestGreys = 6;
+constexpr int kMinPatches = 16;
+constexpr int kMinGreys = 6;
 // More than the largest charts have.
 constexpr int kLargestLattice = 400;
-constexpr std::size_t kMostCandidates = 6;
+constexpr std::size_t kMaxCandidates = 6;
 
 // Column and row, counted from wherever the search began.
 using Index = std::array<int, 2>;
@@ -120,8 +120,8 @@ Chart read_lattice(const Image& image, const Vector3& ceiling, const Lattice& la
 
 // Tiles and windows form grids too, but are all much the same colour.
 bool is_colour_chart(const Chart& chart, const Lattice& lattice) {
-  return std::min(chart.grid.columns, chart.grid.rows) >= 3 &&
-         chart.cells.size() >= kFewestPatches && 3 * lattice.size() >= 2 * chart.cells.size() &&
+  return std::min(chart.grid.columns, chart.grid.rows) >= 3 && chart.cells.size() >= kMinPatches &&
+         3 * lattice.size() >= 2 * chart.cells.size() &&
          chart.contrast() > std::max(20.0, 3 * chart.unevenness());
 }
 
@@ -154,7 +154,7 @@ std::vector<Chart> find_charts(const Image& image) {
     if (tries[&seed] >= kTries) continue;
     const std::vector<Point> steps = steps_from(seed, patches);
     if (steps.size() == 2) {
-      if (const Lattice grid = grow(seed, steps, patches); grid.size() >= kFewestPatches) {
+      if (const Lattice grid = grow(seed, steps, patches); grid.size() >= kMinPatches) {
         for (const auto& [index, patch] : grid) ++tries[patch];
         Chart chart = read_lattice(image, ceiling, grid);
         if (is_colour_chart(chart, grid)) found.emplace(kLargestLattice + grid.size(), chart);
@@ -162,16 +162,16 @@ std::vector<Chart> find_charts(const Image& image) {
     }
     for (const Point step : steps) {
       const Lattice row = grow(seed, {step}, patches);
-      if (row.size() < kFewestGreys) continue;
+      if (row.size() < kMinGreys) continue;
       Chart greys = grey_scale_in(read_lattice(image, ceiling, row));
-      if (greys.grid.columns >= kFewestGreys && greys.contrast() > 2 * greys.unevenness())
+      if (greys.grid.columns >= kMinGreys && greys.contrast() > 2 * greys.unevenness())
         found.emplace(greys.cells.size(), greys);
     }
   }
 
   std::vector<Chart> charts;
   for (auto& [rank, chart] : found) {
-    if (charts.size() < kMostCandidates) charts.push_back(std::move(chart));
+    if (charts.size() < kMaxCandidates) charts.push_back(std::move(chart));
   }
   return charts;
 }

@@ -12,10 +12,10 @@
 namespace rushes::match {
 namespace {
 
-constexpr std::size_t kFewestSceneSamples = 12;
+constexpr std::size_t kMinSceneSamples = 12;
 // The rest are in codes. Errors are medians.
-constexpr double kLeastSpan = 80;
-constexpr double kMostError = 4;
+constexpr double kMinSpan = 80;
+constexpr double kMaxError = 4;
 constexpr double kUselessError = 12;
 
 constexpr std::string_view kShootRange =
@@ -40,10 +40,10 @@ Evidence weigh(const Request& request, Samples samples) {
                                    std::pair(&request.source, &Sample::source)}) {
     std::vector<Vector3> colours;
     for (const Sample& sample : samples) colours.push_back((sample.*side).signal);
-    if (const double span = tonal_span(colours); span < kLeastSpan) {
+    if (const double span = tonal_span(colours); span < kMinSpan) {
       throw Error(fmt::format("what {} share has too little tonal range: it spans {:.0f} codes in "
                               "{}, and a curve needs {}",
-                              both(request), span, shot->name, kLeastSpan),
+                              both(request), span, shot->name, kMinSpan),
                   kShootRange);
     }
   }
@@ -64,23 +64,23 @@ Evidence weigh(const Request& request, Samples samples) {
 void refuse_if_flat(const Shot& shot) {
   double span = 0;
   for (const Image& frame : shot.frames) span = std::max(span, tonal_span(frame));
-  if (span >= kLeastSpan) return;
+  if (span >= kMinSpan) return;
   throw Error(fmt::format("{} has too little tonal range, like a flat wall: it spans {:.0f} codes, "
                           "and a curve needs {}",
-                          shot.name, span, kLeastSpan),
+                          shot.name, span, kMinSpan),
               kShootRange);
 }
 
 Evidence scene_evidence(const Request& request) {
   SceneSamples scene = gather_from_scene(request.reference, request.source, request.paired);
-  if (scene.samples.size() >= kFewestSceneSamples) return weigh(request, std::move(scene.samples));
+  if (scene.samples.size() >= kMinSceneSamples) return weigh(request, std::move(scene.samples));
   refuse_if_flat(request.reference);
   refuse_if_flat(request.source);
   if (!scene.aligned)
     throw Error(both(request) + " show nothing in common that can be aligned", kShootTogether);
   throw Error(fmt::format("{} have too few matches: {}, and a fit needs {}. The rest of what they "
                           "share is clipped, or has moved",
-                          both(request), scene.samples.size(), kFewestSceneSamples),
+                          both(request), scene.samples.size(), kMinSceneSamples),
               "Expose both cameras so that the subject is not clipped, and let them share more of "
               "their view.");
 }
@@ -121,10 +121,10 @@ Evidence find_evidence(const Request& request, std::vector<std::string>& warning
     log::debug(fmt::format("only the chart is used, because {}", error.cause()));
   }
   // Two different scenes can be aligned by their chart, and then agree only loosely, by chance.
-  if (!scene || scene->fit.median_error(scene->samples) > kMostError)
+  if (!scene || scene->fit.median_error(scene->samples) > kMaxError)
     return weigh(request, std::move(chart));
 
-  if (scene->fit.median_error(chart) < kMostError) {
+  if (scene->fit.median_error(chart) < kMaxError) {
     chart.insert(chart.end(), scene->samples.begin(), scene->samples.end());
     return weigh(request, std::move(chart));
   }
@@ -147,7 +147,7 @@ Fit fit_by_method(const Request& request, const Samples& samples, const Fit& joi
 // Those that a fit misses by far more than the rest go second.
 std::pair<Samples, Samples> part_by_error(const Samples& samples, const Fit& fit) {
   const std::vector<double> errors = fit.errors(samples);
-  const double gross_error = std::max(8 * quantile(errors, 0.5), 2 * kMostError);
+  const double gross_error = std::max(8 * quantile(errors, 0.5), 2 * kMaxError);
   std::pair<Samples, Samples> parts;
   for (std::size_t i = 0; i < samples.size(); ++i)
     (errors[i] > gross_error ? parts.second : parts.first).push_back(samples[i]);
@@ -198,13 +198,13 @@ Estimate estimate(const Request& request) {
   Fit fit = fit_by_method(request, used, joint);
   std::vector<double> held_out = held_out_errors(request, samples, joint);
   const double error = quantile(held_out, 0.5);
-  if (request.method == Method::Paper && std::max(error, fit.median_error(used)) > kLeastSpan) {
+  if (request.method == Method::Paper && std::max(error, fit.median_error(used)) > kMinSpan) {
     throw Error("the published method finds no curves for " + both(request),
                 "Leave out --method, or put a grey scale in both shots.");
   }
   // The published method is there to be compared with, so it is judged by what the pictures allow.
   const double miss = request.method == Method::Joint ? error : joint.median_error(samples);
-  if (miss > kMostError) {
+  if (miss > kMaxError) {
     throw Error(
         fmt::format("the best match of {} misses by {:.0f} codes, which would show in a cut",
                     both(request), miss),

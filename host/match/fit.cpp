@@ -51,14 +51,14 @@ Matrix3 channel_gains(const Samples& samples, const FittedCurve& reference,
 
 bool has_colours(const Samples& samples, const FittedCurve& source) {
   if (std::ranges::all_of(samples, &Sample::on_grey_scale)) return false;
-  constexpr double kLeastStops = 0.1;
+  constexpr double kMinStops = 0.1;
   for (const int c : {0, 2}) {
     std::vector<double> stops;
     for (const Sample& sample : samples) {
       const Vector3 light = source.decode(sample.source.signal);
       stops.push_back(std::log2(std::max(light[c], kDarkest) / std::max(light[1], kDarkest)));
     }
-    if (quantile(stops, 0.95) - quantile(stops, 0.05) > kLeastStops) return true;
+    if (quantile(stops, 0.95) - quantile(stops, 0.05) > kMinStops) return true;
   }
   return false;
 }

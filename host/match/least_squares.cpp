@@ -44,7 +44,7 @@ class DifferencedCost : public ceres::CostFunction {
 }  // namespace
 
 void minimise(std::span<Unknown> unknowns, std::size_t residuals, const ResidualFunction& function,
-              int most_steps) {
+              int max_steps) {
   // A step that overflows is simply not taken, and is nothing to tell the user.
   FLAGS_minloglevel = google::GLOG_FATAL;
 
@@ -64,7 +64,7 @@ void minimise(std::span<Unknown> unknowns, std::size_t residuals, const Residual
 
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_NORMAL_CHOLESKY;
-  options.max_num_iterations = most_steps;
+  options.max_num_iterations = max_steps;
   options.max_num_line_search_step_size_iterations = 0;
   options.function_tolerance = 1e-5;
   options.logging_type = ceres::SILENT;

@@ -22,7 +22,7 @@ using ResidualFunction =
 
 // Moves the unknowns towards the least sum of squares, by bounded Levenberg-Marquardt steps.
 void minimise(std::span<Unknown> unknowns, std::size_t residuals, const ResidualFunction& function,
-              int most_steps);
+              int max_steps);
 
 // The matrix that takes each of `from` nearest to its partner in `to`.
 Matrix3 best_matrix(const std::vector<Vector3>& from, const std::vector<Vector3>& to);

@@ -12,7 +12,7 @@ namespace {
 using Family = CurveModel::Family;
 
 constexpr int kBins = 40;
-constexpr int kMostTurns = 40;
+constexpr int kMaxTurns = 40;
 constexpr double kSettled = 1e-4;
 
 // A curve in the paper's terms. The power laws have no gain, so each curve must carry its exposure:
@@ -100,16 +100,16 @@ double colourfulness(const Sample& sample) {
 
 // A chart's grey scale; else the achromatic samples; else the least coloured fifth.
 Samples greys_among(Samples samples) {
-  constexpr std::ptrdiff_t kFewest = 20;
-  constexpr std::ptrdiff_t kFewestOnChart = 4;
-  if (std::ranges::count_if(samples, &Sample::on_grey_scale) >= kFewestOnChart) {
+  constexpr std::ptrdiff_t kMin = 20;
+  constexpr std::ptrdiff_t kMinOnChart = 4;
+  if (std::ranges::count_if(samples, &Sample::on_grey_scale) >= kMinOnChart) {
     std::erase_if(samples, [](const Sample& sample) { return !sample.on_grey_scale; });
     return samples;
   }
   std::ranges::stable_sort(samples, {}, colourfulness);
   const auto achromatic =
       std::ranges::lower_bound(samples, 0.1, {}, colourfulness) - samples.begin();
-  samples.resize(achromatic >= kFewest ? achromatic : (samples.size() + 4) / 5);
+  samples.resize(achromatic >= kMin ? achromatic : (samples.size() + 4) / 5);
   return samples;
 }
 
@@ -169,7 +169,7 @@ Fit fit_as_published(const Samples& samples, const FittedCurve& first, const Fit
   };
   // A known curve is the better one to start from.
   if (!second.model) fit_reference();
-  for (int turn = 0; turn < kMostTurns; ++turn) {
+  for (int turn = 0; turn < kMaxTurns; ++turn) {
     throw_if_stopped();
     const double moved =
         source.fit_through(power_laws(greys, reference, &Sample::reference, &Sample::source));

@@ -7,7 +7,7 @@
 namespace rushes::match {
 namespace {
 
-constexpr std::size_t kMostPatches = 1000;
+constexpr std::size_t kMaxPatches = 1000;
 constexpr double kSmallestArea = 16;
 
 // In codes a pixel, for the channel that changes fastest.
@@ -68,7 +68,7 @@ std::vector<Patch> find_patches(const Image& image) {
       return larger.area < 2.5 * patch.area && larger.widths(patch.centre - larger.centre) < 0.15;
     });
     if (!seen) patches.push_back(patch);
-    if (patches.size() == kMostPatches) break;
+    if (patches.size() == kMaxPatches) break;
   }
   return patches;
 }

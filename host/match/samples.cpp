@@ -22,11 +22,11 @@ Samples evenly_from(const Samples& samples, std::size_t count) {
 }
 
 Samples spread_over_colours(Samples samples) {
-  constexpr std::size_t kFewest = 200;
-  constexpr std::size_t kMost = 1200;
+  constexpr std::size_t kMin = 200;
+  constexpr std::size_t kMax = 1200;
   constexpr int kEachColour = 6;
   constexpr double kLevels = 64;
-  if (samples.size() <= kFewest) return samples;
+  if (samples.size() <= kMin) return samples;
 
   std::ranges::stable_sort(samples, {}, &Sample::sigma);
   std::map<std::array<int, 3>, std::vector<const Sample*>> colours;
@@ -37,12 +37,12 @@ Samples spread_over_colours(Samples samples) {
 
   // Every colour's best, then every second best: an even pick then favours no colour.
   Samples kept;
-  for (int rank = 0; rank < kEachColour || kept.size() < kFewest; ++rank) {
+  for (int rank = 0; rank < kEachColour || kept.size() < kMin; ++rank) {
     for (const auto& [colour, members] : colours) {
       if (rank < std::ssize(members)) kept.push_back(*members[rank]);
     }
   }
-  return evenly_from(kept, kMost);
+  return evenly_from(kept, kMax);
 }
 
 }  // namespace rushes::match

@@ -38,7 +38,7 @@ void remove_looks(ConvertOptions& options) {
 
 // An alias may imply a gamut.
 bool names_gamut(const std::optional<ColourSpace>& space, Text typed) {
-  return space && (typed.find('/') != Text::npos || space->gamut->id != space->encoding->gamuts[0]);
+  return space && (typed.find('/') != Text::npos || space->gamut->id != space->transfer->gamuts[0]);
 }
 
 // Settings, which has the whole list of values, acts on these.
@@ -60,7 +60,7 @@ constexpr Option kOptions[] = {
        o.assume_names_gamut = names_gamut(o.assume, v);
      }},
     {"range", "Source", "RANGE", "How the source's codes are stored: auto, full, video or ire",
-     [](Options& o, Text v) { o.range = choice_or_auto(kPackings, v); }},
+     [](Options& o, Text v) { o.range = choice_or_auto(kRanges, v); }},
     {"matrix", "Source", "MATRIX", "The source's Y'CbCr matrix: auto, bt709, bt2020 or bt601",
      [](Options& o, Text v) { o.matrix = choice_or_auto(kYccMatrices, v); }},
 
@@ -103,9 +103,9 @@ constexpr Option kOptions[] = {
        o.lut_out_given = true;
      }},
     {"lut-in-range", "Looks", "RANGE", "The levels that the LUT expects: full, video or ire",
-     [](Options& o, Text v) { o.lut_in_range = choice_or_auto(kPackings, v); }},
+     [](Options& o, Text v) { o.lut_in_range = choice_or_auto(kRanges, v); }},
     {"lut-out-range", "Looks", "RANGE", "The levels that the LUT gives: full, video or ire",
-     [](Options& o, Text v) { o.lut_out_range = choice_or_auto(kPackings, v); }},
+     [](Options& o, Text v) { o.lut_out_range = choice_or_auto(kRanges, v); }},
     {"ocio", "Looks", "CONFIG", "An OpenColorIO configuration, in place of the rendering",
      [](Options& o, Text v) { o.ocio = file_name(v); }, Reads},
     {"display", "Looks", "NAME", "Its display, if not the default",

@@ -70,7 +70,7 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   // For clips that do not say.
   std::optional<ColourSpace> assume;
   bool assume_names_gamut = false;
-  std::optional<Packing> range;
+  std::optional<Range> range;
   std::optional<YccMatrix> matrix;
   std::optional<ColourSpace> to = colour_space_named("rec709");  // nothing is `--to source`
   Rendering rendering = Rendering::Dailies;
@@ -92,8 +92,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   // `--lut-in source` and `--lut-out target` name no space, but are the user's word all the same.
   bool lut_in_given = false;
   bool lut_out_given = false;
-  std::optional<Packing> lut_in_range;
-  std::optional<Packing> lut_out_range;
+  std::optional<Range> lut_in_range;
+  std::optional<Range> lut_out_range;
   std::string ocio;
   std::string display;
   std::string view;

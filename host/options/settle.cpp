@@ -65,7 +65,7 @@ void follow_output_name(ConvertOptions& options) {
 void check_lut_output(const ConvertOptions& options, bool to_rec709) {
   if (options.lut.empty() || options.lut_out_given || to_rec709) return;
   throw UsageError(fmt::format("with --to {}, rushes must be told what {} gives",
-                               options.to ? options.to->encoding->id : "source", options.lut),
+                               options.to ? options.to->transfer->id : "source", options.lut),
                    "Add --lut-out rec709 or whichever space it is, or --lut-out target if it "
                    "gives just that.");
 }

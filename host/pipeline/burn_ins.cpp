@@ -19,14 +19,14 @@ constexpr std::string_view kEllipsis = "\u2026";
 int even(double value) { return 2 * static_cast<int>(std::lround(value / 2)); }
 
 // White is a white card's level, not the top of a log or HDR signal.
-Inks inks_for(const Job& job) {
-  const Description& description = job.description;
+Inks inks_for(const OutputPlan& plan) {
+  const Description& description = plan.description;
   const Affine to_codes =
       codes_to_signal(description.output, description.output_representation).inverse();
-  const Curve curve = job.target.curve();
+  const Curve curve = plan.target.curve();
   const auto codes_of = [&](double light) {
     const double signal =
-        job.target.for_display() ? light : std::clamp(curve.encode(light), 0.0, 1.0);
+        plan.target.for_display() ? light : std::clamp(curve.encode(light), 0.0, 1.0);
     const Vector3 codes = to_codes({signal, signal, signal});
     return std::array{static_cast<float>(codes[0]), static_cast<float>(codes[1]),
                       static_cast<float>(codes[2])};
@@ -66,22 +66,22 @@ struct BurnIns::Box {
   int width = 0;
 };
 
-BurnIns::BurnIns(const Job& job)
-    : layout_(job.description.output), overlay_{.inks = inks_for(job)} {
-  add_masks(job);
-  if (job.burn_in.watermark.empty() && job.captions.empty()) return;
-  Font font(job.burn_in.font);
-  add_watermark(job, font);
-  add_captions(job, font);
+BurnIns::BurnIns(const OutputPlan& plan)
+    : layout_(plan.description.output), overlay_{.inks = inks_for(plan)} {
+  add_masks(plan);
+  if (plan.burn_in.watermark.empty() && plan.captions.empty()) return;
+  Font font(plan.burn_in.font);
+  add_watermark(plan, font);
+  add_captions(plan, font);
 }
 
 // They frame the picture itself, inside any bars that padding has added.
-void BurnIns::add_masks(const Job& job) {
-  const Framing& framing = job.description.framing;
-  const double wanted = job.burn_in.mask_aspect;
+void BurnIns::add_masks(const OutputPlan& plan) {
+  const Framing& framing = plan.description.framing;
+  const double wanted = plan.burn_in.mask_aspect;
   if (wanted == 0) return;
   const double aspect = framing.x.length * framing.pixel_aspect.value() / framing.y.length;
-  const auto cover = static_cast<int>(std::lround(255 * job.burn_in.mask_opacity));
+  const auto cover = static_cast<int>(std::lround(255 * plan.burn_in.mask_opacity));
   const auto bars = [&](const Span& span, double kept_share, int size) {
     const double bar = span.length * (1 - kept_share) / 2;
     return std::pair(std::min(even(span.start + bar), size),
@@ -89,48 +89,48 @@ void BurnIns::add_masks(const Job& job) {
   };
   if (wanted > aspect) {
     const auto [top, bottom] = bars(framing.y, aspect / wanted, layout_.height);
-    add_if_inside(masks_, {0, 0, layout_.width, top, Stamp::kSolid, cover}, 0, 0);
-    add_if_inside(masks_, {0, 0, layout_.width, layout_.height - bottom, Stamp::kSolid, cover}, 0,
+    add_if_inside(masks_, {0, 0, layout_.width, top, Blit::kSolid, cover}, 0, 0);
+    add_if_inside(masks_, {0, 0, layout_.width, layout_.height - bottom, Blit::kSolid, cover}, 0,
                   bottom);
   } else {
     const auto [left, right] = bars(framing.x, wanted / aspect, layout_.width);
-    add_if_inside(masks_, {0, 0, left, layout_.height, Stamp::kSolid, cover}, 0, 0);
-    add_if_inside(masks_, {0, 0, layout_.width - right, layout_.height, Stamp::kSolid, cover},
-                  right, 0);
+    add_if_inside(masks_, {0, 0, left, layout_.height, Blit::kSolid, cover}, 0, 0);
+    add_if_inside(masks_, {0, 0, layout_.width - right, layout_.height, Blit::kSolid, cover}, right,
+                  0);
   }
 }
 
-void BurnIns::add_watermark(const Job& job, Font& font) {
-  const std::string& text = job.burn_in.watermark;
+void BurnIns::add_watermark(const OutputPlan& plan, Font& font) {
+  const std::string& text = plan.burn_in.watermark;
   if (text.empty()) return;
-  const double squeeze = job.description.framing.pixel_aspect.value();
+  const double squeeze = plan.description.framing.pixel_aspect.value();
   constexpr double kTrialSize = 100;
   font.set_size(kTrialSize / squeeze, kTrialSize);
   const double filling = kTrialSize * 0.7 * layout_.width / std::max(font.width_of(text), 1);
   const double size = std::max(std::min(filling, layout_.height / 7.0), kSmallestText);
   font.set_size(size / squeeze, size);
   const TextImage image = font.draw(shortened(text, font, layout_.width - 2));
-  const Stamp stamp = add_sprite(image, round_up(image.width, 2), 0, 0, kWatermarkOpacity);
+  const Blit blit = add_sprite(image, round_up(image.width, 2), 0, 0, kWatermarkOpacity);
   // A dark copy a little below keeps it visible on white.
   const int drop = std::max(static_cast<int>(size / 24), 1);
-  std::uint8_t* covers = overlay_.atlas.data() + stamp.sprite;
+  std::uint8_t* covers = overlay_.atlas.data() + blit.sprite;
   for (int y = drop; y < image.height; ++y) {
     for (int x = drop; x < image.width; ++x) {
       const int shadow = image.ink[(y - drop) * image.width + x - drop] * kWatermarkOpacity / 255;
-      covers[y * stamp.width + x] = std::max<int>(covers[y * stamp.width + x], shadow);
+      covers[y * blit.width + x] = std::max<int>(covers[y * blit.width + x], shadow);
     }
   }
-  add_if_inside(watermark_, stamp, (layout_.width - stamp.width) / 4 * 2,
-                (layout_.height - stamp.height) / 4 * 2);
+  add_if_inside(watermark_, blit, (layout_.width - blit.width) / 4 * 2,
+                (layout_.height - blit.height) / 4 * 2);
 }
 
-void BurnIns::add_captions(const Job& job, Font& font) {
-  if (job.captions.empty()) return;
-  const double squeeze = job.description.framing.pixel_aspect.value();
+void BurnIns::add_captions(const OutputPlan& plan, Font& font) {
+  if (plan.captions.empty()) return;
+  const double squeeze = plan.description.framing.pixel_aspect.value();
   // An upright picture gets the text of a wide one of its width.
   const double height = std::min<double>(layout_.height, layout_.width * squeeze * 0.75);
   const double size =
-      std::max(height * kTextShare * job.burn_in.scale, kSmallestText * std::max(squeeze, 1.0));
+      std::max(height * kTextShare * plan.burn_in.scale, kSmallestText * std::max(squeeze, 1.0));
   font.set_size(size / squeeze, size);
   padding_ = std::max(even(size / 3 / squeeze), 2);
   for (const char character : std::string_view("0123456789:;")) {
@@ -143,11 +143,11 @@ void BurnIns::add_captions(const Job& job, Font& font) {
   const int margin = even(height / 60);
   const int widest = layout_.width - 2 * margin;
   const int pitch = cells_[' '].height + 2;
-  const int most_lines = std::max((layout_.height - 2 * margin) / pitch / 2, 1);
+  const int max_lines = std::max((layout_.height - 2 * margin) / pitch / 2, 1);
   for (const bool top : {false, true}) {
     std::vector<std::vector<Box>> lines;
     int used = widest;
-    for (const Caption& caption : job.captions) {
+    for (const Caption& caption : plan.captions) {
       if (caption.at_top != top) continue;
       const Box box = box_for(caption, font, widest);
       used += padding_ + box.width;
@@ -159,7 +159,7 @@ void BurnIns::add_captions(const Job& job, Font& font) {
     }
     // Where there is one line's room, the timecode's has it.
     if (top && !captions_.empty() && layout_.height < 2 * (margin + pitch)) break;
-    for (int row = 0; row < std::min<int>(lines.size(), most_lines); ++row) {
+    for (int row = 0; row < std::min<int>(lines.size(), max_lines); ++row) {
       int spare = widest;
       for (const Box& box : lines[row]) spare -= box.width;
       const int gaps = static_cast<int>(lines[row].size()) - 1;
@@ -197,12 +197,12 @@ void BurnIns::place(const Box& box, Font& font, int x, int y) {
     clocks_.push_back({box.clock->timecode, x + box.text_width, y, box.clock->frame_digits});
 }
 
-Stamp BurnIns::add_sprite(const TextImage& text, int width, int left, int backing, int opacity) {
-  const Stamp stamp{0, 0, width, round_up(text.height, 2), static_cast<int>(overlay_.atlas.size())};
-  const std::size_t area = static_cast<std::size_t>(width) * stamp.height;
+Blit BurnIns::add_sprite(const TextImage& text, int width, int left, int backing, int opacity) {
+  const Blit blit{0, 0, width, round_up(text.height, 2), static_cast<int>(overlay_.atlas.size())};
+  const std::size_t area = static_cast<std::size_t>(width) * blit.height;
   overlay_.atlas.insert(overlay_.atlas.end(), area, backing);
   overlay_.atlas.insert(overlay_.atlas.end(), area, 0);
-  std::uint8_t* covers = overlay_.atlas.data() + stamp.sprite;
+  std::uint8_t* covers = overlay_.atlas.data() + blit.sprite;
   for (int y = 0; y < text.height; ++y) {
     for (int x = std::max(-left, 0); x < std::min(text.width, width - left); ++x) {
       const int white = text.ink[y * text.width + x] * opacity / 255;
@@ -210,19 +210,19 @@ Stamp BurnIns::add_sprite(const TextImage& text, int width, int left, int backin
       covers[area + y * width + left + x] = white;
     }
   }
-  return stamp;
+  return blit;
 }
 
-void BurnIns::add_if_inside(StampLayer& layer, Stamp stamp, int x, int y) const {
-  stamp.x = x;
-  stamp.y = y;
-  if (stamp.width > 0 && stamp.height > 0 && x >= 0 && y >= 0 && x + stamp.width <= layout_.width &&
-      y + stamp.height <= layout_.height)
-    layer.push_back(stamp);
+void BurnIns::add_if_inside(BlitLayer& layer, Blit blit, int x, int y) const {
+  blit.x = x;
+  blit.y = y;
+  if (blit.width > 0 && blit.height > 0 && x >= 0 && y >= 0 && x + blit.width <= layout_.width &&
+      y + blit.height <= layout_.height)
+    layer.push_back(blit);
 }
 
-std::vector<StampLayer> BurnIns::stamps(std::int64_t frame) const {
-  StampLayer captions = captions_;
+std::vector<BlitLayer> BurnIns::blits(std::int64_t frame) const {
+  BlitLayer captions = captions_;
   for (const Clock& clock : clocks_) {
     int x = clock.x;
     for (const char character : clock_text(clock.timecode.at(frame), clock.frame_digits)) {

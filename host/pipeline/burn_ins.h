@@ -13,11 +13,11 @@ struct TextImage;
 // A job's masks, watermark and captions, laid out and rendered once. Thread-safe once made.
 class BurnIns {
  public:
-  explicit BurnIns(const Job& job);
+  explicit BurnIns(const OutputPlan& plan);
 
   const Overlay& overlay() const { return overlay_; }
   // From the bottom layer up.
-  std::vector<StampLayer> stamps(std::int64_t frame) const;
+  std::vector<BlitLayer> blits(std::int64_t frame) const;
 
  private:
   struct Clock {
@@ -29,21 +29,21 @@ class BurnIns {
 
   struct Box;
 
-  void add_masks(const Job& job);
-  void add_watermark(const Job& job, Font& font);
-  void add_captions(const Job& job, Font& font);
+  void add_masks(const OutputPlan& plan);
+  void add_watermark(const OutputPlan& plan, Font& font);
+  void add_captions(const OutputPlan& plan, Font& font);
   Box box_for(const Caption& caption, Font& font, int widest) const;
   void place(const Box& box, Font& font, int x, int y);
-  Stamp add_sprite(const TextImage& text, int width, int left, int backing, int opacity);
-  void add_if_inside(StampLayer& layer, Stamp stamp, int x, int y) const;
+  Blit add_sprite(const TextImage& text, int width, int left, int backing, int opacity);
+  void add_if_inside(BlitLayer& layer, Blit blit, int x, int y) const;
 
   Layout layout_;
   Overlay overlay_;
-  StampLayer masks_;
-  StampLayer watermark_;
-  StampLayer captions_;
+  BlitLayer masks_;
+  BlitLayer watermark_;
+  BlitLayer captions_;
   int padding_ = 0;
-  std::map<char, Stamp> cells_;  // for each character of a timecode
+  std::map<char, Blit> cells_;  // for each character of a timecode
   std::vector<Clock> clocks_;
 };
 

@@ -18,7 +18,7 @@ namespace {
 // its place, so that all that follows keeps its time.
 class Timeline {
  public:
-  Timeline(const Job& job, Writer& writer) : job_(job), writer_(writer), sound_(job) {}
+  Timeline(const OutputPlan& plan, Writer& writer) : plan_(plan), writer_(writer), sound_(plan) {}
 
   std::int64_t written() const { return written_; }
 
@@ -36,14 +36,14 @@ class Timeline {
   Conversion finish(const ClipReader& reader) {
     const ReadSummary& summary = reader.summary();
     repeated_ += reader.repeated();
-    if (held_.empty()) throw undecodable_picture(job_.clip.codec, "");
+    if (held_.empty()) throw undecodable_picture(plan_.clip.codec, "");
     note_gap(summary.frames, summary.ends_in_loss);
     hold_until(summary.frames);
     sound_.write_rest(writer_);
 
     note_damage(summary);
-    return {written_, damage_.text(job_.clip.timecode), sound_.silent_channels(), warnings(summary),
-            sound_.gain_db()};
+    return {written_, damage_.text(plan_.clip.timecode), sound_.silent_channels(),
+            warnings(summary), sound_.gain_db()};
   }
 
  private:
@@ -66,7 +66,7 @@ class Timeline {
 
   void note_damage(const ReadSummary& summary) {
     if (summary.cut_off) {
-      const std::int64_t promised = job_.clip.timing.frames;
+      const std::int64_t promised = plan_.clip.timing.frames;
       damage_.add_note(
           fmt::format("the file is cut off after frame {}{}", written_ - 1,
                       promised > written_
@@ -84,7 +84,7 @@ class Timeline {
     if (repeated_ > 0 || summary.dropped_frames > 0) {
       found.push_back(fmt::format(
           "its frame rate varies: to hold {} in sync, {} frames were repeated and {} dropped",
-          rate_name(job_.format.rate), repeated_, summary.dropped_frames));
+          rate_name(plan_.format.rate), repeated_, summary.dropped_frames));
     }
     if (summary.clock_jumps > 0) {
       found.push_back(fmt::format(
@@ -94,7 +94,7 @@ class Timeline {
     return found;
   }
 
-  const Job& job_;
+  const OutputPlan& plan_;
   Writer& writer_;
   Soundtrack sound_;
   OutputFrame held_;
@@ -106,18 +106,18 @@ class Timeline {
 
 }  // namespace
 
-std::vector<Conversion> convert_clip(std::span<const Job> jobs, std::span<Writer* const> writers,
-                                     const Backend& backend,
+std::vector<Conversion> convert_clip(std::span<const OutputPlan> plans,
+                                     std::span<Writer* const> writers, const Backend& backend,
                                      const std::function<void(std::int64_t)>& on_progress) {
-  const bool timecode_runs = std::ranges::any_of(jobs, [](const Job& job) {
-    return std::ranges::any_of(job.captions,
+  const bool timecode_runs = std::ranges::any_of(plans, [](const OutputPlan& plan) {
+    return std::ranges::any_of(plan.captions,
                                [](const Caption& caption) { return caption.timecode.has_value(); });
   });
-  ClipReader reader(jobs[0].clip, reading_options(jobs[0], backend), timecode_runs);
+  ClipReader reader(plans[0].clip, reading_options(plans[0], backend), timecode_runs);
   std::deque<Timeline> timelines;
-  for (std::size_t i = 0; i < jobs.size(); ++i) timelines.emplace_back(jobs[i], *writers[i]);
+  for (std::size_t i = 0; i < plans.size(); ++i) timelines.emplace_back(plans[i], *writers[i]);
   convert_frames(
-      jobs, backend, [&] { return reader.next(); },
+      plans, backend, [&] { return reader.next(); },
       [&](std::vector<ConvertedFrame> frames) {
         for (std::size_t i = 0; i < frames.size(); ++i) timelines[i].add(std::move(frames[i]));
         on_progress(timelines[0].written());

@@ -19,8 +19,8 @@ struct Conversion {
 
 // Reads a clip once, and writes every frame and sample to each job's writer; the caller finishes
 // them. `on_progress` hears how many frames are written. Throws an Error, or Stopped.
-std::vector<Conversion> convert_clip(std::span<const Job> jobs, std::span<Writer* const> writers,
-                                     const Backend& backend,
+std::vector<Conversion> convert_clip(std::span<const OutputPlan> plans,
+                                     std::span<Writer* const> writers, const Backend& backend,
                                      const std::function<void(std::int64_t)>& on_progress);
 
 }  // namespace rushes

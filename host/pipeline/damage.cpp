@@ -7,14 +7,14 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostRangesListed = 10;
+constexpr std::size_t kMaxRangesListed = 10;
 
 }  // namespace
 
 void Damage::add_frames(std::int64_t first, std::int64_t last) {
   if (!ranges_.empty() && first <= ranges_.back().last + 1) {
     ranges_.back().last = last;
-  } else if (ranges_.size() < kMostRangesListed) {
+  } else if (ranges_.size() < kMaxRangesListed) {
     ranges_.push_back({first, last});
   } else {
     unlisted_frames_ += last - first + 1;

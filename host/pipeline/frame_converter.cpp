@@ -20,26 +20,26 @@ namespace {
 // What the workers of one output share.
 class Output {
  public:
-  Output(const Job& output_job, BufferPool output_pool)
+  Output(const OutputPlan& output_job, BufferPool output_pool)
       : job(output_job), pool(std::move(output_pool)) {
     if (!job.burn_in.empty()) burn_ins.emplace(job);
   }
 
   // A stream may change its size or sampling on the way. Framing is in fractions of the source, so
   // the new picture lands where the old one did.
-  std::shared_ptr<const Plan> plan_for(const Layout& stored, int reduction) {
+  std::shared_ptr<const Plan> plan_for(const Layout& stored, int lowres) {
     const std::lock_guard lock(mutex_);
     if (plan_ && planned_layout_ == stored) return plan_;
     Description description = job.description;
     description.source = reoriented(stored, job.clip.orientation);
     if (job.drops_a_field) description.source = top_field(description.source);
-    description.reduction = reduction;
+    description.lowres = lowres;
     plan_ = std::make_shared<Plan>(description);
     planned_layout_ = stored;
     return plan_;
   }
 
-  const Job& job;
+  const OutputPlan& job;
   std::optional<BurnIns> burn_ins;
   BufferPool pool;
 
@@ -51,7 +51,7 @@ class Output {
 
 // How a decoded frame is handed on to the other outputs.
 struct Decoding {
-  int reduction = 1;
+  int lowres = 1;
   // Otherwise it may be decoded a band at a time, or on the GPU.
   bool whole_in_memory = false;
   BufferPool upright;
@@ -60,7 +60,7 @@ struct Decoding {
 // One worker's way from a source frame to an output frame.
 class FrameConverter {
  public:
-  FrameConverter(Output& output, Decoding& decoding, std::unique_ptr<cuda::Lane> lane)
+  FrameConverter(Output& output, Decoding& decoding, std::unique_ptr<cuda::StreamContext> lane)
       : job_(output.job), output_(output), decoding_(decoding), lane_(std::move(lane)) {
     if (job_.prores && !lane_) prores_encoder_.emplace(*job_.prores);
     if (!job_.prores && codes_frames_alone(*job_.format.codec)) libav_encoder_.emplace(job_.format);
@@ -99,7 +99,7 @@ class FrameConverter {
   void start(const ConvertedFrame& frame) {
     result_ = frame;
     clock_.lap();
-    if (output_.burn_ins) stamps_ = output_.burn_ins->stamps(frame.index);
+    if (output_.burn_ins) blits_ = output_.burn_ins->blits(frame.index);
   }
 
   void set_matte(const Picture& stored) {
@@ -123,7 +123,7 @@ class FrameConverter {
   void plan_for(const Layout& stored) {
     if (plan_ && planned_layout_ == stored) return;
     planned_layout_ = stored;
-    plan_ = output_.plan_for(stored, decoding_.reduction);
+    plan_ = output_.plan_for(stored, decoding_.lowres);
     if (lane_) {
       lane_->set_plan(*plan_, job_.prores.get());
     } else {
@@ -164,13 +164,13 @@ class FrameConverter {
   // Both return how many slices were damaged.
   int convert_prores_on_gpu(const Layout& stored, const Packet& packet) {
     plan_for(stored);
-    lane_->send(parsed_, packet, decoding_.reduction);
+    lane_->send(parsed_, packet, decoding_.lowres);
     fetch();
     return lane_->damaged_slices();
   }
 
   int convert_prores_on_cpu(const Layout& stored, const Packet& packet) {
-    decoder_.start(parsed_, packet, decoding_.reduction);
+    decoder_.start(parsed_, packet, decoding_.lowres);
     if (!needs_whole_picture() && parsed_.intact) {
       plan_for(stored);
       render([this](cpu::Band band) { return decode_for(band); });
@@ -179,7 +179,7 @@ class FrameConverter {
     // Turning or sharing a picture, or concealing damage, needs all of it first.
     Picture whole = decoder_.decode_all();
     result_.seconds.decode += clock_.lap();
-    whole.layout = reduced_layout(stored, decoding_.reduction);
+    whole.layout = lowres_layout(stored, decoding_.lowres);
     convert_picture(stored, whole);
     return decoder_.damaged_slices();
   }
@@ -199,8 +199,8 @@ class FrameConverter {
   void render(const std::function<Planes(cpu::Band)>& source_for) {
     const auto make_band = [&](cpu::Band band, const Planes& output) {
       renderer_->render(source_for(band), band, output);
-      for (const StampLayer& layer : stamps_)
-        cpu::stamp(output_.burn_ins->overlay(), layer, plan_->output, band, output);
+      for (const BlitLayer& layer : blits_)
+        cpu::blit(output_.burn_ins->overlay(), layer, plan_->output, band, output);
       result_.seconds.colour += clock_.lap();
     };
 
@@ -217,7 +217,7 @@ class FrameConverter {
   }
 
   void fetch() {
-    for (const StampLayer& layer : stamps_) lane_->stamp(layer);
+    for (const BlitLayer& layer : blits_) lane_->blit(layer);
     if (job_.prores) {
       result_.output = {.packet = lane_->fetch_prores(output_.pool)};
     } else {
@@ -229,16 +229,16 @@ class FrameConverter {
     clock_.lap();
   }
 
-  const Job& job_;
+  const OutputPlan& job_;
   Output& output_;
   Decoding& decoding_;
   Picture upright_;
   Picture matte_;  // upright
   Matting matting_{job_};
-  std::vector<StampLayer> stamps_;
+  std::vector<BlitLayer> blits_;
   Layout planned_layout_;
   std::shared_ptr<const Plan> plan_;
-  std::unique_ptr<cuda::Lane> lane_;
+  std::unique_ptr<cuda::StreamContext> lane_;
 
   prores::ParsedFrame parsed_;
   prores::Decoder decoder_;
@@ -271,8 +271,9 @@ class Worker {
  private:
   std::vector<ConvertedFrame> convert_for_each_output(const SourceFrame& source) {
     while (converters_.size() < outputs_.size()) {
-      converters_.emplace_back(outputs_[converters_.size()], decoding_,
-                               on_gpu_ ? backend_.gpu->open_lane(backend_.times_kernels) : nullptr);
+      converters_.emplace_back(
+          outputs_[converters_.size()], decoding_,
+          on_gpu_ ? backend_.gpu->open_stream(backend_.times_kernels) : nullptr);
     }
     std::vector<ConvertedFrame> frames;
     frames.push_back(converters_[0].convert(source));
@@ -289,20 +290,20 @@ class Worker {
   std::deque<FrameConverter> converters_;
 };
 
-// Returns no lanes if the clip is to be converted on the CPU.
-cuda::Reservation reserve_lanes(std::deque<Output>& outputs, const Decoding& decoding,
-                                const Backend& backend) {
-  using enum cuda::LaneSource;
+// Returns no streams if the clip is to be converted on the CPU.
+cuda::Reservation reserve_streams(std::deque<Output>& outputs, const Decoding& decoding,
+                                  const Backend& backend) {
+  using enum cuda::StreamSource;
   if (!backend.gpu) return {};
   std::size_t bytes = 0;
   for (Output& output : outputs) {
-    const Job& job = output.job;
-    const cuda::LaneSource source = decoding.whole_in_memory      ? Picture
-                                    : &output != &outputs.front() ? OtherLane
-                                    : job.native_decoder          ? ProRes
-                                                                  : Picture;
-    bytes += backend.gpu->lane_bytes(*output.plan_for(job.clip.layout, decoding.reduction),
-                                     job.prores.get(), source, decoding.reduction);
+    const OutputPlan& job = output.job;
+    const cuda::StreamSource source = decoding.whole_in_memory      ? Picture
+                                      : &output != &outputs.front() ? OtherStream
+                                      : job.native_decoder          ? ProRes
+                                                                    : Picture;
+    bytes += backend.gpu->stream_bytes(*output.plan_for(job.clip.layout, decoding.lowres),
+                                       job.prores.get(), source, decoding.lowres);
   }
   try {
     return backend.gpu->reserve(bytes, backend.workers());
@@ -315,22 +316,22 @@ cuda::Reservation reserve_lanes(std::deque<Output>& outputs, const Decoding& dec
 
 }  // namespace
 
-void convert_frames(std::span<const Job> jobs, const Backend& backend,
+void convert_frames(std::span<const OutputPlan> jobs, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(std::vector<ConvertedFrame>)>& consume) {
-  Decoding decoding{jobs[0].description.reduction,
+  Decoding decoding{jobs[0].description.lowres,
                     !jobs[0].clip.orientation.upright() || (jobs.size() > 1 && !backend.gpu),
                     backend.make_pool()};
   std::deque<Output> outputs;
-  for (const Job& job : jobs) {
+  for (const OutputPlan& job : jobs) {
     outputs.emplace_back(job, backend.make_pool());
-    decoding.reduction = std::min(decoding.reduction, job.description.reduction);
+    decoding.lowres = std::min(decoding.lowres, job.description.lowres);
     decoding.whole_in_memory = decoding.whole_in_memory || job.drops_a_field;
   }
 
-  const cuda::Reservation reservation = reserve_lanes(outputs, decoding, backend);
-  const bool on_gpu = reservation.lanes > 0;
-  const int count = on_gpu ? reservation.lanes : backend.threads;
+  const cuda::Reservation reservation = reserve_streams(outputs, decoding, backend);
+  const bool on_gpu = reservation.streams > 0;
+  const int count = on_gpu ? reservation.streams : backend.threads;
   std::deque<Worker> workers;
   while (std::ssize(workers) < count) workers.emplace_back(outputs, decoding, backend, on_gpu);
   run_in_order(
@@ -339,14 +340,14 @@ void convert_frames(std::span<const Job> jobs, const Backend& backend,
       consume);
 }
 
-void convert_frames(const Job& job, const Backend& backend,
+void convert_frames(const OutputPlan& job, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(ConvertedFrame)>& consume) {
   convert_frames({&job, 1}, backend, produce,
                  [&](std::vector<ConvertedFrame> frames) { consume(std::move(frames[0])); });
 }
 
-VideoReader::Options reading_options(const Job& job, const Backend& backend) {
+VideoReader::Options reading_options(const OutputPlan& job, const Backend& backend) {
   return {.decode = !job.native_decoder, .threads = backend.threads, .pool = backend.make_pool()};
 }
 

@@ -22,16 +22,16 @@ struct ConvertedFrame {
 
 // Takes frames from `produce`, on a thread of its own, until it has none. Converts several at once
 // on the back end, and gives them to `consume` in order, on this thread.
-void convert_frames(const Job& job, const Backend& backend,
+void convert_frames(const OutputPlan& job, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(ConvertedFrame)>& consume);
 
 // The same for several outputs of one clip, from one decode. `consume` gets a frame of each.
-void convert_frames(std::span<const Job> jobs, const Backend& backend,
+void convert_frames(std::span<const OutputPlan> jobs, const Backend& backend,
                     const std::function<std::optional<SourceFrame>()>& produce,
                     const std::function<void(std::vector<ConvertedFrame>)>& consume);
 
 // How to read the job's clip for convert_frames.
-VideoReader::Options reading_options(const Job& job, const Backend& backend);
+VideoReader::Options reading_options(const OutputPlan& job, const Backend& backend);
 
 }  // namespace rushes

@@ -23,14 +23,14 @@ Picture Matting::framed(Picture matte) {
     for (Plane& plane : matte.planes) plane.stride_bytes *= 2;
   }
   const Plan plan(Description{.source = matte.layout,
-                              .source_representation = {Packing::Full},
+                              .source_representation = {Range::Full},
                               .framing = job_.description.framing,
                               .output = {.width = output.width,
                                          .height = output.height,
                                          .depth = 16,
                                          .rgb = true,
                                          .fields = output.fields},
-                              .output_representation = {Packing::Full}});
+                              .output_representation = {Range::Full}});
   Picture result = take_picture(pool_, plan.output);
   cpu::BandRenderer(plan).render(matte, result);
   return result;

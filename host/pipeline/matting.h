@@ -9,7 +9,7 @@ namespace rushes {
 class Matting {
  public:
   // `job` must outlive it.
-  explicit Matting(const Job& job) : job_(job) {}
+  explicit Matting(const OutputPlan& job) : job_(job) {}
 
   // The picture to convert: over black, unless the output keeps the alpha. Both are upright.
   Picture prepared(Picture picture, const Picture& matte);
@@ -17,7 +17,7 @@ class Matting {
   Picture framed(Picture matte);
 
  private:
-  const Job& job_;
+  const OutputPlan& job_;
   BufferPool pool_;
 };
 

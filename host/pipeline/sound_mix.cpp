@@ -5,11 +5,11 @@
 namespace rushes {
 namespace {
 
-std::span<const std::vector<PlacedTake>> recorders_of(const Job& job) {
-  if (!job.labels.sound || job.sound_choice == SoundChoice::Camera ||
-      job.sound_choice == SoundChoice::None)
+std::span<const std::vector<PlacedTake>> recorders_of(const OutputPlan& plan) {
+  if (!plan.metadata.sound || plan.sound_choice == SoundChoice::Camera ||
+      plan.sound_choice == SoundChoice::None)
     return {};
-  return job.labels.sound->recorders;
+  return plan.metadata.sound->recorders;
 }
 
 bool is_named(const SoundFormat& track, std::initializer_list<std::string_view> names) {
@@ -18,14 +18,14 @@ bool is_named(const SoundFormat& track, std::initializer_list<std::string_view> 
 
 }  // namespace
 
-bool takes_camera_sound(const Job& job) {
-  return job.sound_choice == SoundChoice::All ||
-         (job.sound_choice != SoundChoice::None && recorders_of(job).empty());
+bool takes_camera_sound(const OutputPlan& plan) {
+  return plan.sound_choice == SoundChoice::All ||
+         (plan.sound_choice != SoundChoice::None && recorders_of(plan).empty());
 }
 
-std::vector<SoundFormat> source_tracks(const Job& job) {
+std::vector<SoundFormat> source_tracks(const OutputPlan& plan) {
   std::vector<SoundFormat> tracks;
-  for (const std::vector<PlacedTake>& takes : recorders_of(job)) {
+  for (const std::vector<PlacedTake>& takes : recorders_of(plan)) {
     const SoundFormat whole = takes.front().take->format();
     for (const std::string& name : whole.channel_names)
       tracks.push_back({.sample_rate = whole.sample_rate,
@@ -33,25 +33,25 @@ std::vector<SoundFormat> source_tracks(const Job& job) {
                         .samples = whole.samples,
                         .title = name});
   }
-  if (!takes_camera_sound(job)) return tracks;
-  for (const SoundTrack& track : job.clip.sound) tracks.push_back(track.format);
+  if (!takes_camera_sound(plan)) return tracks;
+  for (const SoundTrack& track : plan.clip.sound) tracks.push_back(track.format);
   return tracks;
 }
 
-SoundMix::SoundMix(const Job& job) : job_(job) {
-  if (job.format.sound.empty()) return;
-  sources_ = source_tracks(job);
-  const bool mixes = job.sound_choice == SoundChoice::Mix;
+SoundMix::SoundMix(const OutputPlan& plan) : plan_(plan) {
+  if (plan.format.sound.empty()) return;
+  sources_ = source_tracks(plan);
+  const bool mixes = plan.sound_choice == SoundChoice::Mix;
   for (std::size_t i = 0; i < sources_.size(); ++i)
-    sources_[i].sample_rate = job.format.sound[mixes ? 0 : i].sample_rate;
-  for (const std::vector<PlacedTake>& takes : recorders_of(job)) {
+    sources_[i].sample_rate = plan.format.sound[mixes ? 0 : i].sample_rate;
+  for (const std::vector<PlacedTake>& takes : recorders_of(plan)) {
     recorders_.emplace_back(takes, sources_[starts_.back()].sample_rate);
     starts_.push_back(starts_.back() + takes.front().take->format().channels);
   }
   std::vector<int> camera_rates;
   for (std::size_t i = starts_.back(); i < sources_.size(); ++i)
     camera_rates.push_back(sources_[i].sample_rate);
-  if (!camera_rates.empty()) camera_.emplace(job.clip, camera_rates);
+  if (!camera_rates.empty()) camera_.emplace(plan.clip, camera_rates);
   if (mixes) choose_gains();
 }
 
@@ -82,7 +82,7 @@ void SoundMix::choose_gains() {
       spread(starts_[i], starts_[i + 1], starts_[i + 1] - starts_[i]);
   }
   if (!recorders_.empty()) return;
-  const int ltc = job_.labels.ltc_channel > std::ssize(gains_) ? 0 : job_.labels.ltc_channel;
+  const int ltc = plan_.metadata.ltc_channel > std::ssize(gains_) ? 0 : plan_.metadata.ltc_channel;
   if (gains_.size() == 2 && sources_.size() == 1 && ltc == 0) {
     gains_ = {{1, 0}, {0, 1}};
   } else {
@@ -91,15 +91,15 @@ void SoundMix::choose_gains() {
   }
 }
 
-double SoundMix::most_gain() const {
+double SoundMix::max_gain() const {
   Gains sum;
   for (const Gains& gains : gains_) sum = {sum.left + gains.left, sum.right + gains.right};
   return std::max({sum.left, sum.right, 1.0});
 }
 
 std::int64_t SoundMix::samples_in_frame(int sample_rate) const {
-  return samples_before_frame(frame_ + 1, job_.format.rate, sample_rate) -
-         samples_before_frame(frame_, job_.format.rate, sample_rate);
+  return samples_before_frame(frame_ + 1, plan_.format.rate, sample_rate) -
+         samples_before_frame(frame_, plan_.format.rate, sample_rate);
 }
 
 std::vector<Samples> SoundMix::next(bool has_picture) {
@@ -114,13 +114,13 @@ std::vector<Samples> SoundMix::next(bool has_picture) {
     const auto track = static_cast<int>(i - starts_.back());
     const std::int64_t count = samples_in_frame(sources_[i].sample_rate);
     tracks[i] = camera_->read(track, count);
-    if (has_picture && !job_.clip.sound[track].fault.empty())
+    if (has_picture && !plan_.clip.sound[track].fault.empty())
       tracks[i].resize(count * sources_[i].channels);
   }
   if (!gains_.empty()) tracks = mixed(tracks);
   // MXF is whole frames of everything.
-  for (std::size_t i = 0; has_picture && is_mxf(job_.format.container) && i < tracks.size(); ++i) {
-    const SoundFormat& format = job_.format.sound[i];
+  for (std::size_t i = 0; has_picture && is_mxf(plan_.format.container) && i < tracks.size(); ++i) {
+    const SoundFormat& format = plan_.format.sound[i];
     tracks[i].resize(samples_in_frame(format.sample_rate) * format.channels);
   }
   ++frame_;

@@ -8,22 +8,22 @@
 namespace rushes {
 
 // What an output's sound is made from: the recorders' channels, a track each, then the camera's.
-std::vector<SoundFormat> source_tracks(const Job& job);
+std::vector<SoundFormat> source_tracks(const OutputPlan& plan);
 
-bool takes_camera_sound(const Job& job);
+bool takes_camera_sound(const OutputPlan& plan);
 
 // Reads those tracks frame by frame, at the output's rates, and mixes them if it is to.
 class SoundMix {
  public:
-  // `job` must outlive it.
-  explicit SoundMix(const Job& job);
+  // `plan` must outlive it.
+  explicit SoundMix(const OutputPlan& plan);
 
   // The next frame's samples of each of the output's tracks; fewer once a track has ended. The
   // recorders' end with the picture.
   std::vector<Samples> next(bool has_picture);
 
   // The highest level that it can give, from sources that stay within full scale.
-  double most_gain() const;
+  double max_gain() const;
   std::optional<double> first_damage(int camera_track) const;
 
  private:
@@ -38,7 +38,7 @@ class SoundMix {
   std::int64_t samples_in_frame(int sample_rate) const;
   std::vector<Samples> mixed(const std::vector<Samples>& sources) const;
 
-  const Job& job_;
+  const OutputPlan& plan_;
   std::vector<SoundFormat> sources_;
   // Each with the number of its first track. The last number is the camera's first.
   std::deque<TakeReader> recorders_;

@@ -12,7 +12,7 @@ namespace rushes {
 namespace {
 
 constexpr int kEditingSampleRate = 48000;
-constexpr int kMostAacChannels = 8;
+constexpr int kMaxAacChannels = 8;
 // -72 dBFS: under any microphone's own noise, and over the dither of an unused input.
 constexpr double kSilence = 2.5e-4;
 // Leaves room for AAC's overshoot.
@@ -22,9 +22,9 @@ void fit_to(Container container, SoundFormat& format, std::size_t number,
             std::vector<std::string>& warnings) {
   const std::string name = fmt::format("sound track {}", number);
   const std::string_view id = id_of(kContainers, container);
-  if (container == Container::Mp4 && format.channels > kMostAacChannels) {
+  if (container == Container::Mp4 && format.channels > kMaxAacChannels) {
     throw Error(fmt::format("{} has {} channels, and AAC in MP4 holds {}", name, format.channels,
-                            kMostAacChannels),
+                            kMaxAacChannels),
                 "Use --container mov, or --audio mix.");
   }
   const bool rate_fits = format.sample_rate == kEditingSampleRate ||
@@ -47,17 +47,17 @@ int channel_count(const std::vector<SoundFormat>& tracks) {
 
 bool is_float(const SoundFormat& track) { return track.samples >= SampleFormat::Float32; }
 
-double peak_of(const Job& job) {
-  const Timing& timing = job.clip.timing;
+double peak_of(const OutputPlan& plan) {
+  const Timing& timing = plan.clip.timing;
   // Only QuickTime and MXF give their length exactly.
-  const bool is_exact = job.clip.container == "mov" || job.clip.container == "mxf";
+  const bool is_exact = plan.clip.container == "mov" || plan.clip.container == "mxf";
   double seconds = static_cast<double>(timing.frames) / timing.rate.value() + (is_exact ? 0 : 2);
-  if (timing.frames == 0 && job.labels.sound) {
-    for (const PlacedTake& placed : job.labels.sound->takes())
+  if (timing.frames == 0 && plan.metadata.sound) {
+    for (const PlacedTake& placed : plan.metadata.sound->takes())
       seconds = std::max(seconds, static_cast<double>(placed.take->length() - placed.start) /
                                       placed.take->first().format.sample_rate);
   }
-  SoundMix mix(job);
+  SoundMix mix(plan);
   double peak = 0;
   bool more = true;
   for (std::int64_t frame = 0; more; ++frame) {
@@ -72,43 +72,45 @@ double peak_of(const Job& job) {
   return peak;
 }
 
-double gain_against_clipping(const Job& job, const SoundMix& mix) {
+double gain_against_clipping(const OutputPlan& plan, const SoundMix& mix) {
   const bool holds_overs =
-      job.format.container != Container::Mp4 && std::ranges::any_of(job.format.sound, is_float);
+      plan.format.container != Container::Mp4 && std::ranges::any_of(plan.format.sound, is_float);
   const bool has_overs =
-      !job.format.sound.empty() && std::ranges::any_of(source_tracks(job), is_float);
-  if (holds_overs || (!has_overs && mix.most_gain() == 1)) return 0;
+      !plan.format.sound.empty() && std::ranges::any_of(source_tracks(plan), is_float);
+  if (holds_overs || (!has_overs && mix.max_gain() == 1)) return 0;
   // A feed cannot be heard beforehand.
-  const double peak = job.clip.feed ? mix.most_gain() : peak_of(job);
+  const double peak = plan.clip.feed ? mix.max_gain() : peak_of(plan);
   return peak > 1 ? std::floor(10 * (kLoweredPeakDb - 20 * std::log10(peak))) / 10 : 0;
 }
 
 }  // namespace
 
-std::vector<SoundFormat> plan_sound(Job& job, Container container) {
-  for (const ClipInfo& part : job.clip.parts.empty() ? std::span(&job.clip, 1) : job.clip.parts) {
+std::vector<SoundFormat> plan_sound(OutputPlan& plan, Container container) {
+  for (const ClipInfo& part :
+       plan.clip.parts.empty() ? std::span(&plan.clip, 1) : plan.clip.parts) {
     for (const SoundTrack& track : part.sound) {
-      if (!track.fault.empty() && takes_camera_sound(job))
-        job.faults.push_back(track.fault + ", so silence keeps its place");
+      if (!track.fault.empty() && takes_camera_sound(plan))
+        plan.faults.push_back(track.fault + ", so silence keeps its place");
     }
   }
-  std::vector<SoundFormat> tracks = source_tracks(job);
-  if (job.sound_choice == SoundChoice::Mix && !tracks.empty())
+  std::vector<SoundFormat> tracks = source_tracks(plan);
+  if (plan.sound_choice == SoundChoice::Mix && !tracks.empty())
     return {{.sample_rate = kEditingSampleRate, .channels = 2, .speakers = 3}};
-  for (std::size_t i = 0; i < tracks.size(); ++i) fit_to(container, tracks[i], i + 1, job.warnings);
+  for (std::size_t i = 0; i < tracks.size(); ++i)
+    fit_to(container, tracks[i], i + 1, plan.warnings);
   return tracks;
 }
 
-Soundtrack::Soundtrack(const Job& job)
-    : job_(job),
-      mix_(job),
-      gain_db_(gain_against_clipping(job, mix_)),
-      heard_(channel_count(job.format.sound)) {}
+Soundtrack::Soundtrack(const OutputPlan& plan)
+    : plan_(plan),
+      mix_(plan),
+      gain_db_(gain_against_clipping(plan, mix_)),
+      heard_(channel_count(plan.format.sound)) {}
 
 void Soundtrack::listen(const std::vector<Samples>& tracks) {
   std::size_t number = 0;
   for (std::size_t track = 0; track < tracks.size(); ++track) {
-    const std::size_t channels = job_.format.sound[track].channels;
+    const std::size_t channels = plan_.format.sound[track].channels;
     for (std::size_t channel = 0; channel < channels; ++channel, ++number) {
       for (std::size_t i = channel; i < tracks[track].size() && !heard_[number]; i += channels)
         heard_[number] = std::abs(tracks[track][i]) > kSilence;
@@ -129,15 +131,15 @@ bool Soundtrack::write(Writer& writer, bool has_picture) {
 }
 
 void Soundtrack::write_rest(Writer& writer) {
-  for (bool more = !is_mxf(job_.format.container); more;) more = write(writer, false);
+  for (bool more = !is_mxf(plan_.format.container); more;) more = write(writer, false);
 }
 
 std::vector<std::string> Soundtrack::damage() const {
   std::vector<std::string> notes;
-  for (int track = 0; track < std::ssize(job_.clip.sound); ++track) {
+  for (int track = 0; track < std::ssize(plan_.clip.sound); ++track) {
     if (const auto seconds = mix_.first_damage(track)) {
       notes.push_back(fmt::format("sound track {} is damaged near frame {:.0f}", track + 1,
-                                  *seconds * job_.format.rate.value()));
+                                  *seconds * plan_.format.rate.value()));
     }
   }
   return notes;

@@ -6,13 +6,13 @@
 namespace rushes {
 
 // The tracks that the job's output gets: the recorders', one for each channel, then the camera's.
-std::vector<SoundFormat> plan_sound(Job& job, Container container);
+std::vector<SoundFormat> plan_sound(OutputPlan& plan, Container container);
 
 // Delivers those tracks, frame by frame.
 class Soundtrack {
  public:
-  // `job` must outlive it. Sound that could clip is read through here, to find its peak.
-  explicit Soundtrack(const Job& job);
+  // `plan` must outlive it. Sound that could clip is read through here, to find its peak.
+  explicit Soundtrack(const OutputPlan& plan);
 
   // The next frame's samples of each track; fewer once the track has ended.
   void write_for_frame(Writer& writer) { write(writer, true); }
@@ -31,7 +31,7 @@ class Soundtrack {
   bool write(Writer& writer, bool has_picture);
   void listen(const std::vector<Samples>& tracks);
 
-  const Job& job_;
+  const OutputPlan& plan_;
   SoundMix mix_;
   double gain_db_;
   std::vector<bool> heard_;  // by channel

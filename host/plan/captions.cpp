@@ -7,7 +7,7 @@
 namespace rushes {
 
 std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
-                                  const Labels& labels) {
+                                  const ClipMetadata& metadata) {
   using enum BurnIn::Field;
   std::vector<Caption> captions;
   const auto add = [&](BurnIn::Field field, bool at_top, const std::string& title,
@@ -17,20 +17,20 @@ std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
   };
   add(Name, true, "", stem_of(clip));
   if (!wanted.text.empty()) captions.push_back({true, wanted.text});
-  add(Date, true, "", shoot_date(clip, labels));
+  add(Date, true, "", shoot_date(clip, metadata));
 
   if (wanted.fields.contains(Timecode)) {
     captions.push_back(
         {false, "",
          RunningTimecode{clip.timecode.value_or(rushes::Timecode{0, clip.timing.rate})}});
   }
-  add(Reel, false, "", labels.reel);
+  add(Reel, false, "", metadata.reel);
   const bool both = wanted.fields.contains(Scene) && wanted.fields.contains(Take) &&
-                    !labels.scene().empty() && !labels.take().empty();
-  add(Scene, false, "Sc ", labels.scene() + (both ? "  Tk " + labels.take() : ""));
-  if (!both) add(Take, false, "Tk ", labels.take());
-  if (wanted.fields.contains(SoundTimecode) && labels.sound)
-    captions.push_back({false, "Snd ", labels.sound->timecode});
+                    !metadata.scene().empty() && !metadata.take().empty();
+  add(Scene, false, "Sc ", metadata.scene() + (both ? "  Tk " + metadata.take() : ""));
+  if (!both) add(Take, false, "Tk ", metadata.take());
+  if (wanted.fields.contains(SoundTimecode) && metadata.sound)
+    captions.push_back({false, "Snd ", metadata.sound->timecode});
   return captions;
 }
 

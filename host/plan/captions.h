@@ -13,7 +13,8 @@ struct Caption {
 };
 
 // In order from left to right. A field that the clip has no value for is left out.
-std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip, const Labels& labels);
+std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
+                                  const ClipMetadata& metadata);
 
 // Stands for all that is burnt in, for an output's record.
 std::string burn_in_digest(const BurnIn& wanted, const std::vector<Caption>& captions);

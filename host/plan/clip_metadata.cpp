@@ -57,23 +57,25 @@ std::vector<std::string> SyncedSound::track_names() const {
 
 std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
 
-Labels label_clip(const ClipInfo& clip, const ConvertOptions& options, const std::string& card) {
+ClipMetadata describe_clip(const ClipInfo& clip, const ConvertOptions& options,
+                           const std::string& card) {
   const std::string own = reel_from(ReelSource::Auto, clip, card);
-  Labels labels{options.reel.empty() ? reel_from(options.reel_source, clip, card) : options.reel};
-  if (labels.reel.empty()) {
+  ClipMetadata metadata{options.reel.empty() ? reel_from(options.reel_source, clip, card)
+                                             : options.reel};
+  if (metadata.reel.empty()) {
     throw Error("there is no reel where --reel-from looks",
                 fmt::format("Give one with --reel, or take {} with --reel-from auto.", own));
   }
-  labels.plain_reel = labels.reel;
-  labels.card_reel = card + "_" + labels.reel;
-  labels.reel_was_chosen = labels.reel != own;
-  return labels;
+  metadata.plain_reel = metadata.reel;
+  metadata.card_reel = card + "_" + metadata.reel;
+  metadata.reel_was_chosen = metadata.reel != own;
+  return metadata;
 }
 
-std::string shoot_date(const ClipInfo& clip, const Labels& labels) {
+std::string shoot_date(const ClipInfo& clip, const ClipMetadata& metadata) {
   constexpr std::size_t kDateLength = 10;
-  const bool from_recorder = clip.creation_time.empty() && labels.sound;
-  return (from_recorder ? labels.sound->slate().recorded : clip.creation_time)
+  const bool from_recorder = clip.creation_time.empty() && metadata.sound;
+  return (from_recorder ? metadata.sound->slate().recorded : clip.creation_time)
       .substr(0, kDateLength);
 }
 

@@ -38,7 +38,7 @@ struct SyncedSound {
 };
 
 // What the rest of the night's work knows about a clip.
-struct Labels {
+struct ClipMetadata {
   std::string reel;
   // Otherwise the reel is the one that the clip suggests by itself.
   bool reel_was_chosen = false;
@@ -57,12 +57,12 @@ struct Labels {
 
 // With the reel that the options choose. `card` is the name of the folder that stands for its card.
 // Throws an Error if there is none where they look.
-Labels label_clip(const ClipInfo& clip, const ConvertOptions& options,
-                  const std::string& card = "");
+ClipMetadata describe_clip(const ClipInfo& clip, const ConvertOptions& options,
+                           const std::string& card = "");
 
 std::string stem_of(const ClipInfo& clip);
 
 // "2026-03-14": from the camera, or else from the recorder. Empty if neither says.
-std::string shoot_date(const ClipInfo& clip, const Labels& labels);
+std::string shoot_date(const ClipInfo& clip, const ClipMetadata& metadata);
 
 }  // namespace rushes

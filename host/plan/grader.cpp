@@ -25,10 +25,10 @@ void check_display(const std::string& display, const std::optional<ColourSpace>&
   const ColourSpace meant = colour_space_named(kind->value);
   const auto is_narrow = [](const ColourSpace& space) { return space.gamut->id == "bt709"; };
   if (to && (meant.for_display() ? to->for_display() && is_narrow(*to) == is_narrow(meant)
-                                 : to->encoding == meant.encoding))
+                                 : to->transfer == meant.transfer))
     return;
   throw UsageError(fmt::format("the display '{}' does not suit --to {}, which sets the tags",
-                               display, to ? to->encoding->id : "source"),
+                               display, to ? to->transfer->id : "source"),
                    fmt::format("Give --to {}, or another --display.", kind->value));
 }
 
@@ -145,12 +145,12 @@ Grader::Result Grader::grade(const SourceColour& colour, const CdlFile::Clip& cl
               .float_output = float_output};
 
   if (const int index = options_.exposure_index; index > 0) {
-    if (from.encoding->at_index != nullptr) grade.from.exposure_index = index;
-    if (grade.to && grade.to->encoding->at_index != nullptr) grade.to->exposure_index = index;
+    if (from.transfer->at_index != nullptr) grade.from.exposure_index = index;
+    if (grade.to && grade.to->transfer->at_index != nullptr) grade.to->exposure_index = index;
     if (grade.from.exposure_index == 0 && (!grade.to || grade.to->exposure_index == 0)) {
       result.warnings.push_back(
           fmt::format("--ei changes nothing for {}; --clip sets where its highlights end",
-                      from.encoding->name));
+                      from.transfer->name));
     }
   }
   check_highlights(grade);

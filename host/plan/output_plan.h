@@ -10,10 +10,10 @@
 namespace rushes {
 
 // Every decision about one output of a clip, made before any work starts.
-struct Job {
+struct OutputPlan {
   ClipInfo clip;
   SourceColour colour;
-  Labels labels;
+  ClipMetadata metadata;
   ColourSpace target;
   std::optional<Cdl> cdl;
   SoundChoice sound_choice = SoundChoice::All;
@@ -37,11 +37,12 @@ struct Job {
 };
 
 // `options` are settled. Throws an Error if they cannot be met for this clip.
-Job plan_job(const ClipInfo& clip, const SourceColour& colour, const Labels& labels,
-             const ConvertOptions& options, const Grader& grader);
+OutputPlan plan_output(const ClipInfo& clip, const SourceColour& colour,
+                       const ClipMetadata& metadata, const ConvertOptions& options,
+                       const Grader& grader);
 
 // The same for a clip by itself, with no card and no recorder.
-Job plan_job(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader);
+OutputPlan plan_output(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader);
 
 // The top field of an interlaced picture, as a picture of its own.
 Layout top_field(Layout layout);

@@ -11,8 +11,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMostPathBytes = 4095;
-constexpr std::size_t kMostEntries = 1'000'000;
+constexpr std::size_t kMaxPathBytes = 4095;
+constexpr std::size_t kMaxEntries = 1'000'000;
 
 bool inside_any(const std::string& path, const Strings& folders) {
   return std::ranges::any_of(folders,
@@ -20,7 +20,7 @@ bool inside_any(const std::string& path, const Strings& folders) {
 }
 
 void require_plain_path(const std::string& path) {
-  if (path.empty() || path.size() > kMostPathBytes || path.find('\0') != std::string::npos) {
+  if (path.empty() || path.size() > kMaxPathBytes || path.find('\0') != std::string::npos) {
     throw Refusal(Refusal::Invalid, "a path is empty, too long, or holds a NUL",
                   "Name a file or folder, in at most 4095 bytes.");
   }
@@ -131,7 +131,7 @@ void Confinement::check_links_in(const std::string& folder) const {
     const fs::path next = std::move(pending.back());
     pending.pop_back();
     for_each_entry(next, [&](const fs::directory_entry& entry) {
-      if (++entries > kMostEntries) {
+      if (++entries > kMaxEntries) {
         throw Refusal(Refusal::Invalid, fmt::format("{} holds over a million files", folder),
                       "Submit its subfolders one by one.");
       }

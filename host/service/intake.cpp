@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMostValueBytes = 4095;
+constexpr std::size_t kMaxValueBytes = 4095;
 constexpr std::string_view kSetForEachTask[] = {"only",        "subfolder",  "thumbnails",
                                                 "progress-fd", "unattended", "answer"};
 constexpr Named<std::string ConvertOptions::*> kLogs[] = {{"ale", &ConvertOptions::ale},
@@ -121,7 +121,7 @@ Choices Intake::vetted(const Choices& choices) const {
   }
   for (const auto& [id, value] : choices.values) {
     const Option& option = open_option(id);
-    if (value.size() > kMostValueBytes || value.find('\0') != std::string::npos) {
+    if (value.size() > kMaxValueBytes || value.find('\0') != std::string::npos) {
       throw Refusal(Refusal::Invalid, fmt::format("'{}' is too long, or holds a NUL", option.id),
                     "Give plain text, of at most 4095 bytes.");
     }

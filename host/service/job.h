@@ -52,7 +52,7 @@ struct Job {
   std::int64_t attempts = 0;
   std::string worker;  // the last to take part of it
   std::string error;
-  std::string setback;  // why the last attempt has to be repeated
+  std::string retry_reason;  // why the last attempt has to be repeated
   // Its tasks' weights: all of them, and those that have ended.
   std::int64_t weight = 0;
   std::int64_t weight_done = 0;
@@ -61,7 +61,7 @@ struct Job {
 };
 
 // How a watched clip or card was when a job took it.
-struct Taking {
+struct IngestSnapshot {
   Strings stamps;     // one for each of its files
   Strings converted;  // the clips whose dailies, from earlier jobs, this one may replace
   Strings changed;    // the files that differ from the last time

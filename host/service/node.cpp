@@ -85,7 +85,7 @@ void log_change(const Job& job, Change change) {
   const log::Fields fields{
       {"job", id}, {"state", state}, {"input", job.input}, {"worker", job.worker}};
   if (change == Change::Delayed) {
-    log::warning(fmt::format("Job {} will be tried again: {}", id, job.setback), fields);
+    log::warning(fmt::format("Job {} will be tried again: {}", id, job.retry_reason), fields);
   } else if (job.state == JobState::Failed) {
     log::error(fmt::format("Job {} failed: {}", id, job.error), fields);
   } else if (change != Change::Progressed && change != Change::Advanced) {
@@ -161,7 +161,7 @@ class Node {
   }
 
   void ending(const Job& job) {
-    if (!settings_.webhook.url.empty()) store_.add_notice(views_.notice(job));
+    if (!settings_.webhook.url.empty()) store_.add_notice(views_.delivery(job));
   }
 
   void changed(const Job& job, Change change) {

@@ -11,7 +11,7 @@
 namespace rushes::service {
 namespace {
 
-constexpr int kMostTries = 32;
+constexpr int kMaxTries = 32;
 constexpr long kTimeoutSeconds = 10;
 constexpr double kLongestPauseSeconds = 3600;
 
@@ -44,30 +44,31 @@ Webhook::Webhook(Store& store, WebhookSettings settings, double retry_seconds)
 }
 
 double Webhook::step() {
-  const std::optional<Notice> notice = store_.due_notice();
-  if (!notice) return 0.25;
-  const std::string failure = post(*notice);
+  const std::optional<WebhookDelivery> delivery = store_.due_delivery();
+  if (!delivery) return 0.25;
+  const std::string failure = post(*delivery);
   if (failure.empty()) {
-    store_.remove_notice(notice->id);
-  } else if (notice->tries + 1 >= kMostTries) {
-    log::error(fmt::format("webhook delivery {} is given up: {}", notice->id, failure));
-    store_.remove_notice(notice->id);
+    store_.remove_notice(delivery->id);
+  } else if (delivery->tries + 1 >= kMaxTries) {
+    log::error(fmt::format("webhook delivery {} is given up: {}", delivery->id, failure));
+    store_.remove_notice(delivery->id);
   } else if (!leaving_) {
-    const double pause = std::min(retry_seconds_ * std::exp2(notice->tries), kLongestPauseSeconds);
-    log::warning(fmt::format("webhook delivery {} will be tried again in {} s: {}", notice->id,
+    const double pause =
+        std::min(retry_seconds_ * std::exp2(delivery->tries), kLongestPauseSeconds);
+    log::warning(fmt::format("webhook delivery {} will be tried again in {} s: {}", delivery->id,
                              pause, failure));
-    store_.postpone_notice(notice->id, now_ms() + std::llround(1000 * pause));
+    store_.postpone_notice(delivery->id, now_ms() + std::llround(1000 * pause));
   }
   return 0;
 }
 
-std::string Webhook::post(const Notice& notice) {
+std::string Webhook::post(const WebhookDelivery& delivery) {
   const std::string time = std::to_string(now_ms() / 1000);
-  const std::string signature = hmac_sha256(settings_.secret, time + "." + notice.body);
+  const std::string signature = hmac_sha256(settings_.secret, time + "." + delivery.body);
   std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers(nullptr, curl_slist_free_all);
   for (const std::string& line :
        Strings{"Content-Type: application/json", "Expect:", "X-Rushes-Timestamp: " + time,
-               fmt::format("X-Rushes-Delivery: {}", notice.id),
+               fmt::format("X-Rushes-Delivery: {}", delivery.id),
                "X-Rushes-Signature: sha256=" + signature}) {
     headers.reset(curl_slist_append(headers.release(), line.c_str()));
   }
@@ -79,7 +80,7 @@ std::string Webhook::post(const Notice& notice) {
     curl_easy_setopt(call, CURLOPT_CAINFO, trusted.c_str());
   curl_easy_setopt(call, CURLOPT_USERAGENT, "rushes");
   curl_easy_setopt(call, CURLOPT_HTTPHEADER, headers.get());
-  curl_easy_setopt(call, CURLOPT_POSTFIELDS, notice.body.c_str());
+  curl_easy_setopt(call, CURLOPT_POSTFIELDS, delivery.body.c_str());
   curl_easy_setopt(call, CURLOPT_TIMEOUT, kTimeoutSeconds);
   curl_easy_setopt(call, CURLOPT_NOSIGNAL, 1L);
   curl_easy_setopt(call, CURLOPT_WRITEFUNCTION, discard);

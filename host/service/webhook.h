@@ -31,7 +31,7 @@ class Webhook {
  private:
   double step();
   // Returns what went wrong, or nothing.
-  std::string post(const Notice& notice);
+  std::string post(const WebhookDelivery& delivery);
 
   Store& store_;
   WebhookSettings settings_;

@@ -6,13 +6,13 @@ namespace rushes::camera {
 namespace {
 
 // A fragmented file has thousands, but its header comes first.
-constexpr std::size_t kMostChildren = 256;
+constexpr std::size_t kMaxChildren = 256;
 
 }  // namespace
 
 std::vector<Box> Box::children() const {
   std::vector<Box> found;
-  for (Box rest = *this; rest.size_ >= 8 && found.size() < kMostChildren;) {
+  for (Box rest = *this; rest.size_ >= 8 && found.size() < kMaxChildren;) {
     const std::string header = rest.read(16);
     const bool wide = number_at(header, 0, 4) == 1;
     const std::int64_t header_bytes = wide ? 16 : 8;
@@ -46,8 +46,8 @@ Box Box::skipping(std::int64_t bytes) const {
   return rest;
 }
 
-std::string Box::read(std::size_t most_bytes) const {
-  return file_->read_text_at(start_, std::min(most_bytes, static_cast<std::size_t>(size_)));
+std::string Box::read(std::size_t max_bytes) const {
+  return file_->read_text_at(start_, std::min(max_bytes, static_cast<std::size_t>(size_)));
 }
 
 std::vector<Box> video_sample_entries(const Box& file) {

@@ -24,7 +24,7 @@ class Box {
   // Without the fields that come before its children.
   Box skipping(std::int64_t bytes) const;
 
-  std::string read(std::size_t most_bytes = std::size_t{1} << 20U) const;
+  std::string read(std::size_t max_bytes = std::size_t{1} << 20U) const;
 
  private:
   const File* file_;

@@ -9,11 +9,11 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostSidecarBytes = 4 << 20;
+constexpr std::size_t kMaxSidecarBytes = 4 << 20;
 
 std::string contents_of(const std::string& path) {
   try {
-    return File::open(path).read_text_at(0, kMostSidecarBytes);
+    return File::open(path).read_text_at(0, kMaxSidecarBytes);
   } catch (const Error&) {
     return {};
   }

@@ -9,7 +9,7 @@ namespace {
 
 using Rank = ColourClaim::Rank;
 
-constexpr std::size_t kMostExifBytes = 1 << 18;
+constexpr std::size_t kMaxExifBytes = 1 << 18;
 constexpr std::int64_t kSampleEntryFields = 78;
 
 void read_apple(const Box& entry, CameraFacts& facts) {
@@ -36,7 +36,7 @@ void read_canon_note(const Directory& note, CameraFacts& facts) {
 }
 
 void read_canon_thumbnail(const Box& parent, CameraFacts& facts) {
-  const std::string jpeg = parent.find({"CNTH", "CNDA"}).read(kMostExifBytes);
+  const std::string jpeg = parent.find({"CNTH", "CNDA"}).read(kMaxExifBytes);
   Directory::of_jpeg(jpeg).describe_camera(facts);
   read_canon_note(Directory::of_jpeg(jpeg).maker_note(0), facts);
 }
@@ -59,8 +59,8 @@ void read_canon(const Box& box, CameraFacts& facts) {
   if (const std::uint64_t reel = number_at(box.find({"CNOP", "CNCM"}).read(42), 40, 2); reel > 0)
     facts.reel_number = static_cast<int>(reel);
   for (const char* type : {"CMT1", "CMT2"})
-    Directory::of_tiff(box.find({type}).read(kMostExifBytes)).describe_camera(facts);
-  read_canon_note(Directory::of_tiff(box.find({"CMT3"}).read(kMostExifBytes)), facts);
+    Directory::of_tiff(box.find({type}).read(kMaxExifBytes)).describe_camera(facts);
+  read_canon_note(Directory::of_tiff(box.find({"CMT3"}).read(kMaxExifBytes)), facts);
   read_canon_thumbnail(box, facts);
   facts.note_camera("Canon", "");
 }
@@ -69,7 +69,7 @@ void read_canon(const Box& box, CameraFacts& facts) {
 void read_panasonic(const Box& box, bool is_leica, CameraFacts& facts) {
   constexpr int kPhotoStyleTag = 0x89;
   for (const std::int64_t at : {0x4068, 0x4080, 0x200080}) {
-    const std::string jpeg = box.skipping(at).read(kMostExifBytes);
+    const std::string jpeg = box.skipping(at).read(kMaxExifBytes);
     const Directory exif = Directory::of_jpeg(jpeg);
     exif.describe_camera(facts);
     const std::uint32_t style =
@@ -85,7 +85,7 @@ void read_panasonic(const Box& box, bool is_leica, CameraFacts& facts) {
 
 void read_fujifilm(const Box& box, CameraFacts& facts) {
   constexpr int kVideoModeTag = 0x3803;
-  const std::string bytes = box.skipping(16).read(kMostExifBytes);
+  const std::string bytes = box.skipping(16).read(kMaxExifBytes);
   const Directory top(bytes, 0, false);
   top.describe_camera(facts);
   // The note is "FUJIFILM", then the offset of its directory from its own start.
@@ -142,7 +142,7 @@ void read_gpmf_at(Bytes records, int depth, CameraFacts& facts) {
     if (key == "ISOE")
       facts.note_iso(static_cast<double>(
           number_at(value, 0, std::min(static_cast<int>(number_at(records, 5, 1)), 4))));
-    if (key == "PTCL" && facts.claims.size() < kMostClaims) {
+    if (key == "PTCL" && facts.claims.size() < kMaxClaims) {
       const Bytes mode = trimmed(part_of(value, 0, 32));
       const auto* known = find_id(kGoProModes, mode.substr(0, mode.find('\0')));
       facts.claims.push_back({Rank::ClipRecord, known != nullptr ? known->value : "",

@@ -13,7 +13,7 @@ namespace rushes::camera {
 using Tags = std::map<std::string, std::string>;
 
 // A real clip makes a handful.
-constexpr std::size_t kMostClaims = 16;
+constexpr std::size_t kMaxClaims = 16;
 
 // The picture descriptor, and the first frame's RDD 18 set.
 void read_mxf(const File& file, CameraFacts& facts);

@@ -12,16 +12,16 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMostXmlBytes = 4 << 20;
+constexpr std::size_t kMaxXmlBytes = 4 << 20;
 constexpr std::size_t kCaptionBytes = 4096;
 
 // The first of these files that can be read.
 std::string sidecar(const fs::path& clip, const fs::path& folder,
-                    std::initializer_list<const char*> endings, std::size_t most_bytes) {
+                    std::initializer_list<const char*> endings, std::size_t max_bytes) {
   for (const char* ending : endings) {
     const std::string path = (clip.parent_path() / folder / clip.stem()).native() + ending;
     try {
-      if (identity_of(path)) return File::open(path).read_text_at(0, most_bytes);
+      if (identity_of(path)) return File::open(path).read_text_at(0, max_bytes);
     } catch (const Error&) {
       continue;
     }
@@ -31,11 +31,10 @@ std::string sidecar(const fs::path& clip, const fs::path& folder,
 
 void read_sidecars(const fs::path& clip, CameraFacts& facts) {
   constexpr auto kRank = ColourClaim::Rank::Sidecar;
-  read_maker_xml(
-      sidecar(clip, "", {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml"}, kMostXmlBytes), kRank,
-      facts);
+  read_maker_xml(sidecar(clip, "", {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml"}, kMaxXmlBytes),
+                 kRank, facts);
   if (same_id(clip.parent_path().filename().native(), "VIDEO"))
-    read_maker_xml(sidecar(clip, "../CLIP", {".XML", ".xml"}, kMostXmlBytes), kRank, facts);
+    read_maker_xml(sidecar(clip, "../CLIP", {".XML", ".xml"}, kMaxXmlBytes), kRank, facts);
   read_dji_captions(sidecar(clip, "", {".SRT", ".srt"}, kCaptionBytes), facts);
 }
 
@@ -101,7 +100,7 @@ void complete(const Demuxed& demuxed, CameraFacts& facts) {
   }
   if (facts.iso == 0) facts.iso = facts.exposure_index;
   std::ranges::stable_sort(facts.claims, {}, &ColourClaim::rank);
-  facts.claims.resize(std::min(facts.claims.size(), kMostClaims));
+  facts.claims.resize(std::min(facts.claims.size(), kMaxClaims));
 }
 
 }  // namespace rushes::camera

@@ -51,7 +51,7 @@ constexpr int kIsoTag = 0x810b;
 constexpr int kModelTag = 0x8114;
 constexpr int kExposureIndexTag = 0x8115;
 
-constexpr std::int64_t kMostSetBytes = 65536;
+constexpr std::int64_t kMaxSetBytes = 65536;
 
 std::string label_in(Bytes set, int tag) {
   Bytes label = part_of(item(set, tag), 8, 8);
@@ -116,21 +116,21 @@ void read_rdd18(Bytes sets, CameraFacts& facts) {
 
 void read_mxf(const File& file, CameraFacts& facts) {
   // Avid's headers have thousands of sets. The first frame has a few elements for each track.
-  constexpr int kMostSets = 20000;
-  constexpr int kMostElements = 80;
+  constexpr int kMaxSets = 20000;
+  constexpr int kMaxElements = 80;
   const auto value_of = [&](const klv::Head& head) {
-    return file.read_text_at(head.value_at, std::min(head.end - head.value_at, kMostSetBytes));
+    return file.read_text_at(head.value_at, std::min(head.end - head.value_at, kMaxSetBytes));
   };
   const auto is_element = [](const klv::Head& head) { return head.name.starts_with("0d010301"); };
 
   int sets = 0;
   auto head = klv::head_at(file, 0);
   for (bool described = false; head && !is_element(*head); head = klv::head_at(file, head->end)) {
-    if (++sets > kMostSets) return;
+    if (++sets > kMaxSets) return;
     if (head->is_set && !described) described = read_descriptor(value_of(*head), facts);
   }
-  for (int elements = 0; head && elements < kMostElements; head = klv::head_at(file, head->end)) {
-    if (++sets > kMostSets) return;
+  for (int elements = 0; head && elements < kMaxElements; head = klv::head_at(file, head->end)) {
+    if (++sets > kMaxSets) return;
     if (head->name.starts_with("0d01030117") && head->name.substr(12, 2) == "02")
       return read_rdd18(rdd18_in_ancillary(value_of(*head)), facts);
     if (is_element(*head)) ++elements;

@@ -10,10 +10,10 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostRecordBytes = 65536;
-constexpr std::size_t kMostDigits = 20;
-constexpr std::size_t kMostDamageBytes = 400;
-constexpr std::size_t kMostWarningBytes = 400;
+constexpr std::size_t kMaxRecordBytes = 65536;
+constexpr std::size_t kMaxDigits = 20;
+constexpr std::size_t kMaxDamageBytes = 400;
+constexpr std::size_t kMaxWarningBytes = 400;
 
 std::string ascii_json(const nlohmann::json& value) {
   return value.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
@@ -47,12 +47,12 @@ std::vector<std::string> Record::changes_from(const Record& earlier) const {
 
 std::string Record::text() const {
   nlohmann::json kept = warnings;
-  while (ascii_json(kept).size() > kMostWarningBytes) kept.erase(kept.size() - 1);
+  while (ascii_json(kept).size() > kMaxWarningBytes) kept.erase(kept.size() - 1);
   const nlohmann::json object{{"rushes", version},
                               {"source", source},
                               {"settings", settings},
                               {"frames", frames},
-                              {"damage", damage.substr(0, kMostDamageBytes)},
+                              {"damage", damage.substr(0, kMaxDamageBytes)},
                               {"silent", silent_channels},
                               {"checked", checked},
                               {"warnings", kept},
@@ -67,14 +67,14 @@ std::string Record::padded_text() const {
           .text()
           .size();
   std::string padded = text();
-  padded.resize(bare + 3 * kMostDigits + kMostDamageBytes + kMostWarningBytes, ' ');
+  padded.resize(bare + 3 * kMaxDigits + kMaxDamageBytes + kMaxWarningBytes, ' ');
   return padded;
 }
 
 std::optional<Record> Record::parse(std::string_view text) {
   try {
     nlohmann::json object;
-    std::istringstream(std::string(text.substr(0, kMostRecordBytes))) >> object;
+    std::istringstream(std::string(text.substr(0, kMaxRecordBytes))) >> object;
     const int version = object.at("rushes");
     if (version > kVersion) return Record{.version = version};
     return Record{version,

@@ -9,7 +9,7 @@ namespace {
 constexpr double kPaceSeconds = 2;
 constexpr double kPaceTolerance = 0.1;
 // What piles up while rushes starts is forgiven, if it then gains on the feed by this much.
-constexpr double kLeastCatchingUp = 0.1;
+constexpr double kMinCatchingUp = 0.1;
 // Of a pipe that is held back.
 constexpr std::size_t kReadAheadPackets = 8;
 
@@ -65,7 +65,7 @@ bool Backlog::holds_back(double now) {
 
 bool Backlog::has_waited(double seconds, double now) {
   if (!started_ || ended_ || entries_.empty()) return false;
-  const double forgiven = std::max(backlog_at_start_ - kLeastCatchingUp * (now - *started_), 0.0);
+  const double forgiven = std::max(backlog_at_start_ - kMinCatchingUp * (now - *started_), 0.0);
   if (now - entries_.front().arrival - forgiven <= seconds) return false;
   live_ = live_ || arrives_in_real_time();
   return live_;

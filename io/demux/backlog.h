@@ -14,7 +14,7 @@ namespace rushes {
 // nothing must be lost. So it counts as live only if it is seen to arrive at its own frame rate.
 class Backlog {
  public:
-  static constexpr std::size_t kMostBytes = std::size_t{1} << 30U;
+  static constexpr std::size_t kMaxBytes = std::size_t{1} << 30U;
   // A frame that others are predicted from is dropped only this long after the latency, since the
   // rest of its group goes with it.
   static constexpr double kGroupGraceSeconds = 1;
@@ -40,7 +40,7 @@ class Backlog {
   void push(Entry entry);
   std::optional<Entry> pop(double now);
   const std::deque<Entry>& entries() const { return entries_; }
-  bool is_full() const { return bytes_ > kMostBytes; }
+  bool is_full() const { return bytes_ > kMaxBytes; }
 
   // Nothing is late before conversion starts, or once the feed has ended.
   void start(double now);

@@ -175,7 +175,7 @@ int Connection::read_standard_input(void* self, std::uint8_t* into, int size) {
 bool Connection::read(AVPacket& packet) {
   // Time in which nothing was asked for is no silence of the sender's.
   since_packet_.lap();
-  for (int errors = 0; errors < kMostErrorsInARow; ++errors) {
+  for (int errors = 0; errors < kMaxErrorsInARow; ++errors) {
     av_packet_unref(&packet);
     const int status = av_read_frame(format_, &packet);
     if (cut_) return false;

@@ -11,7 +11,7 @@ namespace rushes {
 
 // The one source that the user named: standard input, or a stream URL. Nothing in the bytes that
 // arrive can make it open a file or another kind of connection.
-class Connection final : public Streams {
+class Connection final : public Demuxer {
  public:
   // Waits for the feed's headers, or until `should_end`, which is asked often.
   // Throws an Error.

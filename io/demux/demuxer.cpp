@@ -16,9 +16,9 @@ int refuse_to_open(AVFormatContext* /*format*/, AVIOContext** /*bytes*/, const c
 
 }  // namespace
 
-int Streams::main_video_stream() const {
+int Demuxer::main_video_stream() const {
   int best = -1;
-  long most_pixels = -1;
+  long max_pixels = -1;
   bool has_sound = false;
   for (int i = 0; i < stream_count(); ++i) {
     const AVCodecParameters& codec = *stream(i).codecpar;
@@ -28,8 +28,8 @@ int Streams::main_video_stream() const {
       continue;
     if (!within_picture_limits(codec.width, codec.height))
       throw picture_too_large(codec.width, codec.height);
-    if (long{codec.width} * codec.height > most_pixels) {
-      most_pixels = long{codec.width} * codec.height;
+    if (long{codec.width} * codec.height > max_pixels) {
+      max_pixels = long{codec.width} * codec.height;
       best = i;
     }
   }
@@ -37,18 +37,18 @@ int Streams::main_video_stream() const {
   return best;
 }
 
-std::string Streams::container() const {
+std::string Demuxer::container() const {
   const std::string names = format_->iformat->name;
   return names.substr(0, names.find(','));
 }
 
-void Streams::keep_only(int stream_index) const {
+void Demuxer::keep_only(int stream_index) const {
   for (int i = 0; i < stream_count(); ++i) {
     if (i != stream_index) stream(i).discard = AVDISCARD_ALL;
   }
 }
 
-void Streams::confine(AVIOContext* bytes, const char* formats) {
+void Demuxer::confine(AVIOContext* bytes, const char* formats) {
   format_ = avformat_alloc_context();
   if (format_ == nullptr) throw std::bad_alloc();
   format_->opaque = this;
@@ -58,7 +58,7 @@ void Streams::confine(AVIOContext* bytes, const char* formats) {
   format_->protocol_whitelist = av_strdup("none");
 }
 
-void Streams::find_stream_info() {
+void Demuxer::find_stream_info() {
   std::vector<AVDictionary*> options(stream_count());
   for (AVDictionary*& each : options) av_dict_set_int(&each, "max_pixels", kMaxPicturePixels, 0);
   // A failure here leaves gaps that the first frame fills, or that decoding it reports.
@@ -66,14 +66,14 @@ void Streams::find_stream_info() {
   for (AVDictionary*& each : options) av_dict_free(&each);
 }
 
-std::unique_ptr<Streams> open_pictures(const ClipInfo& clip) {
+std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip) {
   if (clip.feed) return clip.feed->tap(Feed::Tap::Pictures);
-  return std::make_unique<Input>(clip.path, clip.continued_in);
+  return std::make_unique<FileDemuxer>(clip.path, clip.continued_in);
 }
 
-std::unique_ptr<Streams> open_sound(const ClipInfo& clip) {
+std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip) {
   if (clip.feed) return clip.feed->tap(Feed::Tap::Sound);
-  return std::make_unique<Input>(clip.path, clip.continued_in);
+  return std::make_unique<FileDemuxer>(clip.path, clip.continued_in);
 }
 
 }  // namespace rushes

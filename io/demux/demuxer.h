@@ -8,12 +8,12 @@
 namespace rushes {
 
 // The streams and packets of a file, or of a live feed.
-class Streams {
+class Demuxer {
  public:
-  Streams() = default;
-  Streams(const Streams&) = delete;
-  Streams& operator=(const Streams&) = delete;
-  virtual ~Streams() = default;
+  Demuxer() = default;
+  Demuxer(const Demuxer&) = delete;
+  Demuxer& operator=(const Demuxer&) = delete;
+  virtual ~Demuxer() = default;
 
   AVFormatContext& format() const { return *format_; }
   AVStream& stream(int index) const { return *format_->streams[index]; }
@@ -56,7 +56,7 @@ class Streams {
 
  protected:
   // After so many, read() gives up.
-  static constexpr int kMostErrorsInARow = 10000;
+  static constexpr int kMaxErrorsInARow = 10000;
 
   // Makes a context that reads `bytes`, in one of `formats`, and can open nothing else.
   void confine(AVIOContext* bytes, const char* formats);
@@ -67,7 +67,7 @@ class Streams {
 };
 
 // Each reader of a clip has packets of its own.
-std::unique_ptr<Streams> open_pictures(const ClipInfo& clip);
-std::unique_ptr<Streams> open_sound(const ClipInfo& clip);
+std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip);
+std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip);
 
 }  // namespace rushes

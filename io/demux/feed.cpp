@@ -14,10 +14,10 @@ namespace rushes {
 namespace {
 
 // A feed with no picture that decodes among so many is refused.
-constexpr std::size_t kMostPreviewPackets = 600;
+constexpr std::size_t kMaxPreviewPackets = 600;
 // Sound is small, so it is kept through a much longer stall than pictures are.
-constexpr std::size_t kMostSoundBytes = std::size_t{256} << 20U;
-constexpr std::size_t kMostAges = 10000;
+constexpr std::size_t kMaxSoundBytes = std::size_t{256} << 20U;
+constexpr std::size_t kMaxAges = 10000;
 
 bool frames_stand_alone(const AVStream& stream) {
   const AVCodecDescriptor* codec = avcodec_descriptor_get(stream.codecpar->codec_id);
@@ -29,9 +29,9 @@ std::size_t memory_of(const AVPacket& packet) { return packet.size + 2 * sizeof 
 }  // namespace
 
 // A copy of a feed's streams as they were at its start, which the receiving thread cannot change.
-class StreamsAtStart : public Streams {
+class StreamsAtStart : public Demuxer {
  public:
-  explicit StreamsAtStart(const Streams& original) {
+  explicit StreamsAtStart(const Demuxer& original) {
     format_ = avformat_alloc_context();
     if (format_ == nullptr) throw std::bad_alloc();
     format_->iformat = original.format().iformat;
@@ -144,7 +144,7 @@ class Feed::State {
     }
     sound_bytes += memory_of(*packet);
     sound.push_back(std::move(packet));
-    for (; sound_bytes > kMostSoundBytes; sound.pop_front()) {
+    for (; sound_bytes > kMaxSoundBytes; sound.pop_front()) {
       sound_bytes -= memory_of(*sound.front());
       status.dropped_sound = wanted_sound.has_value();
     }
@@ -157,7 +157,7 @@ class Feed::State {
 class Feed::State::Reader final : public StreamsAtStart {
  public:
   Reader(State& feed, Tap tap)
-      : StreamsAtStart(static_cast<const Streams&>(feed.description)), feed_(feed), tap_(tap) {}
+      : StreamsAtStart(static_cast<const Demuxer&>(feed.description)), feed_(feed), tap_(tap) {}
 
   bool must_wait() const override {
     const std::lock_guard lock(feed_.mutex);
@@ -168,7 +168,7 @@ class Feed::State::Reader final : public StreamsAtStart {
     av_packet_unref(&packet);
     std::unique_lock lock(feed_.mutex);
     for (;; feed_.changed.wait(lock)) {
-      if (tap_ == Tap::Preview && (previewed_ == kMostPreviewPackets || feed_.pictures.is_full()))
+      if (tap_ == Tap::Preview && (previewed_ == kMaxPreviewPackets || feed_.pictures.is_full()))
         return false;
       const bool taken = tap_ == Tap::Sound      ? take_sound(packet)
                          : tap_ == Tap::Pictures ? take_picture(packet)
@@ -195,7 +195,7 @@ class Feed::State::Reader final : public StreamsAtStart {
     av_packet_move_ref(&packet, static_cast<AVPacket*>(entry->packet.get()));
     if (packet.pts != AV_NOPTS_VALUE)
       feed_.arrivals[feed_.seconds(packet.pts, feed_.video)] = entry->arrival;
-    if (feed_.arrivals.size() > kMostAges) feed_.arrivals.erase(feed_.arrivals.begin());
+    if (feed_.arrivals.size() > kMaxAges) feed_.arrivals.erase(feed_.arrivals.begin());
     return true;
   }
 
@@ -240,7 +240,7 @@ Feed::Feed(const FeedAddress& address, double latency_seconds, std::function<boo
 
 Feed::~Feed() { close(); }
 
-std::unique_ptr<Streams> Feed::tap(Tap tap) {
+std::unique_ptr<Demuxer> Feed::tap(Tap tap) {
   return std::make_unique<State::Reader>(*state_, tap);
 }
 

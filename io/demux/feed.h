@@ -7,7 +7,7 @@
 
 namespace rushes {
 
-class Streams;
+class Demuxer;
 
 // "-", or an SRT, UDP or RTSP URL.
 bool is_feed_address(const std::string& input);
@@ -53,7 +53,7 @@ class Feed {
   ~Feed();
 
   // The feed must outlive it.
-  std::unique_ptr<Streams> tap(Tap tap);
+  std::unique_ptr<Demuxer> tap(Tap tap);
 
   // From now on pictures can be late, and only these streams' sound is kept.
   void start(const std::vector<int>& sound_streams);

@@ -21,8 +21,8 @@ constexpr const char* kFileFormats =
 
 }  // namespace
 
-Input::Input(const std::string& path, std::span<const std::string> continued_in)
-    : listener_(static_cast<Streams*>(this), [this](std::string_view /*message*/) {
+FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> continued_in)
+    : listener_(static_cast<Demuxer*>(this), [this](std::string_view /*message*/) {
         troubled_ = troubled_ || heeds_messages_;
       }) {
   files_.push_back(File::open(path));
@@ -42,9 +42,9 @@ Input::Input(const std::string& path, std::span<const std::string> continued_in)
   }
 }
 
-Input::~Input() { avformat_close_input(&format_); }
+FileDemuxer::~FileDemuxer() { avformat_close_input(&format_); }
 
-void Input::complete_stream_info() {
+void FileDemuxer::complete_stream_info() {
   const std::string name = container();
   if (name == "mov" || name == "matroska" || is_still()) return;
 
@@ -52,8 +52,8 @@ void Input::complete_stream_info() {
   disk_failure_.rethrow();
 }
 
-bool Input::read(AVPacket& packet) {
-  for (int errors = 0; errors < kMostErrorsInARow;) {
+bool FileDemuxer::read(AVPacket& packet) {
+  for (int errors = 0; errors < kMaxErrorsInARow;) {
     av_packet_unref(&packet);
     const int status = av_read_frame(format_, &packet);
     disk_failure_.rethrow();
@@ -69,8 +69,8 @@ bool Input::read(AVPacket& packet) {
   return false;
 }
 
-int Input::read_bytes(void* self, std::uint8_t* into, int size) {
-  auto& input = *static_cast<Input*>(self);
+int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
+  auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&] {
     throw_if_stopped();
     auto file = input.files_.begin();
@@ -83,8 +83,8 @@ int Input::read_bytes(void* self, std::uint8_t* into, int size) {
   });
 }
 
-std::int64_t Input::seek(void* self, std::int64_t offset, int whence) {
-  auto& input = *static_cast<Input*>(self);
+std::int64_t FileDemuxer::seek(void* self, std::int64_t offset, int whence) {
+  auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&]() -> std::int64_t {
     if (whence == AVSEEK_SIZE) {
       std::int64_t size = 0;

@@ -12,11 +12,11 @@ namespace rushes {
 
 // A media file open for demuxing. libavformat sees only this file's bytes: it has no name to
 // misread as a protocol or pattern, and no way to open another file or a URL.
-class Input final : public Streams {
+class FileDemuxer final : public Demuxer {
  public:
   // Throws an Error that says what is wrong with the file.
-  explicit Input(const std::string& path, std::span<const std::string> continued_in = {});
-  ~Input() override;
+  explicit FileDemuxer(const std::string& path, std::span<const std::string> continued_in = {});
+  ~FileDemuxer() override;
 
   const File& file() const { return files_.front(); }
 

@@ -12,7 +12,7 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostSettingsBytes = 1 << 20;
+constexpr std::size_t kMaxSettingsBytes = 1 << 20;
 // This also bounds how deep dotted keys can nest.
 constexpr std::size_t kLongestLine = 4096;
 
@@ -104,7 +104,7 @@ void check_version(const toml::table& table) {
 }  // namespace
 
 SettingsFile read_settings_file(const std::string& path) {
-  const toml::table table = parse(read_text_file(path, kMostSettingsBytes));
+  const toml::table table = parse(read_text_file(path, kMaxSettingsBytes));
   check_version(table);
   SettingsFile file;
   const auto take_preset = [&](std::string_view name, const toml::node& preset) {

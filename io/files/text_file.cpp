@@ -60,13 +60,13 @@ std::string plain_text(std::string_view bytes) {
   return text;
 }
 
-std::string read_text_file(const std::string& path, std::size_t most_bytes) {
+std::string read_text_file(const std::string& path, std::size_t max_bytes) {
   const File file = File::open(path);
-  if (static_cast<std::size_t>(file.size()) > most_bytes) {
-    throw Error(fmt::format("it is larger than the limit of {} MB", most_bytes >> 20U),
+  if (static_cast<std::size_t>(file.size()) > max_bytes) {
+    throw Error(fmt::format("it is larger than the limit of {} MB", max_bytes >> 20U),
                 "Check that this is the right file.");
   }
-  return plain_text(file.read_text_at(0, most_bytes));
+  return plain_text(file.read_text_at(0, max_bytes));
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {

@@ -10,8 +10,8 @@ namespace rushes {
 // and Windows or old Mac line ends make no difference.
 std::string plain_text(std::string_view bytes);
 
-// Throws an Error if the file is larger than `most_bytes`.
-std::string read_text_file(const std::string& path, std::size_t most_bytes);
+// Throws an Error if the file is larger than `max_bytes`.
+std::string read_text_file(const std::string& path, std::size_t max_bytes);
 
 // Empty parts are kept.
 std::vector<std::string_view> split(std::string_view text, char separator);

@@ -24,7 +24,7 @@ extern "C" const char rushes_font_start[], rushes_font_end[];
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostFontBytes = 64 << 20;
+constexpr std::size_t kMaxFontBytes = 64 << 20;
 
 // Composed, since macOS stores an accent apart from its letter. Control characters are spaces.
 std::vector<utf8proc_int32_t> characters_of(std::string_view text) {
@@ -79,7 +79,7 @@ class Font::Faces {
  public:
   explicit Faces(const std::string& path) {
     std::string_view bytes(rushes_font_start, rushes_font_end - rushes_font_start);
-    if (!path.empty()) bytes = file_ = File::open(path).read_text_at(0, kMostFontBytes);
+    if (!path.empty()) bytes = file_ = File::open(path).read_text_at(0, kMaxFontBytes);
     FT_Library library = nullptr;
     if (FT_Init_FreeType(&library) != 0) throw std::bad_alloc();
     library_.reset(library);

@@ -15,7 +15,7 @@
 namespace rushes::libav {
 namespace {
 
-constexpr std::size_t kMostErrorBytes = 1000;
+constexpr std::size_t kMaxErrorBytes = 1000;
 
 struct Listeners {
   std::mutex mutex;
@@ -62,7 +62,7 @@ void on_message(void* context, int level, const char* format, va_list arguments)
   if (level > AV_LOG_ERROR) return;
 
   std::string& errors = thread_errors();
-  if (errors.size() < kMostErrorBytes) errors.append(errors.empty() ? "" : "; ").append(message);
+  if (errors.size() < kMaxErrorBytes) errors.append(errors.empty() ? "" : "; ").append(message);
   const std::lock_guard lock(listeners().mutex);
   const auto listener = listeners().by_owner.find(owner_of(context));
   if (listener != listeners().by_owner.end()) listener->second(message);

@@ -17,8 +17,8 @@ namespace rushes {
 namespace {
 
 // More frame threads add memory, and no speed.
-constexpr int kMostThreads = 16;
-constexpr int kMostBadPacketsInARow = 1000;
+constexpr int kMaxThreads = 16;
+constexpr int kMaxBadPacketsInARow = 1000;
 
 // The frame that this decoding thread last started.
 thread_local std::int64_t frame_in_hand = AV_NOPTS_VALUE;
@@ -66,11 +66,11 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool)
   libav::check(avcodec_parameters_to_context(context_.get(), stream.codecpar), "set up a decoder");
   context_->pkt_timebase = stream.time_base;
   context_->max_pixels = kMaxPicturePixels;
-  context_->thread_count = std::min(threads, kMostThreads);
+  context_->thread_count = std::min(threads, kMaxThreads);
   if (threads == kOneFrameQuickly) {
     // H.264's slice threads would turn off the concealment of damage.
     context_->thread_count =
-        codec.id == AV_CODEC_ID_H264 ? 1 : std::min(usable_cores(), kMostThreads);
+        codec.id == AV_CODEC_ID_H264 ? 1 : std::min(usable_cores(), kMaxThreads);
     context_->thread_type = FF_THREAD_SLICE;
   }
   context_->opaque = this;
@@ -121,7 +121,7 @@ VideoDecoder::Frame VideoDecoder::receive() {
   auto frame = libav::own(av_frame_alloc());
   for (int errors = 0;; ++errors) {
     const int status = avcodec_receive_frame(context_.get(), frame.get());
-    if (status == AVERROR(EAGAIN) || status == AVERROR_EOF || errors == kMostBadPacketsInARow)
+    if (status == AVERROR(EAGAIN) || status == AVERROR_EOF || errors == kMaxBadPacketsInARow)
       return {};
     note(status);
     if (status == 0) break;

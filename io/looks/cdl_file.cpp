@@ -13,7 +13,7 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostCdlBytes = std::size_t{64} << 20U;
+constexpr std::size_t kMaxCdlBytes = std::size_t{64} << 20U;
 constexpr std::string_view kCorrectOrExport = "Correct it, or export the file again.";
 
 // `where` names the value, for an error.
@@ -239,7 +239,7 @@ std::optional<bool> overlaps(const CdlEntry& entry, const CdlFile::Clip& clip) {
 }  // namespace
 
 CdlFile::CdlFile(const std::string& path) {
-  const std::string text = read_text_file(path, kMostCdlBytes);
+  const std::string text = read_text_file(path, kMaxCdlBytes);
   const std::string_view start = trimmed(text);
   const bool is_ale =
       lower_case(path).ends_with(".ale") || lower_case(start.substr(0, 7)) == "heading";

@@ -19,8 +19,8 @@ struct LoadedLook {
 };
 
 // A .cube, .3dl or .clf file. Levels that are not given are full, unless the file says otherwise.
-LoadedLook load_lut(const std::string& path, std::optional<Packing> in_levels,
-                    std::optional<Packing> out_levels);
+LoadedLook load_lut(const std::string& path, std::optional<Range> in_levels,
+                    std::optional<Range> out_levels);
 
 // ACES 1.0's SDR Video output, from linear AP0 to a BT.1886 signal.
 LoadedLook load_aces_rendering();

@@ -15,9 +15,9 @@ namespace rushes {
 namespace {
 
 // The largest cube, written generously.
-constexpr std::size_t kMostLutBytes = std::size_t{128} << 20U;
+constexpr std::size_t kMaxLutBytes = std::size_t{128} << 20U;
 // The rest of a plan needs room too.
-constexpr std::size_t kMostSteps = 14;
+constexpr std::size_t kMaxSteps = 14;
 
 // OpenColorIO reads only from a path, and goes by its extension.
 class TemporaryCopy {
@@ -160,7 +160,7 @@ Transform translate(const ocio::GroupTransformRcPtr& operations, std::vector<std
     }
   }
   end_run();
-  needs_cube = needs_cube || transform.steps().size() > kMostSteps;
+  needs_cube = needs_cube || transform.steps().size() > kMaxSteps;
   if (!baked && !needs_cube) return transform;
 
   const PixelFunction exact = function_of(processor_of(operations));
@@ -173,22 +173,22 @@ Transform translate(const ocio::GroupTransformRcPtr& operations, std::vector<std
 
 }  // namespace
 
-LoadedLook load_lut(const std::string& path, std::optional<Packing> in_levels,
-                    std::optional<Packing> out_levels) {
+LoadedLook load_lut(const std::string& path, std::optional<Range> in_levels,
+                    std::optional<Range> out_levels) {
   constexpr Named<StrictLut (*)(std::string_view)> kFormats[] = {
       {".cube", strict_cube}, {".3dl", strict_3dl}, {".clf", strict_clf}};
-  const std::string text = read_text_file(path, kMostLutBytes);
+  const std::string text = read_text_file(path, kMaxLutBytes);
   const auto* format = find_id(kFormats, std::filesystem::path(path).extension().native());
   if (format == nullptr)
     throw Error("its name does not end in .cube, .3dl or .clf",
                 "Export the LUT in one of those formats.");
   const StrictLut lut = format->value(text);
-  const Packing in = in_levels.value_or(lut.video_in ? Packing::Video : Packing::Full);
-  const Packing out = out_levels.value_or(lut.video_out ? Packing::Video : Packing::Full);
+  const Range in = in_levels.value_or(lut.video_in ? Range::Video : Range::Full);
+  const Range out = out_levels.value_or(lut.video_out ? Range::Video : Range::Full);
 
   quieten_ocio();
-  LoadedLook loaded{.fingerprint = fmt::format("{}/{}/{}", digest_of(lut.text),
-                                               id_of(kPackings, in), id_of(kPackings, out))};
+  LoadedLook loaded{.fingerprint = fmt::format("{}/{}/{}", digest_of(lut.text), id_of(kRanges, in),
+                                               id_of(kRanges, out))};
   if ((lut.video_in && !in_levels) || (lut.video_out && !out_levels))
     loaded.notes.emplace_back(
         "it says that it works in video levels; --lut-in-range and --lut-out-range override that");

@@ -117,7 +117,7 @@ StrictLut strict_cube(std::string_view text) {
       header[keyword->id] = numbers_of(words, 1, keyword->value, line);
       if (keyword->value == 1)
         check_size(header[keyword->id][0],
-                   keyword->id == "LUT_3D_SIZE" ? kMostCubePoints : kMostCurvePoints,
+                   keyword->id == "LUT_3D_SIZE" ? kMaxCubePoints : kMaxCurvePoints,
                    keyword->id.substr(4, 2));
     }
     // Titles, and makers' own keywords, change nothing.
@@ -166,15 +166,15 @@ StrictLut strict_3dl(std::string_view text) {
   const double side = std::round(std::cbrt(rows));
   // A first line of up to 129 points is the mesh; a longer one is a shaper of its own.
   const double wanted =
-      mesh_points > 0 && mesh_points <= kMostCubePoints && side * side * side != rows ? mesh_points
-                                                                                      : side;
+      mesh_points > 0 && mesh_points <= kMaxCubePoints && side * side * side != rows ? mesh_points
+                                                                                     : side;
   if (rows == 0 || wanted * wanted * wanted != rows) {
     throw Error(
         fmt::format("its table is short or incomplete: it has {} rows, which do not make a cube",
                     rows),
         kExportAgain);
   }
-  check_size(side, kMostCubePoints, "3D");
+  check_size(side, kMaxCubePoints, "3D");
   return lut;
 }
 
@@ -200,7 +200,7 @@ StrictLut strict_clf(std::string_view text) {
     const bool is_cube = xml::is_named(array.parent(), "LUT3D");
     for (const std::string_view size : words_of(dimensions)) {
       check_size(std::max(parse_number(size).value_or(0), 2.0),
-                 is_cube ? kMostCubePoints : kMostCurvePoints, is_cube ? "3D" : "1D");
+                 is_cube ? kMaxCubePoints : kMaxCurvePoints, is_cube ? "3D" : "1D");
     }
     const std::string values = lower_case(array.child_value());
     if (values.find("nan") != std::string::npos || values.find("inf") != std::string::npos) {

@@ -7,8 +7,8 @@
 // OpenColorIO reads. What cannot be right is refused here, where the line is known.
 namespace rushes {
 
-constexpr int kMostCubePoints = 129;
-constexpr int kMostCurvePoints = 300000;
+constexpr int kMaxCubePoints = 129;
+constexpr int kMaxCurvePoints = 300000;
 
 struct StrictLut {
   std::string text;

@@ -17,9 +17,9 @@ using Basis = MatchedCamera::Basis;
 using Family = CurveModel::Family;
 
 constexpr int kVersion = 1;
-constexpr std::size_t kMostBytes = 1U << 20U;
+constexpr std::size_t kMaxBytes = 1U << 20U;
 // A match has a few hundred. The limit also bounds the nesting.
-constexpr int kMostJsonItems = 5000;
+constexpr int kMaxJsonItems = 5000;
 constexpr int kDecimals = 9;
 
 constexpr Named<Basis> kBases[] = {
@@ -57,7 +57,7 @@ Json reading_json(const MatchedCamera& camera) {
           {"transfer_tag", camera.tags.transfer},
           {"depth", camera.storage.depth},
           {"rgb", camera.storage.rgb},
-          {"range", id_of(kPackings, camera.representation.packing)},
+          {"range", id_of(kRanges, camera.representation.range)},
           {"range_basis", id_of(kBases, camera.range_basis)},
           {"matrix", id_of(kYccMatrices, camera.representation.matrix)},
           {"matrix_basis", id_of(kBases, camera.matrix_basis)}};
@@ -66,7 +66,7 @@ Json reading_json(const MatchedCamera& camera) {
 Json camera_json(const MatchedCamera& camera, const MatchNotes::Side& notes) {
   Json nearest = Json::array();
   for (const CurveLikeness& likeness : notes.nearest)
-    nearest.push_back({{"curve", likeness.encoding->id}, {"codes", rounded(likeness.codes, 2)}});
+    nearest.push_back({{"curve", likeness.transfer->id}, {"codes", rounded(likeness.codes, 2)}});
   return {{"file", notes.file},     {"frames", notes.frames},
           {"camera", camera.model}, {"curve", curve_json(camera)},
           {"estimates", nearest},   {"read_as", reading_json(camera)}};
@@ -176,7 +176,7 @@ ColourSpace read_space(const Field& reading) {
   std::optional<ColourSpace> space = find_colour_space(reading["space"].text());
   if (!space) reading["space"].refuse("a curve and gamut that this rushes knows");
   space->exposure_index =
-      reading["exposure_index"].whole(0, space->encoding->at_index != nullptr ? 10'000'000 : 0);
+      reading["exposure_index"].whole(0, space->transfer->at_index != nullptr ? 10'000'000 : 0);
   space->clip = reading["clip"].number(0, 10'000);
   return *space;
 }
@@ -185,16 +185,16 @@ MatchedCamera read_camera(const Field& camera) {
   const Field reading = camera["read_as"];
   const int depth = reading["depth"].whole(8, kFloatDepth);
   if (depth > 16 && depth != kFloatDepth) reading["depth"].refuse("from 8 to 16, or 32");
-  return {.model = camera["camera"].text(),
-          .estimate = read_curve(camera["curve"]),
-          .space = read_space(reading),
-          .space_is_known = reading["space_is_known"].flag(),
-          .tags = {reading["primaries_tag"].whole(0, 255), reading["transfer_tag"].whole(0, 255)},
-          .storage = {.depth = depth, .rgb = reading["rgb"].flag()},
-          .representation = {reading["range"].choice(kPackings),
-                             reading["matrix"].choice(kYccMatrices)},
-          .range_basis = reading["range_basis"].choice(kBases),
-          .matrix_basis = reading["matrix_basis"].choice(kBases)};
+  return {
+      .model = camera["camera"].text(),
+      .estimate = read_curve(camera["curve"]),
+      .space = read_space(reading),
+      .space_is_known = reading["space_is_known"].flag(),
+      .tags = {reading["primaries_tag"].whole(0, 255), reading["transfer_tag"].whole(0, 255)},
+      .storage = {.depth = depth, .rgb = reading["rgb"].flag()},
+      .representation = {reading["range"].choice(kRanges), reading["matrix"].choice(kYccMatrices)},
+      .range_basis = reading["range_basis"].choice(kBases),
+      .matrix_basis = reading["matrix_basis"].choice(kBases)};
 }
 
 Matrix3 read_matrix(const Field& field) {
@@ -218,7 +218,7 @@ Match parse_match(const std::string& text) {
   if (text.find("\"rushes_match\"") == std::string::npos) refuse_other();
   int items = 0;
   const auto count_item = [&](int, Json::parse_event_t, Json&) {
-    if (++items > kMostJsonItems) refuse_other();
+    if (++items > kMaxJsonItems) refuse_other();
     return true;
   };
   Json json;
@@ -257,7 +257,7 @@ std::string match_summary_json(const Match& match, const MatchNotes& notes,
 }
 
 Match read_match(const std::string& path) {
-  return naming<UsageError>(path, [&] { return parse_match(read_text_file(path, kMostBytes)); });
+  return naming<UsageError>(path, [&] { return parse_match(read_text_file(path, kMaxBytes)); });
 }
 
 std::string fingerprint_of(const Match& match) {

@@ -153,8 +153,8 @@ LoadedLook load_aces_rendering() {
 }
 
 LoadedLook load_ocio_view(const OcioRequest& request) {
-  constexpr std::int64_t kMostConfigBytes = 16 << 20;
-  if (File::open(request.config).size() > kMostConfigBytes)
+  constexpr std::int64_t kMaxConfigBytes = 16 << 20;
+  if (File::open(request.config).size() > kMaxConfigBytes)
     throw Error("it is larger than the limit of 16 MB", "Check that this is the right file.");
   quieten_ocio();
   try {

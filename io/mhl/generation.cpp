@@ -63,11 +63,11 @@ std::string hash_of_hashes(const std::multiset<std::string>& digests) {
 }
 
 // Compares a folder with its history, and writes what is new.
-class Survey {
+class FolderScan {
  public:
   // The notes of files that are now listed are taken out of `notes`, where this folder's paths
   // start with `prefix`.
-  Survey(fs::path folder, fs::path prefix, Notes& notes, Generation& result)
+  FolderScan(fs::path folder, fs::path prefix, Notes& notes, Generation& result)
       : folder_(std::move(folder)), prefix_(std::move(prefix)), notes_(notes), result_(result) {}
 
   FolderHashes run() {
@@ -150,8 +150,9 @@ class Survey {
     std::error_code ignored;
     if (child.is_directory(ignored) && !child.is_symlink(ignored)) {
       // A folder with a history of its own answers for its files.
-      return has_history(child.path()) ? Survey(child.path(), prefix_ / path, notes_, result_).run()
-                                       : walk(path);
+      return has_history(child.path())
+                 ? FolderScan(child.path(), prefix_ / path, notes_, result_).run()
+                 : walk(path);
     }
     if (!child.is_regular_file(ignored)) return std::nullopt;
     const File file = File::open(child.path());
@@ -232,7 +233,7 @@ Generation add_generation(const std::string& folder) {
   if (!identity_of(folder)) return result;
   const Journal journal(folder);
   Notes notes = journal.read();
-  Survey(folder, "", notes, result).run();
+  FolderScan(folder, "", notes, result).run();
   std::erase_if(notes, [](const auto& note) { return note.first.ends_with(removal_of("")); });
   journal.clear();
   journal.append(notes);

@@ -20,7 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // About a million files.
-constexpr std::int64_t kMostManifestBytes = std::int64_t{256} << 20U;
+constexpr std::int64_t kMaxManifestBytes = std::int64_t{256} << 20U;
 constexpr std::int64_t kNanoseconds = 1'000'000'000;
 
 std::optional<std::int64_t> whole_number(std::string_view text) {
@@ -93,11 +93,11 @@ std::set<std::string> manifest_names_in(const std::string& folder) {
 std::optional<std::string> load_manifest(const std::string& path, History& history) {
   try {
     const File file = File::open(path);
-    if (file.size() > kMostManifestBytes) {
+    if (file.size() > kMaxManifestBytes) {
       history.faults.push_back(path + " is larger than 256 MB");
       return std::nullopt;
     }
-    std::string bytes = file.read_text_at(0, kMostManifestBytes);
+    std::string bytes = file.read_text_at(0, kMaxManifestBytes);
     if (add_manifest(bytes, path, status_of(file).modified, history)) return bytes;
     history.faults.push_back(path + " is cut off, damaged or not a hash list");
   } catch (const Error& error) {
@@ -111,7 +111,7 @@ std::map<std::string, std::string> read_chain(const std::string& path, History& 
   std::map<std::string, std::string> ids;
   try {
     pugi::xml_document document;
-    if (xml::parse(document, read_text_file(path, kMostManifestBytes))) {
+    if (xml::parse(document, read_text_file(path, kMaxManifestBytes))) {
       for (const pugi::xml_node& link : xml::find_all(document, "hashlist"))
         ids[xml::child(link, "path").child_value()] = xml::text(xml::child(link, "c4"));
     }

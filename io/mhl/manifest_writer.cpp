@@ -101,11 +101,11 @@ std::string chain_text(const std::vector<ChainLink>& chain) {
 // Adds the manifest to the chain, and returns its text.
 std::string next_link(const std::string& folder, const Manifest& manifest,
                       std::vector<ChainLink>& chain) {
-  constexpr std::size_t kMostNameBytes = 200;
+  constexpr std::size_t kMaxNameBytes = 200;
   const std::string date = date_now();
   std::string time = date.substr(11, 8);
   std::erase(time, ':');
-  const std::string name = fs::canonical(folder).filename().string().substr(0, kMostNameBytes);
+  const std::string name = fs::canonical(folder).filename().string().substr(0, kMaxNameBytes);
   const int number = chain.empty() ? 1 : chain.back().number + 1;
   std::string text = manifest_text(manifest, date);
   chain.push_back(

@@ -67,11 +67,11 @@ std::string index_segment(const std::string& id_seed, Ratio rate, std::int64_t f
 
 }  // namespace
 
-AtomFile::AtomFile(const File& file, Atom atom, std::size_t most_metadata_bytes)
+AtomFile::AtomFile(const File& file, Atom atom, std::size_t max_metadata_bytes)
     : file_(file),
       atom_(std::move(atom)),
       essence_at_(round_up<std::int64_t>(
-          kPackBytes + most_metadata_bytes + kHeadBytes + kBodyStartBytes, kPageBytes)) {}
+          kPackBytes + max_metadata_bytes + kHeadBytes + kBodyStartBytes, kPageBytes)) {}
 
 void AtomFile::append(ByteSpan essence) {
   file_.write_at(essence_at_ + essence_bytes_, essence);

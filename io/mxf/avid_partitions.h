@@ -8,8 +8,8 @@ namespace rushes::avid {
 // One OP-Atom file: a header, a body with all the essence, and a footer with the index.
 class AtomFile {
  public:
-  // Leaves room for `most_metadata_bytes`. `file` must outlive this.
-  AtomFile(const File& file, Atom atom, std::size_t most_metadata_bytes);
+  // Leaves room for `max_metadata_bytes`. `file` must outlive this.
+  AtomFile(const File& file, Atom atom, std::size_t max_metadata_bytes);
 
   // A frame, or any number of samples.
   void append(ByteSpan essence);

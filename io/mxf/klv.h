@@ -10,7 +10,7 @@ namespace rushes::klv {
 
 constexpr std::size_t kKeyBytes = 16;
 // A key and the longest length.
-constexpr std::size_t kMostHeadBytes = kKeyBytes + 9;
+constexpr std::size_t kMaxHeadBytes = kKeyBytes + 9;
 
 struct Head {
   // The key's last eight bytes, in hex. The first eight hold a version, which varies.
@@ -26,7 +26,7 @@ struct Head {
 
 // Nothing unless a whole key and length start at `at`.
 inline std::optional<Head> head_at(Bytes bytes, std::int64_t at) {
-  const Bytes head = part_of(bytes, at, kMostHeadBytes);
+  const Bytes head = part_of(bytes, at, kMaxHeadBytes);
   if (!head.starts_with("\x06\x0e\x2b\x34")) return std::nullopt;
   const auto first = static_cast<int>(number_at(head, kKeyBytes, 1));
   const int more = first < 0x80 ? 0 : first - 0x80;
@@ -40,7 +40,7 @@ inline std::optional<Head> head_at(Bytes bytes, std::int64_t at) {
 
 inline std::optional<Head> head_at(const File& file, std::int64_t at) {
   if (at >= file.size()) return std::nullopt;
-  auto head = head_at(file.read_text_at(at, kMostHeadBytes), 0);
+  auto head = head_at(file.read_text_at(at, kMaxHeadBytes), 0);
   if (head) {
     head->value_at += at;
     head->end += at;

@@ -20,10 +20,10 @@ std::string rational(Ratio ratio) { return number(ratio.num, 4) + number(ratio.d
 
 std::string text(std::string_view utf8) {
   // An item's size has 16 bits, and a tagged value has a type in front.
-  constexpr std::size_t kMostBytes = 65500;
+  constexpr std::size_t kMaxBytes = 65500;
   const std::string valid = valid_utf8(utf8);
   std::string units;
-  for (ByteSpan rest = bytes_of(valid); !rest.empty() && units.size() < kMostBytes;) {
+  for (ByteSpan rest = bytes_of(valid); !rest.empty() && units.size() < kMaxBytes;) {
     utf8proc_int32_t code = 0;
     const utf8proc_ssize_t used = utf8proc_iterate(rest.data(), std::ssize(rest), &code);
     if (used <= 0) break;

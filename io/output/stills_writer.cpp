@@ -12,7 +12,7 @@ namespace rushes {
 namespace {
 
 constexpr const char* kRecordName = ".rushes-record";
-constexpr std::size_t kMostRecordBytes = 65536;
+constexpr std::size_t kMaxRecordBytes = 65536;
 
 void write_whole(File file, std::string_view contents) {
   file.write_at(0, bytes_of(contents));
@@ -121,11 +121,11 @@ SequenceContents inspect_sequence(const std::string& folder) {
                       name.stem().stem() == fs::path(folder).filename() && number.size() > 1 &&
                       number.find_first_not_of("0123456789", 1) == std::string::npos;
     if (name == kRecordName) {
-      contents.record = Record::parse(File::open(entry.path()).read_text_at(0, kMostRecordBytes));
+      contents.record = Record::parse(File::open(entry.path()).read_text_at(0, kMaxRecordBytes));
     } else if (ours && (type == ".dpx" || type == ".exr" || type == ".png")) {
       ++contents.frames;
     } else if (!ours || type != ".wav") {
-      ++contents.strangers;
+      ++contents.foreign_files;
     }
   }
   return contents;

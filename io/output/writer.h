@@ -35,7 +35,7 @@ struct SequenceContents {
   std::optional<Record> record;
   std::int64_t frames = 0;
   // Files that rushes would not have put there.
-  std::int64_t strangers = 0;
+  std::int64_t foreign_files = 0;
 };
 SequenceContents inspect_sequence(const std::string& folder);
 

@@ -15,9 +15,9 @@
 namespace rushes {
 namespace {
 
-constexpr int kMostChunks = 4096;
-constexpr std::size_t kMostChunkBytes = 4 << 20;
-constexpr int kMostChannels = 128;
+constexpr int kMaxChunks = 4096;
+constexpr std::size_t kMaxChunkBytes = 4 << 20;
+constexpr int kMaxChannels = 128;
 constexpr std::uint64_t kSizeIsElsewhere = 0xffffffff;
 // Over a year at the highest rate.
 constexpr double kLatestStamp = 1e14;
@@ -40,8 +40,8 @@ SoundFormat format_of(std::string_view chunk) {
   const std::uint64_t channels = riff_number(chunk, 2, 2);
   const std::uint64_t rate = riff_number(chunk, 4, 4);
   if (channels == 0 || rate < 1000) throw Error("its format is damaged", kFromTheRecorder);
-  if (channels > kMostChannels || rate > kHighestSampleRate) {
-    throw Error(fmt::format("it is past the limit of {} channels and {} Hz", kMostChannels,
+  if (channels > kMaxChannels || rate > kHighestSampleRate) {
+    throw Error(fmt::format("it is past the limit of {} channels and {} Hz", kMaxChannels,
                             kHighestSampleRate),
                 "Export fewer tracks.");
   }
@@ -162,7 +162,7 @@ Bwf read_bwf(const File& file) {
   std::map<std::string, std::string> chunks;
   std::int64_t data_bytes = 0;
   std::int64_t at = 12;
-  for (int count = 0; count < kMostChunks && at + 8 <= file_size; ++count) {
+  for (int count = 0; count < kMaxChunks && at + 8 <= file_size; ++count) {
     const std::string header = file.read_text_at(at, 8);
     const std::string id = lower_case(header.substr(0, 4));
     std::uint64_t size = riff_number(header, 4, 4);
@@ -177,7 +177,7 @@ Bwf read_bwf(const File& file) {
       bwf.data_offset = at;
       data_bytes = static_cast<std::int64_t>(size);
     } else if (id == "fmt " || id == "bext" || id == "ixml" || id == "ds64") {
-      chunks.try_emplace(id, file.read_text_at(at, std::min(size, kMostChunkBytes)));
+      chunks.try_emplace(id, file.read_text_at(at, std::min(size, kMaxChunkBytes)));
     }
     at += static_cast<std::int64_t>(size + size % 2);
   }

@@ -19,13 +19,13 @@ namespace {
 // Speech needs no more.
 constexpr int kListeningRate = 8000;
 constexpr int kSegment = 16384;
-constexpr int kMostSegments = 30;
+constexpr int kMaxSegmentsHeard = 30;
 constexpr int kLongestLag = kListeningRate / 2;
 // A room's first echoes belong to the same peak.
 constexpr int kPeakWidth = kListeningRate / 25;
 // Unrelated sound gives a peak of about 4 times the RMS. Hum gives a row of equal peaks.
-constexpr double kLeastPeakOverRms = 8;
-constexpr double kLeastPeakOverRival = 1.6;
+constexpr double kMinPeakOverRms = 8;
+constexpr double kMinPeakOverRival = 1.6;
 
 using Spectrum = std::vector<std::complex<double>>;
 
@@ -95,7 +95,7 @@ std::optional<double> clear_peak(const Spectrum& correlation) {
   for (int lag = -kLongestLag; lag <= kLongestLag; ++lag) {
     if (std::abs(lag - best) > kPeakWidth) rival = std::max(rival, at(lag));
   }
-  if (at(best) <= kLeastPeakOverRms * std::sqrt(power) || at(best) <= kLeastPeakOverRival * rival)
+  if (at(best) <= kMinPeakOverRms * std::sqrt(power) || at(best) <= kMinPeakOverRival * rival)
     return std::nullopt;
   return static_cast<double>(best) / kListeningRate;
 }
@@ -111,8 +111,8 @@ std::optional<double> lag_behind_camera(const ClipInfo& clip, int ltc_channel,
     return (sample - placed.start) * kListeningRate / format.sample_rate;
   };
   const std::int64_t start = std::max<std::int64_t>(position_of(0), 0);
-  const std::int64_t end =
-      std::min(position_of(placed.take->length()), start + std::int64_t{kMostSegments} * kSegment);
+  const std::int64_t end = std::min(position_of(placed.take->length()),
+                                    start + std::int64_t{kMaxSegmentsHeard} * kSegment);
 
   const Fourier fourier;
   Spectrum sum(Fourier::kSize);

@@ -15,7 +15,7 @@ constexpr int kRate = 48000;
 // Long enough to tell 23.976 from 24, and for a generator that wakes late.
 constexpr std::int64_t kListenedSamples = 5 * kRate;
 constexpr std::int64_t kBlock = 4800;
-constexpr std::size_t kFewestFrames = 4;
+constexpr std::size_t kMinFrames = 4;
 constexpr double kQuietestPeak = 1e-3;
 constexpr int kBitsInFrame = 80;
 
@@ -87,7 +87,7 @@ std::optional<Ltc> fit(const std::vector<Heard>& heard, Ratio picture_rate) {
       if (!first) first = timecode;
       starts.push_back(frame.start - static_cast<double>(timecode->frame - first->frame) * period);
     }
-    if (starts.size() < kFewestFrames) continue;
+    if (starts.size() < kMinFrames) continue;
     const double start = median(starts);
     double score = 0;
     std::size_t agreeing = 0;
@@ -98,7 +98,7 @@ std::optional<Ltc> fit(const std::vector<Heard>& heard, Ratio picture_rate) {
     }
     // Where the code is too short to tell, it is likelier to share the picture's clock.
     if ((rate.den == 1) == (picture_rate.den == 1)) score *= 1.1;
-    if (agreeing < kFewestFrames || agreeing * 4 < heard.size() || score <= best_score) continue;
+    if (agreeing < kMinFrames || agreeing * 4 < heard.size() || score <= best_score) continue;
     best_score = score;
     best = Ltc{0, *first, start / kRate};
   }

@@ -12,7 +12,7 @@
 namespace rushes {
 namespace {
 
-constexpr int kMostTrackChannels = 64;
+constexpr int kMaxTrackChannels = 64;
 // Timestamps are coarser than samples. A smaller slip is taken for rounding, and left to add up.
 constexpr double kSlipSeconds = 0.015;
 // A track that is this far behind another has nothing to say for now.
@@ -55,11 +55,11 @@ SampleFormat sample_format_for(const AVCodecContext& decoder) {
 
 SoundTrack lost_track(std::string fault, int channels) {
   return {.codec = "none",
-          .format = {.channels = channels > 0 && channels <= kMostTrackChannels ? channels : 1},
+          .format = {.channels = channels > 0 && channels <= kMaxTrackChannels ? channels : 1},
           .fault = std::move(fault)};
 }
 
-std::vector<SoundTrack> find_sound_tracks(const Streams& input) {
+std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
   std::vector<SoundTrack> tracks;
   int number = 0;
   for (int i = 0; i < input.stream_count(); ++i) {
@@ -78,10 +78,10 @@ std::vector<SoundTrack> find_sound_tracks(const Streams& input) {
           lost_track(fmt::format("sound track {} ('{}') cannot be decoded", number,
                                  av_fourcc_make_string(fourcc, stream.codecpar->codec_tag)),
                      channels.nb_channels));
-    } else if (channels.nb_channels > kMostTrackChannels || rate > kHighestSampleRate) {
+    } else if (channels.nb_channels > kMaxTrackChannels || rate > kHighestSampleRate) {
       tracks.push_back(
           lost_track(fmt::format("sound track {} is past the limit of {} channels and {} Hz",
-                                 number, kMostTrackChannels, kHighestSampleRate),
+                                 number, kMaxTrackChannels, kHighestSampleRate),
                      channels.nb_channels));
     } else {
       tracks.push_back({i,
@@ -112,7 +112,7 @@ class SoundReader::Track {
   }
 
   // Null ends the track.
-  void decode(const Streams& input, const AVPacket* packet) {
+  void decode(const Demuxer& input, const AVPacket* packet) {
     if (packet != nullptr && packet->size == 0) return;
     if (!decoder_ && packet != nullptr) open(input);
     if (!decoder_) return;
@@ -151,7 +151,7 @@ class SoundReader::Track {
     Samples samples;
   };
 
-  void open(const Streams& input) {
+  void open(const Demuxer& input) {
     const AVStream& stream = input.stream(stream_);
     decoder_ = open_decoder(stream);
     if (!decoder_) return note_damage();
@@ -181,7 +181,7 @@ class SoundReader::Track {
       const std::int64_t stamped =
           position_of(frame.best_effort_timestamp) - swr_get_delay(converter_.get(), rate_);
       const double slip = static_cast<double>(stamped - end_) / rate_;
-      const double longest_gap = started_ ? longest_gap_seconds_ : Streams::kLongestFileGapSeconds;
+      const double longest_gap = started_ ? longest_gap_seconds_ : Demuxer::kLongestFileGapSeconds;
       if (slip > longest_gap || slip < (started_ && clock_may_jump_ ? -1 : -longest_gap)) {
         start_seconds_ += slip;
       } else if (!started_ || std::abs(slip) > kSlipSeconds) {

@@ -8,13 +8,13 @@
 
 namespace rushes {
 
-class Streams;
+class Demuxer;
 
 // Interleaved samples as doubles, full scale at 1. They hold every PCM format exactly.
 using Samples = std::vector<double>;
 
 // Every track in its place. One that cannot be decoded has a fault.
-std::vector<SoundTrack> find_sound_tracks(const Streams& input);
+std::vector<SoundTrack> find_sound_tracks(const Demuxer& input);
 
 // What keeps the place of a track that cannot be read.
 SoundTrack lost_track(std::string fault, int channels = 1);
@@ -36,7 +36,7 @@ class SoundReader {
  private:
   class Track;
 
-  std::unique_ptr<Streams> input_;
+  std::unique_ptr<Demuxer> input_;
   std::vector<std::unique_ptr<Track>> tracks_;
   bool ended_ = false;
 };

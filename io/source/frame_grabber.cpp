@@ -20,7 +20,7 @@ struct Attempt {
 
 // Seeks to `lead_seconds` before the frame, and decodes from the next key frame.
 Attempt seek_to(const ClipInfo& clip, std::int64_t index, double lead_seconds) {
-  Input input(clip.path);
+  FileDemuxer input(clip.path);
   input.complete_stream_info();
   input.keep_only(clip.video_stream);
   const AVStream& stream = input.stream(clip.video_stream);

@@ -12,14 +12,14 @@
 namespace rushes {
 namespace {
 
-constexpr int kMostPackets = 60;
+constexpr int kMaxPackets = 60;
 
-VideoDecoder::Frame next_frame(Input& input, const AVStream& stream, const BufferPool& pool) {
+VideoDecoder::Frame next_frame(FileDemuxer& input, const AVStream& stream, const BufferPool& pool) {
   VideoDecoder decoder(stream, VideoDecoder::kOneFrameQuickly, pool);
   const auto packet = libav::own(av_packet_alloc());
   bool more = true;
   for (int packets = 1; more; ++packets) {
-    more = packets <= kMostPackets && input.read(*packet);
+    more = packets <= kMaxPackets && input.read(*packet);
     decoder.send(more ? packet.get() : nullptr);
     if (VideoDecoder::Frame decoded = decoder.receive(); decoded.frame) return decoded;
   }
@@ -35,7 +35,7 @@ std::int64_t timestamp_at(double share, const Timing& timing, const AVStream& st
 // A key frame's packet, and for fields the next one too.
 using KeyPackets = std::vector<libav::Unique<AVPacket>>;
 
-KeyPackets next_key_frame(Input& input, bool interlaced) {
+KeyPackets next_key_frame(FileDemuxer& input, bool interlaced) {
   constexpr int kLongestGroup = 300;
   KeyPackets packets;
   for (int read = 0; read < kLongestGroup && std::ssize(packets) < (interlaced ? 2 : 1); ++read) {
@@ -47,7 +47,7 @@ KeyPackets next_key_frame(Input& input, bool interlaced) {
   return packets;
 }
 
-std::vector<KeyPackets> later_key_frames(Input& input, const ClipInfo& clip, int count) {
+std::vector<KeyPackets> later_key_frames(FileDemuxer& input, const ClipInfo& clip, int count) {
   const KeyPackets first = next_key_frame(input, false);
   std::set<std::int64_t> seen{first.empty() ? 0 : first.front()->dts};
   std::vector<KeyPackets> found;
@@ -66,15 +66,15 @@ std::vector<KeyPackets> later_key_frames(Input& input, const ClipInfo& clip, int
 // two cores do in a second. The choice goes by size and not by the clock, so that it is the same
 // on every machine.
 void keep_affordable(std::vector<KeyPackets>& frames, const ClipInfo& clip) {
-  constexpr double kMostBytes = 10e6;
+  constexpr double kMaxBytes = 10e6;
   constexpr double kBytesForEachPixel = 0.08;
   if (clip.codec != "h264" && clip.codec != "hevc") return;
   double bytes = 0;
   for (const KeyPackets& packets : frames)
     bytes += packets.front()->size + kBytesForEachPixel * clip.layout.width * clip.layout.height;
-  if (bytes <= kMostBytes) return;
+  if (bytes <= kMaxBytes) return;
   const auto pairs =
-      static_cast<std::size_t>(static_cast<double>(frames.size()) * kMostBytes / bytes / 2);
+      static_cast<std::size_t>(static_cast<double>(frames.size()) * kMaxBytes / bytes / 2);
   const std::size_t count = std::min(2 * std::max<std::size_t>(pairs, 1), frames.size());
   for (std::size_t i = 0; i < count; ++i)
     std::swap(frames[i], frames[(2 * i + 1) * frames.size() / (2 * count)]);
@@ -85,7 +85,7 @@ using Glance = std::function<bool(libav::Unique<AVFrame>, BufferPool&)>;
 
 // A short clip may have just the one key frame.
 void glance_through(const ClipInfo& clip, int count, const Glance& visit) {
-  Input input(clip.path);
+  FileDemuxer input(clip.path);
   if (!can_seek(clip)) input.complete_stream_info();
   input.keep_only(clip.video_stream);
   BufferPool pool;
@@ -106,17 +106,17 @@ void glance_through(const ClipInfo& clip, int count, const Glance& visit) {
 }
 
 void glance(const ClipInfo& whole, int count, const Glance& visit) {
-  constexpr double kMostPixelsToDecode = 60e6;
+  constexpr double kMaxPixelsToDecode = 60e6;
   constexpr int kAtOnce = 2;
   const ClipInfo& clip = whole.parts.empty() ? whole : whole.parts.front();
   if (clip.feed || clip.timing.frames < 2) return;
-  Input input(clip.path);
+  FileDemuxer input(clip.path);
   if (!can_seek(clip)) input.complete_stream_info();
   input.keep_only(clip.video_stream);
   std::vector<KeyPackets> frames = later_key_frames(input, clip, count);
   const double pixels =
       static_cast<double>(clip.timing.frames) * clip.layout.width * clip.layout.height;
-  if (2 * std::ssize(frames) < count && pixels <= kMostPixelsToDecode)
+  if (2 * std::ssize(frames) < count && pixels <= kMaxPixelsToDecode)
     return glance_through(clip, count, visit);
 
   keep_affordable(frames, clip);
@@ -161,7 +161,7 @@ bool can_seek(const ClipInfo& clip) { return clip.container == "mov" || clip.con
 
 std::vector<Picture> sample_frames(const ClipInfo& clip, const std::vector<double>& shares) {
   const Timing& timing = clip.parts.empty() ? clip.timing : clip.parts.front().timing;
-  Input input(clip.path);
+  FileDemuxer input(clip.path);
   if (!can_seek(clip)) input.complete_stream_info();
   input.keep_only(clip.video_stream);
   const AVStream& stream = input.stream(clip.video_stream);

@@ -7,7 +7,7 @@ namespace rushes {
 namespace {
 
 constexpr int kBlockSide = 8;
-constexpr int kMostBlocksAcross = 64;
+constexpr int kMaxBlocksAcross = 64;
 
 // In 10-bit codes, as stored.
 using BlockMeans = std::array<double, kPlanes>;
@@ -72,8 +72,8 @@ PictureCensus census_of(const Picture& picture, bool full_range) {
   // In a tiny picture, whole blocks would blur its colours together.
   const int shorter = std::min(layout.width, layout.height);
   const int side = shorter >= 16 * kBlockSide ? kBlockSide : std::min(shorter, 2);
-  const int columns = std::min(layout.width / side, kMostBlocksAcross);
-  const int rows = std::min(layout.height / side, kMostBlocksAcross);
+  const int columns = std::min(layout.width / side, kMaxBlocksAcross);
+  const int rows = std::min(layout.height / side, kMaxBlocksAcross);
   std::vector<BlockMeans> blocks;
   std::vector<bool> row_is_lit(rows);
   std::vector<bool> column_is_lit(columns);

@@ -23,17 +23,17 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kMostMetadataBytes = 65536;
+constexpr std::size_t kMaxMetadataBytes = 65536;
 
 // Of a QuickTime metadata track.
-std::string first_sample(const Streams& input, const File* file, std::uint32_t fourcc) {
+std::string first_sample(const Demuxer& input, const File* file, std::uint32_t fourcc) {
   for (int i = 0; file != nullptr && i < input.stream_count(); ++i) {
     const AVIndexEntry* sample = input.stream(i).codecpar->codec_tag == fourcc
                                      ? avformat_index_get_entry(&input.stream(i), 0)
                                      : nullptr;
     if (sample != nullptr && sample->pos >= 0)
       return file->read_text_at(sample->pos,
-                                std::min<std::size_t>(sample->size, kMostMetadataBytes));
+                                std::min<std::size_t>(sample->size, kMaxMetadataBytes));
   }
   return {};
 }
@@ -48,7 +48,7 @@ struct Opening {
   AVRational bitstream_rate{};
 };
 
-Opening decode_first_frame(Streams& input, int stream, ProbeNeed need) {
+Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
   VideoDecoder decoder(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool());
   const auto packet = libav::own(av_packet_alloc());
   Opening opening;
@@ -59,7 +59,7 @@ Opening decode_first_frame(Streams& input, int stream, ProbeNeed need) {
     }
     if (more && opening.first_bytes.empty())
       opening.first_bytes =
-          text_of({packet->data, std::min<std::size_t>(packet->size, kMostMetadataBytes)});
+          text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
     decoder.send(more ? packet.get() : nullptr);
     opening.frame = decoder.receive().frame;
   }
@@ -148,14 +148,14 @@ bool flagged_full_range(const AVFrame& frame, const AVCodecParameters& codec,
           codec.color_range != AVCOL_RANGE_MPEG);
 }
 
-std::optional<Record> record_in(const Input& input) {
+std::optional<Record> record_in(const FileDemuxer& input) {
   if (input.is_still()) return Record::parse(record_in_still(input.file()));
   const std::string text = libav::tag(input.format().metadata, "rushes");
   return Record::parse(text.empty() ? libav::tag(input.format().metadata, "comment_rushes") : text);
 }
 
 // `file` is null for a feed.
-void describe(Streams& input, const File* file, ProbeNeed need, ClipInfo& info) {
+void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) {
   info.container = input.container();
   info.video_stream = input.main_video_stream();
   info.still = input.is_still();
@@ -206,7 +206,7 @@ ClipInfo probe_clip(const std::string& path, ProbeNeed need,
   ClipInfo info{.path = path,
                 .continued_in = {continued_in.begin(), continued_in.end()},
                 .facts = camera::read_headers(File::open(path))};
-  Input input(path, continued_in);
+  FileDemuxer input(path, continued_in);
   // Before anything is decoded, a picture past the limit is refused.
   if (input.stream_count() > 0) input.main_video_stream();
   input.complete_stream_info();
@@ -222,7 +222,7 @@ ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name) 
 }
 
 std::vector<SoundTrack> probe_sound(const std::string& path) {
-  std::vector<SoundTrack> tracks = find_sound_tracks(Input(path));
+  std::vector<SoundTrack> tracks = find_sound_tracks(FileDemuxer(path));
   if (tracks.empty() || !tracks.front().fault.empty())
     throw Error("it holds no sound that can be decoded", "Copy it from the card again.");
   for (SoundTrack& track : tracks) track.path = path;
@@ -231,7 +231,7 @@ std::vector<SoundTrack> probe_sound(const std::string& path) {
 
 std::optional<Record> read_record(const std::string& path) {
   try {
-    return record_in(Input(path));
+    return record_in(FileDemuxer(path));
   } catch (const Error&) {
     return std::nullopt;
   }

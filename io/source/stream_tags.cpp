@@ -25,7 +25,7 @@ std::string first_tag(const ClipInfo& info, std::initializer_list<const char*> k
 }
 
 // Containers hang the same tags on the file, the picture, or a track of their own.
-std::string tag_anywhere(const Streams& input, const ClipInfo& info, const char* key) {
+std::string tag_anywhere(const Demuxer& input, const ClipInfo& info, const char* key) {
   std::string value = info.tag(key);
   for (int i = 0; value.empty() && i < input.stream_count(); ++i)
     value = libav::tag(input.stream(i).metadata, key);
@@ -33,7 +33,7 @@ std::string tag_anywhere(const Streams& input, const ClipInfo& info, const char*
 }
 
 // A QuickTime timecode track has its own rate, and its own edit list.
-std::optional<Timecode> from_timecode_track(const Streams& input, Ratio rate) {
+std::optional<Timecode> from_timecode_track(const Demuxer& input, Ratio rate) {
   for (int i = 0; i < input.stream_count(); ++i) {
     AVStream& track = input.stream(i);
     const AVRational own = track.avg_frame_rate;
@@ -51,7 +51,7 @@ std::optional<Timecode> from_timecode_track(const Streams& input, Ratio rate) {
   return std::nullopt;
 }
 
-void read_timecode(const Streams& input, const AVFrame& first_frame, ClipInfo& info) {
+void read_timecode(const Demuxer& input, const AVFrame& first_frame, ClipInfo& info) {
   info.timecode = from_timecode_track(input, info.timing.rate);
   if (info.timecode) return;
   std::string text = tag_anywhere(input, info, "timecode");
@@ -78,13 +78,13 @@ void read_timecode(const Streams& input, const AVFrame& first_frame, ClipInfo& i
 
 }  // namespace
 
-void read_text_tags(const Streams& input, ClipInfo& info) {
+void read_text_tags(const Demuxer& input, ClipInfo& info) {
   copy_tags(input.format().metadata, info);
   copy_tags(input.stream(info.video_stream).metadata, info);
   info.picture_encoder = libav::tag(input.stream(info.video_stream).metadata, "encoder");
 }
 
-void read_labels(const Streams& input, const AVFrame& first_frame, ClipInfo& info) {
+void read_labels(const Demuxer& input, const AVFrame& first_frame, ClipInfo& info) {
   read_timecode(input, first_frame, info);
   info.reel = tag_anywhere(input, info, "reel_name");
   if (info.reel.empty()) info.reel = info.facts.reel;

@@ -8,9 +8,9 @@ namespace rushes {
 namespace {
 
 // How far to look into a file that has no index.
-constexpr std::size_t kMostPacketsSampled = 120;
-constexpr std::size_t kMostLivePacketsSampled = 12;
-constexpr std::int64_t kMostBytesSampled = 64 << 20;
+constexpr std::size_t kMaxPacketsSampled = 120;
+constexpr std::size_t kMaxLivePacketsSampled = 12;
+constexpr std::int64_t kMaxBytesSampled = 64 << 20;
 // Reordering leaves holes at the end of a sample that stops mid-stream.
 constexpr std::size_t kReorderDepth = 8;
 constexpr double kFastestRate = 1000;
@@ -35,11 +35,11 @@ std::vector<std::int64_t> indexed_timestamps(AVStream& stream) {
 }
 
 // Returns whether that was all of them.
-bool sample_timestamps(Streams& input, std::vector<std::int64_t>& timestamps) {
+bool sample_timestamps(Demuxer& input, std::vector<std::int64_t>& timestamps) {
   const auto packet = libav::own(av_packet_alloc());
-  const std::size_t most = input.is_live() ? kMostLivePacketsSampled : kMostPacketsSampled;
+  const std::size_t most = input.is_live() ? kMaxLivePacketsSampled : kMaxPacketsSampled;
   bool more = true;
-  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < kMostBytesSampled;
+  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < kMaxBytesSampled;
        bytes += packet->size + 1) {
     more = input.read(*packet);
     if (!more) break;
@@ -113,14 +113,14 @@ Timing as_declared(const AVStream& stream) {
   return {};
 }
 
-double duration_seconds(const Streams& input, const AVStream& stream) {
+double duration_seconds(const Demuxer& input, const AVStream& stream) {
   if (stream.duration > 0) return static_cast<double>(stream.duration) * av_q2d(stream.time_base);
   return static_cast<double>(std::max<std::int64_t>(input.format().duration, 0)) / AV_TIME_BASE;
 }
 
 }  // namespace
 
-Timing measure_timing(Streams& input, int stream_index, std::vector<std::int64_t> timestamps,
+Timing measure_timing(Demuxer& input, int stream_index, std::vector<std::int64_t> timestamps,
                       double field_rate) {
   if (input.is_still()) return {.frames = 1};
   AVStream& stream = input.stream(stream_index);

@@ -178,7 +178,7 @@ class VideoReader::State {
   }
 
   ClipInfo info_;
-  std::unique_ptr<Streams> input_;
+  std::unique_ptr<Demuxer> input_;
   BufferPool pool_;
   bool endless_;
   int laps_without_frame_ = 0;

@@ -106,7 +106,7 @@ TEST(Emulation, EnforcesLaunchLimits) {
     launch(sum_kernel, 1, 1025, stream.get(), SumJob{});
     FAIL();
   } catch (const Error& fault) {
-    EXPECT_TRUE(fault.passing()) << "the service tries a GPU's fault again";
+    EXPECT_TRUE(fault.transient()) << "the service tries a GPU's fault again";
   }
   EXPECT_THROW(launch(sum_kernel, dim3(1, 65536), 32, stream.get(), SumJob{}), Error);
 }

@@ -28,8 +28,8 @@ class EmulatedPipeline : public testing::Test {
   void SetUp() override { emulation::reset(); }
   void TearDown() override { emulation::reset(); }
 
-  Job plan(const char* source_options, const char* codec, const char* size = "source",
-           const char* source_size = "128x64", int frames = kFrames) {
+  OutputPlan plan(const char* source_options, const char* codec, const char* size = "source",
+                  const char* source_size = "128x64", int frames = kFrames) {
     const std::string path = folder_ / fmt::format("{}.mov", ++clips_);
     const std::string command =
         fmt::format("ffmpeg -v error -f lavfi -i testsrc2={} -frames {} {} {}", source_size, frames,
@@ -38,11 +38,11 @@ class EmulatedPipeline : public testing::Test {
     ConvertOptions options{.from = colour_space_named("llog"), .codec = &codec_named(codec)};
     set_option(options, "size", size);
     settle(options);
-    return plan_job(probe_clip(path), options, Grader(options));
+    return plan_output(probe_clip(path), options, Grader(options));
   }
 
   // Returns what a whole conversion adds to the counters.
-  static emulation::Counters convert(const Job& job, const Backend& backend) {
+  static emulation::Counters convert(const OutputPlan& job, const Backend& backend) {
     Discard writer;
     Writer* writers[] = {&writer};
     emulation::take_counters();
@@ -56,25 +56,25 @@ class EmulatedPipeline : public testing::Test {
 
   static Backend one_lane() {
     Backend backend = gpu(1);
-    backend.max_lanes = 1;
+    backend.max_streams = 1;
     return backend;
   }
 
-  static long lane_bytes(const Job& job) {
-    return static_cast<long>(cuda::open_device(0)->lane_bytes(
+  static long stream_bytes(const OutputPlan& job) {
+    return static_cast<long>(cuda::open_device(0)->stream_bytes(
         Plan(job.description), job.prores.get(),
-        job.native_decoder ? cuda::LaneSource::ProRes : cuda::LaneSource::Picture,
-        job.description.reduction));
+        job.native_decoder ? cuda::StreamSource::ProRes : cuda::StreamSource::Picture,
+        job.description.lowres));
   }
 
-  // Returns the lanes of each try, with 0 for the CPU.
-  static std::vector<int> tries(const Job& job, const Backend& backend) {
-    std::vector<int> lanes;
+  // Returns the streams of each try, with 0 for the CPU.
+  static std::vector<int> tries(const OutputPlan& job, const Backend& backend) {
+    std::vector<int> streams;
     convert_with_fallback(backend, [&](const Backend& tried) {
-      lanes.push_back(tried.gpu ? tried.workers() : 0);
+      streams.push_back(tried.gpu ? tried.workers() : 0);
       convert(job, tried);
     });
-    return lanes;
+    return streams;
   }
 
  private:
@@ -109,20 +109,20 @@ TEST_F(EmulatedPipeline, ALaneNeverWaitsForAnothersKernels) {
   const auto device = cuda::open_device(0);
   BufferPool pool(device->host_allocator());
   const Picture picture = take_picture(pool, copying.source);
-  const std::array lanes{device->open_lane(), device->open_lane()};
+  const std::array streams{device->open_stream(), device->open_stream()};
   emulation::take_counters();
-  for (const auto& lane : lanes) {
-    lane->set_plan(copying, nullptr);
-    lane->send(picture);
+  for (const auto& stream : streams) {
+    stream->set_plan(copying, nullptr);
+    stream->send(picture);
   }
-  lanes[1]->fetch(take_picture(pool, copying.output));
+  streams[1]->fetch(take_picture(pool, copying.output));
   const emulation::Counters used = emulation::take_counters();
   EXPECT_EQ(used.launches, 2);
   EXPECT_EQ(used.launches_run, 1);
 }
 
 TEST_F(EmulatedPipeline, TheSecondClipAllocatesNothingOnTheDevice) {
-  const Job job = plan(kProResLt, "prores-lt", "half", "128x64", 4);
+  const OutputPlan job = plan(kProResLt, "prores-lt", "half", "128x64", 4);
   const Backend backend = one_lane();
   const emulation::Counters first = convert(job, backend);
   const emulation::Counters second = convert(job, backend);
@@ -135,19 +135,20 @@ TEST_F(EmulatedPipeline, TheSecondClipAllocatesNothingOnTheDevice) {
 }
 
 TEST_F(EmulatedPipeline, TheEstimateOfALaneIsALittleOverWhatItTakes) {
-  for (const Job& job : {plan(kProResLt, "prores-hq", "source", "640x360", 1),
-                         plan(kProResLt, "v210", "half", "640x360", 1),
-                         plan("-c:v prores_ks -profile:v 4", "prores-4444", "source", "500x270", 1),
-                         plan(kH264, "prores-lt", "400x300", "640x360", 1)}) {
+  for (const OutputPlan& job :
+       {plan(kProResLt, "prores-hq", "source", "640x360", 1),
+        plan(kProResLt, "v210", "half", "640x360", 1),
+        plan("-c:v prores_ks -profile:v 4", "prores-4444", "source", "500x270", 1),
+        plan(kH264, "prores-lt", "400x300", "640x360", 1)}) {
     const long taken = convert(job, one_lane()).device_bytes;
-    EXPECT_GE(lane_bytes(job), taken) << job.settings;
-    EXPECT_LE(lane_bytes(job), taken * 5 / 4) << job.settings;
+    EXPECT_GE(stream_bytes(job), taken) << job.settings;
+    EXPECT_LE(stream_bytes(job), taken * 5 / 4) << job.settings;
   }
 }
 
 TEST_F(EmulatedPipeline, LanesAreSizedFromFreeMemory) {
-  const Job job = plan(kH264, "v210", "source", "256x128");
-  emulation::settings().memory = lane_bytes(job) * 3;
+  const OutputPlan job = plan(kH264, "v210", "source", "256x128");
+  emulation::settings().memory = stream_bytes(job) * 3;
   const emulation::Counters used = convert(job, gpu(16));
   EXPECT_EQ(used.streams, 2) << "an eighth is left to the driver";
   EXPECT_EQ(used.refused_allocations, 0);
@@ -157,27 +158,27 @@ TEST_F(EmulatedPipeline, AClipWaitsForTheMemoryThatAnotherHolds) {
   emulation::settings().memory = 8000;
   const auto device = cuda::open_device(0);
   cuda::Reservation first = device->reserve(2000, 16);
-  EXPECT_EQ(first.lanes, 3);
-  auto second = std::async(std::launch::async, [&] { return device->reserve(3000, 16).lanes; });
+  EXPECT_EQ(first.streams, 3);
+  auto second = std::async(std::launch::async, [&] { return device->reserve(3000, 16).streams; });
   EXPECT_EQ(second.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
   first = {};
   EXPECT_EQ(second.get(), 2);
 }
 
 TEST_F(EmulatedPipeline, RunningOutOfMemoryHalvesTheLanesAndThenTakesTheCpu) {
-  const Job job = plan(kH264, "v210", "source", "256x128");
+  const OutputPlan job = plan(kH264, "v210", "source", "256x128");
   const Backend backend = gpu();
   emulation::Settings& settings = emulation::settings();
-  settings.memory_taken = settings.memory - lane_bytes(job) / 2;
+  settings.memory_taken = settings.memory - stream_bytes(job) / 2;
   EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1, 0}));
-  settings.memory_taken = settings.memory - lane_bytes(job);
+  settings.memory_taken = settings.memory - stream_bytes(job);
   EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1}));
-  settings = {.memory = lane_bytes(job) / 2};
+  settings = {.memory = stream_bytes(job) / 2};
   EXPECT_EQ(tries(job, gpu()), std::vector({4, 0}));
 }
 
 TEST_F(EmulatedPipeline, AfterAFaultEveryClipTakesTheCpu) {
-  const Job job = plan(kProResLt, "prores-lt");
+  const OutputPlan job = plan(kProResLt, "prores-lt");
   const Backend backend = gpu();
   emulation::settings().fault_at_launch = 50;
   EXPECT_EQ(tries(job, backend), std::vector({4, 0}));
@@ -186,7 +187,7 @@ TEST_F(EmulatedPipeline, AfterAFaultEveryClipTakesTheCpu) {
 
 TEST_F(EmulatedPipeline, TheSecondDeviceStartsNoContextOnTheFirst) {
   emulation::settings().devices = 2;
-  const Job job = plan(kH264, "prores-lt", "source", "128x64", 6);
+  const OutputPlan job = plan(kH264, "prores-lt", "source", "128x64", 6);
   emulation::take_counters();
   Backend backend = gpu(2, 1);
   unsigned contexts = emulation::take_counters().contexts;

@@ -23,21 +23,21 @@ std::vector<Bytes> seeds() {
 
 bool take(ByteSpan input) {
   // Larger pictures reach no more code, and are only slow.
-  constexpr std::size_t kMostSlices = 200;
+  constexpr std::size_t kMaxSlices = 200;
   const Packet packet = padded(input);
   prores::ParsedFrame frame;
-  if (!prores::parse_frame({packet.data, packet.size}, frame) || frame.slices.size() > kMostSlices)
+  if (!prores::parse_frame({packet.data, packet.size}, frame) || frame.slices.size() > kMaxSlices)
     return false;
 
   // The input's length picks the instruction set and the size.
   static const std::vector<cpu::Target> targets = cpu::targets();
   const cpu::Target& target = targets[input.size() / 3 % targets.size()];
   cpu::restrict_to_target(target.supported ? target.bit : 0);
-  const int reduction = 1 << input.size() % 3;
+  const int lowres = 1 << input.size() % 3;
 
   prores::Decoder decoder;
-  decoder.start(frame, packet, reduction);
-  for (int y = 0; y < frame.header.height / reduction; y += prores::kMacroblock)
+  decoder.start(frame, packet, lowres);
+  for (int y = 0; y < frame.header.height / lowres; y += prores::kMacroblock)
     decoder.decode_band(y, 1);
   decoder.decode_all();
   return decoder.damaged_slices() < std::ssize(frame.slices);

@@ -20,7 +20,7 @@ Grade grade(std::string_view from, std::string_view to, Rendering rendering = Re
 Description describe(const Layout& source, std::string_view codec, Grade colours,
                      const SizeRequest& size = {}) {
   Description description{.source = source,
-                          .source_representation = {Packing::Full},
+                          .source_representation = {Range::Full},
                           .framing = frame_picture(source, {}, size)};
   description.output = codec_named(codec).layout(description.framing.width,
                                                  description.framing.height, source.fields);
@@ -33,7 +33,7 @@ constexpr Layout kFloats{.width = 150, .height = 2, .depth = kFloatDepth, .rgb =
 
 // Fills a picture with what `signal_of(a, b)` gives, for a within +-1 and b from 0 to 1.
 void fill_with(const Picture& picture, const std::function<Vector3(double, double)>& signal_of) {
-  const Affine to_codes = codes_to_signal(picture.layout, {Packing::Full}).inverse();
+  const Affine to_codes = codes_to_signal(picture.layout, {Range::Full}).inverse();
   Random random(1);
   for (int y = 0; y < picture.layout.height; ++y) {
     for (int x = 0; x < picture.layout.width; ++x) {
@@ -93,18 +93,18 @@ class ColourKernel : public KernelTest {
 
 TEST_P(ColourKernel, EveryCurveAsSourceAndAsTarget) {
   const Layout source{.width = 96, .height = 4, .depth = 12};
-  for (const Encoding& encoding : encodings()) {
-    SCOPED_TRACE(encoding.id);
-    expect_match(describe(source, "ffv1", grade(encoding.id, "rec709")));
-    expect_match(describe(source, "ffv1", grade(encoding.id, "rec709", Rendering::Plain)));
-    expect_match(describe(source, "exr", grade(encoding.id, "linear")));
-    expect_match(describe(source, "png", grade("llog", encoding.id)));
-    expect_match(describe(source, "ffv1", grade("slog3", encoding.id, Rendering::Plain)));
+  for (const TransferFunction& transfer : transfer_functions()) {
+    SCOPED_TRACE(transfer.id);
+    expect_match(describe(source, "ffv1", grade(transfer.id, "rec709")));
+    expect_match(describe(source, "ffv1", grade(transfer.id, "rec709", Rendering::Plain)));
+    expect_match(describe(source, "exr", grade(transfer.id, "linear")));
+    expect_match(describe(source, "png", grade("llog", transfer.id)));
+    expect_match(describe(source, "ffv1", grade("slog3", transfer.id, Rendering::Plain)));
   }
 }
 
 TEST_P(ColourKernel, ChannelsThatCancelWhereTheTargetIsSteepOrSteps) {
-  for (const Encoding& target : encodings()) {
+  for (const TransferFunction& target : transfer_functions()) {
     SCOPED_TRACE(target.id);
     std::vector<double> places{0};
     for (const Segment& k : target.curve.segments) {
@@ -120,7 +120,7 @@ TEST_P(ColourKernel, ChannelsThatCancelWhereTheTargetIsSteepOrSteps) {
 }
 
 TEST_P(ColourKernel, SignalsBesideEveryStepInTheSource) {
-  for (const Encoding& camera : encodings()) {
+  for (const TransferFunction& camera : transfer_functions()) {
     SCOPED_TRACE(camera.id);
     Grade colours = grade(camera.id, "rec709", Rendering::Plain);
     colours.exposure_stops = 2;
@@ -212,7 +212,7 @@ TEST_P(ColourKernel, PublishedCurveValues) {
     const double x = row["reflectance"];
     const bool clipped = colour_space_named(space).for_display() && (x < 0 || x > 1);
     const bool on_join =
-        std::ranges::any_of(colour_space_named(space).encoding->curve.segments,
+        std::ranges::any_of(colour_space_named(space).transfer->curve.segments,
                             [x](const Segment& k) { return std::abs(k.x_under - x) < 1e-7; });
     if (clipped || on_join) continue;
     EXPECT_NEAR(convert(grade("linear", space, Rendering::Plain), {x, x, x})[1], row["signal"],
@@ -330,7 +330,7 @@ TEST_P(ColourKernel, Looks) {
 
 // Noise reaches far outside every gamut, where toes and powers turn steep.
 TEST_P(ColourKernel, LooksBetweenEveryCameraAndAnother) {
-  const auto all = encodings();
+  const auto all = transfer_functions();
   const Transform cube = Transform().then(step::Table3D(2, sample_cube([](auto&) {}, 2)));
   for (std::size_t i = 0; i < all.size(); ++i) {
     const std::string_view other = all[(7 * i + 3) % all.size()].id;
@@ -361,8 +361,8 @@ TEST(Guards, AreNeeded) {
 
 // A guard that doubted ordinary pixels would make every daily slow.
 TEST(Guards, WatchOnlyTheStepsOfADaily) {
-  for (const Encoding& camera : encodings()) {
-    if (camera.use == Encoding::Use::Display) continue;
+  for (const TransferFunction& camera : transfer_functions()) {
+    if (camera.use == TransferFunction::Use::Display) continue;
     const Plan plan(
         describe({.width = 2, .height = 2, .depth = 10}, "prores-hq", grade(camera.id, "rec709")));
     for (const Guard& guard : std::span(plan.ops.guards, plan.ops.guard_count)) {

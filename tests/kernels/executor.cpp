@@ -24,10 +24,10 @@ Executor::Executor(const std::string& name) {
   emulation::settings() = {reversed, reversed ? emulation::Maths::Down : emulation::Maths::Up};
 #endif
   if (name.starts_with("CUDA")) {
-    obstacle_ = cuda::survey().missing;
+    obstacle_ = cuda::find_devices().missing;
     if (!obstacle_.empty()) return;
     device_ = cuda::open_device(0);
-    lane_ = device_->open_lane();
+    lane_ = device_->open_stream();
   }
   for (const cpu::Target& target : cpu::targets()) {
     if (target.name != name) continue;
@@ -71,11 +71,11 @@ Packet Executor::encode(const Picture& picture) {
   return lane_->fetch_prores(pool_);
 }
 
-Executor::Decoded Executor::decode(const Packet& packet, int reduction) {
+Executor::Decoded Executor::decode(const Packet& packet, int lowres) {
   if (!prores::parse_frame({packet.data, packet.size}, frame_)) return {};
-  const Layout layout = reduced_layout(frame_.header.layout(), reduction);
+  const Layout layout = lowres_layout(frame_.header.layout(), lowres);
   if (!lane_) {
-    decoder_.start(frame_, packet, reduction);
+    decoder_.start(frame_, packet, lowres);
     Picture picture = decoder_.decode_all();
     picture.layout = layout;
     return {picture, decoder_.damaged_slices()};
@@ -83,7 +83,7 @@ Executor::Decoded Executor::decode(const Packet& packet, int reduction) {
   if (!copying_ || copying_->source != layout)
     lane_->set_plan(copying_.emplace(copy_of(layout)), nullptr);
   const Picture picture = take_picture(pool_, layout);
-  lane_->send(frame_, packet, reduction);
+  lane_->send(frame_, packet, lowres);
   lane_->fetch(picture);
   return {picture, lane_->damaged_slices()};
 }

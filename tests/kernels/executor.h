@@ -37,12 +37,12 @@ class Executor {
     Picture picture;  // valid until the next call; none if the frame is refused
     int damaged_slices = 0;
   };
-  Decoded decode(const Packet& packet, int reduction = 1);
+  Decoded decode(const Packet& packet, int lowres = 1);
 
  private:
   std::string obstacle_;
   std::unique_ptr<cuda::Device> device_;
-  std::unique_ptr<cuda::Lane> lane_;
+  std::unique_ptr<cuda::StreamContext> lane_;
   std::optional<cpu::BandRenderer> renderer_;
 
   BufferPool pool_;

@@ -30,11 +30,11 @@ Picture copy(const Picture& picture, const Layout& layout) {
   return result;
 }
 
-Picture decode_on_cpu(const Packet& packet, int reduction = 1) {
+Picture decode_on_cpu(const Packet& packet, int lowres = 1) {
   prores::ParsedFrame frame;
   EXPECT_TRUE(prores::parse_frame({packet.data, packet.size}, frame));
   prores::Decoder decoder;
-  decoder.start(frame, packet, reduction);
+  decoder.start(frame, packet, lowres);
   return decoder.decode_all();
 }
 
@@ -79,16 +79,16 @@ TEST_P(ProRes, EveryProfileAndShapeMatchesTheCpuCodec) {
       const Picture source = SyntheticFootage(input_layout(plan)).frame(profile);
       const Packet packet = encode(plan, source);
       const Picture expected = decode_on_cpu(packet);
-      EXPECT_LE(packet.size, plan.overhead_bytes + plan.most_bytes);
+      EXPECT_LE(packet.size, plan.overhead_bytes + plan.max_bytes);
       EXPECT_GT(difference(source, expected).psnr,
                 std::max(44.0, difference(source, decode_on_cpu(encode_on_cpu(plan, source))).psnr -
                                    (plan.slices.size() <= 8 ? 3 : 1.5)));
 
-      for (const int reduction : {1, 2, 4}) {
-        const Executor::Decoded decoded = executor.decode(packet, reduction);
+      for (const int lowres : {1, 2, 4}) {
+        const Executor::Decoded decoded = executor.decode(packet, lowres);
         EXPECT_EQ(decoded.damaged_slices, 0);
-        EXPECT_LE(difference(decoded.picture, decode_on_cpu(packet, reduction)).largest, 1)
-            << "1/" << reduction;
+        EXPECT_LE(difference(decoded.picture, decode_on_cpu(packet, lowres)).largest, 1)
+            << "1/" << lowres;
       }
     }
   }
@@ -103,13 +103,13 @@ TEST_P(ProRes, ReducedDecodingGivesTheMeanOfSmoothPictures) {
       source.set_sample(i / 2048, i % 64, i / 64 % 32, value(i % 64, i / 64 % 32));
   }
   const Packet packet = encode(plan, source);
-  for (const int reduction : {2, 4}) {
-    const Picture small = executor.decode(packet, reduction).picture;
-    const auto centre = [reduction](int i) { return (i + 0.5) * reduction - 0.5; };
+  for (const int lowres : {2, 4}) {
+    const Picture small = executor.decode(packet, lowres).picture;
+    const auto centre = [lowres](int i) { return (i + 0.5) * lowres - 0.5; };
     for (int i = 0; i < 8; ++i) {
       for (const int plane : {0, 2})
         EXPECT_NEAR(16 * small.sample(plane, i, 7 - i), value(centre(i), centre(7 - i)),
-                    12 * reduction);
+                    12 * lowres);
     }
   }
 }

@@ -39,9 +39,9 @@ void set_curve(CameraCall& camera, const std::string& text) {
 void set_frames(CameraCall& camera, const std::string& text) {
   // A drop-frame timecode has a semicolon of its own.
   const std::vector<std::string_view> words = words_of(text, ", ");
-  if (words.empty() || words.size() > kMostMatchFrames) {
+  if (words.empty() || words.size() > kMaxMatchFrames) {
     throw UsageError(fmt::format("{} frames are listed", words.size()),
-                     fmt::format("List from 1 to {}, with commas between.", kMostMatchFrames));
+                     fmt::format("List from 1 to {}, with commas between.", kMaxMatchFrames));
   }
   camera.frames.assign(words.begin(), words.end());
 }
@@ -108,7 +108,7 @@ class CommandLine {
         [this](Text v) { call_.method = require_id(match::kMethods, "method", v).value; });
     parser_.add_option("--frames", call_.frames, "How many frames of each clip to use (5)")
         ->type_name("N")
-        ->check(CLI::Range(1, kMostMatchFrames).description(""));
+        ->check(CLI::Range(1, kMaxMatchFrames).description(""));
     parser_.add_flag("--overwrite", call_.overwrite, "Replace an earlier match or report");
     parser_.add_flag("--json", call_.json, "Print one JSON object on standard output");
     add_verbosity(parser_);

@@ -31,7 +31,7 @@ RUSHES_PIXEL Real odd_part(const Real (&values)[kSize / 2], int row) {
 
 // In place, on values kStep apart. The even frequencies are the transform of half the size.
 template <int kSize, int kStep>
-RUSHES_PIXEL void forward_dct([[maybe_unused]] Real* values) {
+RUSHES_PIXEL void fdct([[maybe_unused]] Real* values) {
   if constexpr (kSize > 1) {
     Real sums[kSize / 2];
     Real differences[kSize / 2];
@@ -40,7 +40,7 @@ RUSHES_PIXEL void forward_dct([[maybe_unused]] Real* values) {
       sums[i] = values[i * kStep] + values[(kSize - 1 - i) * kStep];
       differences[i] = values[i * kStep] - values[(kSize - 1 - i) * kStep];
     }
-    forward_dct<kSize / 2, 1>(sums);
+    fdct<kSize / 2, 1>(sums);
     RUSHES_UNROLL
     for (int i = 0; i < kSize / 2; ++i) {
       values[2 * i * kStep] = sums[i];
@@ -51,7 +51,7 @@ RUSHES_PIXEL void forward_dct([[maybe_unused]] Real* values) {
 
 // With a kSize under 8, the lowest frequencies of a block give a smaller picture of it.
 template <int kSize, int kStep>
-RUSHES_PIXEL void inverse_dct([[maybe_unused]] Real* values) {
+RUSHES_PIXEL void idct([[maybe_unused]] Real* values) {
   if constexpr (kSize > 1) {
     Real even[kSize / 2];
     Real odd[kSize / 2];
@@ -60,7 +60,7 @@ RUSHES_PIXEL void inverse_dct([[maybe_unused]] Real* values) {
       even[i] = values[2 * i * kStep];
       odd[i] = values[(2 * i + 1) * kStep];
     }
-    inverse_dct<kSize / 2, 1>(even);
+    idct<kSize / 2, 1>(even);
     RUSHES_UNROLL
     for (int i = 0; i < kSize / 2; ++i) {
       const Real difference = odd_part<kSize>(odd, i);

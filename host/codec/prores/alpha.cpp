@@ -93,7 +93,7 @@ void append_slice(const Slice& slice, const Packet& packet, const FrameHeader& h
                   const Picture& matte, std::vector<std::uint8_t>& out) {
   const std::size_t start = out.size();
   out.resize(start + kHeaderBytesWithAlpha);
-  write_slice_header(slice.scale, slice.sizes[0], slice.sizes[1], &out[start]);
+  write_slice_header(slice.qscale, slice.sizes[0], slice.sizes[1], &out[start]);
   out[start] = kHeaderBytesWithAlpha * 8;
   write_big_endian(&out[start + kSliceHeaderBytes], 2, slice.sizes[2]);
   const std::uint8_t* colour = packet.data + slice.offset;
@@ -116,7 +116,7 @@ Picture decode_matte(const ParsedFrame& frame, const Packet& packet, BufferPool&
   Picture matte;
   for (std::size_t i = 0; header.alpha_depth > 0 && i < frame.slices.size(); ++i) {
     const Slice& slice = frame.slices[i];
-    if (slice.scale == 0) continue;
+    if (slice.qscale == 0) continue;
     const ByteSpan bytes(
         packet.data + slice.offset + slice.sizes[0] + slice.sizes[1] + slice.sizes[2],
         frame.alpha_sizes[i]);

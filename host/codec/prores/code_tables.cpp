@@ -12,7 +12,7 @@ constexpr int kMagnitudeOfBook[] = {0, 2, 3, 4, 5, 9};
 
 // No valid run is longer than this, and no valid magnitude has more bits.
 constexpr int kLongestRun = 25;
-constexpr int kMostMagnitudeBits = 14;
+constexpr int kMaxMagnitudeBits = 14;
 constexpr CodeRow kInvalid{1U << 30U, INT16_MAX, 63};
 
 CodeRow row(int length, int bias) {
@@ -31,7 +31,7 @@ CodeRow run_row(Codebook book, int zeros) {
 }
 
 CodeRow magnitude_row(Codebook book, int zeros) {
-  return book.length(zeros) - zeros <= kMostMagnitudeBits
+  return book.length(zeros) - zeros <= kMaxMagnitudeBits
              ? row(book.length(zeros) + 1, 2 * (book.bias(zeros) + 1))
              : kInvalid;
 }

@@ -35,7 +35,7 @@ struct ShortSymbol {
 struct CodeTables {
   static constexpr int kBooks = 6;
   static constexpr int kContexts = kBooks * kBooks;
-  static constexpr int kLongestDistance = kMostBlocks * kBlockValues;
+  static constexpr int kLongestDistance = kMaxBlocks * kBlockValues;
   static constexpr std::uint32_t kLastStoredLevel = 2 * 9;
 
   CodeTables();

@@ -11,10 +11,10 @@ void make_room(Picture& picture, const Layout& layout) {
 
 }  // namespace
 
-void Decoder::start(const ParsedFrame& frame, const Packet& packet, int reduction) {
+void Decoder::start(const ParsedFrame& frame, const Packet& packet, int lowres) {
   frame_ = &frame;
   bytes_ = packet.data;
-  how_.emplace(frame.header, reduction);
+  how_.emplace(frame.header, lowres);
   damaged_.assign(frame.slices.size(), 0);
   in_whole_.assign(how_->padded.height / (2 * how_->block_size), false);
   band_top_ = -1;

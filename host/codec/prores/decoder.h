@@ -12,7 +12,7 @@ namespace rushes::prores {
 class Decoder {
  public:
   // Starts a frame, at 1, 1/2 or 1/4 of its size. Both must outlive the work on it.
-  void start(const ParsedFrame& frame, const Packet& packet, int reduction);
+  void start(const ParsedFrame& frame, const Packet& packet, int lowres);
 
   // Returns planes in which rows `first`, `first + step`, ... `last` are ready.
   const Planes& decode_rows(int first, int step, int last);

@@ -79,10 +79,10 @@ std::size_t Encoder::write_row(int turn, Row slices, float rounding,
   const std::size_t row = row_order_[turn];
   row_starts_[row] = coded_size_;
   for (std::size_t i = 0; i < slices.size(); ++i) {
-    if (coded_.size() < coded_size_ + kMostSliceBytes)
-      coded_.resize(2 * coded_size_ + kMostSliceBytes);
+    if (coded_.size() < coded_size_ + kMaxSliceBytes)
+      coded_.resize(2 * coded_size_ + kMaxSliceBytes);
     const std::size_t size =
-        write_slice(slices[i], kLadder[choose(slices[i])], rounding, &coded_[coded_size_]);
+        write_slice(slices[i], kQscales[choose(slices[i])], rounding, &coded_[coded_size_]);
     slice_sizes_[row * slices.size() + i] = static_cast<std::uint16_t>(size);
     coded_size_ += size;
   }
@@ -91,45 +91,46 @@ std::size_t Encoder::write_row(int turn, Row slices, float rounding,
 
 double Encoder::estimate(float rounding,
                          const std::function<int(const SliceCoefficients&)>& choose) {
-  coded_.resize(std::max(coded_.size(), plan_.most_bytes + kMostSliceBytes));
+  coded_.resize(std::max(coded_.size(), plan_.max_bytes + kMaxSliceBytes));
   double bytes = 0;
   double blocks = 0;
   for (const int probe : probes_) {
     const SliceCoefficients& slice = coefficients_[probe];
     bytes +=
-        static_cast<double>(write_slice(slice, kLadder[choose(slice)], rounding, coded_.data()));
+        static_cast<double>(write_slice(slice, kQscales[choose(slice)], rounding, coded_.data()));
     blocks += slice.blocks[0];
   }
   return bytes / blocks * static_cast<double>(row_order_.size()) * band_.layout.width / 4;
 }
 
 bool Encoder::try_without_loss(const RowSource& source) {
-  const auto inherited = [this](const SliceCoefficients& slice) {
-    return inherited_rung(plan_, slice);
+  const auto detected = [this](const SliceCoefficients& slice) {
+    return detect_qscale_index(plan_, slice);
   };
-  const auto heirs = std::ranges::count_if(
-      probes_, [&](int probe) { return inherited(coefficients_[probe]) > 0; });
+  const auto heirs =
+      std::ranges::count_if(probes_, [&](int probe) { return detected(coefficients_[probe]) > 0; });
   const bool was_prores = heirs * 4 > std::ssize(probes_);
   const auto choose = [&](const SliceCoefficients& slice) {
-    return was_prores ? inherited(slice) : 0;
+    return was_prores ? detected(slice) : 0;
   };
   if (estimate(kNearestRounding, choose) >
       static_cast<double>(plan_.target_bytes) * (was_prores ? kSampleError : 1))
     return false;
 
   coded_size_ = 0;
-  for (int turn = 0; turn < std::ssize(row_order_) && coded_size_ <= plan_.most_bytes; ++turn) {
+  for (int turn = 0; turn < std::ssize(row_order_) && coded_size_ <= plan_.max_bytes; ++turn) {
     write_row(turn, row_at(source, turn), kNearestRounding, choose);
   }
-  return coded_size_ <= plan_.most_bytes;
+  return coded_size_ <= plan_.max_bytes;
 }
 
 void Encoder::fit_to_target(const RowSource& source) {
   const auto rows = static_cast<int>(row_order_.size());
-  RateControl control(plan_, rows, sample_rows_, [this](int rung) {
-    return estimate(kDeadZoneRounding, [rung](const SliceCoefficients&) { return rung; });
+  RateControl control(plan_, rows, sample_rows_, [this](int qscale_index) {
+    return estimate(kDeadZoneRounding,
+                    [qscale_index](const SliceCoefficients&) { return qscale_index; });
   });
-  const auto choose = [&](const SliceCoefficients&) { return control.next_rung(); };
+  const auto choose = [&](const SliceCoefficients&) { return control.next_qscale_index(); };
 
   coded_size_ = 0;
   for (int turn = 0; turn < rows; ++turn) {
@@ -146,7 +147,7 @@ void Encoder::fit_to_target(const RowSource& source) {
 Packet Encoder::assemble(BufferPool& pool) const {
   const std::size_t size = plan_.overhead_bytes + coded_size_;
   const Buffer buffer =
-      pool.take(std::max(size, plan_.overhead_bytes + plan_.most_bytes) + kPacketPadding);
+      pool.take(std::max(size, plan_.overhead_bytes + plan_.max_bytes) + kPacketPadding);
   write_frame_prefix(plan_.header, size, buffer.get());
 
   std::uint8_t* picture = buffer.get() + kFramePrefixBytes;

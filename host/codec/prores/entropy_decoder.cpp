@@ -18,7 +18,7 @@
 namespace rushes::prores {
 namespace {
 
-constexpr int kMostStreams = 4;
+constexpr int kMaxStreams = 4;
 // As many short symbols as one peek is sure to hold.
 constexpr int kBurst = 57 / ShortSymbol::kBits;
 static_assert(kBurst * ShortSymbol::kLongestDistance <= kLevelGap);
@@ -61,7 +61,7 @@ template <bool kBmi2>
 RUSHES_INLINE bool read_dc(const CodeTables& tables, const std::uint8_t* bytes,
                            const Component& component, std::uint64_t& at) {
   const std::uint64_t end = 8 * (component.offset + component.size);
-  std::uint32_t symbols[kMostBlocks];
+  std::uint32_t symbols[kMaxBlocks];
   const CodeRow* book = tables.first_dc.data();
   for (int block = 0; block < component.blocks; ++block) {
     const std::uint64_t bits = peek(bytes, at);
@@ -162,10 +162,10 @@ template <bool kBmi2>
 RUSHES_INLINE void read_all(const std::uint8_t* bytes, std::span<const Component> components,
                             int values) {
   const CodeTables& tables = code_tables();
-  Stream streams[kMostStreams];
+  Stream streams[kMaxStreams];
   int count = 0;
   for (auto next = components.begin(); next != components.end() || count > 0;) {
-    if (next != components.end() && count < kMostStreams) {
+    if (next != components.end() && count < kMaxStreams) {
       const Component& component = *next++;
       const int ones = end_of_ones(bytes + component.offset, component.size);
       std::uint64_t at = 8 * component.offset;
@@ -206,8 +206,8 @@ void read_all_with_bmi2(const std::uint8_t* bytes, std::span<const Component> co
 
 }  // namespace
 
-void read_levels(const std::uint8_t* bytes, std::span<const Component> components, int values,
-                 bool with_bmi2) {
+void decode_levels(const std::uint8_t* bytes, std::span<const Component> components, int values,
+                   bool with_bmi2) {
   with_bmi2 ? read_all_with_bmi2(bytes, components, values)
             : read_all<false>(bytes, components, values);
 }

@@ -23,7 +23,7 @@ constexpr std::size_t kLevelOverrun = 1 << 16;
 
 // Reads the first `values` levels of each block. `bytes` has a Packet's padding. `with_bmi2` may
 // be set on a processor that has AVX2.
-void read_levels(const std::uint8_t* bytes, std::span<const Component> components, int values,
-                 bool with_bmi2);
+void decode_levels(const std::uint8_t* bytes, std::span<const Component> components, int values,
+                   bool with_bmi2);
 
 }  // namespace rushes::prores

@@ -170,7 +170,7 @@ HWY_INLINE Codewords first_of(int count, Codewords code) {
 // Symbols wait here between the passes, each array with room before it for "the one before".
 struct Symbols {
   static constexpr int kMargin = 32;
-  static constexpr int kCapacity = kMostBlocks * kBlockValues + 2 * kMargin;
+  static constexpr int kCapacity = kMaxBlocks * kBlockValues + 2 * kMargin;
 
   HWY_ALIGN std::int32_t storage[3][kCapacity];
 
@@ -309,11 +309,11 @@ HWY_INLINE void write_ac(BitWriter& writer, const std::int16_t* values, int bloc
 }
 
 // Returns the end of the component.
-inline std::uint8_t* write_component(const std::int16_t* values, int blocks, int scale,
+inline std::uint8_t* write_component(const std::int16_t* values, int blocks, int qscale,
                                      float rounding, std::uint8_t* out) {
   Symbols scratch;
   BitWriter writer(out);
-  const int step = scale * kCoefficientUnit;
+  const int step = qscale * kCoefficientUnit;
   write_dc(writer, values, blocks, 1 / static_cast<float>(step), scratch);
   write_ac(writer, values, blocks, step, rounding, scratch);
   return writer.end();

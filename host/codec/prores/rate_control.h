@@ -16,7 +16,7 @@ class RateControl {
               const std::function<double(int)>& estimate);
 
   // For the next slice. Between two rungs, slices take turns.
-  int next_rung();
+  int next_qscale_index();
 
   // The most that the next row may take, leaving the rest enough to get by.
   std::size_t row_limit() const;
@@ -29,7 +29,7 @@ class RateControl {
   void steer();
 
   double target_bytes_;
-  double most_bytes_;
+  double max_bytes_;
   int rows_;
   int rows_done_ = 0;
   double bytes_used_ = 0;
@@ -39,7 +39,7 @@ class RateControl {
   double complexity_sum_ = 0;
   double complexity_weight_ = 0;
 
-  double scale_ = 1;
+  double qscale_ = 1;
   double owed_ = 0;  // the logarithm by which the slices so far were finer than asked
 };
 

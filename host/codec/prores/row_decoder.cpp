@@ -47,7 +47,7 @@ void reconstruct(const Reconstruction& how, const Slice& slice, int plane,
                                      slice.place.first_row);
   HWY_ALIGN float gains[kBlockValues];
   for (int i = 0; i < kBlockValues; i += kLanes) {
-    hn::Store(hn::LoadU(kReal, &how.gains[plane == 0 ? 0 : 1][i]) * splat(slice.scale), kReal,
+    hn::Store(hn::LoadU(kReal, &how.gains[plane == 0 ? 0 : 1][i]) * splat(slice.qscale), kReal,
               gains + i);
   }
 
@@ -60,7 +60,7 @@ void reconstruct(const Reconstruction& how, const Slice& slice, int plane,
         column[v] =
             load_level(levels + how.order[8 * v + u] * blocks + first) * splat(gains[8 * v + u]);
       }
-      inverse_dct<kSize, 1>(column);
+      idct<kSize, 1>(column);
       RUSHES_UNROLL
       for (int y = 0; y < kSize; ++y) block[y * kSize + u] = column[y];
     }
@@ -71,7 +71,7 @@ void reconstruct(const Reconstruction& how, const Slice& slice, int plane,
       RUSHES_UNROLL
       for (int u = 0; u < kSize; ++u) row[u] = block[y * kSize + u];
       row[0] = row[0] + splat(how.middle);
-      inverse_dct<kSize, 1>(row);
+      idct<kSize, 1>(row);
       pack_rows<kSize>(row, splat(how.lowest), splat(how.highest), packed[y]);
     }
 
@@ -92,15 +92,15 @@ void decode_slices_simd(const Reconstruction& how, const std::uint8_t* bytes,
   const auto blocks_in = [&](const Slice& slice, int plane) {
     return slice.place.macroblocks * blocks_per_macroblock(pattern_of(plane, how.full_chroma));
   };
-  const std::size_t most_in_slice = kPlanes * (blocks_in(slices[0], 0) * values + kLevelGap);
+  const std::size_t max_in_slice = kPlanes * (blocks_in(slices[0], 0) * values + kLevelGap);
   scratch.levels.resize(
-      std::max(scratch.levels.size(), slices.size() * most_in_slice + kLevelOverrun));
+      std::max(scratch.levels.size(), slices.size() * max_in_slice + kLevelOverrun));
 
   scratch.components.clear();
   std::uint16_t* levels = scratch.levels.data();
   for (std::size_t i = 0; i < slices.size(); ++i) {
     std::size_t offset = slices[i].offset;
-    damaged[i] = slices[i].scale == 0 ? 1 : 0;
+    damaged[i] = slices[i].qscale == 0 ? 1 : 0;
     for (int plane = 0; plane < kPlanes; ++plane) {
       const int size = slices[i].sizes[plane];
       // A grey picture may have no chroma at all.
@@ -111,7 +111,7 @@ void decode_slices_simd(const Reconstruction& how, const std::uint8_t* bytes,
       levels += blocks_in(slices[i], plane) * values + kLevelGap;
     }
   }
-  read_levels(bytes, scratch.components, values, HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2);
+  decode_levels(bytes, scratch.components, values, HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2);
 
   const auto transform = how.block_size == 8   ? reconstruct<8>
                          : how.block_size == 4 ? reconstruct<4>

@@ -58,7 +58,7 @@ void transform_component(const Plane& band, BlockPattern pattern, int macroblock
     for (int y = 0; y < 8; ++y) {
       Real row[8];
       load_row(band.row<std::uint16_t>(y), offsets, row);
-      forward_dct<8, 1>(row);
+      fdct<8, 1>(row);
       row[0] = row[0] - splat(8 << (kEncoderDepth - 1));
       RUSHES_UNROLL
       for (int u = 0; u < 8; ++u) block[8 * u + y] = row[u];
@@ -67,7 +67,7 @@ void transform_component(const Plane& band, BlockPattern pattern, int macroblock
       Real column[8];
       RUSHES_UNROLL
       for (int y = 0; y < 8; ++y) column[y] = block[8 * u + y];
-      forward_dct<8, 1>(column);
+      fdct<8, 1>(column);
       RUSHES_UNROLL
       for (int v = 0; v < 8; ++v) {
         const auto held = hn::DemoteTo(narrow, hn::NearestInt(column[v] * splat(gains[8 * v + u])));
@@ -96,23 +96,23 @@ void transform_slice_simd(const EncodingPlan& plan, const Planes& band, SlicePla
   }
 }
 
-std::size_t write_slice_simd(const SliceCoefficients& slice, int scale, float rounding,
+std::size_t write_slice_simd(const SliceCoefficients& slice, int qscale, float rounding,
                              std::uint8_t* out) {
   std::uint8_t* ends[kPlanes + 1] = {out + kSliceHeaderBytes};
   for (int plane = 0; plane < kPlanes; ++plane) {
     ends[plane + 1] =
-        write_component(slice.values[plane], slice.blocks[plane], scale, rounding, ends[plane]);
+        write_component(slice.values[plane], slice.blocks[plane], qscale, rounding, ends[plane]);
   }
-  write_slice_header(scale, static_cast<int>(ends[1] - ends[0]),
+  write_slice_header(qscale, static_cast<int>(ends[1] - ends[0]),
                      static_cast<int>(ends[2] - ends[1]), out);
   return ends[kPlanes] - out;
 }
 
 HWY_INLINE float total(Real lanes) { return hn::GetLane(hn::SumOfLanes(kReal, lanes)); }
 
-bool lies_on_scale(const EncodingPlan& plan, const SliceCoefficients& slice, int scale) {
-  const InheritanceTest& test = plan.inheritance;
-  const auto step = static_cast<float>(scale * kCoefficientUnit);
+bool fits_qscale(const EncodingPlan& plan, const SliceCoefficients& slice, int qscale) {
+  const QscaleDetection& test = plan.detection;
+  const auto step = static_cast<float>(qscale * kCoefficientUnit);
   const float allowed =
       test.mean_square * static_cast<float>(kBlockValues * (slice.blocks[0] + 2 * slice.blocks[1]));
   Real squares = splat(0);
@@ -138,14 +138,14 @@ bool lies_on_scale(const EncodingPlan& plan, const SliceCoefficients& slice, int
       if (position % 8 == 7 && total(squares) > allowed) return false;
     }
   }
-  return total(levels) >= InheritanceTest::kFewestLevels &&
+  return total(levels) >= QscaleDetection::kMinLevels &&
          total(squares_of_levels) <= test.mean_square_of_levels * total(levels);
 }
 
-int inherited_rung_simd(const EncodingPlan& plan, const SliceCoefficients& slice) {
-  int rung = kRungs - 1;
-  while (rung > 0 && !lies_on_scale(plan, slice, kLadder[rung])) --rung;
-  return rung;
+int detect_qscale_index_simd(const EncodingPlan& plan, const SliceCoefficients& slice) {
+  int qscale_index = kQscaleCount - 1;
+  while (qscale_index > 0 && !fits_qscale(plan, slice, kQscales[qscale_index])) --qscale_index;
+  return qscale_index;
 }
 
 }  // namespace rushes::prores::HWY_NAMESPACE
@@ -156,20 +156,20 @@ namespace rushes::prores {
 
 HWY_EXPORT(transform_slice_simd);
 HWY_EXPORT(write_slice_simd);
-HWY_EXPORT(inherited_rung_simd);
+HWY_EXPORT(detect_qscale_index_simd);
 
 void transform_slice(const EncodingPlan& plan, const Planes& band, SlicePlace place,
                      SliceCoefficients& out) {
   HWY_DYNAMIC_DISPATCH(transform_slice_simd)(plan, band, place, out);
 }
 
-std::size_t write_slice(const SliceCoefficients& slice, int scale, float rounding,
+std::size_t write_slice(const SliceCoefficients& slice, int qscale, float rounding,
                         std::uint8_t* out) {
-  return HWY_DYNAMIC_DISPATCH(write_slice_simd)(slice, scale, rounding, out);
+  return HWY_DYNAMIC_DISPATCH(write_slice_simd)(slice, qscale, rounding, out);
 }
 
-int inherited_rung(const EncodingPlan& plan, const SliceCoefficients& slice) {
-  return HWY_DYNAMIC_DISPATCH(inherited_rung_simd)(plan, slice);
+int detect_qscale_index(const EncodingPlan& plan, const SliceCoefficients& slice) {
+  return HWY_DYNAMIC_DISPATCH(detect_qscale_index_simd)(plan, slice);
 }
 
 }  // namespace rushes::prores

@@ -23,7 +23,7 @@ std::string lower_stem(const fs::path& path) { return lower_case(path.stem().nat
 
 // VIDEO/0001AB.MXF has AUDIO/0001AB00.MXF and so on.
 std::vector<std::string> p2_sound_of(const fs::path& clip) {
-  constexpr int kMostTracks = 16;
+  constexpr int kMaxTracks = 16;
   const std::string folder = clip.parent_path().filename();
   if (!same_id(folder, "video")) return {};
   const auto beside = [&](std::initializer_list<const char*> folders, const std::string& name) {
@@ -34,8 +34,8 @@ std::vector<std::string> p2_sound_of(const fs::path& clip) {
     return std::string();
   };
   const std::string stem = clip.stem();
-  std::vector<std::string> tracks(kMostTracks);
-  for (int track = 0; track < kMostTracks; ++track) {
+  std::vector<std::string> tracks(kMaxTracks);
+  for (int track = 0; track < kMaxTracks; ++track) {
     tracks[track] = beside({"AUDIO", "audio", "Audio"},
                            fmt::format("{}{:02}{}", stem, track, clip.extension().native()));
   }
@@ -166,7 +166,7 @@ ClipInfo probe_part(const Source& part, ProbeNeed need) {
       const std::vector<SoundTrack> tracks = probe_sound(path);
       clip.sound.insert(clip.sound.end(), tracks.begin(), tracks.end());
     } catch (const Error& error) {
-      if (error.passing()) throw;
+      if (error.transient()) throw;
       lose(fmt::format("({}) cannot be read, since {}", path, error.cause()));
     }
   }

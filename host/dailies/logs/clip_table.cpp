@@ -78,9 +78,9 @@ LogRow ale_row(const ClipReport& report, std::size_t output, const std::string& 
   const std::filesystem::path path = report.source.path;
   const ClipInfo unread;
   const ClipInfo& clip = report.clip ? *report.clip : unread;
-  const Labels& labels = report.labels;
+  const ClipMetadata& metadata = report.metadata;
   const Bwf no_sound;
-  const Bwf& slate = labels.sound ? labels.sound->slate() : no_sound;
+  const Bwf& slate = metadata.sound ? metadata.sound->slate() : no_sound;
   const Timecode start = clip.timecode.value_or(Timecode{0, clip.timing.rate});
   const auto if_read = [&](const std::string& text) { return report.clip ? text : ""; };
   Cells names = track_names(report, output);
@@ -93,19 +93,19 @@ LogRow ale_row(const ClipReport& report, std::size_t output, const std::string& 
               {"Tracks", if_read(tracks)},
               {"Start", if_read(start.text())},
               {"End", if_read(end_of(start, report.frames))},
-              {"Tape", labels.reel},
+              {"Tape", metadata.reel},
               {"Source File", path.filename()},
               {"FPS", if_read(rate_name(clip.timing.rate))},
-              {"Camroll", report.source.card.empty() ? labels.reel : report.source.card},
+              {"Camroll", report.source.card.empty() ? metadata.reel : report.source.card},
               {"Camera", clip.facts.camera()},
-              {"Shoot Date", shoot_date(clip, labels)},
+              {"Shoot Date", shoot_date(clip, metadata)},
               {"Camera Colour", colour.recorded},
               {"Match", std::filesystem::path(colour.match).filename()},
               {"Scene", slate.scene},
               {"Take", slate.take},
               {"Circled", slate.circled ? "Y" : ""},
               {"Soundroll", slate.roll},
-              {"Sound TC", labels.sound ? labels.sound->timecode.at(0).text() : ""},
+              {"Sound TC", metadata.sound ? metadata.sound->timecode.at(0).text() : ""},
               {"Sound File", std::filesystem::path(slate.path).filename()},
               {"Sound Notes", slate.note},
               {"Sound Lowered", gain != 0 ? fmt::format("{:.1f} dB", -gain) : ""},

@@ -34,11 +34,11 @@ std::string describe_picture(const ClipInfo& clip) {
 
 std::string describe_colour(const SourceColour& colour, const ClipInfo& clip) {
   std::string text = fmt::format(
-      "{} ({}), {} gamut{}, {} range ({})", colour.space.encoding->name, colour.curve_evidence,
+      "{} ({}), {} gamut{}, {} range ({})", colour.space.transfer->name, colour.curve_evidence,
       colour.space.gamut->name,
       colour.gamut_evidence == colour.curve_evidence ? " (likewise)"
                                                      : " (" + colour.gamut_evidence + ")",
-      id_of(kPackings, colour.representation.packing), colour.range_evidence);
+      id_of(kRanges, colour.representation.range), colour.range_evidence);
   if (!clip.layout.rgb)
     text += fmt::format(", {} matrix ({})", id_of(kYccMatrices, colour.representation.matrix),
                         colour.matrix_evidence);

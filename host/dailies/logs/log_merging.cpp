@@ -13,10 +13,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMostLogBytes = std::size_t{256} << 20U;
+constexpr std::size_t kMaxLogBytes = std::size_t{256} << 20U;
 
 std::string earlier_text(const std::string& path) {
-  return is_taken(path) ? read_text_file(path, kMostLogBytes) : "";
+  return is_taken(path) ? read_text_file(path, kMaxLogBytes) : "";
 }
 
 std::vector<LogRow> named_cells(const std::vector<std::string>& columns,

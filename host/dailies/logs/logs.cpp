@@ -122,11 +122,11 @@ void Logs::replace(const std::string& path, const Fill& fill) const {
   output.publish(true);
 }
 
-void Logs::survey(ClipReport& report, const Job& job) {
+void Logs::add_thumbnails(ClipReport& report, const OutputPlan& plan) {
   const bool for_report = writes_logs_ && !reports_.empty();
   if (options_.dry_run || (!for_report && options_.thumbnails.empty())) return;
   try {
-    const std::optional<Survey> seen = survey_clip(job);
+    const std::optional<Thumbnails> seen = make_thumbnails(plan);
     if (!seen) return;
     if (seen->clipped_share > kClippedShareToTell) {
       report.warn_once(

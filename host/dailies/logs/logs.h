@@ -21,7 +21,7 @@ class Logs {
   Logs(const std::deque<Setup>& setups, std::span<const Source> sources, const InputFiles& inputs);
 
   // These two are thread-safe. The first looks at a clip that has its daily.
-  void survey(ClipReport& report, const Job& job);
+  void add_thumbnails(ClipReport& report, const OutputPlan& plan);
   void note_output(const std::string& path, const File& pending) const;
 
   // What cannot be written becomes one of the run's errors.

@@ -156,17 +156,17 @@ std::string details_of(const ClipReport& report) {
   };
   add("Source", joined(report.source.files(), ", "), true);
   if (const auto& clip = report.clip) {
-    const Labels& labels = report.labels;
+    const ClipMetadata& metadata = report.metadata;
     add("Picture", describe_picture(*clip));
     add("Camera", clip->facts.camera() +
                       (clip->facts.iso > 0 ? fmt::format(" ISO {}", clip->facts.iso) : ""));
     if (clip->timecode)
       add("Timecode",
           clip->timecode->text() + " to " + clip->timecode->advanced(report.frames).text());
-    add("Reel", labels.reel);
-    add("Date", shoot_date(*clip, labels));
+    add("Reel", metadata.reel);
+    add("Date", shoot_date(*clip, metadata));
     add("Card's MHL", report.mhl_verdict());
-    if (const auto& sound = labels.sound) {
+    if (const auto& sound = metadata.sound) {
       add("Sound",
           fmt::format("{}; from {}, by {}", describe_take(*sound->main_take().take),
                       sound->timecode.at(0).text(), sound->by_ltc ? "LTC" : "timecode"),
@@ -197,9 +197,9 @@ ReportEntry report_entry(const ClipReport& report, const std::string& report_pat
       .key = {daily_in_log(report, 0, report_path), fs::path(report.source.path).stem(),
               valid_utf8(report.source.path), !report.has_daily()},
       .outcome = std::string(report.outcome()),
-      .reel = report.labels.reel,
+      .reel = report.metadata.reel,
       .seconds = seconds_of(report),
-      .synced = report.labels.sound.has_value()};
+      .synced = report.metadata.sound.has_value()};
   for (const std::string& path :
        report.has_daily() ? report.source.files() : std::vector<std::string>())
     entry.source_bytes += bytes_at(path);
@@ -208,9 +208,9 @@ ReportEntry report_entry(const ClipReport& report, const std::string& report_pat
       "{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}", html_escaped(entry.key.name),
       html_escaped(entry.reel),
       report.clip && report.clip->timecode ? report.clip->timecode->text() : "",
-      report.clip ? describe_duration(entry.seconds) : "", html_escaped(report.labels.scene()),
-      html_escaped(report.labels.take()),
-      report.colour ? html_escaped(report.colour->space.encoding->name) : "", badge(entry.outcome),
+      report.clip ? describe_duration(entry.seconds) : "", html_escaped(report.metadata.scene()),
+      html_escaped(report.metadata.take()),
+      report.colour ? html_escaped(report.colour->space.transfer->name) : "", badge(entry.outcome),
       report.warnings.empty() ? "" : std::to_string(report.warnings.size()));
   return entry;
 }
@@ -247,10 +247,11 @@ std::string report_opening(const RunReport& run, std::span<const ReportEntry> en
                      section("Sound with no clip", unused));
 }
 
-std::string report_figures(const Survey& survey) {
+std::string report_figures(const Thumbnails& thumbnails) {
   constexpr double kHeight = 180;
   const auto height_of = [](double ire) {
-    return kHeight * (Survey::kHighestIre - ire) / (Survey::kHighestIre - Survey::kLowestIre);
+    return kHeight * (Thumbnails::kHighestIre - ire) /
+           (Thumbnails::kHighestIre - Thumbnails::kLowestIre);
   };
   std::string scale;
   for (int ire = 0; ire <= 100; ire += 20) {
@@ -267,8 +268,8 @@ std::string report_figures(const Survey& survey) {
 <figcaption>Recorded luma in IRE. Dashed: 18% grey, at {5:.0f} IRE</figcaption></figure>
 </div>
 )",
-      url(survey.before), url(survey.after), url(survey.waveform), scale,
-      height_of(survey.grey_ire), survey.grey_ire);
+      url(thumbnails.before), url(thumbnails.after), url(thumbnails.waveform), scale,
+      height_of(thumbnails.grey_ire), thumbnails.grey_ire);
 }
 
 std::string report_heading(const ReportEntry& entry, std::size_t number) {

@@ -30,7 +30,7 @@ ReportEntry report_entry(const ClipReport& report, const std::string& report_pat
 std::vector<ReportEntry> read_earlier_report(const std::string& path);
 
 std::string report_opening(const RunReport& run, std::span<const ReportEntry> entries);
-std::string report_figures(const Survey& survey);
+std::string report_figures(const Thumbnails& thumbnails);
 // The first line of a clip's section, and the rest. `number` counts from 1, and `figures` may be
 // empty.
 std::string report_heading(const ReportEntry& entry, std::size_t number);

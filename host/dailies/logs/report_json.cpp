@@ -10,9 +10,9 @@ constexpr Named<FieldOrder> kFieldOrders[] = {{"progressive", FieldOrder::Progre
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
 Json colour_json(const SourceColour& colour, const Layout& layout) {
-  return {{"curve", colour.space.encoding->id},
+  return {{"curve", colour.space.transfer->id},
           {"gamut", colour.space.gamut->id},
-          {"range", id_of(kPackings, colour.representation.packing)},
+          {"range", id_of(kRanges, colour.representation.range)},
           {"matrix", layout.rgb ? "rgb" : id_of(kYccMatrices, colour.representation.matrix)},
           {"evidence", colour.curve_evidence},
           {"gamut_evidence", colour.gamut_evidence},
@@ -35,7 +35,7 @@ void add_clip(const ClipReport& report, Json& json) {
   json["rate"] = clip.timing.rate.text();
   json["frames"] = report.frames;
   if (clip.timecode) json["timecode"] = clip.timecode->text();
-  json["reel"] = report.labels.reel;
+  json["reel"] = report.metadata.reel;
   json["camera"] = text_or_null(clip.facts.camera());
   if (clip.facts.iso > 0) json["iso"] = clip.facts.iso;
   json["codec"] = clip.codec;
@@ -51,9 +51,9 @@ void add_clip(const ClipReport& report, Json& json) {
   }
 }
 
-Json sync_json(const Labels& labels) {
-  if (!labels.sound) return nullptr;
-  const SyncedSound& sound = *labels.sound;
+Json sync_json(const ClipMetadata& metadata) {
+  if (!metadata.sound) return nullptr;
+  const SyncedSound& sound = *metadata.sound;
   Json files = Json::array();
   for (const PlacedTake& placed : sound.takes()) {
     for (const Bwf& file : placed.take->files) files.push_back(file.path);
@@ -62,8 +62,8 @@ Json sync_json(const Labels& labels) {
           {"by", sound.by_ltc ? "ltc" : "timecode"},
           {"first_sample", sound.main_take().start},
           {"timecode", sound.timecode.at(0).text()},
-          {"scene", text_or_null(labels.scene())},
-          {"take", text_or_null(labels.take())},
+          {"scene", text_or_null(metadata.scene())},
+          {"take", text_or_null(metadata.take())},
           {"roll", text_or_null(sound.slate().roll)},
           {"tracks", sound.track_names()}};
 }
@@ -77,7 +77,7 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
                   {"width", format.layout.width},
                   {"height", format.layout.height}};
   }
-  json["sync"] = sync_json(report.labels);
+  json["sync"] = sync_json(report.metadata);
   json["sound_gain_db"] = report.outputs.empty() ? 0 : report.outputs.front().sound_gain_db;
   json["changed"] = report.changed.empty() ? Json() : Json(report.changed);
   json["cdl"] = nullptr;

@@ -14,18 +14,18 @@ constexpr int kWidth = 320;
 constexpr int kHeight = 180;
 constexpr int kWaveformRows = 160;
 
-std::string thumbnail(const Job& job, const Picture& source, const Transform& transform) {
+std::string thumbnail(const OutputPlan& plan, const Picture& source, const Transform& transform) {
   Description description{.source = source.layout,
-                          .source_representation = job.colour.representation,
+                          .source_representation = plan.colour.representation,
                           .transform = transform,
                           .output = {.width = kWidth, .height = kHeight, .depth = 8, .rgb = true},
-                          .output_representation = {Packing::Full}};
+                          .output_representation = {Range::Full}};
   description.framing =
-      frame_picture(source.layout, job.clip.pixel_aspect,
-                    {SizeRequest::Kind::Exact, kWidth, kHeight, Fit::Pad, job.desqueeze});
-  const Plan plan(description);
-  const Picture small = allocate_picture(plan.output);
-  cpu::BandRenderer(plan).render(source, small);
+      frame_picture(source.layout, plan.clip.pixel_aspect,
+                    {SizeRequest::Kind::Exact, kWidth, kHeight, Fit::Pad, plan.desqueeze});
+  const Plan colour_plan(description);
+  const Picture small = allocate_picture(colour_plan.output);
+  cpu::BandRenderer(colour_plan).render(source, small);
 
   std::vector<std::uint8_t> rgb;
   for (int y = 0; y < kHeight; ++y) {
@@ -37,23 +37,23 @@ std::string thumbnail(const Job& job, const Picture& source, const Transform& tr
 }
 
 // As a 10-bit code, which is what a waveform monitor would be fed.
-double ten_bit_code(double code, const Layout& layout, Packing packing) {
-  if (layout.is_float() || packing == Packing::Full) return code / layout.max_code() * 1023;
+double ten_bit_code(double code, const Layout& layout, Range range) {
+  if (layout.is_float() || range == Range::Full) return code / layout.max_code() * 1023;
   return std::ldexp(code, 10 - layout.depth);
 }
 
-void measure_levels(const Job& job, const Picture& source, Survey& survey) {
+void measure_levels(const OutputPlan& plan, const Picture& source, Thumbnails& thumbnails) {
   const Layout& layout = source.layout;
-  const Representation representation = job.colour.representation;
+  const Representation representation = plan.colour.representation;
   const Affine to_codes = codes_to_signal(layout, representation).inverse();
   const auto level_of = [&](double signal) {
-    return ten_bit_code(to_codes({signal, signal, signal})[0], layout, representation.packing);
+    return ten_bit_code(to_codes({signal, signal, signal})[0], layout, representation.range);
   };
-  const ColourSpace& space = job.colour.space;
+  const ColourSpace& space = plan.colour.space;
   const double brightest = space.for_display() ? 1 : space.curve().encode(default_clip(space));
   constexpr double kNearClip = 8;
   const double clipping = std::min(level_of(brightest), 1019.0) - kNearClip;
-  survey.grey_ire = (level_of(space.curve().encode(0.18)) - 64) / 8.76;
+  thumbnails.grey_ire = (level_of(space.curve().encode(0.18)) - 64) / 8.76;
 
   std::vector<int> counts(kWidth * kWaveformRows);
   int clipped = 0;
@@ -64,13 +64,13 @@ void measure_levels(const Job& job, const Picture& source, Survey& survey) {
       };
       const double luma =
           layout.rgb ? 0.2126 * sample(0) + 0.7152 * sample(1) + 0.0722 * sample(2) : sample(0);
-      const double code = ten_bit_code(std::isnan(luma) ? 0 : luma, layout, representation.packing);
+      const double code = ten_bit_code(std::isnan(luma) ? 0 : luma, layout, representation.range);
       clipped += code >= clipping ? 1 : 0;
       const auto level = static_cast<int>(std::clamp(code, 0.0, 1023.0) * kWaveformRows / 1024);
       ++counts[(kWaveformRows - 1 - level) * kWidth + column];
     }
   }
-  survey.clipped_share = static_cast<double>(clipped) / (kWidth * kHeight);
+  thumbnails.clipped_share = static_cast<double>(clipped) / (kWidth * kHeight);
 
   // Dark on white, so that it prints.
   std::vector<std::uint8_t> rgb;
@@ -79,22 +79,23 @@ void measure_levels(const Job& job, const Picture& source, Survey& survey) {
     for (const double ink : {12, 70, 52})
       rgb.push_back(static_cast<std::uint8_t>(ink + (255 - ink) * paper));
   }
-  survey.waveform = encode_jpeg(kWidth, kWaveformRows, rgb);
+  thumbnails.waveform = encode_jpeg(kWidth, kWaveformRows, rgb);
 }
 
 }  // namespace
 
-std::optional<Survey> survey_clip(const Job& job) {
+std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan) {
   std::vector<Picture> frames;
-  if (can_seek(job.clip) && job.clip.timing.frames > 1) frames = sample_frames(job.clip, {0.5});
-  if (frames.empty()) frames = sample_frames(job.clip, {0});
+  if (can_seek(plan.clip) && plan.clip.timing.frames > 1) frames = sample_frames(plan.clip, {0.5});
+  if (frames.empty()) frames = sample_frames(plan.clip, {0});
   if (frames.empty()) return std::nullopt;
   BufferPool pool;
-  Picture source = reoriented(frames[0], job.clip.orientation, pool);
+  Picture source = reoriented(frames[0], plan.clip.orientation, pool);
   source.layout.fields = FieldOrder::Progressive;
-  Survey survey{thumbnail(job, source, {}), thumbnail(job, source, job.description.transform)};
-  measure_levels(job, source, survey);
-  return survey;
+  Thumbnails thumbnails{thumbnail(plan, source, {}),
+                        thumbnail(plan, source, plan.description.transform)};
+  measure_levels(plan, source, thumbnails);
+  return thumbnails;
 }
 
 }  // namespace rushes

@@ -5,7 +5,7 @@
 namespace rushes {
 
 // A look at one frame from the middle of a clip. The pictures are JPEGs.
-struct Survey {
+struct Thumbnails {
   // The waveform spans the 10-bit codes, of which 64 is 0 IRE and 940 is 100.
   static constexpr double kLowestIre = -64 / 8.76;
   static constexpr double kHighestIre = (1024 - 64) / 8.76;
@@ -18,6 +18,6 @@ struct Survey {
 };
 
 // Nothing if no sound frame can be had.
-std::optional<Survey> survey_clip(const Job& job);
+std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan);
 
 }  // namespace rushes

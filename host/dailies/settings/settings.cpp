@@ -19,7 +19,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kDeepestPreset = 16;
-constexpr std::size_t kMostOutputs = 8;
+constexpr std::size_t kMaxOutputs = 8;
 
 constexpr Named<std::string RuleSubject::*> kConditions[] = {{"camera", &RuleSubject::camera},
                                                              {"reel", &RuleSubject::reel},
@@ -158,8 +158,8 @@ Settings::Settings(const OptionValues& call) : call_(call) {
                     preset, id),
         "A clip is read once: set it for the whole run, or run that preset by itself.");
   }
-  if (output_count() > kMostOutputs) {
-    throw UsageError(fmt::format("that is more than the limit of {} outputs", kMostOutputs),
+  if (output_count() > kMaxOutputs) {
+    throw UsageError(fmt::format("that is more than the limit of {} outputs", kMaxOutputs),
                      "Name fewer presets.");
   }
 }

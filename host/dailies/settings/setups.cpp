@@ -13,11 +13,11 @@ namespace rushes {
 RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::string& card) {
   RuleSubject subject{.camera = clip.facts.camera(), .card = card, .name = stem_of(clip)};
   try {
-    subject.reel = label_clip(clip, options, card).reel;
+    subject.reel = describe_clip(clip, options, card).reel;
   } catch (const Error&) {
     // A rule may yet give it a reel.
     options.reel_source = ReelSource::Auto;
-    subject.reel = label_clip(clip, options, card).reel;
+    subject.reel = describe_clip(clip, options, card).reel;
   }
   return subject;
 }

@@ -9,7 +9,7 @@
 namespace rushes {
 namespace {
 
-constexpr double kLeastGapSeconds = 1;
+constexpr double kMinGapSeconds = 1;
 
 // Samples of the file in a second of its timecode. At 48048 Hz stamped as 48000, the stamp counts
 // the file's own samples.
@@ -137,15 +137,16 @@ std::vector<SyncCandidate> SoundSync::overlapping(const ClipInfo& clip, const Lt
 }
 
 // Sound that is not there is only a loss if a file of the roll is damaged.
-void SoundSync::note_shortfall(std::string what, Labels& labels) const {
-  if (damaged_.empty()) return labels.warnings.push_back(std::move(what));
-  labels.faults.push_back(fmt::format("{}, perhaps because {} is damaged", what, damaged_.front()));
+void SoundSync::note_shortfall(std::string what, ClipMetadata& metadata) const {
+  if (damaged_.empty()) return metadata.warnings.push_back(std::move(what));
+  metadata.faults.push_back(
+      fmt::format("{}, perhaps because {} is damaged", what, damaged_.front()));
 }
 
 void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
-                     const ConvertOptions& options, Labels& labels) const {
+                     const ConvertOptions& options, ClipMetadata& metadata) const {
   if (!ltc && !clip.timecode) {
-    labels.warnings.emplace_back(
+    metadata.warnings.emplace_back(
         "it has no sound from the recorder, since it has no timecode or LTC to sync by");
     return;
   }
@@ -156,9 +157,9 @@ void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
     return note_shortfall(
         fmt::format("it has no sound from the recorder, since no take covers its {} {}",
                     ltc ? "LTC" : "timecode", start.timecode.text()),
-        labels);
+        metadata);
   }
-  keep_own_takes(found, clip, labels.ltc_channel, options.sync, labels.warnings);
+  keep_own_takes(found, clip, metadata.ltc_channel, options.sync, metadata.warnings);
   if (found.empty()) return;
   std::ranges::stable_sort(found, std::greater(), &SyncCandidate::overlap_seconds);
 
@@ -169,14 +170,14 @@ void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
   for (const SyncCandidate& each : found) {
     if (lay(each.placed, sound.recorders) == 0) missing -= each.overlap_seconds;
   }
-  if (missing > kLeastGapSeconds) {
+  if (missing > kMinGapSeconds) {
     note_shortfall(
         fmt::format("the recorder did not run for {:.1f} s of it, which is silent on those tracks",
                     missing),
-        labels);
+        metadata);
   }
   sound.fingerprint = fingerprint_of(sound.takes());
-  labels.sound = std::move(sound);
+  metadata.sound = std::move(sound);
 }
 
 }  // namespace rushes

@@ -17,7 +17,7 @@ class SoundSync {
   // Sets the labels' sound, or adds a warning that says why there is none. `ltc` is believed
   // before the clip's own timecode. Throws an Error if the right take cannot be told.
   void sync(const ClipInfo& clip, const std::optional<Ltc>& ltc, const ConvertOptions& options,
-            Labels& labels) const;
+            ClipMetadata& metadata) const;
 
  private:
   // The takes whose timecode ran at one rate, in order of their start.
@@ -30,7 +30,7 @@ class SoundSync {
 
   std::vector<SyncCandidate> overlapping(const ClipInfo& clip, const Ltc& start,
                                          const SoundOffset& offset) const;
-  void note_shortfall(std::string what, Labels& labels) const;
+  void note_shortfall(std::string what, ClipMetadata& metadata) const;
 
   std::map<std::pair<double, bool>, Shelf> shelves_;
   std::vector<std::string> damaged_;

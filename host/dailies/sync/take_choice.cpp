@@ -12,10 +12,10 @@ namespace rushes {
 namespace {
 
 // A camera's date may be in UTC and the recorder's local, and no time zone is further off.
-constexpr double kMostHoursApart = 14;
+constexpr double kMaxHoursApart = 14;
 // The dates that takes of one day give to the same moment are nearer than this.
 constexpr double kSameDayHours = 12;
-constexpr double kMostFramesOut = 2;
+constexpr double kMaxFramesOut = 2;
 
 std::optional<double> hours_of(const std::string& time) {
   if (!starts_like(time, "9999-99-99T99:99")) return std::nullopt;
@@ -62,14 +62,14 @@ void keep_own_takes(std::vector<SyncCandidate>& found, const ClipInfo& clip, int
   std::string doubt;
   for (const SyncCandidate& each : found) {
     const std::string& path = each.placed.take->first().path;
-    const bool is_far = apart(each) > kMostHoursApart;
+    const bool is_far = apart(each) > kMaxHoursApart;
     const auto rival = std::ranges::find_if(found, [&](const SyncCandidate& other) {
-      return apart(other) <= kMostHoursApart && on_other_days(each, other);
+      return apart(other) <= kMaxHoursApart && on_other_days(each, other);
     });
     const bool is_sure = !is_far && rival == found.end() && each.same_clock;
     const std::optional<double> lag =
         is_sure ? 0 : lag_behind_camera(clip, ltc_channel, each.placed);
-    if (lag && (each.same_clock || std::abs(*lag) * clip.timing.rate.value() <= kMostFramesOut)) {
+    if (lag && (each.same_clock || std::abs(*lag) * clip.timing.rate.value() <= kMaxFramesOut)) {
       kept.push_back(each);
     } else if (is_far) {
       far_off.push_back(&each);

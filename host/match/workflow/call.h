@@ -8,7 +8,7 @@
 
 namespace rushes {
 
-constexpr int kMostMatchFrames = 16;
+constexpr int kMaxMatchFrames = 16;
 
 // What the command line says of one camera.
 struct CameraCall {

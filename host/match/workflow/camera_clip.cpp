@@ -54,7 +54,7 @@ CameraClip::CameraClip(const CameraCall& call)
     throw Error(fmt::format("{}: {}", call.path, error.cause()),
                 with_own_options(std::string(error.remedy()), call.role));
   }
-  if (options.exposure_index > 0 && colour.space.encoding->at_index != nullptr)
+  if (options.exposure_index > 0 && colour.space.transfer->at_index != nullptr)
     colour.space.exposure_index = options.exposure_index;
   camera_ = camera_to_match(info_, options, colour);
   for (const std::string& warning : colour.warnings)

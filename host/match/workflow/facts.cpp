@@ -8,10 +8,10 @@ namespace {
 std::string describe_curve(const MatchedCamera& camera, const MatchNotes::Side& notes,
                            const std::string& evidence) {
   if (!camera.estimate)
-    return fmt::format("{}, held fixed ({})", camera.space.encoding->name, evidence);
+    return fmt::format("{}, held fixed ({})", camera.space.transfer->name, evidence);
   std::vector<std::string> nearest;
   for (const CurveLikeness& likeness : notes.nearest)
-    nearest.push_back(fmt::format("{} ({:.1f} codes)", likeness.encoding->id, likeness.codes));
+    nearest.push_back(fmt::format("{} ({:.1f} codes)", likeness.transfer->id, likeness.codes));
   const CurveModel& model = *camera.estimate;
   return fmt::format(
       "estimated as {}; nearest {}",

@@ -42,7 +42,7 @@ std::optional<Reading> read_own_record(const Record& record) {
 }  // namespace
 
 bool Reading::same_curve(const Reading& other) const {
-  return space.encoding == other.space.encoding ||
+  return space.transfer == other.space.transfer ||
          (space.for_display() && other.space.for_display());
 }
 
@@ -72,7 +72,7 @@ CurveMarks marks_of(const ClipInfo& clip) {
   return marks;
 }
 
-const Gamut* gamut_of_model(const ClipInfo& clip, const Encoding& encoding) {
+const Gamut* gamut_of_model(const ClipInfo& clip, const TransferFunction& transfer) {
   const std::string model = id_key(clip.facts.model);
   const auto is_one_of = [&](std::initializer_list<std::string_view> endings) {
     return std::ranges::any_of(endings, [&](auto ending) { return model.ends_with(ending); });
@@ -82,18 +82,18 @@ const Gamut* gamut_of_model(const ClipInfo& clip, const Encoding& encoding) {
       clip.codec == "mpeg2video" || (clip.container == "mpegts" && clip.codec == "h264") ||
       is_one_of({"c100", "c100markii", "c300", "c300pl", "1dc", "xc10", "xc15", "5dmarkiv"});
   const bool first_sl = model.find("typ601") != std::string::npos;
-  return (encoding.id == "clog" && early_canon) || (encoding.id == "llog" && first_sl)
+  return (transfer.id == "clog" && early_canon) || (transfer.id == "llog" && first_sl)
              ? &gamut_named("bt709")
              : nullptr;
 }
 
-bool has_usual_gamut(const Encoding& encoding) { return encoding.id != "clog"; }
+bool has_usual_gamut(const TransferFunction& transfer) { return transfer.id != "clog"; }
 
 std::vector<std::string> logs_of_maker(const ClipInfo& clip) {
   std::string maker(maker_of_unmarked_log(clip));
   if (maker.empty()) maker = lower_case(clip.facts.maker + clip.facts.model);
   std::vector<std::string> ids;
-  for (const Encoding& row : encodings()) {
+  for (const TransferFunction& row : transfer_functions()) {
     if (maker.starts_with(lower_case(row.name.substr(0, row.name.find(' ')))))
       ids.emplace_back(row.id);
   }

@@ -30,10 +30,10 @@ struct CurveMarks {
 CurveMarks marks_of(const ClipInfo& clip);
 
 // The gamut in which this model records the curve, if it has only one.
-const Gamut* gamut_of_model(const ClipInfo& clip, const Encoding& encoding);
+const Gamut* gamut_of_model(const ClipInfo& clip, const TransferFunction& transfer);
 
 // Canon Log is as often in one gamut as in another.
-bool has_usual_gamut(const Encoding& encoding);
+bool has_usual_gamut(const TransferFunction& transfer);
 
 // The ids of the logs that the clip's maker has.
 std::vector<std::string> logs_of_maker(const ClipInfo& clip);

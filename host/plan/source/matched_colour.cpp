@@ -20,14 +20,14 @@ bool seems_log(const MatchedCamera& camera) {
 // only to say what the clip is.
 bool names_other_than_reference(const ConvertOptions& options, const ColourSpace& own,
                                 const Match& match) {
-  return options.from && options.from->encoding == own.encoding &&
-         !(match.reference.space_is_known && match.reference.space.encoding == own.encoding &&
+  return options.from && options.from->transfer == own.transfer &&
+         !(match.reference.space_is_known && match.reference.space.transfer == own.transfer &&
            !options.from_names_gamut);
 }
 
 // Empty unless the clip is plainly not what the match was made for.
-std::string doubt_about_match(const ClipInfo& clip, const CurveMarks& marks,
-                              const MatchedCamera& source) {
+std::string objection_to_match(const ClipInfo& clip, const CurveMarks& marks,
+                               const MatchedCamera& source) {
   if (clip.record && !clip.record->setting("match").empty())
     return "it has been through a match already";
   const std::string model = clip.facts.camera();
@@ -50,7 +50,7 @@ SourceColour decide_matched_colour(const ClipInfo& clip, ConvertOptions options,
   const Match match = read_match(options.match);
   const MatchedCamera& source = match.source;
   const CurveMarks marks = marks_of(clip);
-  const std::string doubt = doubt_about_match(clip, marks, source);
+  const std::string doubt = objection_to_match(clip, marks, source);
   if (!doubt.empty() && !options.match_overrules) {
     throw Error(doubt,
                 "Give the match in a rule for its own camera, or convert this clip alone to apply "
@@ -67,7 +67,7 @@ SourceColour decide_matched_colour(const ClipInfo& clip, ConvertOptions options,
 
   const bool recorded_range = !options.range && source.range_basis == Basis::Given;
   const bool recorded_matrix = !options.matrix && source.matrix_basis == Basis::Given;
-  if (recorded_range) options.range = source.representation.packing;
+  if (recorded_range) options.range = source.representation.range;
   if (recorded_matrix) options.matrix = source.representation.matrix;
   decide_representation(clip, options, source.space, colour);
   if (recorded_range) colour.range_evidence = kFromMatch;
@@ -117,10 +117,10 @@ SourceColour decide_reference_colour(const Match& match, const ConvertOptions& o
 
 MatchedCamera camera_to_match(const ClipInfo& clip, const ConvertOptions& options,
                               const SourceColour& colour) {
-  const auto packing_as = [&](std::string_view curve) {
-    return decide_packing(clip, options, *colour_space_named(curve).encoding).first;
+  const auto range_as = [&](std::string_view curve) {
+    return decide_range(clip, options, *colour_space_named(curve).transfer).first;
   };
-  const bool curve_decides_range = packing_as("llog") != packing_as("rec709");
+  const bool curve_decides_range = range_as("llog") != range_as("rec709");
   return {.model = valid_utf8(clip.facts.camera()),
           .space = colour.space,
           .space_is_known = colour.curve_is_known,

@@ -78,7 +78,7 @@ class SpaceFinder {
       throw Error(fmt::format("--from says {}, but the clip says {}", from.space.id(), said),
                   fmt::format("Give --assume {} instead, which is only for clips that do not say. "
                               "To overrule this one, convert it alone, or name it in a rule.",
-                              from.names_gamut ? from.space.id() : from.space.encoding->id));
+                              from.names_gamut ? from.space.id() : from.space.transfer->id));
     }
     if (!said.empty())
       colour_.warnings.push_back(
@@ -102,7 +102,7 @@ class SpaceFinder {
   bool may_be_stale() const {
     const bool tagged_rec709 = clip_.tags.transfer == kRec709Tag;
     const ColourSpace& marked = marks_.readings[0].space;
-    return !clip_.record && !marked.for_display() && marked.encoding != colour_.space.encoding &&
+    return !clip_.record && !marked.for_display() && marked.transfer != colour_.space.transfer &&
            (is_render(clip_) || (is_transcode(clip_) && tagged_rec709));
   }
 
@@ -188,28 +188,28 @@ class SpaceFinder {
     colour_.curve_evidence = chosen.evidence;
     std::vector<Reading> readings{chosen};
     readings.insert(readings.end(), marks_.readings.begin(), marks_.readings.end());
-    const Encoding& encoding = *chosen.space.encoding;
+    const TransferFunction& transfer = *chosen.space.transfer;
     if (assumed_) readings.push_back(*assumed_);
-    if (const Gamut* gamut = gamut_of_model(clip_, encoding))
-      readings.push_back({{&encoding, gamut}, true, "the only one that this model has"});
+    if (const Gamut* gamut = gamut_of_model(clip_, transfer))
+      readings.push_back({{&transfer, gamut}, true, "the only one that this model has"});
     for (const Reading& reading : readings) {
-      if (reading.space.encoding != &encoding || !reading.names_gamut) continue;
+      if (reading.space.transfer != &transfer || !reading.names_gamut) continue;
       colour_.space.gamut = reading.space.gamut;
       colour_.gamut_evidence = reading.evidence;
       return;
     }
     colour_.gamut_evidence = "assumed, as the curve's usual one";
-    if (needed_ && !has_usual_gamut(encoding)) ask_for_gamut(encoding);
+    if (needed_ && !has_usual_gamut(transfer)) ask_for_gamut(transfer);
   }
 
-  [[noreturn]] void ask_for_gamut(const Encoding& encoding) const {
+  [[noreturn]] void ask_for_gamut(const TransferFunction& transfer) const {
     std::vector<std::string> choices;
-    for (const std::string_view gamut : encoding.gamuts)
-      choices.push_back(fmt::format("{}/{}", encoding.id, gamut));
+    for (const std::string_view gamut : transfer.gamuts)
+      choices.push_back(fmt::format("{}/{}", transfer.id, gamut));
     throw UnknownCurve(
         fmt::format("{} is recorded in several gamuts, and neither the clip nor its camera's model "
                     "says which",
-                    encoding.name),
+                    transfer.name),
         fmt::format("Give {} one of {}.", options_.from ? "--from" : "--assume",
                     joined(choices, ", ")),
         {camera(), choices});
@@ -234,16 +234,16 @@ std::pair<YccMatrix, std::string> decide_matrix(const ClipInfo& clip, const Conv
 
 void decide_representation(const ClipInfo& clip, const ConvertOptions& options,
                            const ColourSpace& space, SourceColour& colour) {
-  Packing& packing = colour.representation.packing;
-  std::tie(packing, colour.range_evidence) = decide_packing(clip, options, *space.encoding);
+  Range& range = colour.representation.range;
+  std::tie(range, colour.range_evidence) = decide_range(clip, options, *space.transfer);
   std::tie(colour.representation.matrix, colour.matrix_evidence) =
       decide_matrix(clip, options, *space.gamut);
   const std::string against =
-      packing == Packing::Video ? evidence_against_video_range(clip, space) : "";
+      range == Range::Video ? evidence_against_video_range(clip, space) : "";
   if (against.empty()) return;
   if (options.range)
     return colour.warnings.push_back("--range video is followed, though " + against);
-  packing = space.encoding->usual_packing == Packing::Ire ? Packing::Ire : Packing::Full;
+  range = space.transfer->usual_range == Range::Ire ? Range::Ire : Range::Full;
   colour.range_evidence = against;
 }
 

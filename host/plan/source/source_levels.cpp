@@ -28,17 +28,17 @@ double share_under(const PictureCensus& census, double limit) {
 
 }  // namespace
 
-std::pair<Packing, std::string> decide_packing(const ClipInfo& clip, const ConvertOptions& options,
-                                               const Encoding& encoding) {
+std::pair<Range, std::string> decide_range(const ClipInfo& clip, const ConvertOptions& options,
+                                           const TransferFunction& transfer) {
   if (options.range) return {*options.range, "--range"};
-  if (clip.flagged_full_range) return {Packing::Full, "flagged full range"};
-  if (encoding.usual_packing == Packing::Video) return {Packing::Video, "not flagged full range"};
-  if (is_render(clip)) return {Packing::Video, "rendered by software, which rescales"};
-  if (is_transcode(clip)) return {Packing::Video, "encoded by FFmpeg, and not flagged full range"};
+  if (clip.flagged_full_range) return {Range::Full, "flagged full range"};
+  if (transfer.usual_range == Range::Video) return {Range::Video, "not flagged full range"};
+  if (is_render(clip)) return {Range::Video, "rendered by software, which rescales"};
+  if (is_transcode(clip)) return {Range::Video, "encoded by FFmpeg, and not flagged full range"};
   if (clip.codec == "prores" && clip.facts.scales_prores)
-    return {Packing::Video, "the camera's own ProRes, which it rescales"};
-  return {encoding.usual_packing,
-          fmt::format("recorders store {} unscaled, whatever the flag", encoding.name)};
+    return {Range::Video, "the camera's own ProRes, which it rescales"};
+  return {transfer.usual_range,
+          fmt::format("recorders store {} unscaled, whatever the flag", transfer.name)};
 }
 
 std::string evidence_against_video_range(const ClipInfo& clip, const ColourSpace& space) {
@@ -56,7 +56,7 @@ std::string evidence_against_video_range(const ClipInfo& clip, const ColourSpace
   if (share < kTellingShare) return {};
   return fmt::format(
       "{:.0f}% of the picture lies well under code {:.0f}, which is black for {} in video range",
-      100 * share, black, space.encoding->name);
+      100 * share, black, space.transfer->name);
 }
 
 }  // namespace rushes

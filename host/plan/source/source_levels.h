@@ -7,8 +7,8 @@
 namespace rushes {
 
 // With the reason. It goes by the clip's headers alone.
-std::pair<Packing, std::string> decide_packing(const ClipInfo& clip, const ConvertOptions& options,
-                                               const Encoding& encoding);
+std::pair<Range, std::string> decide_range(const ClipInfo& clip, const ConvertOptions& options,
+                                           const TransferFunction& transfer);
 
 // What in the picture shows that this log is not in video range, or nothing. Luma well under
 // black disproves video range; nothing can disprove the others.

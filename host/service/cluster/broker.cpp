@@ -224,7 +224,7 @@ std::shared_ptr<Broker::Connection> Broker::connection() {
     }
     since_attempt_.lap();
   }
-  if (connection_) most_bytes_ = natsConnection_GetMaxPayload(connection_->nats());
+  if (connection_) max_bytes_ = natsConnection_GetMaxPayload(connection_->nats());
   return connection_;
 }
 

@@ -38,7 +38,7 @@ class Broker {
 
   bool connected() const { return connected_; }
   // The largest message that it will carry.
-  std::size_t most_bytes() const { return most_bytes_; }
+  std::size_t max_bytes() const { return max_bytes_; }
 
   // True once the broker has stored it.
   bool publish(Stream stream, const std::string& message);
@@ -63,7 +63,7 @@ class Broker {
   Stopwatch since_attempt_;
   std::string last_trouble_;
   std::atomic<bool> connected_ = false;
-  std::atomic<std::size_t> most_bytes_ = 1U << 20U;
+  std::atomic<std::size_t> max_bytes_ = 1U << 20U;
 };
 
 }  // namespace rushes::service

@@ -72,7 +72,7 @@ class Worker {
 
   bool report(const Outcome& outcome) {
     const std::string whole = encoded(outcome);
-    const std::size_t each = broker_.most_bytes() / 2;
+    const std::size_t each = broker_.max_bytes() / 2;
     const auto count = static_cast<std::int64_t>(divide_up(whole.size(), each));
     for (std::int64_t index = 0; index < count; ++index) {
       const OutcomePart part{outcome.lease, index, count, whole.substr(index * each, each)};

@@ -14,9 +14,9 @@
 namespace rushes::service {
 namespace {
 
-constexpr std::int64_t kMostPageJobs = 1000;
-constexpr std::size_t kMostKeyBytes = 255;
-constexpr std::int64_t kMostReportBytes = 64 << 20;
+constexpr std::int64_t kMaxPageJobs = 1000;
+constexpr std::size_t kMaxKeyBytes = 255;
+constexpr std::int64_t kMaxReportBytes = 64 << 20;
 constexpr Id kNewest = std::numeric_limits<Id>::max();
 
 constexpr Named<std::string_view> kPageTypes[] = {{".html", "text/html; charset=utf-8"},
@@ -140,7 +140,7 @@ Response Api::submit(const Call& call) const {
   if (!asked.input)
     throw Refusal(Refusal::Invalid, "the job has no 'input'", "Name a clip, a card or a folder.");
   const JobQueue::Idempotency idempotency{call.request.header("idempotency-key"), asked.digest};
-  if (idempotency.key.size() > kMostKeyBytes)
+  if (idempotency.key.size() > kMaxKeyBytes)
     throw Refusal(Refusal::Invalid, "the Idempotency-Key is too long", "Keep it to 255 bytes.");
 
   // A repeat gets its job even if the input has gone since.
@@ -168,7 +168,7 @@ Response Api::list(const Call& call) const {
   };
   std::optional<JobState> state;
   if (query.contains("state")) state = require_id(kJobStates, "state", query["state"]).value;
-  const std::int64_t limit = number("limit", 100, kMostPageJobs);
+  const std::int64_t limit = number("limit", 100, kMaxPageJobs);
   const Id before = number("before", kNewest, kNewest);
   constexpr Named<bool> kAnswers[] = {{"true", true}, {"false", false}};
   const bool with_clips =
@@ -227,7 +227,7 @@ Response Api::report(const Call& call) const {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) refuse_missing("report");
   const File file = File::open(parts_.intake.confinement().writable(path));
-  if (file.size() > kMostReportBytes)
+  if (file.size() > kMaxReportBytes)
     throw Refusal(Refusal::Conflict, "the report is over 64 MB", "Open " + path + " itself.");
   return {200, kind == "report" ? "text/html; charset=utf-8" : "text/plain; charset=utf-8",
           file.read_text_at(0, file.size())};

@@ -98,7 +98,7 @@ void Metrics::count(const Job& job, JobQueue::Change change) {
   const std::lock_guard lock(mutex_);
   counters_.frames += frames;
   if (change == JobQueue::Change::Accepted) ++counters_.accepted;
-  if (change == JobQueue::Change::Delayed) ++counters_.setbacks;
+  if (change == JobQueue::Change::Delayed) ++counters_.retries;
   if (change != JobQueue::Change::Ended) return;
   ++counters_.ended[job.state];
   if (job.started == 0) return;
@@ -126,7 +126,7 @@ std::string Metrics::text(const NodeState& state) const {
     if (Job{.state = each.value}.has_ended())
       out.sample(label("state", each.id), counters.ended[each.value]);
   }
-  out.single("rushes_task_setbacks_total", "Tasks that had to be run again.", counters.setbacks);
+  out.single("rushes_task_setbacks_total", "Tasks that had to be run again.", counters.retries);
   out.single("rushes_frames_total", "Frames written by jobs that have ended.", counters.frames);
   out.text += counters.waits.text("rushes_job_wait_seconds", "From acceptance to start.");
   out.text += counters.runs.text("rushes_job_run_seconds", "From start to end.");

@@ -30,7 +30,7 @@ class Metrics {
 
   struct Counters {
     std::int64_t accepted = 0;
-    std::int64_t setbacks = 0;
+    std::int64_t retries = 0;
     std::int64_t frames = 0;
     std::map<JobState, std::int64_t> ended;
     std::map<int, std::int64_t> requests;

@@ -11,7 +11,7 @@ namespace rushes::service {
 namespace {
 
 constexpr int kDeepest = 8;
-constexpr std::size_t kMostValues = 256;
+constexpr std::size_t kMaxValues = 256;
 constexpr std::string_view kExample = R"(Send {"input": PATH, "options": {"assume": "llog"}}.)";
 
 [[noreturn]] void refuse(std::string_view cause, std::string_view remedy = kExample) {
@@ -22,8 +22,8 @@ Json parsed(const std::string& body) {
   std::size_t values = 0;
   const auto limit = [&](int depth, Json::parse_event_t event, const Json&) {
     if (depth > kDeepest) refuse(fmt::format("the JSON is nested over {} deep", kDeepest));
-    if (event == Json::parse_event_t::value && ++values > kMostValues)
-      refuse(fmt::format("the JSON holds over {} values", kMostValues));
+    if (event == Json::parse_event_t::value && ++values > kMaxValues)
+      refuse(fmt::format("the JSON holds over {} values", kMaxValues));
     return true;
   };
   try {
@@ -63,7 +63,7 @@ JobRequest parse_job_request(const std::string& body) {
       if (!value.is_string()) refuse("'input' is not text");
       request.input = value.get<std::string>();
     } else if (entry.key() == "priority") {
-      if (!value.is_number_integer() || std::abs(value.get<double>()) > kMostPriority)
+      if (!value.is_number_integer() || std::abs(value.get<double>()) > kMaxPriority)
         refuse("'priority' is not allowed", "Give a whole number from -100 to 100.");
       request.priority = value.get<std::int64_t>();
     } else if (entry.key() == "options") {

@@ -8,7 +8,7 @@
 // Reads what clients send. Each function throws a Refusal.
 namespace rushes::service {
 
-constexpr int kMostPriority = 100;
+constexpr int kMaxPriority = 100;
 
 // The body of a submission or a retry. Its options are not yet vetted.
 struct JobRequest {

@@ -59,7 +59,7 @@ struct HttpServer::State {
   asio::io_context context{1};
   Tcp::acceptor acceptor{context};
   asio::steady_timer pause{context};
-  Queue<std::function<void()>> work{kMostConnections};
+  Queue<std::function<void()>> work{kMaxConnections};
   std::list<std::thread> threads;
 };
 
@@ -80,7 +80,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void start() {
     Failure ignored;
     socket_.set_option(Tcp::no_delay(true), ignored);
-    if (server_.connections <= HttpServer::kMostConnections) return read();
+    if (server_.connections <= HttpServer::kMaxConnections) return read();
     refuse(503, "there are too many connections. Try again shortly.");
     // It gets what the socket takes at once, and no more of the server's time.
     close();
@@ -88,7 +88,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   // A listener that falls far behind is dropped, and catches up when it connects again.
   void send(const std::string& text) {
-    if (unsent_.size() > HttpServer::kMostUnsentBytes) return close();
+    if (unsent_.size() > HttpServer::kMaxUnsentBytes) return close();
     unsent_ += text;
     if (sending_.empty()) write();
   }
@@ -111,8 +111,8 @@ class Session : public std::enable_shared_from_this<Session> {
   void read() {
     allow(server_.timeout_seconds);
     parser_.emplace();
-    parser_->header_limit(HttpServer::kMostHeaderBytes);
-    parser_->body_limit(HttpServer::kMostBodyBytes);
+    parser_->header_limit(HttpServer::kMaxHeaderBytes);
+    parser_->body_limit(HttpServer::kMaxBodyBytes);
     http::async_read(socket_, buffer_, *parser_,
                      [self = shared_from_this()](Failure failure, std::size_t) {
                        failure ? self->misread(failure) : self->handle();
@@ -162,7 +162,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void respond(const Response& response, bool keep_alive, bool with_body) {
     then_ = keep_alive && !response.is_stream ? Then::Read : Then::Close;
     if (response.is_stream && with_body) {
-      if (server_.stream_count >= HttpServer::kMostStreams)
+      if (server_.stream_count >= HttpServer::kMaxStreams)
         return refuse(503, "there are too many event streams. Close some.");
       then_ = Then::Stream;
       server_.streams.insert(this);
@@ -207,7 +207,7 @@ class Session : public std::enable_shared_from_this<Session> {
   Tcp::socket socket_;
   std::shared_ptr<Peer> peer_ = std::make_shared<Peer>(socket_.native_handle());
   asio::steady_timer deadline_;
-  boost::beast::flat_buffer buffer_{HttpServer::kMostHeaderBytes + HttpServer::kMostBodyBytes};
+  boost::beast::flat_buffer buffer_{HttpServer::kMaxHeaderBytes + HttpServer::kMaxBodyBytes};
   std::optional<http::request_parser<http::string_body>> parser_;
   std::string sending_;
   std::string unsent_;

@@ -44,11 +44,11 @@ struct ListenAddress {
 // HTTP/1.1, with a limit on all that a client can make it hold.
 class HttpServer {
  public:
-  static constexpr std::size_t kMostHeaderBytes = 16384;
-  static constexpr std::size_t kMostBodyBytes = 65536;
-  static constexpr int kMostConnections = 512;
-  static constexpr int kMostStreams = 256;
-  static constexpr std::size_t kMostUnsentBytes = 1U << 20U;
+  static constexpr std::size_t kMaxHeaderBytes = 16384;
+  static constexpr std::size_t kMaxBodyBytes = 65536;
+  static constexpr int kMaxConnections = 512;
+  static constexpr int kMaxStreams = 256;
+  static constexpr std::size_t kMaxUnsentBytes = 1U << 20U;
 
   struct Handlers {
     // Called on one of a few threads, and may wait for a disk.

@@ -11,8 +11,8 @@
 namespace rushes::service {
 namespace {
 
-constexpr std::size_t kMostPageBytes = 4U << 20U;
-constexpr std::size_t kMostHoldups = 100;
+constexpr std::size_t kMaxPageBytes = 4U << 20U;
+constexpr std::size_t kMaxHoldups = 100;
 
 std::string text_of(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -101,7 +101,7 @@ std::string Views::job(const Job& job, bool with_clips) const {
   json["attempts"] = job.attempts;
   json["worker"] = text_or_null(job.worker);
   json["error"] = text_or_null(job.error);
-  json["setback"] = text_or_null(job.setback);
+  json["setback"] = text_or_null(job.retry_reason);
   if (!with_clips) return text_of(json);
 
   json["clips"] = Json::array();
@@ -127,7 +127,7 @@ std::vector<Views::Report> Views::reports_of(const Job& job) const {
 std::string Views::page(const std::vector<Job>& jobs, std::size_t most, bool with_clips) const {
   std::string list;
   std::size_t count = 0;
-  for (; count < std::min(jobs.size(), most) && list.size() < kMostPageBytes; ++count)
+  for (; count < std::min(jobs.size(), most) && list.size() < kMaxPageBytes; ++count)
     list += (count > 0 ? "," : "") + job(jobs[count], with_clips);
   const Json next = count < jobs.size() ? Json(std::to_string(jobs[count - 1].id)) : Json();
   return fmt::format(R"({{"jobs":[{}],"next":{}}})", list, text_of(next));
@@ -137,7 +137,7 @@ std::string Views::event(const Job& job) const {
   return fmt::format("event: job\ndata: {}\n\n", this->job(job, false));
 }
 
-std::string Views::notice(const Job& job) const {
+std::string Views::delivery(const Job& job) const {
   return fmt::format(R"({{"schema":1,"event":"job.ended","job":{}}})", this->job(job, true));
 }
 
@@ -173,7 +173,7 @@ std::string Views::status(const NodeState& state) const {
                                {"tasks", tasks}});
   }
   for (const Holdup& holdup : state.holdups) {
-    if (json["waiting"].size() < kMostHoldups)
+    if (json["waiting"].size() < kMaxHoldups)
       json["waiting"].push_back({{"path", holdup.path}, {"reason", holdup.reason}});
   }
   return text_of(json);

@@ -26,7 +26,7 @@ class Views {
   // Up to `most` of `jobs`; fewer if they are very large.
   std::string page(const std::vector<Job>& jobs, std::size_t most, bool with_clips) const;
   std::string event(const Job& job) const;
-  std::string notice(const Job& job) const;
+  std::string delivery(const Job& job) const;
   std::string status(const NodeState& state) const;
   std::string questions() const;
   std::string openapi() const;

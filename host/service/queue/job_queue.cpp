@@ -66,12 +66,12 @@ Job JobQueue::submit(Job job, const Idempotency& idempotency) {
   return job;
 }
 
-Job JobQueue::submit(Job job, const Taking& taking) {
+Job JobQueue::submit(Job job, const IngestSnapshot& snapshot) {
   auto transaction = store_.transaction();
   job.created = now_ms();
   job.watched = true;
-  enqueue(job, taking);
-  store_.save(job, taking);
+  enqueue(job, snapshot);
+  store_.save(job, snapshot);
   commit(transaction, job, Change::Accepted);
   return job;
 }
@@ -103,7 +103,7 @@ Job JobQueue::retry(Id id, const Job& job) {
   again.watched = earlier.watched;
   again.created = earlier.created;
   store_.remove_clips_without_dailies(id);
-  enqueue(again, taking_of(again));
+  enqueue(again, snapshot_of(again));
   commit(transaction, again, Change::Accepted);
   return again;
 }
@@ -139,18 +139,19 @@ void JobQueue::release_answered_jobs() {
   }
 }
 
-Taking JobQueue::taking_of(const Job& job) {
-  const auto taking = job.watched ? store_.taking(job.input) : std::nullopt;
-  return taking && taking->job == job.id && !taking->gone ? Taking(*taking) : Taking();
+IngestSnapshot JobQueue::snapshot_of(const Job& job) {
+  const auto snapshot = job.watched ? store_.snapshot(job.input) : std::nullopt;
+  return snapshot && snapshot->job == job.id && !snapshot->gone ? IngestSnapshot(*snapshot)
+                                                                : IngestSnapshot();
 }
 
-void JobQueue::enqueue(Job& job, const Taking& taking) {
+void JobQueue::enqueue(Job& job, const IngestSnapshot& snapshot) {
   if (store_.counts()[JobState::Queued] >= settings_.most_queued) {
     throw Refusal(Refusal::Full,
                   fmt::format("the queue is full, with {} jobs waiting", settings_.most_queued),
                   "Try again later, or raise --queue-limit.");
   }
-  const Task task = first_task(job, taking);
+  const Task task = first_task(job, snapshot);
   job.weight = task.weight;
   store_.save(job);
   store_.add_task(job, task);
@@ -239,7 +240,7 @@ bool JobQueue::try_again(Job& job, StoredTask& task, const Outcome& outcome) {
   for (const Clip& clip : outcome.clips) {
     if (clip.has_daily()) save_clip(job, task, clip);
   }
-  job.setback = outcome.error;
+  job.retry_reason = outcome.error;
   if (!store_.has_held_tasks(job.id)) job.state = JobState::Queued;
   return true;
 }
@@ -266,7 +267,7 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
       store_.save(job.id, *clip);
     }
   } else if (task.kind == Task::Kind::Plan) {
-    for (const Task& part : clip_tasks(outcome.clips, taking_of(job))) {
+    for (const Task& part : clip_tasks(outcome.clips, snapshot_of(job))) {
       store_.add_task(job, part);
       job.weight += part.weight;
       for (const std::string& source : part.only) mark_planned(job, source);
@@ -314,7 +315,7 @@ void JobQueue::conclude(Job& job, bool damaged) {
 void JobQueue::commit(Database::Transaction& transaction, Job& job, Change change) {
   if (change == Change::Ended) {
     job.ended = now_ms();
-    job.setback.clear();
+    job.retry_reason.clear();
   }
   store_.save(job);
   if (change == Change::Ended) listener_.ending(job);

@@ -46,7 +46,7 @@ class JobQueue {
   Job find(Id id);
   std::optional<Job> find(const Idempotency& idempotency);
   Job submit(Job job, const Idempotency& idempotency);
-  Job submit(Job job, const Taking& taking);
+  Job submit(Job job, const IngestSnapshot& snapshot);
   Job cancel(Id id);
   // `job` has the settings to run with this time.
   Job retry(Id id, const Job& job);
@@ -66,8 +66,8 @@ class JobQueue {
 
  private:
   void release_answered_jobs();
-  Taking taking_of(const Job& job);
-  void enqueue(Job& job, const Taking& taking);
+  IngestSnapshot snapshot_of(const Job& job);
+  void enqueue(Job& job, const IngestSnapshot& snapshot);
   Task lease(StoredTask task, const std::string& holder, Database::Transaction& transaction);
   bool try_again(Job& job, StoredTask& task, const Outcome& outcome);
   void end_task(Job& job, const StoredTask& task, const Outcome& outcome);

@@ -9,30 +9,30 @@ namespace rushes::service {
 namespace {
 
 // Each task looks through the whole folder again, so a great many clips go in groups.
-constexpr std::size_t kMostTasks = 400;
+constexpr std::size_t kMaxTasks = 400;
 
 // JSON could not carry the name as it is, so --only would not find it.
 bool is_misspelt(const Clip& clip) { return clip.source.find("\uFFFD") != std::string::npos; }
 
-Task whole_task(const Taking& taking) {
-  return {.kind = Task::Kind::Whole, .update = !taking.converted.empty(), .weight = 1};
+Task whole_task(const IngestSnapshot& snapshot) {
+  return {.kind = Task::Kind::Whole, .update = !snapshot.converted.empty(), .weight = 1};
 }
 
 }  // namespace
 
-Task first_task(const Job& job, const Taking& taking) {
+Task first_task(const Job& job, const IngestSnapshot& snapshot) {
   if (job.is_folder && value_of(job.settings, "dry-run") != "true")
     return {.kind = Task::Kind::Plan};
-  return whole_task(taking);
+  return whole_task(snapshot);
 }
 
-std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const Taking& taking) {
-  if (std::ranges::any_of(plan, is_misspelt)) return {whole_task(taking)};
+std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const IngestSnapshot& snapshot) {
+  if (std::ranges::any_of(plan, is_misspelt)) return {whole_task(snapshot)};
 
-  const std::set<std::string> converted(taking.converted.begin(), taking.converted.end());
-  const std::set<std::string> changed(taking.changed.begin(), taking.changed.end());
+  const std::set<std::string> converted(snapshot.converted.begin(), snapshot.converted.end());
+  const std::set<std::string> changed(snapshot.changed.begin(), snapshot.changed.end());
   const auto has_changed = [&](const std::string& file) { return changed.contains(file); };
-  const std::size_t group = divide_up(plan.size(), kMostTasks);
+  const std::size_t group = divide_up(plan.size(), kMaxTasks);
   std::vector<Task> tasks;
   for (const bool replacing : {false, true}) {
     for (const Clip& clip : plan) {

@@ -59,7 +59,7 @@ Job job_from(Rows& row) {
           .attempts = row.integer(),
           .worker = row.text(),
           .error = row.text(),
-          .setback = row.text(),
+          .retry_reason = row.text(),
           .weight = row.integer(),
           .weight_done = row.integer()};
 }
@@ -132,8 +132,8 @@ void Store::save(Job& job) {
   job.id = database_.run(sql + " RETURNING id", id_of(kJobStates, job.state), job.priority,
                          job.input, job.is_folder, job.watched, packed(job.choices.values),
                          packed(job.choices.cleared), packed(job.settings), job.created,
-                         job.started, job.ended, job.attempts, job.worker, job.error, job.setback,
-                         job.weight, job.weight_done);
+                         job.started, job.ended, job.attempts, job.worker, job.error,
+                         job.retry_reason, job.weight, job.weight_done);
 }
 
 std::optional<Job> Store::job(Id id) {
@@ -225,7 +225,7 @@ void Store::save(Id job, const Clip& clip) {
   const Id newest =
       database_.run("REPLACE INTO thumbnails (clip, before, after) VALUES (?, ?, ?) RETURNING id",
                     id, Blob{clip.before}, Blob{clip.after});
-  database_.run("DELETE FROM thumbnails WHERE id <= ?", newest - kMostThumbnails);
+  database_.run("DELETE FROM thumbnails WHERE id <= ?", newest - kMaxThumbnails);
 }
 
 std::optional<StoredClip> Store::clip(Id job, const std::string& source) {
@@ -258,17 +258,17 @@ std::string Store::summary(Id job) {
       .value_or("{}");
 }
 
-void Store::save(const Job& job, const Taking& taking) {
+void Store::save(const Job& job, const IngestSnapshot& snapshot) {
   database_.run("REPLACE INTO takings VALUES (?, ?, ?, ?, ?, 0)", job.input, job.id,
-                packed(taking.stamps), packed(taking.converted), packed(taking.changed));
+                packed(snapshot.stamps), packed(snapshot.converted), packed(snapshot.changed));
 }
 
-std::optional<StoredTaking> Store::taking(const std::string& input) {
+std::optional<StoredSnapshot> Store::snapshot(const std::string& input) {
   return first(
       database_.query("SELECT stamps, converted, changed, job, gone FROM takings WHERE input = ?",
                       input),
       [](Rows& row) {
-        return StoredTaking{
+        return StoredSnapshot{
             {list_from(row), list_from(row), list_from(row)}, row.integer(), row.integer() != 0};
       });
 }
@@ -313,12 +313,12 @@ void Store::add_notice(const std::string& body) {
   database_.run("INSERT INTO notices (body, due) VALUES (?, ?)", body, now_ms());
 }
 
-std::optional<Notice> Store::due_notice() {
+std::optional<WebhookDelivery> Store::due_delivery() {
   return first(
       database_.query("SELECT id, body, tries FROM notices WHERE due <= ? ORDER BY due LIMIT 1",
                       now_ms()),
       [](Rows& row) {
-        return Notice{row.integer(), row.text(), row.integer()};
+        return WebhookDelivery{row.integer(), row.text(), row.integer()};
       });
 }
 

@@ -23,12 +23,12 @@ struct StoredClip : Clip {
   bool has_thumbnails = false;
 };
 
-struct StoredTaking : Taking {
+struct StoredSnapshot : IngestSnapshot {
   Id job = 0;
   bool gone = false;  // it has been seen to be absent since
 };
 
-struct Notice {
+struct WebhookDelivery {
   Id id = 0;
   std::string body;
   std::int64_t tries = 0;
@@ -37,7 +37,7 @@ struct Notice {
 // The node's rows, read and written. The rules for changing them are JobQueue's. Thread-safe.
 class Store {
  public:
-  static constexpr int kMostThumbnails = 10'000;
+  static constexpr int kMaxThumbnails = 10'000;
 
   explicit Store(const std::string& path);
 
@@ -75,8 +75,8 @@ class Store {
   void save_summary(Id job, const std::string& json);
   std::string summary(Id job);
 
-  void save(const Job& job, const Taking& taking);
-  std::optional<StoredTaking> taking(const std::string& input);
+  void save(const Job& job, const IngestSnapshot& snapshot);
+  std::optional<StoredSnapshot> snapshot(const std::string& input);
   Strings present_takings();
   void set_gone(const std::string& input, bool gone);
 
@@ -88,7 +88,7 @@ class Store {
   std::vector<std::pair<Id, StoredClip>> held_clips();
 
   void add_notice(const std::string& body);
-  std::optional<Notice> due_notice();
+  std::optional<WebhookDelivery> due_delivery();
   void postpone_notice(Id id, Milliseconds due);
   void remove_notice(Id id);
   std::int64_t notice_count();

@@ -20,8 +20,8 @@
 namespace rushes::service {
 namespace {
 
-constexpr std::size_t kMostOutputBytes = 256U << 20U;
-constexpr std::size_t kMostMessageBytes = 8192;
+constexpr std::size_t kMaxOutputBytes = 256U << 20U;
+constexpr std::size_t kMaxMessageBytes = 8192;
 constexpr double kSecondsBeforeKill = 3;
 // A process that waits on a dead file server may outlast even SIGKILL.
 constexpr double kSecondsBeforeLeaving = 15;
@@ -139,10 +139,10 @@ class Child {
       char bytes[16384];
       const ssize_t count = read(polled_[i].fd, bytes, sizeof bytes);
       if (count == 0 || (count < 0 && errno != EINTR)) polled_[i].fd = -1;
-      if (count > 0 && into[i]->size() < kMostOutputBytes) into[i]->append(bytes, count);
+      if (count > 0 && into[i]->size() < kMaxOutputBytes) into[i]->append(bytes, count);
     }
     std::string& messages = result_.last_messages;
-    messages.erase(0, messages.size() - std::min(messages.size(), kMostMessageBytes));
+    messages.erase(0, messages.size() - std::min(messages.size(), kMaxMessageBytes));
     for (std::size_t end = 0; (end = progress_.find('\n')) != std::string::npos;) {
       call_.on_progress(std::string_view(progress_).substr(0, end));
       progress_.erase(0, end + 1);

@@ -14,8 +14,8 @@ namespace {
 
 using Kind = Outcome::Kind;
 
-constexpr std::size_t kMostThumbnailBytes = 1U << 20U;
-constexpr std::size_t kMostClips = 20'000;
+constexpr std::size_t kMaxThumbnailBytes = 1U << 20U;
+constexpr std::size_t kMaxClips = 20'000;
 
 std::string text_at(const Json& object, const char* key) {
   const auto found = object.find(key);
@@ -29,7 +29,7 @@ double number_at(const Json& object, const char* key) {
 
 std::string thumbnail_at(const std::string& path, const std::string& folder) {
   if (path.empty() || !is_inside(resolved(path), folder)) return {};
-  return File::open(path).read_text_at(0, kMostThumbnailBytes);
+  return File::open(path).read_text_at(0, kMaxThumbnailBytes);
 }
 
 Clip clip_from(Json& json, const std::string& thumbnails) {
@@ -93,11 +93,11 @@ Outcome outcome_of(const Task& task, const ChildResult& result, double stall_sec
   };
   Json document = Json::parse(result.output, nullptr, false);
   if (!document.is_object()) document = Json::object();
-  if (document["clips"].size() > kMostClips) {
+  if (document["clips"].size() > kMaxClips) {
     return ending(Kind::Refused, fmt::format("{} holds over {} clips. Submit its subfolders.",
-                                             task.input, kMostClips));
+                                             task.input, kMaxClips));
   }
-  std::string passing_error;
+  std::string transient_error;
   bool any_failed = false;
   for (Json& json : document["clips"]) {
     Clip& clip = outcome.clips.emplace_back(clip_from(json, thumbnails));
@@ -105,7 +105,7 @@ Outcome outcome_of(const Task& task, const ChildResult& result, double stall_sec
     if (!json.value("retryable", false)) continue;
     // In a task of its own it gets its retries, and holds up no other clip.
     if (task.kind == Task::Kind::Plan) clip.status = "planned";
-    if (task.kind != Task::Kind::Plan) passing_error = clip.error;
+    if (task.kind != Task::Kind::Plan) transient_error = clip.error;
   }
   if (document["clips"].is_array()) outcome.summary = summary_of(document);
   outcome.damaged = result.exit_code == 3;
@@ -113,7 +113,7 @@ Outcome outcome_of(const Task& task, const ChildResult& result, double stall_sec
   const int code = result.exit_code;
   const std::string& subject = task.subject();
   if (document["clips"].is_array() && (code == 0 || code == 3 || (code == 1 && any_failed)))
-    return ending(passing_error.empty() ? Kind::Finished : Kind::Fault, passing_error);
+    return ending(transient_error.empty() ? Kind::Finished : Kind::Fault, transient_error);
   // A clip that was cut short is reported as failed, which says nothing about it.
   if (code != 1) std::erase_if(outcome.clips, [](const Clip& clip) { return !clip.has_daily(); });
   if (result.stopped) return ending(Kind::HandedBack, "its worker was shut down.");

@@ -22,7 +22,7 @@ constexpr std::uint32_t kLocalFileSystems[] = {
     EXT4_SUPER_MAGIC,  XFS_SUPER_MAGIC,       BTRFS_SUPER_MAGIC,    F2FS_SUPER_MAGIC, TMPFS_MAGIC,
     MSDOS_SUPER_MAGIC, OVERLAYFS_SUPER_MAGIC, 0x2fc12fc1 /* ZFS */, 0x2011bab0 /* exFAT */};
 constexpr std::string_view kMxfKey = "\x06\x0e\x2b\x34";
-constexpr int kMostBoxes = 100'000;
+constexpr int kMaxBoxes = 100'000;
 constexpr std::int64_t kTailBytes = 512;
 
 std::uint64_t number_in(const std::string& bytes, std::size_t at, int size) {
@@ -34,7 +34,7 @@ bool lacks_boxes(const File& file) {
   const std::int64_t size = file.size();
   bool indexed = false;
   std::int64_t at = 0;
-  for (int count = 0; at + 8 <= size && count < kMostBoxes; ++count) {
+  for (int count = 0; at + 8 <= size && count < kMaxBoxes; ++count) {
     const std::string header = file.read_text_at(at, 16);
     if (header.size() < 8) return true;
     std::uint64_t length = number_in(header, 0, 4);
@@ -58,7 +58,7 @@ bool lacks_footer(const File& file, const std::string& head) {
   const auto size = static_cast<std::uint64_t>(file.size());
   std::uint64_t at = number_in(head, 17 + length_bytes(head) + 24, 8);
   if (at == 0) return false;
-  for (int count = 0; at < size && count < kMostBoxes; ++count) {
+  for (int count = 0; at < size && count < kMaxBoxes; ++count) {
     const std::string item = file.read_text_at(static_cast<std::int64_t>(at), 25);
     const int bytes = length_bytes(item);
     const std::uint64_t length = bytes == 0 ? number_in(item, 16, 1) : number_in(item, 17, bytes);

@@ -83,7 +83,7 @@ class Scanner {
     // If a card's contents are put straight into a watched folder, its other clips are no part of
     // it.
     if (depth > 0 && (is_card(folder) || (depth == 1 && holds_a_cards_clips(folder)))) {
-      Arrival card{folder, subfolder.parent_path()};
+      WatchedInput card{folder, subfolder.parent_path()};
       add_to_card(folder, card, depth);
       const auto is_clip = [](const SeenFile& file) {
         return is_clip_name(fs::path(file.path).filename().native());
@@ -97,7 +97,7 @@ class Scanner {
       add_folder(inner, subfolder / fs::path(inner).filename(), depth + 1);
   }
 
-  void add_to_card(const std::string& folder, Arrival& card, int depth) {
+  void add_to_card(const std::string& folder, WatchedInput& card, int depth) {
     const Listing listing = list(folder, depth);
     card.files.insert(card.files.end(), listing.files.begin(), listing.files.end());
     card.temporary.insert(card.temporary.end(), listing.temporary.begin(), listing.temporary.end());
@@ -118,7 +118,7 @@ class Scanner {
       companions[family_of(file.path)].temporary.push_back(file);
     for (const SeenFile& clip : clips) {
       const Listing& others = companions[family_of(clip.path)];
-      Arrival arrival{clip.path, subfolder, {clip}, others.temporary};
+      WatchedInput arrival{clip.path, subfolder, {clip}, others.temporary};
       arrival.files.insert(arrival.files.end(), others.files.begin(), others.files.end());
       found.arrivals.push_back(std::move(arrival));
     }
@@ -184,7 +184,7 @@ Scan scan(const Strings& folders, const Strings& ignored, const Confinement& con
 std::vector<SeenFile> files_below(const Strings& folders, const Strings& ignored,
                                   const Confinement& confinement) {
   Scanner scanner(ignored, confinement);
-  Arrival all;
+  WatchedInput all;
   for (const std::string& folder : folders) scanner.add_to_card(folder, all, 0);
   return all.files;
 }

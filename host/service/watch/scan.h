@@ -15,7 +15,7 @@ struct SeenFile {
 };
 
 // What is taken as one job: a card, or a clip with its sidecars.
-struct Arrival {
+struct WatchedInput {
   std::string input;
   std::string subfolder;  // where it lies below the watched folder
   std::vector<SeenFile> files;
@@ -30,7 +30,7 @@ struct Holdup {
 };
 
 struct Scan {
-  std::vector<Arrival> arrivals;
+  std::vector<WatchedInput> arrivals;
   std::vector<Holdup> problems;
 };
 

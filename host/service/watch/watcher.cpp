@@ -42,7 +42,7 @@ Strings changed_files(const std::vector<SeenFile>& files, const Strings& earlier
   return changed;
 }
 
-std::size_t digest_of(const Arrival& arrival) {
+std::size_t digest_of(const WatchedInput& arrival) {
   return std::hash<std::string>()(joined(stamps_of(arrival.files), "\n") +
                                   joined(stamps_of(arrival.temporary), "\n"));
 }
@@ -84,13 +84,14 @@ double Watcher::step() {
   problems_logged_ = std::move(problems);
 
   std::vector<Holdup> holdups = found.problems;
-  for (const Arrival& arrival : found.arrivals) {
+  for (const WatchedInput& arrival : found.arrivals) {
     Tracked& tracked = tracked_[arrival.input];
     if (const std::size_t digest = digest_of(arrival); digest != tracked.digest) tracked = {digest};
     tracked.seen = true;
     if (tracked.dealt_with && !has_new_sound) continue;
     // It is known to have been unchanged only up to the start of this scan.
-    const std::string reason = consider(arrival, tracked.unchanged.seconds() - scanning.seconds());
+    const std::string reason =
+        submit_if_settled(arrival, tracked.unchanged.seconds() - scanning.seconds());
     tracked.dealt_with = reason.empty();
     if (!reason.empty()) holdups.push_back({arrival.input, reason});
   }
@@ -102,21 +103,21 @@ double Watcher::step() {
   return std::max(std::clamp(settle_seconds_ / 4, 0.02, 2.0), 9 * scan_seconds);
 }
 
-std::string Watcher::consider(const Arrival& arrival, double seconds_unchanged) {
-  Taking taking{.stamps = stamps_of(arrival.files)};
-  if (const auto earlier = store_.taking(arrival.input)) {
+std::string Watcher::submit_if_settled(const WatchedInput& arrival, double seconds_unchanged) {
+  IngestSnapshot snapshot{.stamps = stamps_of(arrival.files)};
+  if (const auto earlier = store_.snapshot(arrival.input)) {
     const Job job = queue_.find(earlier->job);
     const bool has_more_sound =
         job.state != JobState::Cancelled && sound_.has_more_for(job, store_);
     if (has_more_sound && !job.has_ended())
       return fmt::format("more sound has come, and it will be taken again after job {}", job.id);
-    if (earlier->stamps != taking.stamps && !job.has_ended())
+    if (earlier->stamps != snapshot.stamps && !job.has_ended())
       return fmt::format("it has changed, and will be taken again after job {}", job.id);
     const bool went_wrong = job.state == JobState::Failed || job.state == JobState::Damaged;
-    taking.changed = changed_files(arrival.files, earlier->stamps, went_wrong);
+    snapshot.changed = changed_files(arrival.files, earlier->stamps, went_wrong);
     // It may have failed only because it was away, as when a share drops out.
     const bool was_missed = earlier->gone && job.state == JobState::Failed;
-    if (taking.changed.empty() && !was_missed && !has_more_sound) {
+    if (snapshot.changed.empty() && !was_missed && !has_more_sound) {
       if (earlier->gone) store_.set_gone(arrival.input, false);
       return {};
     }
@@ -127,20 +128,20 @@ std::string Watcher::consider(const Arrival& arrival, double seconds_unchanged) 
     for (const StoredClip& clip : store_.clips(job.id)) {
       if (clip.has_daily() && (clip.damaged || !earlier->gone)) converted.insert(clip.source);
     }
-    taking.converted.assign(converted.begin(), converted.end());
+    snapshot.converted.assign(converted.begin(), converted.end());
   }
 
   if (std::string reason = reason_to_wait(arrival, seconds_unchanged); !reason.empty())
     return reason;
   try {
-    take(arrival, taking);
+    take(arrival, snapshot);
   } catch (const Error& error) {
     return error.what();
   }
   return {};
 }
 
-std::string Watcher::reason_to_wait(const Arrival& arrival, double seconds_unchanged) const {
+std::string Watcher::reason_to_wait(const WatchedInput& arrival, double seconds_unchanged) const {
   if (seconds_unchanged < settle_seconds_) return kUnsettled;
   const bool patient = seconds_unchanged < patience_seconds_;
   if (patient && !arrival.temporary.empty())
@@ -156,10 +157,10 @@ std::string Watcher::reason_to_wait(const Arrival& arrival, double seconds_uncha
   return std::ranges::all_of(arrival.files, is_still_as_seen) ? "" : kUnsettled;
 }
 
-void Watcher::take(const Arrival& arrival, const Taking& taking) {
+void Watcher::take(const WatchedInput& arrival, const IngestSnapshot& snapshot) {
   Choices choices;
   if (!arrival.subfolder.empty()) choices.values.emplace_back("subfolder", arrival.subfolder);
-  queue_.submit(intake_.job_for(arrival.input, choices), taking);
+  queue_.submit(intake_.job_for(arrival.input, choices), snapshot);
 }
 
 void Watcher::forget_the_absent(const std::vector<Holdup>& problems) {

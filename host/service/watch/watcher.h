@@ -43,9 +43,9 @@ class Watcher {
   };
 
   // Returns why it must wait, or nothing once it is dealt with.
-  std::string consider(const Arrival& arrival, double seconds_unchanged);
-  std::string reason_to_wait(const Arrival& arrival, double seconds_unchanged) const;
-  void take(const Arrival& arrival, const Taking& taking);
+  std::string submit_if_settled(const WatchedInput& arrival, double seconds_unchanged);
+  std::string reason_to_wait(const WatchedInput& arrival, double seconds_unchanged) const;
+  void take(const WatchedInput& arrival, const IngestSnapshot& snapshot);
   void forget_the_absent(const std::vector<Holdup>& problems);
 
   Strings folders_;

@@ -21,7 +21,7 @@ bool doubts(const Guard& guard, const Vector3& pixel) {
 
 // Of colours inside BT.709, from 5 stops under grey to 4 over, with no channel under a twentieth
 // of the largest.
-double doubted_share(const Grade& grade) {
+double fallback_share(const Grade& grade) {
   constexpr int kPixels = 200;
   Description description = copy_of({.width = 1, .height = 1, .depth = 12, .rgb = true});
   description.transform = signal_transform(grade);
@@ -49,7 +49,7 @@ double doubted_share(const Grade& grade) {
 }
 
 // The grade with each way of applying a CDL, with and without a white balance before it.
-void expect_few_doubts(Grade grade, std::string_view name) {
+void expect_few_fallbacks(Grade grade, std::string_view name) {
   // These are so steep in ordinary shadows that single precision really is too little.
   const bool steep = name == "gplog" || name == "cineon" || name == "gamma26";
   for (int looks = 0; looks < 5; ++looks) {
@@ -57,32 +57,32 @@ void expect_few_doubts(Grade grade, std::string_view name) {
     if (looks > 0) grade.cdl = Cdl{{1.05, 1, 0.95}, {0.01, 0, -0.01}, {0.9, 1, 1.1}, 0.9};
     grade.cdl_in_acescct = looks > 2;
     grade.kelvin = looks > 0 && looks % 2 == 0 ? 7200 : kNeutralKelvin;
-    EXPECT_LE(doubted_share(grade), steep ? 0.15 : 0.02) << name << ", looks " << looks;
+    EXPECT_LE(fallback_share(grade), steep ? 0.15 : 0.02) << name << ", looks " << looks;
   }
 }
 
 TEST(Guards, PassOrdinaryColoursFromEveryCamera) {
-  for (const Encoding& camera : encodings()) {
+  for (const TransferFunction& camera : transfer_functions()) {
     const ColourSpace from = colour_space_named(camera.id);
     if (!from.for_display())
-      expect_few_doubts({.from = from, .to = colour_space_named("rec709")}, camera.id);
+      expect_few_fallbacks({.from = from, .to = colour_space_named("rec709")}, camera.id);
   }
 }
 
 TEST(Guards, PassOrdinaryColoursToEveryTarget) {
-  for (const Encoding& target : encodings()) {
-    expect_few_doubts({.from = colour_space_named("slog3"), .to = colour_space_named(target.id)},
-                      target.id);
+  for (const TransferFunction& target : transfer_functions()) {
+    expect_few_fallbacks({.from = colour_space_named("slog3"), .to = colour_space_named(target.id)},
+                         target.id);
   }
 }
 
 TEST(Guards, PassOrdinaryColoursIntoALutForAnyCamera) {
   const Transform cube = Transform().then(step::Table3D(2, std::vector<float>(24, 0.5F)));
-  for (const Encoding& expected : encodings()) {
-    expect_few_doubts({.from = colour_space_named("slog3"),
-                       .to = colour_space_named("rec709"),
-                       .look = Look{cube, colour_space_named(expected.id)}},
-                      expected.id);
+  for (const TransferFunction& expected : transfer_functions()) {
+    expect_few_fallbacks({.from = colour_space_named("slog3"),
+                          .to = colour_space_named("rec709"),
+                          .look = Look{cube, colour_space_named(expected.id)}},
+                         expected.id);
   }
 }
 

@@ -11,7 +11,7 @@ namespace rushes {
 namespace {
 
 const Curve& curve_of(const VectorRow& row) {
-  return colour_space_named(row.text("id")).encoding->curve;
+  return colour_space_named(row.text("id")).transfer->curve;
 }
 
 TEST(PublishedValues, MakersCodes) {
@@ -38,7 +38,7 @@ TEST(PublishedValues, EveryCurveEncodesAndDecodes) {
       EXPECT_NEAR(curve.decode(row["signal"]), x, 1e-7 * std::max(x, 1.0));
     }
   }
-  EXPECT_EQ(tested.size(), encodings().size());
+  EXPECT_EQ(tested.size(), transfer_functions().size());
 }
 
 TEST(PublishedValues, EveryGamutsMatrix) {
@@ -93,26 +93,25 @@ TEST(PublishedValues, CanonLogsLatitude) {
   }
 }
 
-TEST(Packing, TheThreeScales) {
-  const auto luma = [](int depth, Packing packing, double code) {
+TEST(Range, TheThreeScales) {
+  const auto luma = [](int depth, Range range, double code) {
     const double neutral = 128 << (depth - 8);
-    return codes_to_signal({.depth = depth}, {packing})({code, neutral, neutral})[1];
+    return codes_to_signal({.depth = depth}, {range})({code, neutral, neutral})[1];
   };
-  EXPECT_NEAR(luma(10, Packing::Full, 1023), 1, 1e-12);
-  EXPECT_NEAR(luma(10, Packing::Video, 940), 1, 1e-12);
-  EXPECT_NEAR(luma(12, Packing::Video, 256), 0, 1e-12);
-  EXPECT_NEAR(luma(10, Packing::Ire, 351), 351.0 / 1023, 1e-12);
-  EXPECT_NEAR(luma(8, Packing::Ire, 95), 380.0 / 1023, 1e-12);
+  EXPECT_NEAR(luma(10, Range::Full, 1023), 1, 1e-12);
+  EXPECT_NEAR(luma(10, Range::Video, 940), 1, 1e-12);
+  EXPECT_NEAR(luma(12, Range::Video, 256), 0, 1e-12);
+  EXPECT_NEAR(luma(10, Range::Ire, 351), 351.0 / 1023, 1e-12);
+  EXPECT_NEAR(luma(8, Range::Ire, 95), 380.0 / 1023, 1e-12);
 }
 
 // SMPTE RP 219's 100% red, and its counterparts in BT.2111 and BT.601.
-TEST(Packing, RedInEachMatrix) {
+TEST(Range, RedInEachMatrix) {
   const std::pair<YccMatrix, Vector3> bars[] = {{YccMatrix::Bt709, {250, 409, 960}},
                                                 {YccMatrix::Bt2020, {294, 387, 960}},
                                                 {YccMatrix::Bt601, {326, 361, 960}}};
   for (const auto& [matrix, codes] : bars) {
-    const Vector3 got =
-        codes_to_signal({.depth = 10}, {Packing::Video, matrix}).inverse()({1, 0, 0});
+    const Vector3 got = codes_to_signal({.depth = 10}, {Range::Video, matrix}).inverse()({1, 0, 0});
     for (int c = 0; c < 3; ++c) EXPECT_NEAR(got[c], codes[c], 0.5);
   }
 }

@@ -33,11 +33,11 @@ TEST(Resampling, ChromaLandsAtItsSiting) {
 }
 
 TEST(Resampling, ScalingKeepsPicturesCentred) {
-  for (const int reduction : {1, 2}) {
+  for (const int lowres : {1, 2}) {
     const AxisFilter filter =
-        make_filter({600, 0, 0, false, reduction, 600 / reduction}, {.length = 200});
+        make_filter({600, 0, 0, false, lowres, 600 / lowres}, {.length = 200});
     for (int i = 4; i < 196; ++i) {
-      EXPECT_NEAR(filtered(filter, i, [&](int j) { return (j + 0.5) * reduction; }), (i + 0.5) * 3,
+      EXPECT_NEAR(filtered(filter, i, [&](int j) { return (j + 0.5) * lowres; }), (i + 0.5) * 3,
                   0.03);
     }
   }

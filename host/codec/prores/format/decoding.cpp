@@ -2,8 +2,8 @@
 
 namespace rushes::prores {
 
-Reconstruction::Reconstruction(const FrameHeader& header, int reduction)
-    : block_size(8 / reduction),
+Reconstruction::Reconstruction(const FrameHeader& header, int lowres)
+    : block_size(8 / lowres),
       row_step(header.pictures()),
       full_chroma(header.full_chroma),
       order(coding_order(row_step == 2)),
@@ -16,8 +16,8 @@ Reconstruction::Reconstruction(const FrameHeader& header, int reduction)
       gains[kind][i] = dct_scale(i) * static_cast<float>(header.weights[kind][i]) * middle / 2048;
     }
   }
-  padded.width = round_up(header.width, kMacroblock) / reduction;
-  padded.height = round_up(header.height, kMacroblock * row_step) / reduction;
+  padded.width = round_up(header.width, kMacroblock) / lowres;
+  padded.height = round_up(header.height, kMacroblock * row_step) / lowres;
 }
 
 }  // namespace rushes::prores

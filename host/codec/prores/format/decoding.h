@@ -8,8 +8,8 @@ namespace rushes::prores {
 
 // From levels to samples, for one frame.
 struct Reconstruction {
-  // `reduction` is 1, 2 or 4.
-  Reconstruction(const FrameHeader& header, int reduction);
+  // `lowres` is 1, 2 or 4.
+  Reconstruction(const FrameHeader& header, int lowres);
 
   int block_size;  // 8, 4 or 2 samples
   int row_step;    // 2 for fields

@@ -86,7 +86,7 @@ EncodingPlan::EncodingPlan(const Settings& settings)
   const std::size_t nominal =
       nominal_frame_bytes(settings.profile, settings.width, settings.height);
   target_bytes = std::max(nominal, overhead_bytes + kSmallestTargetBytes) - overhead_bytes;
-  most_bytes = static_cast<std::size_t>(static_cast<double>(target_bytes) * kLeeway);
+  max_bytes = static_cast<std::size_t>(static_cast<double>(target_bytes) * kLeeway);
 
   const BlockTable& order = coding_order(header.pictures() == 2);
   for (const int kind : {0, 1}) {
@@ -97,8 +97,7 @@ EncodingPlan::EncodingPlan(const Settings& settings)
     }
   }
   // Rounding to 10 bits leaves a mean square of 4/3, and up to 16 in the DC of a flat block.
-  inheritance =
-      header.full_chroma ? InheritanceTest{4.5F, 0.2F, 0.4F} : InheritanceTest{16.5F, 2, 4};
+  detection = header.full_chroma ? QscaleDetection{4.5F, 0.2F, 0.4F} : QscaleDetection{16.5F, 2, 4};
 }
 
 }  // namespace rushes::prores

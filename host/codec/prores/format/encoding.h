@@ -14,8 +14,8 @@ constexpr int kEncoderDepth = 14;
 constexpr int kCoefficientUnit = 8;
 
 // The scales in use, finest first. A rung is an index into them.
-constexpr int kRungs = 32;
-constexpr std::array<std::uint16_t, kRungs> kLadder{
+constexpr int kQscaleCount = 32;
+constexpr std::array<std::uint16_t, kQscaleCount> kQscales{
     1,  2,  3,  4,  5,  6,  7,  8,  9,  10,  12,  14,  16,  18,  21,  24,
     28, 32, 37, 43, 50, 58, 68, 80, 96, 116, 144, 180, 228, 292, 384, 512};
 
@@ -27,8 +27,8 @@ constexpr float kDeadZoneRounding = 0.37F;
 // A slice that was ProRes before has coefficients on multiples of its old scale, give or take the
 // rounding of its samples. Using that scale again loses nothing, where a neighbour would lose as
 // much as the first generation did. Errors are in 12-bit units.
-struct InheritanceTest {
-  static constexpr int kFewestLevels = 8;
+struct QscaleDetection {
+  static constexpr int kMinLevels = 8;
 
   float largest_error;
   float mean_square;            // over all coefficients
@@ -36,7 +36,7 @@ struct InheritanceTest {
 };
 
 // A frame is first tried with nearest rounding at each slice's inherited scale, or else the
-// finest, and kept if it is under `most_bytes`. Otherwise one scale for the whole frame, which is
+// finest, and kept if it is under `max_bytes`. Otherwise one scale for the whole frame, which is
 // close to the least squared error, is fitted to `target_bytes`.
 struct EncodingPlan {
   struct Settings {
@@ -58,7 +58,7 @@ struct EncodingPlan {
 
   // Of all the slices together, with their headers.
   std::size_t target_bytes;
-  std::size_t most_bytes;
+  std::size_t max_bytes;
   // The rest of the frame.
   std::size_t overhead_bytes;
 
@@ -66,7 +66,7 @@ struct EncodingPlan {
   std::array<std::array<float, kBlockValues>, 2> gains;
   // In coding order: from held coefficients to 12-bit units.
   std::array<std::array<float, kBlockValues>, 2> units;
-  InheritanceTest inheritance;
+  QscaleDetection detection;
 };
 
 // The profile's nominal size for one frame.

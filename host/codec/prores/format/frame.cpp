@@ -77,7 +77,7 @@ void parse_slice(ByteSpan bytes, std::size_t at, std::size_t size, Slice& slice,
   const std::size_t rest = size - header - luma - blue;
   const std::size_t red = header >= 8 ? number(bytes, at + 6, 2) : rest;
   if (red > rest || luma == 0) return;
-  slice.scale = static_cast<std::uint16_t>(scale_of(index));
+  slice.qscale = static_cast<std::uint16_t>(qscale_of_code(index));
   slice.offset = static_cast<std::uint32_t>(at + header);
   slice.sizes = {static_cast<std::uint16_t>(luma), static_cast<std::uint16_t>(blue),
                  static_cast<std::uint16_t>(red)};
@@ -91,7 +91,7 @@ std::size_t parse_picture(ByteSpan bytes, std::size_t start, int picture, Parsed
                         bytes[start] >> 3U >= kPictureHeaderBytes && bytes[start + 7] >> 4U <= 3;
   const std::vector<SlicePlace> row =
       slice_row(header.width, 0, header.first_row(picture),
-                readable ? 1 << (bytes[start + 7] >> 4U) : kMostSliceMacroblocks);
+                readable ? 1 << (bytes[start + 7] >> 4U) : kMaxSliceMacroblocks);
   const int rows = divide_up(header.rows_in(picture), kMacroblock);
   frame.first_slice[picture] = static_cast<int>(frame.slices.size());
   frame.slices_per_row[picture] = static_cast<int>(row.size());
@@ -166,7 +166,8 @@ bool parse_frame(ByteSpan bytes, ParsedFrame& frame) {
   for (int picture = 0; picture < frame.header.pictures(); ++picture)
     at = parse_picture(bytes, at, picture, frame);
 
-  const auto damaged = static_cast<std::size_t>(std::ranges::count(frame.slices, 0, &Slice::scale));
+  const auto damaged =
+      static_cast<std::size_t>(std::ranges::count(frame.slices, 0, &Slice::qscale));
   frame.intact = frame.intact && damaged == 0;
   return damaged < frame.slices.size();
 }

@@ -44,12 +44,12 @@ struct SlicePlace {
 
 // One row of slices, from the left.
 std::vector<SlicePlace> slice_row(int width, int macroblock_y, int first_row,
-                                  int slice_macroblocks = kMostSliceMacroblocks);
+                                  int slice_macroblocks = kMaxSliceMacroblocks);
 
 // A slice that has been checked: its components lie inside the frame's bytes.
 struct Slice {
   SlicePlace place;
-  std::uint16_t scale;  // 0 if the slice is damaged
+  std::uint16_t qscale;  // 0 if the slice is damaged
   std::uint32_t offset;
   std::array<std::uint16_t, kPlanes> sizes;
 };
@@ -81,9 +81,9 @@ constexpr void write_picture_header(std::size_t picture_bytes, int slices, std::
   out[7] = 3 << 4;
 }
 
-constexpr void write_slice_header(int scale, int luma_bytes, int blue_bytes, std::uint8_t* out) {
+constexpr void write_slice_header(int qscale, int luma_bytes, int blue_bytes, std::uint8_t* out) {
   out[0] = kSliceHeaderBytes * 8;
-  out[1] = static_cast<std::uint8_t>(index_of(scale));
+  out[1] = static_cast<std::uint8_t>(code_of_qscale(qscale));
   write_big_endian(out + 2, 2, luma_bytes);
   write_big_endian(out + 4, 2, blue_bytes);
 }

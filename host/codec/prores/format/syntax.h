@@ -8,8 +8,8 @@ namespace rushes::prores {
 
 constexpr int kMacroblock = 16;
 constexpr int kBlockValues = 64;
-constexpr int kMostSliceMacroblocks = 8;
-constexpr int kMostBlocks = 4 * kMostSliceMacroblocks;  // in one component of a slice
+constexpr int kMaxSliceMacroblocks = 8;
+constexpr int kMaxBlocks = 4 * kMaxSliceMacroblocks;  // in one component of a slice
 constexpr int kSliceHeaderBytes = 6;
 constexpr int kPictureHeaderBytes = 8;
 
@@ -98,7 +98,7 @@ constexpr int unfolded(int symbol) { return (symbol >> 1) ^ -(symbol & 1); }
 
 // Between a slice's quantiser index, 1 to 224, and its scale, 1 to 512.
 constexpr int kLastQuantiserIndex = 224;
-constexpr int scale_of(int index) { return index <= 128 ? index : 4 * (index - 96); }
-constexpr int index_of(int scale) { return scale <= 128 ? scale : scale / 4 + 96; }
+constexpr int qscale_of_code(int index) { return index <= 128 ? index : 4 * (index - 96); }
+constexpr int code_of_qscale(int qscale) { return qscale <= 128 ? qscale : qscale / 4 + 96; }
 
 }  // namespace rushes::prores
