@@ -26,7 +26,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Cuda.cmake)
 
 foreach(folder host/base host/frame host/colour host/cpu host/codec cuda io host/options
-               host/plan host/backend host/pipeline host/live host/dailies host/match host/service
+               host/plan host/backend host/pipeline host/dailies host/live host/match host/service
                host/bench host/cli)
   add_subdirectory(${folder})
 endforeach()

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <optional>
 
+#include "host/codec/prores/format/encoding.h"
 #include "host/codec/table.h"
 #include "host/colour/baking.h"
 #include "host/frame/footage.h"
@@ -112,16 +113,14 @@ std::vector<Picture> encoder_footage() {
 
 void time_encoding(benchmark::State& state, const std::string& variant, int profile) {
   const std::vector<Picture> frames = encoder_footage();
-  const prores::EncodingPlan encoding({profile, kWidth, kHeight});
   Executor executor(variant);
-  executor.set_encoding(encoding);
+  executor.set_encoding(codecs()[profile], kWidth, kHeight);
   for (std::size_t i = 0; state.KeepRunning(); ++i) executor.encode(frames[i % kFrames]);
 }
 
 void time_decoding(benchmark::State& state, const std::string& variant, int lowres) {
-  const prores::EncodingPlan encoding({codec_named("prores-hq").profile, kWidth, kHeight});
   Executor executor(variant);
-  executor.set_encoding(encoding);
+  executor.set_encoding(codec_named("prores-hq"), kWidth, kHeight);
   std::vector<Packet> packets;
   for (const Picture& frame : encoder_footage()) packets.push_back(executor.encode(frame));
   for (std::size_t i = 0; state.KeepRunning(); ++i) executor.decode(packets[i % kFrames], lowres);

@@ -4,11 +4,11 @@ list(FILTER sources EXCLUDE REGEX "absent.cpp$")
 set(RUSHES_CUDA_SOURCES ${sources} PARENT_SCOPE)
 
 if(NOT RUSHES_HAS_CUDA)
-  rushes_library(cuda SOURCES absent.cpp USES colour prores_format)
+  rushes_library(cuda SOURCES absent.cpp USES colour codecs)
   return()
 endif()
 
-rushes_library(cuda APART SOURCES ${sources} USES colour prores_format PRIVATE CUDA::cudart_static)
+rushes_library(cuda APART SOURCES ${sources} USES colour codecs PRIVATE CUDA::cudart_static)
 set(flags --expt-relaxed-constexpr --ftz=true --prec-div=false --threads=2
           -Xptxas=-warn-spills,-warn-lmem-usage)
 if(RUSHES_WERROR)

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cuda/codec_stages.h"
 #include "cuda/gpu.h"
 #include "cuda/stream_context.h"
 
@@ -9,13 +10,28 @@ namespace {
 // A driver runs programs from any toolkit of its own major version.
 constexpr int kOldestDriver = CUDART_VERSION < 13000 ? 525 : 580;
 
+template <class Stage>
+std::vector<std::string_view> ids_with(Stage GpuCodec::*stage) {
+  std::vector<std::string_view> ids;
+  for (const GpuCodec& codec : gpu_codecs()) {
+    if (codec.*stage != nullptr) ids.push_back(codec.id);
+  }
+  return ids;
+}
+
 class OpenDevice final : public Device {
  public:
   explicit OpenDevice(int index) : context_(std::make_shared<Context>(index)) {}
 
-  std::size_t stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                           StreamSource source, int lowres) const override {
-    return estimate_stream_bytes(plan, encoding, source, lowres);
+  std::vector<std::string_view> decoders() const override {
+    return ids_with(&GpuCodec::open_decoder);
+  }
+  std::vector<std::string_view> encoders() const override {
+    return ids_with(&GpuCodec::open_encoder);
+  }
+  std::size_t stream_bytes(std::span<const OutputSetup> outputs, std::string_view codec,
+                           int lowres) const override {
+    return estimate_stream_bytes(outputs, codec, lowres);
   }
   Reservation reserve(std::size_t stream_bytes, int max_streams) override {
     return context_->reserve(stream_bytes, max_streams);

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "host/base/error.h"
-#include "host/codec/prores/format/encoding.h"
+#include "host/codec/frame_codec.h"
+#include "host/codec/video_format.h"
 #include "host/colour/plan.h"
 #include "host/frame/overlay.h"
 #include "host/frame/picture.h"
@@ -53,39 +55,42 @@ class Fault : public Error {
   Kind kind_;
 };
 
-// One frame's way through the GPU. A stream belongs to one thread, and the streams of a device
-// overlap: while one computes, another uploads and a third downloads. Once the plan is set, nothing
-// is allocated, and a frame has one wait, for its own result.
+// What the GPU makes of each frame, for one output. All three must outlive their use.
+struct OutputSetup {
+  const Plan* plan = nullptr;
+  // If it is set, the picture is encoded on the device.
+  const VideoFormat* encoding = nullptr;
+  const Overlay* overlay = nullptr;
+};
+
+// One worker's way through the GPU, on one CUDA stream. It belongs to one thread, and those of a
+// device overlap: while one computes, another uploads and a third downloads. Once the outputs are
+// set, nothing is allocated, and a frame has one wait however many outputs it has.
 class StreamContext {
  public:
   virtual ~StreamContext() = default;
 
-  // Both must outlive their use. With an `encoding`, the result can be fetched as ProRes.
-  virtual void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) = 0;
+  virtual void set_outputs(std::span<const OutputSetup> outputs) = 0;
 
-  // Queues a source and the plan's work on it. A picture must stay alive and unchanged until the
-  // result has been fetched. ProRes crosses the bus as it is, and is decoded there.
-  virtual void send(const Picture& source) = 0;
-  virtual void send(const prores::ParsedFrame& frame, const Packet& packet, int lowres) = 0;
-  // The source that another stream of this device has just fetched its result of.
-  virtual void send_source_of(const StreamContext& other) = 0;
+  // Each of these queues the source of the renders that follow it. A picture must stay alive and
+  // unchanged until wait() has returned. A packet crosses the bus as it is; its header must have
+  // been passed by the CPU's decoder for `codec`.
+  virtual void upload(const Picture& source) = 0;
+  virtual void decode(std::string_view codec, const Packet& packet, int lowres) = 0;
 
-  // Blends blits over what was last sent, once the overlay that they belong to is set.
-  virtual void set_overlay(const Overlay& overlay) = 0;
-  virtual void blit(const BlitLayer& blits) = 0;
+  // Each of these queues an output's colour and blits, and the download of its result: a picture,
+  // or for an output with an encoding, a packet.
+  virtual void render(std::size_t output, std::span<const BlitLayer> blits,
+                      const Picture& into) = 0;
+  virtual void render(std::size_t output, std::span<const BlitLayer> blits, BufferPool& into) = 0;
 
-  // Waits for the result.
-  virtual void fetch(const Picture& output) = 0;
-  virtual Packet fetch_prores(BufferPool& pool) = 0;
-
-  // Of the frame last fetched. Damaged slices have been painted over.
-  virtual int damaged_slices() const = 0;
+  // Waits for all that is queued. The calls below then describe that frame.
+  virtual void wait() = 0;
+  virtual Packet take_packet(std::size_t output) = 0;
+  virtual SliceDamage damage() const = 0;
   // Returns zeros unless the stream is timed. Time spent behind other streams counts too.
   virtual StageSeconds stage_seconds() const = 0;
 };
-
-// Which of a stream's three ways of sending will be used.
-enum class StreamSource { Picture, ProRes, OtherStream };
 
 // Device memory that is set aside for a clip's streams, until this is destroyed.
 struct Reservation {
@@ -98,9 +103,14 @@ class Device {
  public:
   virtual ~Device() = default;
 
-  // Returns a little more than the device memory that a stream with this plan will take.
-  virtual std::size_t stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                                   StreamSource source, int lowres) const = 0;
+  // Returns the ids of the codecs that it has stages for.
+  virtual std::vector<std::string_view> decoders() const = 0;
+  virtual std::vector<std::string_view> encoders() const = 0;
+
+  // Returns a little more than the device memory that a stream context with these outputs will
+  // take. `codec` is the one that it decodes, or is empty if pictures are uploaded.
+  virtual std::size_t stream_bytes(std::span<const OutputSetup> outputs, std::string_view codec,
+                                   int lowres) const = 0;
 
   // Sets aside as many streams as free memory allows, from 1 to `max_streams`. It waits while other
   // clips hold the room for one, and throws if there is none even without them.
@@ -113,7 +123,7 @@ class Device {
   virtual Allocator host_allocator() const = 0;
 };
 
-// `index` counts the survey's devices.
+// `index` counts the inventory's devices.
 std::unique_ptr<Device> open_device(int index);
 
 }  // namespace rushes::cuda

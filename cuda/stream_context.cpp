@@ -1,22 +1,38 @@
 #include "cuda/stream_context.h"
 
-#include <cstring>
-#include <optional>
+#include <algorithm>
+#include <deque>
 
+#include "cuda/codec_stages.h"
 #include "cuda/colour/blit.h"
 #include "cuda/colour/stage.h"
-#include "cuda/prores/stages.h"
 
 namespace rushes::cuda {
 namespace {
 
-// What the kernels have to tell the host.
-struct Status {
-  unsigned damaged_slices;
-  unsigned frame_bytes;
-};
-
 enum Timer { kUploaded, kDecoded, kColoured, kEncoded };
+
+const GpuCodec& gpu_codec(std::string_view id) {
+  return *std::ranges::find(gpu_codecs(), id, &GpuCodec::id);
+}
+
+struct DeviceOutput {
+  DeviceOutput(const OutputSetup& setup, Stream& stream)
+      : picture(stream.context(), setup.plan->output), colour(*setup.plan, stream) {
+    if (setup.encoding != nullptr)
+      encoder = gpu_codec(setup.encoding->codec->family->id)
+                    .open_encoder(*setup.encoding, picture, stream);
+    if (setup.overlay == nullptr) return;
+    inks = setup.overlay->inks;
+    if (!setup.overlay->atlas.empty()) atlas = stream.upload<std::uint8_t>(setup.overlay->atlas);
+  }
+
+  DevicePicture picture;
+  ColourStage colour;
+  std::unique_ptr<EncodeStage> encoder;
+  DeviceMemory atlas;
+  Inks inks;
+};
 
 class CudaStreamContext final : public StreamContext {
  public:
@@ -24,77 +40,51 @@ class CudaStreamContext final : public StreamContext {
       : stream_(std::move(context)), timed_(timed) {}
   ~CudaStreamContext() override { stream_.drain(); }
 
-  void set_plan(const Plan& plan, const prores::EncodingPlan* encoding) override {
-    source_layout_ = plan.source;
-    source_.reset();
-    encoder_.reset();
-    colour_.reset();
-    output_ = {};
-    output_ = DevicePicture(stream_.context(), plan.output);
-    colour_.emplace(plan, stream_);
-    if (encoding == nullptr) return;
-    encoder_.emplace(*encoding, output_, &status_.as<Status>()->frame_bytes, stream_);
-    usual_packet_bytes_ = encoding->overhead_bytes + encoding->max_bytes;
+  void set_outputs(std::span<const OutputSetup> outputs) override {
+    uploads_.clear();
+    outputs_.clear();
+    for (const OutputSetup& setup : outputs) outputs_.emplace_back(setup, stream_);
   }
 
-  void send(const Picture& source) override {
-    if (!source_) source_.emplace(stream_.context(), source_layout_);
-    copy_planes(source_layout_, source.planes, source_->planes, cudaMemcpyHostToDevice,
-                stream_.get());
-    start_computing();
-    run_colour(source_->planes);
+  void upload(const Picture& source) override {
+    auto place = std::ranges::find(uploads_, source.layout, &DevicePicture::layout);
+    if (place == uploads_.end()) place = uploads_.emplace(place, stream_.context(), source.layout);
+    copy_planes(source.layout, source.planes, place->planes, cudaMemcpyHostToDevice, stream_.get());
+    source_ = place->planes;
+    was_decoded_ = false;
+    record(kUploaded);
+    record(kDecoded);
   }
 
-  void send(const prores::ParsedFrame& frame, const Packet& packet, int lowres) override {
-    decoder_.send(frame, packet, lowres, stream_);
-    start_computing();
-    decoder_.run(&status_.as<Status>()->damaged_slices, stream_);
-    run_colour(decoder_.planes());
+  void decode(std::string_view codec, const Packet& packet, int lowres) override {
+    if (!decoder_) decoder_ = gpu_codec(codec).open_decoder(stream_);
+    decoder_->upload(packet, lowres, stream_);
+    record(kUploaded);
+    source_ = decoder_->decode(stream_);
+    was_decoded_ = true;
+    record(kDecoded);
   }
 
-  void send_source_of(const StreamContext& other) override {
-    start_computing();
-    run_colour(static_cast<const CudaStreamContext&>(other).last_source_);
-  }
-
-  void set_overlay(const Overlay& overlay) override {
-    inks_ = overlay.inks;
-    if (!overlay.atlas.empty()) atlas_ = stream_.upload<std::uint8_t>(overlay.atlas);
-  }
-
-  void blit(const BlitLayer& blits) override {
-    cuda::blit(atlas_.as(), inks_, blits, output_, stream_.get());
-    record(kColoured);
-  }
-
-  void fetch(const Picture& output) override {
+  void render(std::size_t output, std::span<const BlitLayer> blits, const Picture& into) override {
+    const DevicePicture& picture = run_colour(outputs_[output], blits);
     record(kEncoded);
-    copy_planes(output_.layout, output_.planes, output.planes, cudaMemcpyDeviceToHost,
-                stream_.get());
-    wait_for_status();
+    copy_planes(picture.layout, picture.planes, into.planes, cudaMemcpyDeviceToHost, stream_.get());
   }
 
-  // Asking for the size first would cost a second wait, so the most that rate control allows is
-  // fetched with it. Only noise that is too rich for the coarsest scale takes more.
-  Packet fetch_prores(BufferPool& pool) override {
-    encoder_->run(stream_);
+  void render(std::size_t output, std::span<const BlitLayer> blits, BufferPool& into) override {
+    run_colour(outputs_[output], blits);
+    outputs_[output].encoder->encode(stream_);
     record(kEncoded);
-    Buffer buffer = pool.take(usual_packet_bytes_ + kPacketPadding);
-    stream_.download(buffer.get(), encoder_->output(), usual_packet_bytes_);
-    wait_for_status();
-
-    const std::size_t size = status().frame_bytes;
-    if (size == 0) throw Fault(Fault::Kind::Unsuited, "the GPU had no room for an encoded frame");
-    if (size > usual_packet_bytes_) {
-      buffer = pool.take(size + kPacketPadding);
-      stream_.download(buffer.get(), encoder_->output(), size);
-      stream_.wait();
-    }
-    std::memset(buffer.get() + size, 0, kPacketPadding);
-    return {buffer, buffer.get(), size};
+    outputs_[output].encoder->download(into, stream_);
   }
 
-  int damaged_slices() const override { return static_cast<int>(status().damaged_slices); }
+  void wait() override { stream_.wait(); }
+
+  Packet take_packet(std::size_t output) override {
+    return outputs_[output].encoder->take_packet(stream_);
+  }
+
+  SliceDamage damage() const override { return was_decoded_ ? decoder_->damage() : SliceDamage(); }
 
   StageSeconds stage_seconds() const override {
     if (!timed_) return {};
@@ -104,44 +94,26 @@ class CudaStreamContext final : public StreamContext {
   }
 
  private:
-  const Status& status() const { return *reinterpret_cast<const Status*>(host_status_.get()); }
-
   void record(Timer timer) {
     if (timed_) stream_.record(timer);
   }
 
-  void start_computing() {
-    stream_.clear(status_.as(), sizeof(Status));
-    record(kUploaded);
-  }
-
-  void run_colour(const Planes& source) {
-    last_source_ = source;
-    record(kDecoded);
-    colour_->run(source, output_.planes, stream_.get());
+  const DevicePicture& run_colour(const DeviceOutput& output, std::span<const BlitLayer> blits) {
+    output.colour.run(source_, output.picture.planes, stream_.get());
+    for (const BlitLayer& layer : blits)
+      blit(output.atlas.as(), output.inks, layer, output.picture, stream_.get());
     record(kColoured);
-  }
-
-  void wait_for_status() {
-    stream_.download(host_status_.get(), status_.as(), sizeof(Status));
-    stream_.wait();
+    return output.picture;
   }
 
   Stream stream_;
   bool timed_;
-  DeviceMemory status_ = stream_.context().allocate(sizeof(Status));
-  Buffer host_status_ = stream_.context().allocate_pinned(sizeof(Status));
-
-  Layout source_layout_;
-  std::optional<DevicePicture> source_;
-  ProResDecodeStage decoder_;
-  Planes last_source_;
-  std::optional<ColourStage> colour_;
-  DeviceMemory atlas_;
-  Inks inks_;
-  DevicePicture output_;
-  std::optional<ProResEncodeStage> encoder_;
-  std::size_t usual_packet_bytes_ = 0;
+  // There is one for each layout, since one output may take a field and another the frame.
+  std::vector<DevicePicture> uploads_;
+  std::unique_ptr<DecodeStage> decoder_;
+  Planes source_;
+  bool was_decoded_ = false;
+  std::deque<DeviceOutput> outputs_;
 };
 
 }  // namespace
@@ -150,14 +122,20 @@ std::unique_ptr<StreamContext> make_stream_context(std::shared_ptr<Context> cont
   return std::make_unique<CudaStreamContext>(std::move(context), timed);
 }
 
-std::size_t estimate_stream_bytes(const Plan& plan, const prores::EncodingPlan* encoding,
-                                  StreamSource source, int lowres) {
-  const std::size_t input = source == StreamSource::ProRes
-                                ? ProResDecodeStage::bytes(plan.source, lowres)
-                            : source == StreamSource::Picture ? DevicePicture::bytes(plan.source)
-                                                              : 0;
-  const std::size_t buffers = input + ColourStage::bytes(plan) + DevicePicture::bytes(plan.output) +
-                              (encoding != nullptr ? ProResEncodeStage::bytes(*encoding) : 0);
+std::size_t estimate_stream_bytes(std::span<const OutputSetup> outputs, std::string_view codec,
+                                  int lowres) {
+  std::size_t buffers = 0;
+  std::vector<Layout> sources;
+  for (const OutputSetup& output : outputs) {
+    const Plan& plan = *output.plan;
+    buffers += ColourStage::bytes(plan) + DevicePicture::bytes(plan.output);
+    if (output.encoding != nullptr)
+      buffers += gpu_codec(output.encoding->codec->family->id).encoder_bytes(*output.encoding);
+    if (std::ranges::count(sources, plan.source) > 0) continue;
+    sources.push_back(plan.source);
+    buffers += codec.empty() ? DevicePicture::bytes(plan.source)
+                             : gpu_codec(codec).decoder_bytes(plan.source, lowres);
+  }
   // The rest is filters, tables of slices and the glyphs of burn-ins.
   return buffers + buffers / 16;
 }

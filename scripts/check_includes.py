@@ -24,10 +24,10 @@ ALLOWED = {
         for place, name in enumerate(IO)
     },
     "host/options/": CODECS,
-    "host/plan/": [*PLAN, "host/pipeline/"],
-    "host/backend/": [*CODECS, "host/cpu/", "host/options/", "cuda/gpu.h"],
+    "host/plan/": PLAN,
+    "host/backend/": [*CODECS, "host/cpu/", "host/options/", "host/plan/route.h", "cuda/gpu.h"],
     "host/pipeline/": PIPELINE,
-    "host/live/": [*PIPELINE, "host/pipeline/"],
+    "host/live/": [*PIPELINE, "host/pipeline/", "host/dailies/"],
     "host/dailies/": [*PIPELINE, "host/pipeline/"],
     "host/match/workflow/": [*PLAN, "host/plan/source/", "host/cpu/", "host/match/"],
     "host/match/": FOUNDATION,
@@ -50,6 +50,11 @@ CONFINED = {
 }
 
 
+# These take every codec through the same interfaces.
+CODEC_BLIND = ("host/plan/", "host/pipeline/", "host/backend/backend", "cuda/gpu.h")
+CODEC_NAMES = r"(?i)prores|dnx|h\.?264|hevc|ffv1|v210"
+
+
 def faults(path: str) -> list[str]:
     folder = next((f for f in ALLOWED if path.startswith(f)), None)
     if folder is None:
@@ -64,6 +69,10 @@ def faults(path: str) -> list[str]:
         )
         if escapes or not layered:
             found.append(f"{path}: may not include {header}")
+    # Recognising a camera's files is not choosing a codec.
+    is_blind = path.startswith(CODEC_BLIND) and not path.startswith("host/plan/source/")
+    if is_blind and (name := re.search(CODEC_NAMES, text)):
+        found.append(f"{path}: may not name a codec, as in {name[0]}")
     if re.search(r"#if.*LIBAV\w+_VERSION", text) and path != "io/libav/compat.h":
         found.append(f"{path}: only io/libav/compat.h may test libav's version")
     return found

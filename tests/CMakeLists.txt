@@ -12,7 +12,7 @@ target_compile_options(rushes_test_settings INTERFACE -O0)
 add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp kernels/prores_test.cpp)
 target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
 
-rushes_library(executor SOURCES kernels/executor.cpp USES codec_table cpu cuda prores)
+rushes_library(executor SOURCES kernels/executor.cpp USES codec_table cpu cuda codecs)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} host/*.cpp io/*.cpp)
 list(FILTER sources EXCLUDE REGEX "^host/service/")

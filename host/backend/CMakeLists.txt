@@ -1,2 +1,2 @@
 # A program adds the CUDA back end itself: rushes_cuda, or in the tests its emulation.
-rushes_library(backend SOURCES *.cpp USES cpu options prores)
+rushes_library(backend SOURCES *.cpp USES cpu plan)

@@ -39,21 +39,23 @@ int Backend::workers() const {
   return gpu ? std::min(std::max(threads, kMinStreams), max_streams) : threads;
 }
 
-std::string convert_with_fallback(Backend backend,
-                                  const std::function<void(const Backend&)>& convert) {
+std::string convert_with_fallback(
+    std::span<const Route> routes, Backend backend,
+    const std::function<void(const Route&, const Backend&)>& convert) {
   using Kind = cuda::Fault::Kind;
   std::string cause;
-  for (;;) {
-    if (*backend.gpu_is_broken) backend.gpu = nullptr;
+  for (auto route = routes.begin();;) {
+    while (route->processor == Processor::Cuda && *backend.gpu_is_broken) ++route;
+    if (route->processor == Processor::Cpu) backend.gpu = nullptr;
     try {
-      convert(backend);
+      convert(*route, backend);
       return cause;
     } catch (const cuda::Fault& fault) {
       backend.max_streams = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
       if (backend.max_streams > 0) continue;
       if (fault.kind() == Kind::Broken) *backend.gpu_is_broken = true;
-      backend.gpu = nullptr;
       cause = fault.cause();
+      ++route;
     }
   }
 }

@@ -7,6 +7,7 @@
 
 #include "cuda/gpu.h"
 #include "host/options/options.h"
+#include "host/plan/route.h"
 
 namespace rushes {
 
@@ -31,6 +32,9 @@ struct Backend {
   std::shared_ptr<std::atomic<bool>> gpu_is_broken = std::make_shared<std::atomic<bool>>();
 
   std::string_view id() const { return gpu ? "cuda" : "cpu"; }
+  Machine machine() const {
+    return gpu ? Machine{true, gpu->decoders(), gpu->encoders()} : Machine();
+  }
   // Returns the most frames that are worked on at once. A GPU's memory may allow fewer.
   int workers() const;
   BufferPool make_pool() const {
@@ -38,11 +42,11 @@ struct Backend {
   }
 };
 
-// Calls `convert`, which must start from nothing, until it gets through. If the GPU runs out of
-// memory the next try has half the streams, and after any other fault it is on the CPU. Returns the
-// fault that sent it there, or an empty string.
-std::string convert_with_fallback(Backend backend,
-                                  const std::function<void(const Backend&)>& convert);
+// Calls `convert`, which must start from nothing, with each route in turn until it gets through. If
+// the GPU runs out of memory, its route is first tried again with half the streams. Returns the
+// fault that ruled out the first route, or an empty string.
+std::string convert_with_fallback(std::span<const Route> routes, Backend backend,
+                                  const std::function<void(const Route&, const Backend&)>& convert);
 
 // Auto takes the GPU if there is one and it passes a short self-test. Throws an Error that says
 // what is missing if CUDA was asked for and cannot be had.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "host/codec/table.h"
 #include "host/colour/baking.h"
 #include "host/colour/reference.h"
@@ -64,9 +66,10 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
 
   if (gpu != nullptr) {
     const auto stream = gpu->open_stream();
-    stream->set_plan(plan, nullptr);
-    stream->send(source);
-    stream->fetch(output);
+    stream->set_outputs({{{.plan = &plan}}});
+    stream->upload(source);
+    stream->render(0, {}, output);
+    stream->wait();
   } else {
     cpu::BandRenderer(plan).render(source, output);
   }
@@ -84,20 +87,16 @@ SelfTestResult test_colour(cuda::Device* gpu, const ColourCase& test, int width,
 }  // namespace
 
 std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness) {
-  if (thoroughness == Thoroughness::Quick) {
-    std::vector<SelfTestResult> results =
-        test_prores(gpu, codec_named("prores-lt"), 144, 32, FieldOrder::Progressive);
-    results.push_back(test_colour(gpu, kColourCases[0], 262, 6));
-    return results;
-  }
+  const bool is_quick = thoroughness == Thoroughness::Quick;
   std::vector<SelfTestResult> results;
-  for (const ColourCase& test : kColourCases) results.push_back(test_colour(gpu, test, 526, 36));
+  for (const ColourCase& test : std::span(kColourCases, is_quick ? 1 : std::size(kColourCases)))
+    results.push_back(is_quick ? test_colour(gpu, test, 262, 6) : test_colour(gpu, test, 526, 36));
   for (const Codec& codec : codecs()) {
-    if (codec.family != Codec::Family::ProRes) continue;
+    if (is_quick && codec.profile != 0) continue;
     const FieldOrder fields =
         codec.profile % 2 == 0 ? FieldOrder::Progressive : FieldOrder::TopFirst;
-    for (SelfTestResult& result : test_prores(gpu, codec, 366, 90, fields))
-      results.push_back(std::move(result));
+    std::ranges::move(test_codec(gpu, codec, is_quick ? 144 : 366, is_quick ? 32 : 90, fields),
+                      std::back_inserter(results));
   }
   return results;
 }

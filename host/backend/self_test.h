@@ -17,11 +17,11 @@ struct SelfTestResult {
 };
 
 // Holds a back end's colour kernels to the double-precision reference, on seeded noise, and a GPU's
-// ProRes codec to the CPU's. A null `gpu` tests the CPU.
+// native codecs to the CPU's. A null `gpu` tests the CPU.
 std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness);
 
-// One part of it.
-std::vector<SelfTestResult> test_prores(cuda::Device* gpu, const Codec& codec, int width,
-                                        int height, FieldOrder fields);
+// One part of it. The result is empty unless the codec has a native encoder and decoder.
+std::vector<SelfTestResult> test_codec(cuda::Device* gpu, const Codec& codec, int width, int height,
+                                       FieldOrder fields);
 
 }  // namespace rushes

@@ -6,9 +6,9 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
-#include "host/codec/prores/encoder.h"
+#include "host/codec/native_codec.h"
 #include "host/frame/footage.h"
-#include "io/output/writer.h"
+#include "host/pipeline/output_writer.h"
 #include "io/source/probe.h"
 
 namespace rushes {
@@ -25,27 +25,27 @@ File memory_file() {
 }  // namespace
 
 MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_file()) {
-  OutputFormat format{.codec = &codec,
-                      .layout = codec.layout(width, height, FieldOrder::Progressive),
-                      .rate = {24, 1}};
-  const bool is_prores = codec.family == Codec::Family::ProRes;
-  if (is_prores) format.layout.depth = prores::kEncoderDepth;
+  OutputFormat format{{.codec = &codec,
+                       .layout = codec.layout(width, height, FieldOrder::Progressive),
+                       .rate = {24, 1}}};
+  const NativeCodec::Encoder* native = find_native_encoder(codec);
+  if (native != nullptr) format.layout = native->input_layout(codec, format.layout);
   // In MOV, libavformat would mislabel 10-bit 4:2:2 H.264 as AVC-Intra.
-  format.container = is_prores ? Container::Mov : Container::Mp4;
-  const prores::EncodingPlan encoding(
-      {.profile = kCameraProRes.profile, .width = width, .height = height});
-  prores::Encoder encoder(encoding);
+  format.container = codec.containers().front();
+  const std::unique_ptr<FrameEncoder> encoder = native != nullptr ? native->open(format) : nullptr;
   BufferPool pool;
 
   const SyntheticFootage footage(format.layout);
-  const auto writer = open_movie(format, {}, file_);
+  OutputWriter writer(format, [&](const StreamParameters& stream) {
+    return open_movie(format, stream, {}, file_);
+  });
   for (int i = 0; i < kMadeFrames; ++i) {
     throw_if_stopped();
     const Picture picture = footage.frame(i);
-    writer->write_frame(is_prores ? OutputFrame{.packet = encoder.encode(picture, pool)}
-                                  : OutputFrame{.picture = picture});
+    writer.write_frame(encoder ? OutputFrame{.packet = encoder->encode_picture(picture, {}, pool)}
+                               : OutputFrame{.picture = picture});
   }
-  writer->finish({});
+  writer.finish({});
   info_ = probe_clip("/proc/self/fd/" + std::to_string(file_.descriptor()));
 }
 

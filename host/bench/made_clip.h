@@ -7,18 +7,14 @@
 namespace rushes {
 
 // What cameras and recorders write, at their usual bit rates.
-constexpr Codec kCameraProRes{"prores-hq", "ProRes 422 HQ",         Codec::Family::ProRes,
+constexpr Codec kCameraProRes{"prores-hq", "ProRes 422 HQ",         &kProRes,
                               3,           Codec::Sampling::Ycc422, 10};
-constexpr Codec kCameraH264{
-    "h264", "H.264", Codec::Family::H264, Codec::kCameraProfile, Codec::Sampling::Ycc422, 10};
-constexpr Codec kCameraIntraH264{"h264-intra",
-                                 "intra H.264",
-                                 Codec::Family::H264,
-                                 Codec::kCameraIntraProfile,
-                                 Codec::Sampling::Ycc422,
-                                 10};
-constexpr Codec kCameraHevc{
-    "hevc", "HEVC", Codec::Family::Hevc, Codec::kCameraProfile, Codec::Sampling::Ycc420, 10};
+constexpr Codec kCameraH264{"h264", "H.264", &kH264, Codec::kCameraProfile, Codec::Sampling::Ycc422,
+                            10};
+constexpr Codec kCameraIntraH264{
+    "h264-intra", "intra H.264", &kH264, Codec::kCameraIntraProfile, Codec::Sampling::Ycc422, 10};
+constexpr Codec kCameraHevc{"hevc", "HEVC", &kHevc, Codec::kCameraProfile, Codec::Sampling::Ycc420,
+                            10};
 
 // A few frames of synthetic log footage, as a file that exists only in memory.
 class MadeClip {

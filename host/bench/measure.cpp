@@ -9,10 +9,9 @@
 #include "host/base/queue.h"
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
-#include "host/pipeline/frame_converter.h"
+#include "host/pipeline/convert_frames.h"
+#include "host/pipeline/output_writer.h"
 #include "io/libav/refusals.h"
-#include "io/libav/video_encoder.h"
-#include "io/output/writer.h"
 
 namespace rushes {
 namespace {
@@ -22,31 +21,31 @@ constexpr std::size_t kMaxFramesInFlight = 1 << 16;
 
 class LoopingReader {
  public:
-  LoopingReader(const OutputPlan& plan, const Backend& backend)
-      : plan_(plan), options_(reading_options(plan, backend)) {
+  explicit LoopingReader(const ClipRun& run)
+      : clip_(run.plan.clip()), options_(run.reading_options()) {
     options_.endless = true;
   }
 
   SourceFrame next() {
     throw_if_stopped();
     std::optional<SourceFrame> frame = reader_ ? reader_->next() : std::nullopt;
-    if (!frame) frame = reader_.emplace(plan_.clip, options_).next();
-    if (!frame) throw undecodable_picture(plan_.clip.codec, "");
+    if (!frame) frame = reader_.emplace(clip_, options_).next();
+    if (!frame) throw undecodable_picture(clip_.codec, "");
     return std::move(*frame);
   }
 
  private:
-  const OutputPlan& plan_;
+  const ClipInfo& clip_;
   VideoReader::Options options_;
   std::optional<VideoReader> reader_;
 };
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
-double decoding_seconds_per_frame(const OutputPlan& plan) {
+double decoding_seconds_per_frame(const ClipPlan& plan) {
   constexpr int kFrames = 8;
   // More threads would be caught decoding ahead.
-  LoopingReader reader(plan, Backend{.threads = 1});
+  LoopingReader reader({plan, plan.routes.back(), Backend{.threads = 1}});
   const Stopwatch clock(Stopwatch::kProcessTime);
   for (int i = 0; i < kFrames; ++i) reader.next();
   return clock.seconds() / kFrames;
@@ -57,18 +56,18 @@ void add(StageSeconds& sum, const StageSeconds& more, double times = 1) {
          sum.encode + times * more.encode};
 }
 
-// Returns what `frames` would cost a GPU's stages. Lanes that overlap would count their waits for
+// Returns what `frames` would cost a GPU's stages. Streams that overlap would count their waits for
 // each other, so a few frames are timed on one.
-StageSeconds time_kernels(const OutputPlan& plan, Backend backend, int frames) {
+StageSeconds time_kernels(const ClipPlan& plan, Backend backend, int frames) {
   backend.max_streams = 1;
   backend.times_kernels = true;
-  LoopingReader reader(plan, backend);
+  const ClipRun run{plan, plan.routes.front(), backend};
+  LoopingReader reader(run);
   int produced = 0;
   int consumed = 0;
   StageSeconds stages;
   convert_frames(
-      plan, backend,
-      [&] { return produced++ <= kMinFrames ? std::optional(reader.next()) : std::nullopt; },
+      run, [&] { return produced++ <= kMinFrames ? std::optional(reader.next()) : std::nullopt; },
       [&](const ConvertedFrame& frame) {
         if (consumed++ > 0) add(stages, frame.seconds, static_cast<double>(frames) / kMinFrames);
       });
@@ -76,12 +75,12 @@ StageSeconds time_kernels(const OutputPlan& plan, Backend backend, int frames) {
 }
 
 // `stages` holds processor time, which a GPU's kernels do not take.
-void share_out(const OutputPlan& plan, const Backend& backend, StageSeconds stages,
+void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages,
                double processor_seconds, Measurement& result) {
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
   if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
-  const bool encodes_elsewhere = !codes_frames_alone(*plan.format.codec);
-  if (!plan.native_decoder) {
+  const bool encodes_elsewhere = !plan.outputs.front().format.codec->family->is_intra_only;
+  if (!plan.routes.front().decoder.is_native()) {
     const double decoding =
         encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
     stages.decode += decoding;
@@ -95,19 +94,25 @@ void share_out(const OutputPlan& plan, const Backend& backend, StageSeconds stag
 
 }  // namespace
 
-Measurement measure(const OutputPlan& plan, const Backend& backend, double seconds) {
-  OutputFormat format = plan.format;
+Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds) {
+  const ClipRun run{plan, plan.routes.front(), backend};
+  OutputFormat format = plan.outputs.front().format;
   format.container = Container::Mov;
   format.sound.clear();
   const File nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC), "/dev/null");
   const bool goes_in_mov = std::ranges::count(format.codec->containers(), Container::Mov) > 0;
-  const auto writer = goes_in_mov ? open_movie(format, {}, nowhere) : nullptr;
+  std::optional<OutputWriter> writer;
+  if (goes_in_mov)
+    writer.emplace(format, [&](const StreamParameters& stream) {
+      return open_movie(format, stream, {}, nowhere);
+    });
 
   // x264 takes some frames in before it gives any back, and a decoder's threads give their first
   // frames all at once.
-  const int warm_up = std::max(backend.workers(), plan.native_decoder ? 0 : backend.threads) +
-                      (codes_frames_alone(*format.codec) ? 1 : 8);
-  LoopingReader reader(plan, backend);
+  const int warm_up =
+      std::max(backend.workers(), run.route.decoder.is_native() ? 0 : backend.threads) +
+      (format.codec->family->is_intra_only ? 1 : 8);
+  LoopingReader reader(run);
   Queue<double> start_times(kMaxFramesInFlight);
   const Stopwatch wall;
   std::atomic<bool> enough = false;
@@ -123,8 +128,8 @@ Measurement measure(const OutputPlan& plan, const Backend& backend, double secon
   double warm_at = 0;
   double done_at = 0;
   int consumed = 0;
-  convert_frames(plan, backend, produce, [&](const ConvertedFrame& frame) {
-    if (writer && !frame.output.empty()) writer->write_frame(frame.output);
+  convert_frames(run, produce, [&](const ConvertedFrame& frame) {
+    if (writer && !frame.outputs[0].empty()) writer->write_frame(frame.outputs[0]);
     add(stages, frame.seconds);
     const double started = *start_times.pop();
     ++consumed;

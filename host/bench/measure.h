@@ -2,7 +2,7 @@
 
 #include "host/backend/backend.h"
 #include "host/frame/stage_seconds.h"
-#include "host/plan/output_plan.h"
+#include "host/plan/clip_plan.h"
 
 namespace rushes {
 
@@ -18,8 +18,8 @@ struct Measurement {
   double worst_latency_seconds = 0;
 };
 
-// Runs the job's pictures through the real pipeline for about `seconds`, looping the clip. Nothing
+// Runs a clip's pictures through the real pipeline for about `seconds`, looping the clip. Nothing
 // reaches a disk. The frames that fill the pipeline and its pools are not counted.
-Measurement measure(const OutputPlan& plan, const Backend& backend, double seconds);
+Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds);
 
 }  // namespace rushes

@@ -88,16 +88,20 @@ class Bench {
            std::size_t cases_left) {
     settle(options);
     // A measurement keeps no picture, so it need not ask for the curve.
-    const OutputPlan plan = plan_output(clip, decide_source_colour(clip, options, false),
-                                        describe_clip(clip, options), options, Grader(options));
+    const SourceColour colour = decide_source_colour(clip, options, false);
+    std::deque<Setup> setups;
+    setups.emplace_back(options);
     // A slow machine spends more on making sources, and so has less for each measurement.
     const double seconds =
         (request_.seconds - clock_.seconds()) / static_cast<double>(cases_left * backends_.size());
     ++case_number_;
     for (const Backend& backend : backends_) {
+      const ClipPlan plan =
+          plan_clip(clip, colour, describe_clip(clip, options), setups, backend.machine());
+      const VideoFormat& format = plan.outputs.front().format;
       report_({case_number_, std::string(backend.id()),
                source_codec.empty() ? clip.codec : std::string(source_codec), clip.layout,
-               std::string(plan.format.codec->id), plan.format.layout,
+               std::string(format.codec->id), format.layout,
                request_.rate > 0 ? request_.rate : clip.timing.rate.value(),
                measure(plan, backend, std::min(0.8 * seconds, kMaxSecondsEach))});
     }

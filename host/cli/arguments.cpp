@@ -10,6 +10,7 @@
 #include "host/base/log.h"
 #include "host/base/stop.h"
 #include "host/base/text.h"
+#include "host/cli/choices.h"
 #include "host/cli/completion.h"
 #include "host/cli/exit_codes.h"
 #include "host/cli/man_section.h"
@@ -40,24 +41,20 @@ void refuse_unknown_word(CLI::App& app) {
                        "'? Put -- before a file name that starts with a hyphen.");
 }
 
-// A later setting may replace an earlier one, but whoever names two files or texts wants both.
 void refuse_second_value(const Option& option, const std::string& value,
                          const OptionValues& given) {
-  const bool names_a_thing = option.reach == Option::Reach::Reads ||
-                             option.reach == Option::Reach::Writes || option.id == "config" ||
-                             option.id == "cdl-id" || option.value_name == "TEXT";
   for (const auto& [id, earlier] : given) {
-    if (id != option.id || earlier == value || option.repeats || !names_a_thing) continue;
+    if (id != option.id || earlier == value) continue;
     throw UsageError(
         fmt::format("--{} is given twice, as '{}' and '{}'", id, earlier, value),
-        id == "output" ? "Give one; --also makes further outputs." : "Give one of them.");
+        id == "output" ? "Give one; --also makes extra outputs." : "Give one of them.");
   }
 }
 
-// Two lists of burn-ins are one list.
-std::string with_earlier_fields(const std::string& fields, const OptionValues& given) {
+std::string joined_to_earlier(const Option& option, const std::string& fields,
+                              const OptionValues& given) {
   const auto earlier =
-      std::ranges::find(given.rbegin(), given.rend(), "burn-in", &OptionValues::value_type::first);
+      std::ranges::find(given.rbegin(), given.rend(), option.id, &OptionValues::value_type::first);
   if (earlier == given.rend() || same_id(fields, "none") || same_id(earlier->second, "none"))
     return fields;
   return earlier->second + "," + fields;
@@ -114,9 +111,11 @@ void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wan
     const std::string help(option.help);
     const auto set = [&into, &option](const std::string& value) {
       check_option(option.id, value);
-      refuse_second_value(option, value, into);
-      into.emplace_back(option.id,
-                        option.id == "burn-in" ? with_earlier_fields(value, into) : value);
+      const Option::Again again = option.traits.again;
+      if (again == Option::Again::IsRefused) refuse_second_value(option, value, into);
+      into.emplace_back(option.id, again == Option::Again::Joins
+                                       ? joined_to_earlier(option, value, into)
+                                       : value);
     };
     const auto set_switch = [set](std::int64_t count) { set(count > 0 ? "true" : "false"); };
     CLI::Option* added = nullptr;
@@ -127,7 +126,8 @@ void add_options(CLI::App& parser, const std::function<bool(const Option&)>& wan
                   ->type_name(std::string(option.value_name))
                   ->each(set);
     }
-    added->group(std::string(option.group));
+    added->group(std::string(option.heading));
+    if (option.traits.words != nullptr) offer_words(added, option.traits.words());
   }
 }
 

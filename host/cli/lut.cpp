@@ -7,7 +7,7 @@
 #include "host/colour/baking.h"
 #include "host/plan/grader.h"
 #include "host/plan/source/matched_colour.h"
-#include "io/files/own_output.h"
+#include "io/files/text_output.h"
 #include "io/looks/cube_writer.h"
 
 namespace rushes::cli {
@@ -82,8 +82,8 @@ int lut(const Call& call) {
   const std::string levels =
       fmt::format("Levels: {} in, {} out", id_of(kRanges, options.range.value_or(Range::Full)),
                   id_of(kRanges, call.lut_out_range));
-  OwnOutput(options.output, "-o", kCubeSignature,
-            {options.lut, options.cdl, options.ocio, options.match}, options.overwrite)
+  TextOutput(options.output, "-o", kCubeSignature,
+             {options.lut, options.cdl, options.ocio, options.match}, options.overwrite)
       .write(cube_text(
           call.lut_size, cube, title,
           {levels, "Settings:" + (graded.settings.empty() ? " defaults" : graded.settings)}));

@@ -5,6 +5,7 @@
 #include "host/base/stop.h"
 #include "host/base/version.h"
 #include "host/cli/arguments.h"
+#include "host/cli/choices.h"
 #include "host/cli/commands.h"
 #include "host/cli/helpers.h"
 #include "host/cpu/targets.h"
@@ -17,7 +18,7 @@ constexpr const char* kExamples = R"(Examples:
   rushes convert A001C003.mov --from llog
       A ProRes 422 daily, in dailies/A001C003.mov
   rushes convert /media/A007 /media/B003 --sound /media/SR012 --preset avid --also review -o day12
-      A night's cards, synced, as Avid media and as viewing copies
+      A day's cards, synced, as Avid media and as viewing copies
   rushes convert /media/A007 --assume slog3 --codec dnxhr-lb --container mxf --size 1080p -o day12
       Every clip in a folder, as small MXF files
   rushes convert A001C003.mov --assume clog2 --to linear --codec exr -o plates
@@ -51,24 +52,20 @@ class CommandLine {
     CLI::App& converting = add_command("convert", "Convert clips to dailies", convert);
     add_inputs(converting, "INPUT", "Files, folders, cards, a stream URL, or - for a pipe")
         ->required();
-    add_options(converting, [](const Option&) { return true; });
+    add_all_options(converting);
     converting.footer(kExamples);
 
     CLI::App& probing = add_command("probe", "Say what each clip is, and on what evidence", probe);
     add_inputs(probing, "INPUT", "Files or folders")->required();
-    add_options(probing, [](const Option& option) {
-      // All that can change what convert would say of a clip.
-      return option.group == "Source" || option.group == "Colour" || option.group == "Looks" ||
-             option.group == "Clips" || option.id == "config" || option.id == "preset" ||
-             option.id == "codec" || option.id == "join" || option.id == "sound" ||
-             option.id == "no-verify";
-    });
+    add_options(probing, Option::kProbe);
 
     CLI::App& listing =
         add_command("list", "List cameras, gamuts, targets, codecs or presets", list);
-    add_inputs(listing, "WHAT", "By default, all of them")
-        ->type_name("cameras|gamuts|targets|codecs|presets");
-    add_options(listing, [](const Option& option) { return option.id == "config"; });
+    const std::vector<std::string> lists{"cameras", "gamuts", "targets", "codecs", "presets"};
+    offer_words(
+        add_inputs(listing, "WHAT", "By default, all of them")->type_name(joined(lists, "|")),
+        lists);
+    add_options(listing, Option::kList);
     add_lut();
     add_bench();
     for (const Helper& helper : helpers())
@@ -111,10 +108,8 @@ class CommandLine {
         .add_option_function<std::string>("--out-range", set_range,
                                           "The levels that it gives: full, video or ire")
         ->type_name("RANGE");
-    add_options(parser, [](const Option& option) {
-      return option.group == "Colour" || option.group == "Looks" || option.id == "from" ||
-             option.id == "range" || option.id == "output" || option.id == "overwrite";
-    });
+    offer_words(parser.get_option("--out-range"), ids_of(kRanges));
+    add_options(parser, Option::kLut);
     parser.get_option("--range")->description("The levels that it expects: full, video or ire");
     parser.get_option("--output")->description("The .cube file");
   }
@@ -135,15 +130,21 @@ class CommandLine {
     add_number("--seconds", call_.seconds, "Roughly how long to take at most (40)");
     parser.add_flag("--require-realtime", call_.require_realtime,
                     "Exit 1 if any conversion is slower than real time");
-    add_options(parser, [](const Option&) { return true; });
+    add_all_options(parser);
   }
 
   CLI::Option* add_inputs(CLI::App& parser, const char* name, const char* help) {
     return cli::add_inputs(parser, name, help, call_.inputs);
   }
 
-  void add_options(CLI::App& parser, bool (*wanted)(const Option&)) {
-    cli::add_options(parser, wanted, values_);
+  void add_options(CLI::App& parser, Option::Command command) {
+    cli::add_options(
+        parser, [command](const Option& option) { return option.is_offered_by(command); }, values_);
+  }
+
+  void add_all_options(CLI::App& parser) {
+    cli::add_options(
+        parser, [](const Option&) { return true; }, values_);
   }
 
   CLI::App app_{"Converts camera originals to dailies.", "rushes"};

@@ -23,9 +23,34 @@ constexpr Named<Container> kContainers[] = {{"mov", Container::Mov},
                                             {"mp4", Container::Mp4},
                                             {"mkv", Container::Mkv}};
 
+// What all the qualities of one codec share.
+struct CodecFamily {
+  enum class Alpha {
+    None,
+    In444,  // only its 4:4:4 qualities hold it
+    Always,
+    In16Bits,  // holding it makes every sample 16 bits deep
+  };
+  // The Y'CbCr matrices that its bitstream can name.
+  enum class Matrices { Any, NotBt601, OnlyBt709 };
+
+  // libavcodec's name for the bitstream. A native codec of the same id serves the family.
+  std::string_view id;
+  // The first is the default.
+  std::span<const Container> containers;
+  Alpha alpha = Alpha::None;
+  Matrices matrices = Matrices::Any;
+  // Otherwise fields are coded as one frame, and only the container marks them.
+  bool codes_fields = true;
+  // Whether each frame is coded by itself, so that any worker can take it.
+  bool is_intra_only = true;
+};
+
+// The families that io/ must tell apart.
+extern const CodecFamily kProRes, kDnxHr, kDnxHd, kH264, kHevc, kV210, kFfv1, kDpx, kExr, kPng;
+
 // A format that rushes writes.
 struct Codec {
-  enum class Family { ProRes, DnxHr, DnxHd, H264, Hevc, V210, Ffv1, Dpx, Exr, Png };
   enum class Sampling { Ycc420, Ycc422, Ycc444, Rgb };
 
   // H.264 or HEVC at a camera's bit rate, which only `rushes bench` makes, as a source.
@@ -34,7 +59,7 @@ struct Codec {
 
   std::string_view id;
   std::string_view name;
-  Family family;
+  const CodecFamily* family;
   // Counts up the family's qualities from 0.
   int profile;
   Sampling sampling;
@@ -42,12 +67,12 @@ struct Codec {
   // About what it takes of a disk, for photographic pictures.
   double bits_per_pixel = 0;
 
-  // The first is the default.
-  std::span<const Container> containers() const;
+  bool is(const CodecFamily& other) const { return family == &other; }
+  std::span<const Container> containers() const { return family->containers; }
   bool is_still() const { return containers().front() == Container::Stills; }
   bool holds_alpha() const {
-    return is_still() || family == Family::Ffv1 ||
-           (family == Family::ProRes && sampling == Sampling::Ycc444);
+    return family->alpha == CodecFamily::Alpha::In444 ? sampling == Sampling::Ycc444
+                                                      : family->alpha != CodecFamily::Alpha::None;
   }
   Layout layout(int width, int height, FieldOrder fields) const;
 };

@@ -1,34 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <utility>
 
 #include "host/colour/plan.h"
-#include "host/frame/picture.h"
+#include "host/frame/band.h"
 
 namespace rushes::cpu {
-
-constexpr int kBandRows = 16;
-
-// Output rows first, first + step, and so on. A step of 2 takes them from one field.
-struct Band {
-  int first = 0;
-  int step = 1;
-  int rows = kBandRows;
-};
-
-// Calls visit(band, planes) for each band of a picture, with planes that start at the band's top.
-template <class Visit>
-void for_each_band(const Picture& picture, Visit visit) {
-  const Layout& layout = picture.layout;
-  for (int y = 0; y < layout.height; y += kBandRows) {
-    Planes band = picture.planes;
-    for (int plane = 0; plane < kPlanes; ++plane) {
-      band[plane].data = band[plane].row(plane == 0 ? y : y >> layout.chroma_shift_y);
-    }
-    visit(Band{y, 1, std::min(kBandRows, layout.height - y)}, band);
-  }
-}
 
 // Runs a plan with Highway, a band at a time. Between the source's codes and the output's, pixels
 // exist only in a few rows of floats that stay in cache. One per thread.

@@ -49,10 +49,9 @@ void share_cores(BatchPlan& batch, const Backend& backend) {
     const ClipReport& report = batch.reports[i];
     const double pixels =
         static_cast<double>(report.frames) * report.clip->layout.width * report.clip->layout.height;
-    const double wanted = backend.gpu && batch.clips[i].has_native_codecs
-                              ? std::max(backend.threads / kClipsOnGpu, 1)
-                          : report.frames == 0 ? backend.threads
-                                               : 1 + pixels / kPixelsForACore;
+    const double wanted = batch.clips[i].stays_on_gpu ? std::max(backend.threads / kClipsOnGpu, 1)
+                          : report.frames == 0        ? backend.threads
+                                                      : 1 + pixels / kPixelsForACore;
     batch.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
     ++clips;
   }
@@ -124,13 +123,14 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
       read_sound_rolls(options.sound, output_folders(settings), options.unattended);
   const SoundSync sound(library);
   const OutputGuard guard(found.sources, setups.files_read(), options);
-  Logs logs(usual, found.sources, guard.inputs());
+  Logs logs(usual, found.sources, guard.policy());
 
   std::mutex listening;
   mhl::CardChecker checker;
+  const ClipPlanner planner(setups, backend.machine(), options.sound.empty() ? nullptr : &sound);
   BatchPlan batch =
-      plan_batch(std::move(found.sources), {.setups = setups,
-                                            .sound = options.sound.empty() ? nullptr : &sound,
+      plan_batch(std::move(found.sources), {.planner = planner,
+                                            .guard = &guard,
                                             .checker = options.verify ? &checker : nullptr,
                                             .threads = backend.threads,
                                             .on_clip = [&](const Source& source) {
@@ -153,7 +153,7 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   listener.planned(run, frames);
 
   allow_many_open_files();
-  ClipRunner runner(options, guard, backend, checker, logs, listener);
+  ClipRunner runner(planner, options, guard, backend, checker, logs, listener);
   if (!options.output_is_file) runner.clear_folder(options.output);
   for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMaxClipThreads),
                  [&](std::size_t i) { runner.run(i, run.clips[i], batch.clips[i]); });
@@ -172,9 +172,10 @@ RunReport probe_all(FoundSources found, const Settings& settings) {
   const ConvertOptions& options = setups.for_rules({}).front().options;
   const SoundSync sound(read_sound_rolls(options.sound, {}, false));
   mhl::CardChecker checker;
+  const ClipPlanner planner(setups, {}, options.sound.empty() ? nullptr : &sound);
   BatchPlan batch =
-      plan_batch(std::move(found.sources), {.setups = setups,
-                                            .sound = options.sound.empty() ? nullptr : &sound,
+      plan_batch(std::move(found.sources), {.planner = planner,
+                                            .guard = nullptr,
                                             .checker = options.verify ? &checker : nullptr,
                                             .need = ProbeNeed::Headers,
                                             .threads = usable_cores(),

@@ -8,6 +8,7 @@
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
 #include "host/dailies/card_reels.h"
+#include "host/dailies/clip_output.h"
 #include "io/files/text_file.h"
 
 namespace rushes {
@@ -18,53 +19,14 @@ namespace fs = std::filesystem;
 // Each probe holds a decoded frame.
 constexpr int kMaxProbesAtOnce = 8;
 
-void find_sound(ClipReport& report, const std::deque<Setup>& setups, const SoundSync* sound) {
-  const ConvertOptions& options = setups.front().options;
-  const ClipInfo& clip = *report.clip;
-  // A mix must leave the code out.
-  const bool mixes = std::ranges::any_of(
-      setups, [](const Setup& setup) { return setup.options.sound_choice == SoundChoice::Mix; });
-  std::optional<Ltc> ltc;
-  if (options.ltc_channel && (sound != nullptr || mixes)) {
-    ltc = find_ltc(clip, *options.ltc_channel);
-    if (!ltc && *options.ltc_channel > 0) {
-      const std::string cause =
-          fmt::format("there is no LTC at the start of its channel {}", *options.ltc_channel);
-      if (sound != nullptr)
-        throw Error(cause, "With --ltc auto, such a clip is synced by its own timecode.");
-      report.metadata.warnings.push_back(cause);
-    }
-  }
-  report.metadata.ltc_channel = ltc ? ltc->channel : 0;
-  if (sound != nullptr) sound->sync(clip, ltc, options, report.metadata);
-}
-
-void plan_outputs(ClipReport& report, PlannedClip& plan) {
-  const std::vector<OutputPlan> jobs = plan_outputs_of(report, plan);
-  report.cdl = jobs.front().cdl;
-  plan.has_native_codecs = std::ranges::all_of(
-      jobs, [](const OutputPlan& job) { return job.native_decoder && job.prores; });
-  report.outputs.clear();
-  for (const OutputPlan& job : jobs) {
-    report.outputs.push_back({job.format});
-    for (const std::string& warning : job.warnings) report.warn_once(warning);
-    for (const std::string& fault : job.faults) report.add_damage(fault);
-  }
-}
-
-void plan_clip(ClipReport& report, PlannedClip& plan, const Planner& planner) {
-  const ClipInfo& clip = report.clip.emplace(probe_source(report.source, planner.need));
-  report.frames = clip.timing.frames;
-  report.warnings = clip.warnings;
-  const std::string card = card_name(report.source);
-  // A clip that fails is still listed with a reel.
-  report.metadata = describe_clip(clip, {}, card);
-  std::tie(plan.setups, report.colour) = planner.setups.for_clip(clip, card);
-  report.metadata = describe_clip(clip, plan.setups->front().options, card);
-  find_sound(report, *plan.setups, planner.sound);
-  plan_outputs(report, plan);
-  if (planner.checker == nullptr) return;
-  for (const std::string& fault : planner.checker->faults_of_lists(report.source.path))
+void probe_and_plan(ClipReport& report, PlannedClip& planned, const BatchPlanning& planning) {
+  report.frames = report.clip.emplace(probe_source(report.source, planning.need)).timing.frames;
+  planning.planner.read_clip(report);
+  const Route route = planning.planner.plan(report).routes.front();
+  planned.stays_on_gpu =
+      route.decoder.is_on_gpu() && std::ranges::all_of(route.encoders, &CodecStage::is_on_gpu);
+  if (planning.checker == nullptr) return;
+  for (const std::string& fault : planning.checker->faults_of_lists(report.source.path))
     report.add_damage(fault);
 }
 
@@ -76,7 +38,7 @@ void refuse_luts_on_several_curves(BatchPlan& batch) {
     ClipReport& report = batch.reports[i];
     if (!report.colour) continue;
     const SourceColour& colour = *report.colour;
-    for (const Setup& setup : *batch.clips[i].setups) {
+    for (const Setup& setup : *report.setups) {
       const ConvertOptions& options = setup.options;
       if (options.lut.empty() || options.lut_in_given) continue;
       users[{options.lut, options.lut_rule}]
@@ -133,10 +95,10 @@ void name_outputs(BatchPlan& batch, const std::deque<Setup>& usual) {
     PlannedClip& plan = batch.clips[i];
     const ClipReport& report = batch.reports[i];
     plan.destinations.clear();
-    for (const Setup& setup : plan.setups != nullptr ? *plan.setups : usual)
+    for (const Setup& setup : report.setups != nullptr ? *report.setups : usual)
       plan.destinations.push_back(
           wanted_place(report, fs::path(report.source.path).stem(), setup.options));
-    // A clip that fails tonight keeps its place for when it has been copied again.
+    // A clip that fails now keeps its place for when it has been copied again.
     for (Destination& place : plan.destinations) {
       if (report.source.error.empty()) claims.push_back({&report.source, &place});
     }
@@ -144,11 +106,11 @@ void name_outputs(BatchPlan& batch, const std::deque<Setup>& usual) {
   separate_collisions(claims);
 }
 
-bool is_out_of_date(const ClipReport& report, const PlannedClip& plan, std::size_t output) {
+bool is_out_of_date(ClipReport& report, const PlannedClip& planned, const BatchPlanning& planning) {
   try {
-    const std::optional<Record> record = record_at(plan.destinations[output]);
-    return !record || record->settings != plan_outputs_of(report, plan)[output].settings ||
-           record->source != fingerprint_of(report.source);
+    return !std::ranges::all_of(claim_outputs(planning.planner.plan(report), report.source,
+                                              planned.destinations, *planning.guard),
+                                &ClipOutput::existing);
   } catch (const Error&) {
     return false;  // converting it will say why
   }
@@ -156,16 +118,8 @@ bool is_out_of_date(const ClipReport& report, const PlannedClip& plan, std::size
 
 }  // namespace
 
-std::vector<OutputPlan> plan_outputs_of(const ClipReport& report, const PlannedClip& plan) {
-  std::vector<OutputPlan> jobs;
-  for (const Setup& setup : *plan.setups)
-    jobs.push_back(
-        plan_output(*report.clip, *report.colour, report.metadata, setup.options, setup.grader));
-  return jobs;
-}
-
-BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner) {
-  Setups& setups = planner.setups;
+BatchPlan plan_batch(std::vector<Source> sources, const BatchPlanning& planning) {
+  Setups& setups = planning.planner.setups();
   const std::deque<Setup>& usual = setups.for_rules({});
   const ConvertOptions& options = usual.front().options;
   if (options.output_is_file && sources.size() > 1) {
@@ -178,19 +132,19 @@ BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner) {
 
   BatchPlan batch{std::vector<ClipReport>(sources.size()),
                   std::vector<PlannedClip>(sources.size())};
-  for_each_index(sources.size(), std::min(planner.threads, kMaxProbesAtOnce), [&](std::size_t i) {
+  for_each_index(sources.size(), std::min(planning.threads, kMaxProbesAtOnce), [&](std::size_t i) {
     ClipReport& report = batch.reports[i];
     report.source = std::move(sources[i]);
     if (!read[i]) return;
-    report.attempt([&] { plan_clip(report, batch.clips[i], planner); });
+    report.attempt([&] { probe_and_plan(report, batch.clips[i], planning); });
     throw_if_stopped();
-    planner.on_clip(report.source);
+    planning.on_clip(report.source);
   });
   refuse_luts_on_several_curves(batch);
   name_outputs(batch, usual);
   const std::vector<std::size_t> renamed = give_card_reels(batch);
   for (const std::size_t i : renamed)
-    batch.reports[i].attempt([&] { plan_outputs(batch.reports[i], batch.clips[i]); });
+    batch.reports[i].attempt([&] { planning.planner.plan(batch.reports[i]); });
   if (!renamed.empty()) name_outputs(batch, usual);
 
   std::size_t kept = 0;
@@ -205,9 +159,10 @@ BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner) {
       report.warn_once(place.warning);
       const bool is_there = identity_of(place.file()) ||
                             (report.outputs[k].format.codec->is_still() && identity_of(place.base));
-      plan.has_work = plan.has_work || options.overwrite || !is_there ||
-                      (options.update && is_out_of_date(report, plan, k));
+      plan.has_work = plan.has_work || options.overwrite || !is_there;
     }
+    if (options.update && planning.guard != nullptr && !plan.has_work && report.error.empty())
+      plan.has_work = is_out_of_date(report, plan, planning);
   }
   batch.reports.resize(kept);
   batch.clips.resize(kept);

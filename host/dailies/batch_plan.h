@@ -1,22 +1,20 @@
 #pragma once
 
+#include "host/dailies/clip_planner.h"
 #include "host/dailies/destinations.h"
-#include "host/dailies/reports.h"
-#include "host/dailies/settings/setups.h"
-#include "host/dailies/sync/sound_sync.h"
+#include "host/dailies/output_guard.h"
 #include "io/mhl/mhl.h"
 
 namespace rushes {
 
 // What is decided for a clip before any is converted, beyond what its report holds.
 struct PlannedClip {
-  // For each output. Null if the clip could not be read.
-  const std::deque<Setup>* setups = nullptr;
+  // There is one for each output.
   std::vector<Destination> destinations;
   // Whether some output is not there yet, or is to be replaced.
   bool has_work = false;
-  // Whether libavcodec neither decodes nor encodes its pictures.
-  bool has_native_codecs = false;
+  // Whether the GPU decodes and encodes all its pictures.
+  bool stays_on_gpu = false;
   int cores = 1;
 };
 
@@ -27,9 +25,9 @@ struct BatchPlan {
 };
 
 // What every clip of a run is planned with.
-struct Planner {
-  Setups& setups;
-  const SoundSync* sound;     // null if none is sought
+struct BatchPlanning {
+  const ClipPlanner& planner;
+  const OutputGuard* guard;   // null if nothing is to be written
   mhl::CardChecker* checker;  // null if cards are not verified
   ProbeNeed need = ProbeNeed::Picture;
   int threads = 1;
@@ -39,8 +37,6 @@ struct Planner {
 
 // Reads the headers of every clip, finds its sound, and names its outputs. A clip that fails has
 // the error in its report. Throws a UsageError, or Stopped.
-BatchPlan plan_batch(std::vector<Source> sources, const Planner& planner);
-
-std::vector<OutputPlan> plan_outputs_of(const ClipReport& report, const PlannedClip& plan);
+BatchPlan plan_batch(std::vector<Source> sources, const BatchPlanning& planning);
 
 }  // namespace rushes

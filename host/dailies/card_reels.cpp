@@ -55,7 +55,7 @@ class ReelKeeper {
   std::string reel_for(std::size_t index) {
     const ClipReport& report = batch_.reports[index];
     const Destination& place = batch_.clips[index].destinations.front();
-    const ConvertOptions& options = batch_.clips[index].setups->front().options;
+    const ConvertOptions& options = report.setups->front().options;
     const std::vector<std::string> choices = reels_from_card(report);
     const std::string fingerprint = fingerprint_of(report.source);
     // A daily keeps the reel that it was made with, since it may be in a cut by now.
@@ -124,7 +124,7 @@ std::vector<std::size_t> give_card_reels(BatchPlan& batch) {
   for (std::size_t i = 0; i < batch.reports.size(); ++i) {
     ClipReport& report = batch.reports[i];
     if (report.outputs.empty() || !report.error.empty() || report.clip->still ||
-        !batch.clips[i].setups->front().options.reel.empty())
+        !report.setups->front().options.reel.empty())
       continue;
     std::string reel;
     try {

@@ -59,7 +59,7 @@ void ClipOutput::check_nothing_is_lost() const {
   }
 }
 
-Writer& ClipOutput::open() {
+OutputWriter& ClipOutput::open() {
   writer_.reset();
   pending_.clear();
   std::vector<const File*> files;
@@ -68,12 +68,12 @@ Writer& ClipOutput::open() {
                           is_sequence_ ? PendingOutput::Kind::Folder : PendingOutput::Kind::File);
     files.push_back(&pending_.back().file());
   }
-  writer_ = is_sequence_                ? open_sequence(format_, pending_.front())
-            : format_.codec->is_still() ? open_still(format_, *files.front())
-            : format_.container == Container::MxfAtom
-                ? open_op_atom(format_, record_, files)
-                : open_movie(format_, record_, *files.front());
-  return *writer_;
+  return writer_.emplace(format_, [&](const StreamParameters& stream) {
+    if (is_sequence_) return open_sequence(format_, pending_.front());
+    if (format_.codec->is_still()) return open_still(format_, *files.front());
+    if (format_.container == Container::MxfAtom) return open_op_atom(format_, record_, files);
+    return open_movie(format_, stream, record_, *files.front());
+  });
 }
 
 void ClipOutput::publish(const std::function<void(const std::string&, const File&)>& before) {
@@ -103,6 +103,18 @@ void ClipOutput::remove_spare_tracks() const {
     std::error_code ignored;
     std::filesystem::remove(track_file(place_, number), ignored);
   }
+}
+
+std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const Source& source,
+                                     std::span<const Destination> places,
+                                     const OutputGuard& guard) {
+  Record record{.source = fingerprint_of(source), .recording = plan.clip().recording};
+  std::deque<ClipOutput> outputs;
+  for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
+    record.settings = plan.outputs[i].settings;
+    outputs.emplace_back(plan.outputs[i].format, plan.clip().still, places[i], record, guard);
+  }
+  return outputs;
 }
 
 }  // namespace rushes

@@ -5,11 +5,12 @@
 
 #include "host/dailies/destinations.h"
 #include "host/dailies/output_guard.h"
-#include "io/output/writer.h"
+#include "host/pipeline/output_writer.h"
+#include "host/plan/clip_plan.h"
 
 namespace rushes {
 
-// The files of one output of a clip, from the ruling on their names to their publishing.
+// The files of one output of a clip, from the decision on their names to their publishing.
 class ClipOutput {
  public:
   // Throws an Error if a name may not be used.
@@ -24,7 +25,7 @@ class ClipOutput {
   std::vector<std::string> changes() const;
 
   // Starts its files, and throws away those of an earlier call.
-  Writer& open();
+  OutputWriter& open();
   // Its record, for the caller to complete before publish().
   Record& record() { return record_; }
   // `before` sees each finished file or folder just before it gets its name.
@@ -41,7 +42,11 @@ class ClipOutput {
   std::vector<std::string> paths_;
   std::vector<OutputGuard::Decision> decisions_;
   std::deque<PendingOutput> pending_;
-  std::unique_ptr<Writer> writer_;
+  std::optional<OutputWriter> writer_;
 };
+
+// Returns one for each of the plan's outputs. Throws an Error if a name may not be used.
+std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const Source& source,
+                                     std::span<const Destination> places, const OutputGuard& guard);
 
 }  // namespace rushes

@@ -31,10 +31,11 @@ std::string silence_warning(const OutputFormat& format, std::uint64_t silent) {
 
 }  // namespace
 
-ClipRunner::ClipRunner(const ConvertOptions& options, const OutputGuard& guard,
-                       const Backend& backend, mhl::CardChecker& checker, Logs& logs,
-                       BatchListener& listener)
-    : options_(options),
+ClipRunner::ClipRunner(const ClipPlanner& planner, const ConvertOptions& options,
+                       const OutputGuard& guard, const Backend& backend, mhl::CardChecker& checker,
+                       Logs& logs, BatchListener& listener)
+    : planner_(planner),
+      options_(options),
       guard_(guard),
       backend_(backend),
       checker_(checker),
@@ -62,18 +63,16 @@ void ClipRunner::clear_folder(const std::string& folder) {
   }
 }
 
-void ClipRunner::convert(ClipReport& report, const PlannedClip& plan, CoreShare::Ticket& ticket) {
-  const std::vector<OutputPlan> jobs = plan_outputs_of(report, plan);
-  const std::string source = fingerprint_of(report.source);
-  std::deque<ClipOutput> outputs;
-  for (std::size_t i = 0; i < jobs.size(); ++i) {
-    clear_folder(std::filesystem::path(plan.destinations[i].base).parent_path());
-    outputs.emplace_back(
-        jobs[i].format, report.clip->still, plan.destinations[i],
-        Record{.source = source, .settings = jobs[i].settings, .recording = report.clip->recording},
-        guard_);
-    report.outputs[i].paths = outputs.back().paths();
-    for (const std::string& option : outputs.back().changes()) {
+void ClipRunner::convert(ClipReport& report, const PlannedClip& planned,
+                         CoreShare::Ticket& ticket) {
+  // Plans hold look-up tables, so a batch keeps none, and each is made again here.
+  const ClipPlan plan = planner_.plan(report);
+  for (const Destination& place : planned.destinations)
+    clear_folder(std::filesystem::path(place.base).parent_path());
+  std::deque<ClipOutput> outputs = claim_outputs(plan, report.source, planned.destinations, guard_);
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    report.outputs[i].paths = outputs[i].paths();
+    for (const std::string& option : outputs[i].changes()) {
       if (std::ranges::count(report.changed, option) == 0) report.changed.push_back(option);
     }
   }
@@ -83,7 +82,7 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& plan, CoreShare:
     report.status = Status::Planned;
     return;
   } else {
-    write(report, jobs, outputs, plan.cores, ticket);
+    write(report, plan, outputs, planned.cores, ticket);
   }
   const auto record_of = [&](std::size_t i) -> const Record& {
     return outputs[i].existing() != nullptr ? *outputs[i].existing() : outputs[i].record();
@@ -98,8 +97,8 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& plan, CoreShare:
   const Record& first = record_of(0);
   report.frames = first.frames;
   for (const std::string& warning : first.warnings) report.warn_once(warning);
-  report.warn_once(silence_warning(jobs[0].format, first.silent_channels));
-  logs_.add_thumbnails(report, jobs[0]);
+  report.warn_once(silence_warning(plan.outputs[0].format, first.silent_channels));
+  logs_.add_thumbnails(report, plan.outputs[0]);
 }
 
 void ClipRunner::skip(ClipReport& report, const Record& record) {
@@ -112,36 +111,38 @@ void ClipRunner::skip(ClipReport& report, const Record& record) {
   }
 }
 
-void ClipRunner::write(ClipReport& report, const std::vector<OutputPlan>& jobs,
-                       std::deque<ClipOutput>& outputs, int cores, CoreShare::Ticket& ticket) {
+void ClipRunner::write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs,
+                       int cores, CoreShare::Ticket& ticket) {
   const Stopwatch stopwatch;
   tell([&] { listener_.clip_started(report); });
-  std::vector<OutputPlan> missing_plans;
-  std::vector<ClipOutput*> missing;
-  for (std::size_t i = 0; i < jobs.size(); ++i) {
-    if (outputs[i].existing() != nullptr) continue;
-    missing_plans.push_back(jobs[i]);
-    missing.push_back(&outputs[i]);
+  std::vector<std::size_t> missing;
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    if (outputs[i].existing() == nullptr) missing.push_back(i);
   }
   Backend share = backend_;
   share.threads = cores;
   std::vector<Conversion> results;
-  const std::string gpu_fault = convert_with_fallback(share, [&](const Backend& backend) {
-    std::vector<Writer*> writers;
-    writers.reserve(missing.size());
-    for (ClipOutput* output : missing) writers.push_back(&output->open());
-    report.backend = backend.id();
-    results = convert_clip(missing_plans, writers, backend, [&](std::int64_t frames) {
+  const auto try_route = [&](const Route& route, const Backend& backend) {
+    std::vector<OutputWriter*> writers;
+    report.route = route;
+    report.route->encoders.clear();
+    for (const std::size_t i : missing) {
+      writers.push_back(&outputs[i].open());
+      report.route->encoders.push_back(route.encoders[i]);
+    }
+    log::debug(fmt::format("{}: route: {}", report.source.path, report.route->text()));
+    results = convert_clip({plan, route, backend, missing}, writers, [&](std::int64_t frames) {
       tell([&] { listener_.frames_written(report, frames); });
     });
-  });
+  };
+  const std::string gpu_fault = convert_with_fallback(plan.routes, share, try_route);
   if (!gpu_fault.empty()) report.warn_once("it was converted on the CPU, because " + gpu_fault);
   ticket.give_back();
 
   report.add_damage(results[0].damage);
   verify(report);
   for (std::size_t i = 0; i < missing.size(); ++i) {
-    Record& record = missing[i]->record();
+    Record& record = outputs[missing[i]].record();
     record.frames = results[i].frames;
     record.damage = results[i].damage;
     record.silent_channels = results[i].silent_channels;
@@ -149,7 +150,7 @@ void ClipRunner::write(ClipReport& report, const std::vector<OutputPlan>& jobs,
     record.sound_gain_db = results[i].sound_gain_db;
     // A clip that differs is checked, and named, again on every run.
     record.checked = report.matches_mhl.value_or(false);
-    missing[i]->publish([&](const std::string& path, const File& pending) {
+    outputs[missing[i]].publish([&](const std::string& path, const File& pending) {
       tell([&] { listener_.busy_with(report.source.path); });
       logs_.note_output(path, pending);
     });

@@ -12,8 +12,9 @@ namespace rushes {
 // Takes planned clips to their outputs, several at once.
 class ClipRunner {
  public:
-  ClipRunner(const ConvertOptions& options, const OutputGuard& guard, const Backend& backend,
-             mhl::CardChecker& checker, Logs& logs, BatchListener& listener);
+  ClipRunner(const ClipPlanner& planner, const ConvertOptions& options, const OutputGuard& guard,
+             const Backend& backend, mhl::CardChecker& checker, Logs& logs,
+             BatchListener& listener);
 
   // To be called once for each `number` from 0 up.
   void run(std::size_t number, ClipReport& report, const PlannedClip& plan);
@@ -22,14 +23,15 @@ class ClipRunner {
   void clear_folder(const std::string& folder);
 
  private:
-  void convert(ClipReport& report, const PlannedClip& plan, CoreShare::Ticket& ticket);
+  void convert(ClipReport& report, const PlannedClip& planned, CoreShare::Ticket& ticket);
   void skip(ClipReport& report, const Record& record);
-  void write(ClipReport& report, const std::vector<OutputPlan>& jobs,
-             std::deque<ClipOutput>& outputs, int cores, CoreShare::Ticket& ticket);
+  void write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs, int cores,
+             CoreShare::Ticket& ticket);
   // Adds what the card's MHL says to the report.
   void verify(ClipReport& report);
   void tell(const std::function<void()>& call);
 
+  const ClipPlanner& planner_;
   const ConvertOptions& options_;
   const OutputGuard& guard_;
   const Backend& backend_;

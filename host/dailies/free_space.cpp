@@ -6,7 +6,7 @@
 
 #include "host/base/error.h"
 #include "host/dailies/logs/describe.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 
 namespace rushes {
 namespace {
@@ -48,7 +48,7 @@ void check_free_space(const BatchPlan& batch) {
       const auto there = static_cast<double>(fs::file_size(place.file(), failure));
       const double replaced = failure ? 0 : std::min(there, bytes);
       disk.added += bytes - replaced;
-      if ((*batch.clips[i].setups)[k].options.overwrite)
+      if ((*report.setups)[k].options.overwrite)
         disk.largest_replaced = std::max(disk.largest_replaced, replaced);
     }
   }

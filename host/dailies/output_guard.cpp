@@ -13,46 +13,42 @@ namespace fs = std::filesystem;
 
 OutputGuard::OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
                          const ConvertOptions& options)
-    : overwrite_(options.overwrite), update_(options.update), unattended_(options.unattended) {
-  for (const std::string& path : also_read) inputs_.add(path);
+    : policy_(options.overwrite), update_(options.update), unattended_(options.unattended) {
+  for (const std::string& path : also_read) policy_.add_input(path);
   for (const Source& source : sources) {
     for (const fs::path file : source.files()) {
       std::error_code ignored;
-      inputs_.add(file);
-      inputs_.add(fs::canonical(file, ignored).parent_path());
+      policy_.add_input(file);
+      policy_.add_input(fs::canonical(file, ignored).parent_path());
     }
   }
 }
 
 OutputGuard::Decision OutputGuard::check(const std::string& path, bool is_sequence,
                                          const Record& wanted) const {
-  if (!is_taken(path)) return {Verdict::Free};
-  inputs_.check_not_among(path, "Choose another place with -o.");
-  const auto identity = identity_of(path);
-
-  std::error_code ignored;
-  const bool right_kind = is_sequence ? fs::is_directory(fs::symlink_status(path, ignored))
-                                      : fs::is_regular_file(path, ignored);
   std::optional<Record> record;
   bool whole = true;
-  if (right_kind && is_sequence) {
-    const SequenceContents contents = inspect_sequence(path);
+  const auto is_daily = [&](const std::string& taken) {
+    std::error_code ignored;
+    if (!is_sequence) return fs::is_regular_file(taken, ignored) && (record = read_record(taken));
+    if (!fs::is_directory(fs::symlink_status(taken, ignored))) return false;
+    const SequenceContents contents = inspect_sequence(taken);
     record = contents.record;
     whole = record && contents.frames == record->frames;
-    if (contents.foreign_files > 0 && overwrite_) {
+    if (contents.foreign_files > 0 && policy_.overwrites()) {
       throw Error(
           fmt::format(
               "{} holds files that rushes did not write, so even --overwrite leaves it alone",
-              path),
+              taken),
           "Move them away, or choose another place with -o.");
     }
-  } else if (right_kind) {
-    record = read_record(path);
-  }
+    return record || fs::is_empty(taken, ignored);
+  };
+  if (!policy_.check_replaceable(path, is_daily, "choose another place with -o"))
+    return {Verdict::Free};
 
-  if (!record && !(right_kind && fs::is_empty(path, ignored)))
-    throw not_written_by_rushes(path, "Move it away, or choose another place with -o.");
-  if (overwrite_) return {Verdict::Replace, record.value_or(Record()), identity};
+  const auto identity = identity_of(path);
+  if (policy_.overwrites()) return {Verdict::Replace, record.value_or(Record()), identity};
   if (record && whole && record->source == wanted.source && record->settings == wanted.settings)
     return {Verdict::Skip, *record, identity};
 

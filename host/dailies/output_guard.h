@@ -3,11 +3,11 @@
 #include "host/dailies/discovery/sources.h"
 #include "host/options/options.h"
 #include "io/clip/record.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 
 namespace rushes {
 
-// Decides what may be done about whatever already has an output's name.
+// Applies the overwrite policy to dailies, whose records say whether they are up to date.
 class OutputGuard {
  public:
   enum class Verdict {
@@ -27,14 +27,13 @@ class OutputGuard {
   OutputGuard(std::span<const Source> sources, std::span<const std::string> also_read,
               const ConvertOptions& options);
 
-  const InputFiles& inputs() const { return inputs_; }
+  const OverwritePolicy& policy() const { return policy_; }
 
   // Throws an Error if the output must not be written.
   Decision check(const std::string& path, bool is_sequence, const Record& wanted) const;
 
  private:
-  InputFiles inputs_;  // and the folders that the sources are in
-  bool overwrite_;
+  OverwritePolicy policy_;
   bool update_;
   bool unattended_;
 };

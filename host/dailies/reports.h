@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <optional>
 
@@ -23,13 +24,16 @@ struct ClipReport {
   Status status = Status::Failed;
   // As far as the work got.
   std::optional<ClipInfo> clip;
+  // There is one for each output, with the options that the rules give this clip.
+  const std::deque<Setup>* setups = nullptr;
   std::optional<SourceColour> colour;
   ClipMetadata metadata;
   std::optional<Cdl> cdl;
   std::vector<Output> outputs;
 
-  // Where it was converted, which after a fault is not where the run began. Empty if it was not.
-  std::string backend;
+  // How it was converted in this run, if it was. After a fault, that is not the first route. The
+  // encoders are those of the outputs that were written.
+  std::optional<Route> route;
   std::int64_t frames = 0;
   double seconds = 0;
   std::string damage;
@@ -68,7 +72,7 @@ struct ClipReport {
   void add_damage(const std::string& what);
 };
 
-// What became of a whole night.
+// What became of a whole run.
 struct RunReport {
   struct Log {
     std::string_view kind;

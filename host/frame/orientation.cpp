@@ -69,4 +69,16 @@ Picture reoriented(const Picture& picture, Orientation orientation, BufferPool& 
   return turned;
 }
 
+Layout top_field(Layout layout) {
+  layout.height = (layout.height + 1) / 2;
+  layout.fields = FieldOrder::Progressive;
+  return layout;
+}
+
+Picture top_field(Picture picture) {
+  picture.layout = top_field(picture.layout);
+  for (Plane& plane : picture.planes) plane.stride_bytes *= 2;
+  return picture;
+}
+
 }  // namespace rushes

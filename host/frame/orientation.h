@@ -19,4 +19,8 @@ struct Orientation {
 Layout reoriented(const Layout& layout, Orientation orientation);
 Picture reoriented(const Picture& picture, Orientation orientation, BufferPool& pool);
 
+// Returns the top field of an interlaced picture, as a picture of its own that shares its samples.
+Layout top_field(Layout layout);
+Picture top_field(Picture picture);
+
 }  // namespace rushes

@@ -1,3 +1,3 @@
 rushes_library(live
   SOURCES *.cpp
-  USES pipeline)
+  USES dailies)

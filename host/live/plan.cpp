@@ -7,7 +7,7 @@
 
 #include "host/base/error.h"
 #include "host/base/naming.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 #include "io/files/text_file.h"
 #include "io/mhl/mhl.h"
 #include "io/source/probe.h"
@@ -22,6 +22,8 @@ std::string time_text(const char* format, std::tm* (*split)(const std::time_t*, 
   char text[64];
   return {text, std::strftime(text, sizeof text, format, split(&now, &fields))};
 }
+
+bool is_daily(const std::string& path) { return read_record(path).has_value(); }
 
 std::optional<Timecode> time_of_day(Ratio rate) {
   constexpr int kFastestTimecode = 120;
@@ -67,12 +69,11 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
 LiveDestination live_destination(const ConvertOptions& options, const std::string& path) {
   check_can_create(path);
   const std::string folder = output_folder(options);
-  const bool replace = options.output_is_file && options.segment_seconds == 0 && is_taken(path);
-  if (replace && !read_record(path))
-    throw not_written_by_rushes(path, "Move it away, or choose another place with -o.");
-  if (replace && !options.overwrite)
-    throw Error(path + " exists",
-                "Add --overwrite to replace it, or choose another place with -o.");
+  // Any other recording takes the next free name.
+  const bool is_named = options.output_is_file && options.segment_seconds == 0;
+  const bool replace =
+      is_named && OverwritePolicy(options.overwrite)
+                      .check_writable(path, is_daily, "choose another place with -o");
   return {path, options.segment_seconds, replace,
           options.mhl || mhl::has_history(folder) ? folder : ""};
 }

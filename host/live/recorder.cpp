@@ -5,11 +5,9 @@
 #include <deque>
 
 #include "host/base/stopwatch.h"
-#include "host/pipeline/frame_converter.h"
-#include "host/pipeline/soundtrack.h"
+#include "host/pipeline/timeline.h"
 #include "io/demux/feed.h"
 #include "io/libav/refusals.h"
-#include "io/libav/video_encoder.h"
 
 namespace rushes {
 namespace {
@@ -24,42 +22,44 @@ constexpr int kReorderFrames = 8;
 // A disk that is this far past the latency cannot even take repeated frames.
 constexpr double kSlowDiskSeconds = 3;
 
-// Lays converted frames and their sound end to end, as soon as both are there.
-class Timeline {
+// Puts each converted frame on the timeline as soon as its sound has come.
+class Recorder {
  public:
-  Timeline(const OutputPlan& plan, double latency, RecordingFiles& files, LiveFigures& figures)
+  Recorder(const OutputPlan& plan, double latency, RecordingFiles& files, LiveFigures& figures)
       : plan_(plan),
         feed_(*plan.clip.feed),
         latency_(latency),
         files_(files),
         figures_(figures),
-        sound_(plan) {}
+        timeline_(plan, std::bind_front(&Recorder::write_frame, this)) {}
 
   // From the reading thread.
   void count_skipped() { ++skipped_; }
 
   void add(ConvertedFrame frame) {
     // One that did not decode leaves a gap before the next.
-    frame.after_loss = std::exchange(last_was_empty_, frame.output.empty()) || frame.after_loss;
+    frame.after_loss =
+        std::exchange(last_was_empty_, frame.outputs.front().empty()) || frame.after_loss;
     if (last_was_empty_) return;
     waiting_.push_back(std::move(frame));
-    while (!waiting_.empty() && (has_sound(waiting_.front().index) || is_out_of_patience()))
+    while (!waiting_.empty() && (has_sound(waiting_.front().in_output) || is_out_of_patience()))
       write_next();
     update_figures();
   }
 
   void finish() {
     while (!waiting_.empty()) write_next();
-    if (held_.empty()) throw undecodable_picture(plan_.clip.codec, "");
+    if (!timeline_.has_frame()) throw undecodable_picture(plan_.clip.codec, "");
     // The feed may have ended in a group of pictures that was being dropped.
     const Feed::Status status = feed_.status();
     if (status.dropped + skipped_ > 0) {
       const double seconds = status.latest_picture - plan_.clip.timing.start_seconds;
-      hold_until(std::min<std::int64_t>(std::llround(seconds * rate()) + 1,
-                                        figures_.frames + status.dropped + skipped_),
-                 true, false);
+      gap_is_fault_ = true;
+      skips_gap_ = false;
+      timeline_.hold_until(std::min<std::int64_t>(std::llround(seconds * rate()) + 1,
+                                                  figures_.frames + status.dropped + skipped_));
     }
-    sound_.write_rest(files_.writer());
+    timeline_.sound().write_rest(files_.writer());
     update_figures();
   }
 
@@ -72,7 +72,7 @@ class Timeline {
   }
 
   bool is_out_of_patience() const {
-    return static_cast<double>(waiting_.back().index - waiting_.front().index) >=
+    return static_cast<double>(waiting_.back().in_output - waiting_.front().in_output) >=
            kSoundPatienceSeconds * rate();
   }
 
@@ -80,53 +80,49 @@ class Timeline {
   // catching up, and that is soonest where each copy has to be encoded or sent.
   bool is_too_late_to_repeat(double age) const {
     if (is_mxf(plan_.format.container) || feed_.status().dropped + skipped_ == 0) return false;
-    const bool costly = !codes_frames_alone(*plan_.format.codec) || files_.is_stream();
+    const bool costly = !plan_.format.codec->family->is_intra_only || files_.is_stream();
     return age > (costly ? latency_ / 2 : latency_ + kSlowDiskSeconds);
   }
 
   void write_next() {
     ConvertedFrame frame = std::move(waiting_.front());
     waiting_.pop_front();
-    const double age = feed_.age_of_picture(time_of(static_cast<double>(frame.index) + 0.5));
+    const double age = feed_.age_of_picture(time_of(static_cast<double>(frame.in_output) + 0.5));
     const Stopwatch writing;
     // Where a feed is cut, the last few frames may lack some that were to be sent after them.
     const Feed::Status status = feed_.status();
-    const bool at_cut = status.cut && time_of(static_cast<double>(frame.index + kReorderFrames)) >
-                                          status.latest_picture;
-    const bool is_fault = frame.after_loss && !at_cut;
-    if (is_fault) missing_ += frame.index - figures_.frames;
-    if (held_.empty()) held_ = frame.output;
-    hold_until(frame.index, is_fault, is_too_late_to_repeat(age));
-
-    held_ = std::move(frame.output);
-    files_.next_frame(!frame.damaged).write_frame(held_);
-    sound_.write_for_frame(files_.writer());
-    ++figures_.frames;
+    const bool at_cut =
+        status.cut &&
+        time_of(static_cast<double>(frame.in_output + kReorderFrames)) > status.latest_picture;
+    gap_is_fault_ = frame.after_loss && !at_cut;
+    if (gap_is_fault_) missing_ += frame.in_output - figures_.frames;
+    skips_gap_ = is_too_late_to_repeat(age);
+    is_damaged_ = frame.damaged;
+    timeline_.place(std::move(frame.outputs.front()), frame.in_output);
     if (frame.damaged) ++figures_.damaged;
     figures_.latency = static_cast<int>(std::lround(1000 * (age + writing.seconds())));
     ++figures_.latencies[figures_.latency];
   }
 
-  void hold_until(std::int64_t end, bool is_fault, bool skip) {
-    for (; figures_.frames < end; ++figures_.frames) {
-      // A file's first and last frames give it its length.
-      const bool needed =
-          files_.starts_file(figures_.frames) || files_.starts_file(figures_.frames + 1);
-      LiveWriter& writer = files_.next_frame(!is_fault);
-      if (skip && !needed) {
-        writer.skip_frame();
-      } else {
-        writer.write_frame(held_);
-      }
-      sound_.write_for_frame(files_.writer());
+  OutputWriter& write_frame(const OutputFrame& frame, bool is_held) {
+    // A file's first and last frames give it its length.
+    const bool needed =
+        files_.starts_file(figures_.frames) || files_.starts_file(figures_.frames + 1);
+    OutputWriter& writer = files_.next_frame(is_held ? !gap_is_fault_ : !is_damaged_);
+    if (is_held && skips_gap_ && !needed) {
+      writer.skip_frame();
+    } else {
+      writer.write_frame(frame);
     }
+    ++figures_.frames;
+    return writer;
   }
 
   void update_figures() {
     const Feed::Status status = feed_.status();
     figures_.dropped = status.dropped + skipped_;
     figures_.lost = std::max<std::int64_t>(missing_ - figures_.dropped, 0);
-    figures_.sound_is_damaged = status.dropped_sound || !sound_.damage().empty();
+    figures_.sound_is_damaged = status.dropped_sound || !timeline_.sound().damage().empty();
     figures_.clock_jumps = status.clock_jumps;
     figures_.held_back_seconds = status.held_back_seconds;
   }
@@ -136,19 +132,22 @@ class Timeline {
   double latency_;
   RecordingFiles& files_;
   LiveFigures& figures_;
-  Soundtrack sound_;
+  Timeline timeline_;
   std::deque<ConvertedFrame> waiting_;
-  OutputFrame held_;
+  // These describe the frame that is being placed, and the gap before it.
+  bool is_damaged_ = false;
+  bool gap_is_fault_ = false;
+  bool skips_gap_ = false;
   bool last_was_empty_ = false;
   // Dropped or lost.
   std::int64_t missing_ = 0;
   std::atomic<std::int64_t> skipped_ = 0;
 };
 
-void convert_feed(const OutputPlan& plan, const Backend& backend, Timeline& timeline,
-                  const std::function<void()>& on_frame) {
+void convert_feed(const ClipRun& run, Recorder& recorder, const std::function<void()>& on_frame) {
+  const OutputPlan& plan = run.plan.outputs.front();
   Feed& feed = *plan.clip.feed;
-  VideoReader reader(plan.clip, reading_options(plan, backend));
+  VideoReader reader(plan.clip, run.reading_options());
   std::vector<int> sound_streams;
   for (const SoundTrack& track : plan.clip.sound) {
     if (!plan.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);
@@ -160,16 +159,16 @@ void convert_feed(const OutputPlan& plan, const Backend& backend, Timeline& time
     std::optional<SourceFrame> frame = reader.next();
     while (frame && since_converted.seconds() < kLongestSkipSeconds &&
            feed.wants_frames_skipped()) {
-      timeline.count_skipped();
+      recorder.count_skipped();
       frame = reader.next();
       if (frame) frame->after_loss = true;
     }
     since_converted.lap();
     return frame;
   };
-  convert_frames(plan, backend, produce, [&](ConvertedFrame frame) {
+  convert_frames(run, produce, [&](ConvertedFrame frame) {
     try {
-      timeline.add(std::move(frame));
+      recorder.add(std::move(frame));
       on_frame();
     } catch (...) {
       // The reading thread may be waiting for a sender that has gone quiet.
@@ -202,13 +201,12 @@ int LiveFigures::median_latency() const {
   return 0;
 }
 
-void record_feed(const OutputPlan& plan, const Backend& backend, double latency_seconds,
-                 RecordingFiles& files, LiveFigures& figures,
-                 const std::function<void()>& on_frame) {
+void record_feed(const ClipRun& run, double latency_seconds, RecordingFiles& files,
+                 LiveFigures& figures, const std::function<void()>& on_frame) {
   try {
-    Timeline timeline(plan, latency_seconds, files, figures);
-    convert_feed(plan, backend, timeline, on_frame);
-    timeline.finish();
+    Recorder recorder(run.plan.outputs.front(), latency_seconds, files, figures);
+    convert_feed(run, recorder, on_frame);
+    recorder.finish();
   } catch (...) {
     // If this fails too, its message is the one that says where the recording is.
     files.finish();

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "host/backend/backend.h"
 #include "host/live/recording_files.h"
+#include "host/pipeline/convert_frames.h"
 
 namespace rushes {
 
@@ -32,10 +32,9 @@ struct LiveFigures {
   int worst_latency() const { return latencies.empty() ? 0 : latencies.rbegin()->first; }
 };
 
-// Converts the job's feed into `files` until it ends, and finishes them, even after a failure.
+// Converts the run's feed into `files` until it ends, and finishes them, even after a failure.
 // `on_frame` is called whenever `figures` have moved on.
-void record_feed(const OutputPlan& plan, const Backend& backend, double latency_seconds,
-                 RecordingFiles& files, LiveFigures& figures,
-                 const std::function<void()>& on_frame);
+void record_feed(const ClipRun& run, double latency_seconds, RecordingFiles& files,
+                 LiveFigures& figures, const std::function<void()>& on_frame);
 
 }  // namespace rushes

@@ -10,7 +10,7 @@
 #include <random>
 
 #include "host/base/error.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 #include "io/mhl/mhl.h"
 #include "io/source/probe.h"
 
@@ -29,6 +29,11 @@ std::string free_name(const std::string& path) {
   for (int number = 2; is_taken(name); ++number)
     name = with_suffix(path, fmt::format("-{}", number));
   return name;
+}
+
+bool is_empty_file(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) && fs::is_empty(path, ignored);
 }
 
 std::string unfinished(const std::string& path) { return with_suffix(path, ".unfinished"); }
@@ -57,7 +62,7 @@ struct RecordingFiles::Part {
   File file;
   Record record;
   std::int64_t faults = 0;
-  std::unique_ptr<LiveWriter> writer;
+  std::unique_ptr<OutputWriter> writer;
 };
 
 RecordingFiles::RecordingFiles(const OutputPlan& plan, LiveDestination destination,
@@ -76,7 +81,7 @@ RecordingFiles::RecordingFiles(const OutputPlan& plan, LiveDestination destinati
 
 RecordingFiles::~RecordingFiles() = default;
 
-LiveWriter& RecordingFiles::next_frame(bool whole) {
+OutputWriter& RecordingFiles::next_frame(bool whole) {
   if (starts_file(frames_)) {
     close();
     open();
@@ -89,7 +94,7 @@ LiveWriter& RecordingFiles::next_frame(bool whole) {
   return writer();
 }
 
-LiveWriter& RecordingFiles::writer() const { return *part_->writer; }
+OutputWriter& RecordingFiles::writer() const { return *part_->writer; }
 
 void RecordingFiles::finish() {
   close();
@@ -115,8 +120,11 @@ void RecordingFiles::open() {
       std::make_unique<Part>(Part{path, stream ? standard_output() : create_unfinished(path),
                                   Record{.source = source_id_, .settings = plan_.settings}});
   try {
-    part->writer = open_live_movie(format, part->record, part->file,
-                                   stream ? Delivery::Stream : Delivery::Recording);
+    const auto open_file = [&](const StreamParameters& parameters) {
+      return open_movie(format, parameters, part->record, part->file,
+                        stream ? Delivery::Stream : Delivery::Recording);
+    };
+    part->writer = std::make_unique<OutputWriter>(format, open_file, /*live=*/true);
   } catch (...) {
     if (!stream) unlink(part->file.name().c_str());
     throw;
@@ -139,7 +147,8 @@ void RecordingFiles::publish(Part& part) const {
   if (is_stream()) return part.writer->finish(part.record);
 
   const std::string& kept = part.file.name();
-  const bool replace = destination_.replace && read_record(part.final_path);
+  const bool replace =
+      destination_.replace && (is_empty_file(part.final_path) || read_record(part.final_path));
   // A recording is never lost because its name was taken meanwhile.
   const std::string path = replace ? part.final_path : free_name(part.final_path);
   const std::string folder = folder_of(path);

@@ -3,8 +3,8 @@
 #include <functional>
 #include <future>
 
+#include "host/pipeline/output_writer.h"
 #include "host/plan/output_plan.h"
-#include "io/output/movie_writer.h"
 
 namespace rushes {
 
@@ -36,9 +36,9 @@ class RecordingFiles {
   // Frames count from 0 over all the files.
   bool starts_file(std::int64_t frame) const { return frame % frames_per_file_ == 0; }
   // Call it once for each frame, in order. `whole` is false for a damaged frame or a stand-in.
-  LiveWriter& next_frame(bool whole);
+  OutputWriter& next_frame(bool whole);
   // Of the last frame.
-  LiveWriter& writer() const;
+  OutputWriter& writer() const;
 
   // Waits until every file has its name. If that fails, the Error says what was kept.
   void finish();

@@ -1,3 +1,3 @@
 rushes_library(options
   SOURCES *.cpp
-  USES codec_table colour)
+  USES codecs)

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "host/base/error.h"
+#include "host/codec/native_codec.h"
 #include "host/options/options.h"
 
 namespace rushes {
@@ -120,9 +121,9 @@ void settle(ConvertOptions& options) {
   if (std::ranges::count(codec.containers(), *options.container) == 0)
     refuse_container(codec, *options.container);
 
-  if (options.encoder == CodecChoice::Native && codec.family != Codec::Family::ProRes) {
+  if (options.encoder == CodecChoice::Native && find_native_encoder(codec) == nullptr) {
     throw UsageError(fmt::format("rushes has no native encoder for {}", codec.id),
-                     "Leave out --encoder, or choose a ProRes --codec.");
+                     "Leave out --encoder.");
   }
   const bool rec709 = options.to && (options.to->is("rec709") || options.to->is("bt1886"));
   check_lut_output(options, rec709);

@@ -37,8 +37,6 @@ std::optional<ColourSpace> space_unless(Text word, Text value) {
 }
 
 void set_size(SizeRequest& size, Text value) {
-  constexpr Named<Text> kNamedSizes[] = {
-      {"720p", "1280x720"}, {"1080p", "1920x1080"}, {"2160p", "3840x2160"}};
   if (same_id(value, "source") || same_id(value, "half")) {
     size.kind = same_id(value, "half") ? SizeRequest::Kind::Half : SizeRequest::Kind::Source;
     return;
@@ -82,19 +80,14 @@ Text caption(Text value) {
 }
 
 std::set<BurnIn::Field> burn_in_fields(Text value) {
-  using enum BurnIn::Field;
-  static constexpr Named<BurnIn::Field> kFields[] = {
-      {"timecode", Timecode}, {"name", Name}, {"reel", Reel},
-      {"scene", Scene},       {"take", Take}, {"sound-timecode", SoundTimecode},
-      {"date", Date}};
   std::set<BurnIn::Field> fields;
   for (Text rest = value; !rest.empty();) {
     const Text word = trimmed(rest.substr(0, rest.find(',')));
     rest.remove_prefix(std::min(rest.find(','), rest.size() - 1) + 1);
     if (same_id(word, "all")) {
-      for (const auto& row : kFields) fields.insert(row.value);
+      for (const auto& row : kBurnInFields) fields.insert(row.value);
     } else if (!word.empty() && !same_id(word, "none")) {
-      fields.insert(require_id(kFields, "field", word).value);
+      fields.insert(require_id(kBurnInFields, "field", word).value);
     }
   }
   return fields;

@@ -7,6 +7,14 @@ namespace rushes::values {
 
 using Text = std::string_view;
 
+constexpr Named<Text> kNamedSizes[] = {
+    {"720p", "1280x720"}, {"1080p", "1920x1080"}, {"2160p", "3840x2160"}};
+constexpr Named<BurnIn::Field> kBurnInFields[] = {
+    {"timecode", BurnIn::Field::Timecode}, {"name", BurnIn::Field::Name},
+    {"reel", BurnIn::Field::Reel},         {"scene", BurnIn::Field::Scene},
+    {"take", BurnIn::Field::Take},         {"sound-timecode", BurnIn::Field::SoundTimecode},
+    {"date", BurnIn::Field::Date}};
+
 double number(Text value, double lowest, double highest);
 int whole_number(Text value, int lowest, int highest);
 bool is_on(Text value);

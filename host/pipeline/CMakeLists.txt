@@ -1,1 +1,1 @@
-rushes_library(pipeline SOURCES *.cpp USES backend plan)
+rushes_library(pipeline SOURCES *.cpp USES backend)

@@ -10,7 +10,7 @@ namespace rushes {
 class Font;
 struct TextImage;
 
-// A job's masks, watermark and captions, laid out and rendered once. Thread-safe once made.
+// An output's masks, watermark and captions, laid out and rendered once. Thread-safe once made.
 class BurnIns {
  public:
   explicit BurnIns(const OutputPlan& plan);

@@ -1,18 +1,27 @@
 #include "host/pipeline/clip_reader.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace rushes {
 
-ClipReader::ClipReader(const ClipInfo& clip, VideoReader::Options options, bool fill_gaps)
-    : clip_(clip), options_(std::move(options)), fill_gaps_(fill_gaps) {
+ClipReader::ClipReader(const ClipInfo& clip, FrameRange range, VideoReader::Options options,
+                       bool fill_gaps)
+    : clip_(clip),
+      range_(range),
+      options_(std::move(options)),
+      fill_gaps_(fill_gaps),
+      next_frame_(range.first) {
+  for (; part_ + 1 < clip.parts.size() && range.first > 0 &&
+         part_start_ + part().timing.frames <= range.first;
+       ++part_)
+    part_start_ += part().timing.frames;
   reader_.emplace(part(), options_);
+  if (range.first > part_start_) reader_->seek(range.first - part_start_);
 }
 
-// Each part keeps the length that its index promises, so that the next keeps its timecode.
-void ClipReader::end_part() {
+void ClipReader::add_part_to_summary() {
   const ReadSummary own = reader_->summary();
-  reader_.reset();
   if (own.first_trouble && !summary_.first_trouble)
     summary_.first_trouble = part_start_ + *own.first_trouble;
   summary_.dropped_frames += own.dropped_frames;
@@ -20,38 +29,68 @@ void ClipReader::end_part() {
   summary_.frames = part_start_ + own.frames;
   summary_.ends_in_loss = own.ends_in_loss;
   summary_.cut_off = own.cut_off;
+}
+
+// Each part keeps the length that its index promises, so that the next keeps its timecode.
+void ClipReader::start_next_part() {
+  add_part_to_summary();
+  reader_.reset();
   if (part_ + 1 >= clip_.parts.size()) return;
-  lost_the_end_of_a_part_ = own.cut_off || own.ends_in_loss;
-  part_start_ += std::max(part().timing.frames, own.frames);
+  lost_the_end_of_a_part_ = summary_.cut_off || summary_.ends_in_loss;
+  part_start_ = std::max(part_start_ + part().timing.frames, summary_.frames);
   ++part_;
   reader_.emplace(part(), options_);
 }
 
 std::optional<SourceFrame> ClipReader::read() {
-  for (; reader_; end_part()) {
-    if (std::optional<SourceFrame> frame = reader_->next()) {
-      frame->index += part_start_;
-      if (std::exchange(lost_the_end_of_a_part_, false)) frame->after_loss = true;
-      return frame;
-    }
+  for (; reader_ && !passed_the_range_; start_next_part()) {
+    std::optional<SourceFrame> frame = reader_->next();
+    if (!frame) continue;
+    // A frame from before the range is the one that is still on the screen at its start.
+    frame->in_source = std::max(frame->in_source + part_start_, range_.first);
+    if (std::exchange(lost_the_end_of_a_part_, false)) frame->after_loss = true;
+    if (frame->in_source < range_.end) return frame;
+    passed_the_range_ = true;
+    add_part_to_summary();
+    summary_.frames = range_.end;
+    summary_.ends_in_loss = frame->after_loss;
+    summary_.cut_off = false;
+    break;
   }
   return std::nullopt;
 }
 
-std::optional<SourceFrame> ClipReader::next() {
-  if (!fill_gaps_) return read();
+std::optional<SourceFrame> ClipReader::read_without_gaps() {
   if (!ahead_) ahead_ = read();
   if (!held_) held_ = ahead_;
   if (!held_) return std::nullopt;
-  if (next_index_ < (ahead_ ? ahead_->index : summary_.frames)) {
+  if (next_frame_ < (ahead_ ? ahead_->in_source : std::min(summary_.frames, range_.end))) {
     SourceFrame again = *held_;
-    again.index = next_index_++;
+    again.in_source = next_frame_++;
     again.damaged = ahead_ ? ahead_->after_loss : summary_.ends_in_loss;
     repeated_ += again.damaged ? 0 : 1;
     return again;
   }
-  ++next_index_;
+  ++next_frame_;
   return held_ = std::exchange(ahead_, std::nullopt);
+}
+
+std::optional<SourceFrame> ClipReader::next() {
+  std::optional<SourceFrame> frame = fill_gaps_ ? read_without_gaps() : read();
+  if (frame) frame->in_output = frame->in_source - range_.first;
+  return frame;
+}
+
+ReadSummary ClipReader::summary() const {
+  ReadSummary summary = summary_;
+  summary.frames = std::min(summary.frames, range_.end) - range_.first;
+  if (summary.first_trouble) {
+    // A decoder reads ahead, and so may have met damage past the range.
+    const FrameNumber place = std::max<FrameNumber>(*summary.first_trouble - range_.first, 0);
+    summary.first_trouble =
+        passed_the_range_ && place >= summary.frames ? std::nullopt : std::optional(place);
+  }
+  return summary;
 }
 
 }  // namespace rushes

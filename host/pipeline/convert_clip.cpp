@@ -7,125 +7,116 @@
 
 #include "host/pipeline/clip_reader.h"
 #include "host/pipeline/damage.h"
-#include "host/pipeline/frame_converter.h"
-#include "host/pipeline/soundtrack.h"
+#include "host/pipeline/timeline.h"
 #include "io/libav/refusals.h"
 
 namespace rushes {
 namespace {
 
-// Lays converted frames and their sound end to end. Where a frame is missing, the one before holds
-// its place, so that all that follows keeps its time.
-class Timeline {
+// Keeps account of the frames that were damaged, lost or repeated.
+class FrameAudit {
  public:
-  Timeline(const OutputPlan& plan, Writer& writer) : plan_(plan), writer_(writer), sound_(plan) {}
-
-  std::int64_t written() const { return written_; }
-
-  void add(ConvertedFrame frame) {
-    note_gap(frame.index, frame.after_loss);
-    if (frame.damaged || frame.output.empty()) damage_.add_frames(frame.index, frame.index);
-    accounted_ = frame.index + 1;
-    if (frame.output.empty()) return;
-    if (held_.empty()) held_ = frame.output;
-    hold_until(frame.index);
-    held_ = std::move(frame.output);
-    hold_until(frame.index + 1);
+  void add(const ConvertedFrame& frame) {
+    note_gap(frame.in_output, frame.after_loss);
+    if (frame.damaged || frame.outputs.front().empty())
+      damage_.add_frames(frame.in_output, frame.in_output);
+    accounted_ = frame.in_output + 1;
   }
 
-  Conversion finish(const ClipReader& reader) {
-    const ReadSummary& summary = reader.summary();
+  // `promised` is the length that the clip's headers gave.
+  void finish(const ClipReader& reader, FrameNumber written, FrameNumber promised) {
+    summary_ = reader.summary();
     repeated_ += reader.repeated();
-    if (held_.empty()) throw undecodable_picture(plan_.clip.codec, "");
-    note_gap(summary.frames, summary.ends_in_loss);
-    hold_until(summary.frames);
-    sound_.write_rest(writer_);
-
-    note_damage(summary);
-    return {written_, damage_.text(plan_.clip.timecode), sound_.silent_channels(),
-            warnings(summary), sound_.gain_db()};
-  }
-
- private:
-  void note_gap(std::int64_t next_index, bool is_loss) {
-    if (next_index <= accounted_) return;
-    if (is_loss) {
-      damage_.add_frames(accounted_, next_index - 1);
-    } else {
-      repeated_ += next_index - accounted_;
-    }
-  }
-
-  void hold_until(std::int64_t end) {
-    while (written_ < end) {
-      writer_.write_frame(held_);
-      sound_.write_for_frame(writer_);
-      ++written_;
-    }
-  }
-
-  void note_damage(const ReadSummary& summary) {
-    if (summary.cut_off) {
-      const std::int64_t promised = plan_.clip.timing.frames;
-      damage_.add_note(
-          fmt::format("the file is cut off after frame {}{}", written_ - 1,
-                      promised > written_
-                          ? fmt::format(", and frames {}-{} are missing", written_, promised - 1)
-                          : ""));
-    } else if (summary.first_trouble && damage_.empty()) {
+    note_gap(summary_.frames, summary_.ends_in_loss);
+    if (summary_.cut_off) {
+      damage_.add_note(fmt::format(
+          "the file is cut off after frame {}{}", written - 1,
+          promised > written ? fmt::format(", and frames {}-{} are missing", written, promised - 1)
+                             : ""));
+    } else if (summary_.first_trouble && damage_.empty()) {
       damage_.add_note(fmt::format("the file is damaged or cut off near frame {}",
-                                   std::min(*summary.first_trouble, written_ - 1)));
+                                   std::min(*summary_.first_trouble, written - 1)));
     }
-    for (const std::string& note : sound_.damage()) damage_.add_note(note);
   }
 
-  std::vector<std::string> warnings(const ReadSummary& summary) const {
+  const Damage& damage() const { return damage_; }
+
+  std::vector<std::string> warnings(Ratio rate) const {
     std::vector<std::string> found;
-    if (repeated_ > 0 || summary.dropped_frames > 0) {
+    if (repeated_ > 0 || summary_.dropped_frames > 0) {
       found.push_back(fmt::format(
           "its frame rate varies: to hold {} in sync, {} frames were repeated and {} dropped",
-          rate_name(plan_.format.rate), repeated_, summary.dropped_frames));
+          rate_name(rate), repeated_, summary_.dropped_frames));
     }
-    if (summary.clock_jumps > 0) {
+    if (summary_.clock_jumps > 0) {
       found.push_back(fmt::format(
           "its clock jumps {} time(s), as where recordings were joined; the daily runs straight on",
-          summary.clock_jumps));
+          summary_.clock_jumps));
     }
     return found;
   }
 
-  const OutputPlan& plan_;
-  Writer& writer_;
-  Soundtrack sound_;
-  OutputFrame held_;
-  std::int64_t written_ = 0;
-  std::int64_t accounted_ = 0;
+ private:
+  void note_gap(FrameNumber next, bool is_loss) {
+    if (next <= accounted_) return;
+    if (is_loss) {
+      damage_.add_frames(accounted_, next - 1);
+    } else {
+      repeated_ += next - accounted_;
+    }
+  }
+
+  FrameNumber accounted_ = 0;
   std::int64_t repeated_ = 0;
+  ReadSummary summary_;
   Damage damage_;
 };
 
+bool burns_in_timecode(const OutputPlan& output) {
+  return std::ranges::any_of(output.captions,
+                             [](const Caption& caption) { return caption.timecode.has_value(); });
+}
+
 }  // namespace
 
-std::vector<Conversion> convert_clip(std::span<const OutputPlan> plans,
-                                     std::span<Writer* const> writers, const Backend& backend,
+std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter* const> writers,
                                      const std::function<void(std::int64_t)>& on_progress) {
-  const bool timecode_runs = std::ranges::any_of(plans, [](const OutputPlan& plan) {
-    return std::ranges::any_of(plan.captions,
-                               [](const Caption& caption) { return caption.timecode.has_value(); });
-  });
-  ClipReader reader(plans[0].clip, reading_options(plans[0], backend), timecode_runs);
+  const ClipInfo& clip = run.plan.clip();
+  const FrameRange range = run.plan.range();
+  ClipReader reader(clip, range, run.reading_options(),
+                    std::ranges::any_of(run.plan.outputs, burns_in_timecode));
   std::deque<Timeline> timelines;
-  for (std::size_t i = 0; i < plans.size(); ++i) timelines.emplace_back(plans[i], *writers[i]);
+  for (std::size_t i = 0; i < writers.size(); ++i) {
+    timelines.emplace_back(run.plan.outputs[run.outputs[i]],
+                           [writer = writers[i]](const OutputFrame& frame, bool) -> OutputWriter& {
+                             writer->write_frame(frame);
+                             return *writer;
+                           });
+  }
+  FrameAudit audit;
   convert_frames(
-      plans, backend, [&] { return reader.next(); },
-      [&](std::vector<ConvertedFrame> frames) {
-        for (std::size_t i = 0; i < frames.size(); ++i) timelines[i].add(std::move(frames[i]));
-        on_progress(timelines[0].written());
+      run, [&] { return reader.next(); },
+      [&](ConvertedFrame frame) {
+        audit.add(frame);
+        for (std::size_t i = 0; i < timelines.size() && !frame.outputs[i].empty(); ++i)
+          timelines[i].place(std::move(frame.outputs[i]), frame.in_output);
+        on_progress(timelines.front().length());
       });
+  if (!timelines.front().has_frame()) throw undecodable_picture(clip.codec, "");
 
+  const FrameNumber length = std::max(timelines.front().length(), reader.summary().frames);
+  audit.finish(reader, length, std::min(clip.timing.frames, range.end) - range.first);
   std::vector<Conversion> conversions;
-  conversions.reserve(timelines.size());
-  for (Timeline& timeline : timelines) conversions.push_back(timeline.finish(reader));
+  for (std::size_t i = 0; i < timelines.size(); ++i) {
+    const OutputFormat& format = run.plan.outputs[run.outputs[i]].format;
+    Soundtrack& sound = timelines[i].sound();
+    timelines[i].hold_until(length);
+    if (reader.reached_clip_end()) sound.write_rest(*writers[i]);
+    Damage damage = audit.damage();
+    for (const std::string& note : sound.damage()) damage.add_note(note);
+    conversions.push_back({length, damage.text(clip.timecode ? format.timecode : std::nullopt),
+                           sound.silent_channels(), audit.warnings(format.rate), sound.gain_db()});
+  }
   return conversions;
 }
 

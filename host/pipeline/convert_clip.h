@@ -2,9 +2,8 @@
 
 #include <functional>
 
-#include "host/backend/backend.h"
-#include "host/plan/output_plan.h"
-#include "io/output/writer.h"
+#include "host/pipeline/convert_frames.h"
+#include "host/pipeline/output_writer.h"
 
 namespace rushes {
 
@@ -17,10 +16,10 @@ struct Conversion {
   double sound_gain_db = 0;
 };
 
-// Reads a clip once, and writes every frame and sample to each job's writer; the caller finishes
-// them. `on_progress` hears how many frames are written. Throws an Error, or Stopped.
-std::vector<Conversion> convert_clip(std::span<const OutputPlan> plans,
-                                     std::span<Writer* const> writers, const Backend& backend,
+// Reads a clip once, and writes every frame and sample of each of the run's outputs to its writer;
+// the caller finishes them. `on_progress` hears how many frames are written. Throws an Error, or
+// Stopped.
+std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter* const> writers,
                                      const std::function<void(std::int64_t)>& on_progress);
 
 }  // namespace rushes

@@ -8,8 +8,8 @@ namespace rushes {
 // What becomes of a source's alpha in one output. One per thread.
 class Matting {
  public:
-  // `job` must outlive it.
-  explicit Matting(const OutputPlan& job) : job_(job) {}
+  // `output` must outlive it.
+  explicit Matting(const OutputPlan& output) : output_(output) {}
 
   // The picture to convert: over black, unless the output keeps the alpha. Both are upright.
   Picture prepared(Picture picture, const Picture& matte);
@@ -17,7 +17,7 @@ class Matting {
   Picture framed(Picture matte);
 
  private:
-  const OutputPlan& job_;
+  const OutputPlan& output_;
   BufferPool pool_;
 };
 

@@ -5,38 +5,11 @@
 namespace rushes {
 namespace {
 
-std::span<const std::vector<PlacedTake>> recorders_of(const OutputPlan& plan) {
-  if (!plan.metadata.sound || plan.sound_choice == SoundChoice::Camera ||
-      plan.sound_choice == SoundChoice::None)
-    return {};
-  return plan.metadata.sound->recorders;
-}
-
 bool is_named(const SoundFormat& track, std::initializer_list<std::string_view> names) {
   return std::ranges::any_of(names, [&](auto name) { return same_id(track.title, name); });
 }
 
 }  // namespace
-
-bool takes_camera_sound(const OutputPlan& plan) {
-  return plan.sound_choice == SoundChoice::All ||
-         (plan.sound_choice != SoundChoice::None && recorders_of(plan).empty());
-}
-
-std::vector<SoundFormat> source_tracks(const OutputPlan& plan) {
-  std::vector<SoundFormat> tracks;
-  for (const std::vector<PlacedTake>& takes : recorders_of(plan)) {
-    const SoundFormat whole = takes.front().take->format();
-    for (const std::string& name : whole.channel_names)
-      tracks.push_back({.sample_rate = whole.sample_rate,
-                        .channels = 1,
-                        .samples = whole.samples,
-                        .title = name});
-  }
-  if (!takes_camera_sound(plan)) return tracks;
-  for (const SoundTrack& track : plan.clip.sound) tracks.push_back(track.format);
-  return tracks;
-}
 
 SoundMix::SoundMix(const OutputPlan& plan) : plan_(plan) {
   if (plan.format.sound.empty()) return;

@@ -2,17 +2,13 @@
 
 #include <deque>
 
-#include "host/plan/output_plan.h"
+#include "host/plan/sound_plan.h"
 #include "io/sound/camera_sound.h"
 
 namespace rushes {
 
-// What an output's sound is made from: the recorders' channels, a track each, then the camera's.
-std::vector<SoundFormat> source_tracks(const OutputPlan& plan);
-
-bool takes_camera_sound(const OutputPlan& plan);
-
-// Reads those tracks frame by frame, at the output's rates, and mixes them if it is to.
+// Reads an output's source tracks frame by frame, at the output's rates, and mixes them if it is
+// to.
 class SoundMix {
  public:
   // `plan` must outlive it.

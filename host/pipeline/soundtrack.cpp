@@ -5,40 +5,15 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/base/error.h"
 #include "host/base/stop.h"
 
 namespace rushes {
 namespace {
 
-constexpr int kEditingSampleRate = 48000;
-constexpr int kMaxAacChannels = 8;
 // -72 dBFS: under any microphone's own noise, and over the dither of an unused input.
 constexpr double kSilence = 2.5e-4;
 // Leaves room for AAC's overshoot.
 constexpr double kLoweredPeakDb = -1;
-
-void fit_to(Container container, SoundFormat& format, std::size_t number,
-            std::vector<std::string>& warnings) {
-  const std::string name = fmt::format("sound track {}", number);
-  const std::string_view id = id_of(kContainers, container);
-  if (container == Container::Mp4 && format.channels > kMaxAacChannels) {
-    throw Error(fmt::format("{} has {} channels, and AAC in MP4 holds {}", name, format.channels,
-                            kMaxAacChannels),
-                "Use --container mov, or --audio mix.");
-  }
-  const bool rate_fits = format.sample_rate == kEditingSampleRate ||
-                         (container == Container::Mp4 && format.sample_rate == 44100);
-  if ((is_mxf(container) || container == Container::Mp4) && !rate_fits) {
-    warnings.push_back(
-        fmt::format("{} is resampled from {} Hz to 48000, for {}", name, format.sample_rate, id));
-    format.sample_rate = kEditingSampleRate;
-  }
-  if (is_mxf(container) && format.samples > SampleFormat::Int24) {
-    warnings.push_back(fmt::format("{} is reduced to 24 bits, for {}", name, id));
-    format.samples = SampleFormat::Int24;
-  }
-}
 
 int channel_count(const std::vector<SoundFormat>& tracks) {
   return std::accumulate(tracks.begin(), tracks.end(), 0,
@@ -85,27 +60,17 @@ double gain_against_clipping(const OutputPlan& plan, const SoundMix& mix) {
 
 }  // namespace
 
-std::vector<SoundFormat> plan_sound(OutputPlan& plan, Container container) {
-  for (const ClipInfo& part :
-       plan.clip.parts.empty() ? std::span(&plan.clip, 1) : plan.clip.parts) {
-    for (const SoundTrack& track : part.sound) {
-      if (!track.fault.empty() && takes_camera_sound(plan))
-        plan.faults.push_back(track.fault + ", so silence keeps its place");
-    }
-  }
-  std::vector<SoundFormat> tracks = source_tracks(plan);
-  if (plan.sound_choice == SoundChoice::Mix && !tracks.empty())
-    return {{.sample_rate = kEditingSampleRate, .channels = 2, .speakers = 3}};
-  for (std::size_t i = 0; i < tracks.size(); ++i)
-    fit_to(container, tracks[i], i + 1, plan.warnings);
-  return tracks;
-}
-
 Soundtrack::Soundtrack(const OutputPlan& plan)
     : plan_(plan),
       mix_(plan),
       gain_db_(gain_against_clipping(plan, mix_)),
-      heard_(channel_count(plan.format.sound)) {}
+      heard_(channel_count(plan.format.sound)) {
+  // Resamplers and lossy decoders have memory, so the sound before a range is read and dropped.
+  for (FrameNumber frame = 0; frame < plan.range.first && !heard_.empty(); ++frame) {
+    throw_if_stopped();
+    mix_.next(true);
+  }
+}
 
 void Soundtrack::listen(const std::vector<Samples>& tracks) {
   std::size_t number = 0;
@@ -118,7 +83,7 @@ void Soundtrack::listen(const std::vector<Samples>& tracks) {
   }
 }
 
-bool Soundtrack::write(Writer& writer, bool has_picture) {
+bool Soundtrack::write(OutputWriter& writer, bool has_picture) {
   throw_if_stopped();
   std::vector<Samples> tracks = mix_.next(has_picture);
   listen(tracks);
@@ -130,7 +95,7 @@ bool Soundtrack::write(Writer& writer, bool has_picture) {
   return !std::ranges::all_of(tracks, &Samples::empty);
 }
 
-void Soundtrack::write_rest(Writer& writer) {
+void Soundtrack::write_rest(OutputWriter& writer) {
   for (bool more = !is_mxf(plan_.format.container); more;) more = write(writer, false);
 }
 

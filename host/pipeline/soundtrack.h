@@ -1,23 +1,21 @@
 #pragma once
 
+#include "host/pipeline/output_writer.h"
 #include "host/pipeline/sound_mix.h"
-#include "io/output/writer.h"
 
 namespace rushes {
 
-// The tracks that the job's output gets: the recorders', one for each channel, then the camera's.
-std::vector<SoundFormat> plan_sound(OutputPlan& plan, Container container);
-
-// Delivers those tracks, frame by frame.
+// Delivers an output's sound, frame by frame from the start of its range.
 class Soundtrack {
  public:
   // `plan` must outlive it. Sound that could clip is read through here, to find its peak.
   explicit Soundtrack(const OutputPlan& plan);
 
   // The next frame's samples of each track; fewer once the track has ended.
-  void write_for_frame(Writer& writer) { write(writer, true); }
-  // The camera's sound that outlasts the picture; but MXF is whole frames of everything.
-  void write_rest(Writer& writer);
+  void write_for_frame(OutputWriter& writer) { write(writer, true); }
+  // Writes the camera's sound that outlasts the picture. MXF has none, being whole frames of
+  // everything.
+  void write_rest(OutputWriter& writer);
 
   // Of the camera's tracks, in words.
   std::vector<std::string> damage() const;
@@ -28,7 +26,7 @@ class Soundtrack {
 
  private:
   // Returns whether there was any.
-  bool write(Writer& writer, bool has_picture);
+  bool write(OutputWriter& writer, bool has_picture);
   void listen(const std::vector<Samples>& tracks);
 
   const OutputPlan& plan_;

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "host/codec/prores/format/encoding.h"
 #include "host/colour/plan.h"
 #include "host/plan/captions.h"
-#include "host/plan/grader.h"
+#include "host/plan/route.h"
+#include "host/plan/setup.h"
 #include "host/plan/source/source_colour.h"
 #include "io/clip/output_format.h"
 
@@ -12,6 +12,7 @@ namespace rushes {
 // Every decision about one output of a clip, made before any work starts.
 struct OutputPlan {
   ClipInfo clip;
+  FrameRange range;
   SourceColour colour;
   ClipMetadata metadata;
   ColourSpace target;
@@ -24,10 +25,8 @@ struct OutputPlan {
   double desqueeze = 1;
   Description description;
   OutputFormat format;
-  // Otherwise libavcodec decodes.
-  bool native_decoder = false;
-  // Set if rushes' own encoder is to be used.
-  std::shared_ptr<const prores::EncodingPlan> prores;
+  // It decides the format's depth and padding, so it is the same on every route.
+  Implementation encoder = Implementation::Ffmpeg;
   // The decisions that shape the output, for its record. Later versions compare this text, so a
   // new setting is left out while it has its default.
   std::string settings;
@@ -36,15 +35,8 @@ struct OutputPlan {
   std::vector<std::string> faults;
 };
 
-// `options` are settled. Throws an Error if they cannot be met for this clip.
-OutputPlan plan_output(const ClipInfo& clip, const SourceColour& colour,
-                       const ClipMetadata& metadata, const ConvertOptions& options,
-                       const Grader& grader);
-
-// The same for a clip by itself, with no card and no recorder.
-OutputPlan plan_output(const ClipInfo& clip, const ConvertOptions& options, const Grader& grader);
-
-// The top field of an interlaced picture, as a picture of its own.
-Layout top_field(Layout layout);
+// This is plan_clip's work for one output. Throws an Error if the options cannot be met.
+OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColour& colour,
+                       const ClipMetadata& metadata, const Setup& setup);
 
 }  // namespace rushes

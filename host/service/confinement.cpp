@@ -170,7 +170,7 @@ void Confinement::check(const std::string& input, const OptionValues& settings) 
   writable(output / value_of(settings, "subfolder"));
   for (const auto& [id, value] : settings) {
     const Option& option = option_named(id);
-    if (option.reach == Option::Reach::Writes) writable(value);
+    if (option.writes_path()) writable(value);
     if (id == "answer" && value.starts_with("lut=")) readable(value.substr(value.find('=') + 1));
     if (names_a_source(option) && fs::is_directory(readable(value), ignored) &&
         !inside_any(resolved(value), granted_))

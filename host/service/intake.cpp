@@ -13,8 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kMaxValueBytes = 4095;
-constexpr std::string_view kSetForEachTask[] = {"only",        "subfolder",  "thumbnails",
-                                                "progress-fd", "unattended", "answer"};
 constexpr Named<std::string ConvertOptions::*> kLogs[] = {{"ale", &ConvertOptions::ale},
                                                           {"csv", &ConvertOptions::csv},
                                                           {"report", &ConvertOptions::report}};
@@ -52,11 +50,12 @@ std::string own_log(const fs::path& log, const Job& job, const std::string& usua
 }  // namespace
 
 bool is_open_to_jobs(const Option& option) {
-  return option.reach != Option::Reach::Machine && option.group != "Live input";
+  return option.traits.reach != Option::Reach::Machine &&
+         option.traits.scope != Option::Scope::Live;
 }
 
 bool is_open_to_operators(const Option& option) {
-  return option.group != "Live input" && std::ranges::count(kSetForEachTask, option.id) == 0;
+  return option.traits.scope != Option::Scope::Live && option.traits.scope != Option::Scope::Task;
 }
 
 std::string output_named_by(const OptionValues& values) {
@@ -108,7 +107,7 @@ Intake::Intake(const Confinement& confinement, const OptionValues& defaults)
       if (!fs::exists(kept))
         throw UsageError(fmt::format("--{}: {} does not exist", id, value), "Check the path.");
     }
-    if (option.reach == Option::Reach::Writes) kept = confinement.writable(value);
+    if (option.writes_path()) kept = confinement.writable(value);
     defaults_.emplace_back(id, kept);
   }
 }
@@ -126,9 +125,9 @@ Choices Intake::vetted(const Choices& choices) const {
                     "Give plain text, of at most 4095 bytes.");
     }
     check_option(option.id, value);
-    const std::string kept = option.reach == Option::Reach::Reads    ? confinement_.readable(value)
-                             : option.reach == Option::Reach::Writes ? confinement_.writable(value)
-                                                                     : value;
+    const std::string kept = option.reads_path()    ? confinement_.readable(value)
+                             : option.writes_path() ? confinement_.writable(value)
+                                                    : value;
     result.values.emplace_back(option.id, kept);
   }
   return result;

@@ -37,7 +37,8 @@ RunnerSettings runner_settings(const Settings& settings, const std::string& scra
   RunnerSettings runner = settings.runner;
   runner.scratch = scratch;
   for (const auto& [id, value] : settings.values) {
-    if (option_named(id).group == "Machine") runner.machine.emplace_back(id, value);
+    if (option_named(id).traits.scope == Option::Scope::Machine)
+      runner.machine.emplace_back(id, value);
   }
   return runner;
 }

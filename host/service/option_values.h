@@ -15,16 +15,12 @@ inline std::string value_of(const OptionValues& values, std::string_view id) {
 }
 
 inline bool names_a_source(const Option& option) {
-  return option.reach == Option::Reach::Reads || option.id == "config";
+  return option.reads_path() || option.id == "config";
 }
 
 // Whether an option names a log or report that a run writes beside its dailies.
 inline bool names_a_log(const Option& option) {
-  return option.reach == Option::Reach::Writes && option.id != "output";
-}
-
-inline const Option& option_named(std::string_view id) {
-  return require_id(convert_options(), "option", id);
+  return option.writes_path() && option.id != "output";
 }
 
 }  // namespace rushes::service

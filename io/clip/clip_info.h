@@ -57,6 +57,8 @@ struct Timing {
   std::int64_t frames = 0;
   // How many coded frames the index or header promises, or 0.
   std::int64_t promised_packets = 0;
+  // It is 2 where each field has a packet of its own, as in AVCHD.
+  int packets_per_frame = 1;
 };
 
 // What a picture holds, counted over small blocks, whose means are free of noise.

@@ -1,19 +1,14 @@
 #pragma once
 
-#include "host/codec/table.h"
+#include "host/codec/video_format.h"
+#include "host/frame/frame_range.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
 
 // All that an output file states, known before its first frame.
-struct OutputFormat {
-  const Codec* codec = nullptr;
+struct OutputFormat : VideoFormat {
   Container container = Container::Mov;
-  Layout layout;  // of the pictures that the encoder is given
-  bool has_alpha = false;
-  ColourTags tags;
-  Ratio rate{25, 1};
-  Ratio pixel_aspect;
   std::vector<SoundFormat> sound;
 
   std::string name;  // the clip's stem
@@ -24,12 +19,12 @@ struct OutputFormat {
   std::vector<std::pair<std::string, std::string>> comments;
 };
 
-// A finished frame: coded, or else a picture for a codec that takes its frames in order.
-struct OutputFrame {
+// A coded frame, with its place in the order of showing and in the order of decoding.
+struct OutputPacket {
   Packet packet;
-  Picture picture;
-
-  bool empty() const { return !packet.owner && !picture.owner; }
+  FrameNumber pts = 0;
+  FrameNumber dts = 0;
+  bool is_key = true;
 };
 
 }  // namespace rushes

@@ -67,8 +67,12 @@ void Demuxer::find_stream_info() {
 }
 
 std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip) {
-  if (clip.feed) return clip.feed->tap(Feed::Tap::Pictures);
-  return std::make_unique<FileDemuxer>(clip.path, clip.continued_in);
+  std::unique_ptr<Demuxer> demuxer =
+      clip.feed ? clip.feed->tap(Feed::Tap::Pictures)
+                : std::make_unique<FileDemuxer>(clip.path, clip.continued_in);
+  demuxer->complete_stream_info();
+  demuxer->keep_only(clip.video_stream);
+  return demuxer;
 }
 
 std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip) {

@@ -7,6 +7,8 @@
 
 namespace rushes {
 
+constexpr std::int64_t kUnknownByte = -1;
+
 // The streams and packets of a file, or of a live feed.
 class Demuxer {
  public:
@@ -48,6 +50,11 @@ class Demuxer {
   // The next packet of a stream that is not discarded; false at the end. It skips what it cannot
   // parse, and throws if the disk fails.
   virtual bool read(AVPacket& packet) = 0;
+  // Goes to a key frame at or before `timestamp`, in the stream's time base. A transport stream
+  // goes to `byte` instead, if that is known. Returns false if it cannot seek.
+  virtual bool seek(int /*stream_index*/, std::int64_t /*timestamp*/, std::int64_t /*byte*/) {
+    return false;
+  }
   // Whether read() would have to wait for a sender.
   virtual bool must_wait() const { return false; }
 
@@ -66,7 +73,7 @@ class Demuxer {
   AVFormatContext* format_ = nullptr;
 };
 
-// Each reader of a clip has packets of its own.
+// Each reader of a clip has packets of its own. The first gives only the pictures' packets.
 std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip);
 std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip);
 

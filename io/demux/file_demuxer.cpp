@@ -28,7 +28,7 @@ FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> c
   files_.push_back(File::open(path));
   for (const std::string& next : continued_in) files_.push_back(File::open(next));
   libav::capture_messages();
-  bytes_ = libav::open_bytes(kReadBufferBytes, this, read_bytes, seek);
+  bytes_ = libav::open_bytes(kReadBufferBytes, this, read_bytes, seek_bytes);
   confine(bytes_.get(), kFileFormats);
 
   if (avformat_open_input(&format_, "", nullptr, nullptr) < 0) {
@@ -69,6 +69,16 @@ bool FileDemuxer::read(AVPacket& packet) {
   return false;
 }
 
+bool FileDemuxer::seek(int stream_index, std::int64_t timestamp, std::int64_t byte) {
+  if (lost_frames_) lost_frames_.emplace();
+  // Where recordings were joined, one timestamp may stand in several places.
+  const bool by_byte = is_stream() && byte != kUnknownByte;
+  const int status = av_seek_frame(format_, stream_index, by_byte ? byte : timestamp,
+                                   by_byte ? AVSEEK_FLAG_BYTE : AVSEEK_FLAG_BACKWARD);
+  disk_failure_.rethrow();
+  return status >= 0;
+}
+
 int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
   auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&] {
@@ -83,7 +93,7 @@ int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
   });
 }
 
-std::int64_t FileDemuxer::seek(void* self, std::int64_t offset, int whence) {
+std::int64_t FileDemuxer::seek_bytes(void* self, std::int64_t offset, int whence) {
   auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&]() -> std::int64_t {
     if (whence == AVSEEK_SIZE) {

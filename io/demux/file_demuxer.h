@@ -22,11 +22,12 @@ class FileDemuxer final : public Demuxer {
 
   void complete_stream_info() override;
   bool read(AVPacket& packet) override;
+  bool seek(int stream_index, std::int64_t timestamp, std::int64_t byte) override;
   bool troubled() const override { return troubled_; }
 
  private:
   static int read_bytes(void* self, std::uint8_t* into, int size);
-  static std::int64_t seek(void* self, std::int64_t offset, int whence);
+  static std::int64_t seek_bytes(void* self, std::int64_t offset, int whence);
 
   std::vector<File> files_;  // read as one
   std::int64_t position_ = 0;

@@ -117,6 +117,15 @@ void VideoDecoder::send(const AVPacket* packet) {
   if (packet == nullptr || packet->size > 0) note(avcodec_send_packet(context_.get(), packet));
 }
 
+VideoDecoder::Frame VideoDecoder::decode_next(const PacketSource& next_packet) {
+  for (;;) {
+    if (Frame decoded = receive(); decoded.frame || flushed_) return decoded;
+    const AVPacket* packet = next_packet();
+    flushed_ = packet == nullptr;
+    send(packet);
+  }
+}
+
 VideoDecoder::Frame VideoDecoder::receive() {
   auto frame = libav::own(av_frame_alloc());
   for (int errors = 0;; ++errors) {

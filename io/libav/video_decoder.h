@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <mutex>
 #include <set>
 
@@ -12,7 +13,7 @@ namespace rushes {
 class VideoDecoder {
  public:
   struct Frame {
-    libav::Unique<AVFrame> frame;  // null if none is ready
+    libav::Unique<AVFrame> frame;  // null at the end of the stream
     bool damaged = false;
   };
 
@@ -27,22 +28,29 @@ class VideoDecoder {
   // Leaves out the deblocking, for pictures that are only to be measured.
   void hurry() { context_->skip_loop_filter = AVDISCARD_ALL; }
 
-  // Call it only when receive() has nothing. Null ends the stream.
-  void send(const AVPacket* packet);
-  Frame receive();
+  // Returns the next packet, which need live only until the next call, or null at the end.
+  using PacketSource = std::function<const AVPacket*()>;
+
+  // Returns the next frame in the order of showing, taking as many packets as that needs.
+  Frame decode_next(const PacketSource& next_packet);
 
   // Whether any packet has failed. It may have left no frame to mark.
   bool troubled() const { return troubled_; }
+  // For the frames before the first that is wanted, which may lack their references.
+  void forget_trouble() { troubled_ = false; }
   const AVCodecContext& context() const { return *context_; }
 
  private:
   static int allocate(AVCodecContext* context, AVFrame* frame, int flags);
   void suspect(std::int64_t timestamp);
   void note(int status);
+  void send(const AVPacket* packet);
+  Frame receive();
 
   const AVCodecParameters& parameters_;
   BufferPool pool_;
   bool troubled_ = false;
+  bool flushed_ = false;
   // A damaged picture spoils those predicted from it, up to the next key frame.
   bool spoilt_ = false;
   std::mutex mutex_;

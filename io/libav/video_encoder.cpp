@@ -6,14 +6,13 @@
 
 #include "host/base/bytes.h"
 #include "host/base/error.h"
+#include "host/codec/prores/format/frame.h"
 #include "host/frame/alpha.h"
 #include "io/libav/compat.h"
 #include "io/libav/pixel_format.h"
 
 namespace rushes {
 namespace {
-
-using Family = Codec::Family;
 
 // x264's output depends on its thread count, so the count is fixed.
 constexpr int kH264Threads = 4;
@@ -30,22 +29,13 @@ int dnxhd_megabits(const Codec& codec, const Layout& layout) {
                                                                               : 0;
 }
 
-const char* encoder_name(const OutputFormat& format) {
-  switch (format.codec->family) {
-    case Family::ProRes:
-      // prores_aw is several times faster, but has no true 4:4:4 profiles and no odd widths.
-      return format.layout.chroma_shift_x > 0 && format.layout.width % 2 == 0 ? "prores_aw"
-                                                                              : "prores_ks";
-    case Family::DnxHr:
-    case Family::DnxHd:
-      return "dnxhd";
-    case Family::H264:
-      return "libx264";
-    case Family::Hevc:
-      return "libx265";
-    default:
-      return format.codec->id.data();
-  }
+const char* encoder_name(const VideoFormat& format) {
+  const Codec& codec = *format.codec;
+  // prores_aw is several times faster, but has no true 4:4:4 profiles and no odd widths.
+  if (codec.is(kProRes))
+    return format.layout.chroma_shift_x > 0 && format.layout.width % 2 == 0 ? "prores_aw"
+                                                                            : "prores_ks";
+  return codec.is(kH264) ? "libx264" : codec.is(kHevc) ? "libx265" : codec.family->id.data();
 }
 
 void set_option(AVCodecContext& context, const char* name, const std::string& value) {
@@ -66,69 +56,56 @@ void configure_as_camera(AVCodecContext& context, bool intra) {
              intra ? "keyint=1:slices=8:8x8dct=1" : "cabac=1:deblock=1:8x8dct=1:bframes=2");
 }
 
-void configure_codec(AVCodecContext& context, const OutputFormat& format, bool live) {
+void configure_codec(AVCodecContext& context, const VideoFormat& format, bool live) {
   const Codec& codec = *format.codec;
   const int interlacing = format.layout.interlaced() ? AV_CODEC_FLAG_INTERLACED_DCT : 0;
-  switch (codec.family) {
-    case Family::ProRes:
-      context.profile = codec.profile;
-      if (std::string_view(context.codec->name) == "prores_ks") {
-        libav::check(av_opt_set_int(context.priv_data, "profile", codec.profile, 0),
-                     "set up the encoder");
-      }
-      context.flags |= interlacing;
-      break;
-    case Family::DnxHr:
-      libav::check(av_opt_set_int(context.priv_data, "profile", codec.profile + 1, 0),
+  if (codec.is(kProRes)) {
+    context.profile = codec.profile;
+    if (std::string_view(context.codec->name) == "prores_ks") {
+      libav::check(av_opt_set_int(context.priv_data, "profile", codec.profile, 0),
                    "set up the encoder");
-      break;
-    case Family::DnxHd:
-      context.bit_rate = dnxhd_megabits(codec, format.layout) * std::int64_t{1'000'000};
-      context.flags |= interlacing;
-      break;
-    case Family::Hevc:
-    case Family::H264:
-      if (codec.profile >= Codec::kCameraProfile)
-        return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
-      context.thread_count = kH264Threads;
-      context.gop_size = (live ? 1 : 2) * labels_per_second(format.rate);
-      context.flags |= interlacing;
-      set_option(context, "preset", "veryfast");
-      set_option(context, "crf", "18");
-      if (live) {
-        set_option(context, "tune", "zerolatency");
-        context.thread_type = FF_THREAD_SLICE;
-      }
-      // Mode 3 spends bits on dark and smooth areas, where 8 bits would band. On AVX-512, x264's
-      // bytes change from run to run unless it is kept independent of the processor.
-      set_option(
-          context, "x264-params",
-          std::string(
-              live ? "aq-mode=3"
-                   : "aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2:cpu-independent=1") +
-              (format.layout.fields == FieldOrder::BottomFirst ? ":bff=1" : ""));
-      break;
-    case Family::Ffv1:
-      context.level = 3;
-      context.gop_size = 1;
-      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_YUVA444P16;
-      // Tiny pictures cannot be cut into slices, as version 3 needs.
-      if (format.layout.width < 4 || format.layout.height < 4) context.level = 1;
-      break;
-    case Family::Dpx:
-      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_RGBA64BE;
-      break;
-    case Family::Exr:
-      if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_GBRAPF32;
-      set_option(context, "compression", "zip16");
-      break;
-    case Family::Png:
-      context.pix_fmt = format.has_alpha ? AV_PIX_FMT_RGBA64BE : AV_PIX_FMT_RGB48BE;
-      context.compression_level = 3;
-      set_option(context, "pred", "sub");
-      break;
-    default:
-      break;
+    }
+    context.flags |= interlacing;
+  } else if (codec.is(kDnxHr)) {
+    libav::check(av_opt_set_int(context.priv_data, "profile", codec.profile + 1, 0),
+                 "set up the encoder");
+  } else if (codec.is(kDnxHd)) {
+    context.bit_rate = dnxhd_megabits(codec, format.layout) * std::int64_t{1'000'000};
+    context.flags |= interlacing;
+  } else if (codec.is(kH264) || codec.is(kHevc)) {
+    if (codec.profile >= Codec::kCameraProfile)
+      return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
+    context.thread_count = kH264Threads;
+    context.gop_size = (live ? 1 : 2) * labels_per_second(format.rate);
+    context.flags |= interlacing;
+    set_option(context, "preset", "veryfast");
+    set_option(context, "crf", "18");
+    if (live) {
+      set_option(context, "tune", "zerolatency");
+      context.thread_type = FF_THREAD_SLICE;
+    }
+    // Mode 3 spends bits on dark and smooth areas, where 8 bits would band. On AVX-512, x264's
+    // bytes change from run to run unless it is kept independent of the processor.
+    set_option(context, "x264-params",
+               std::string(
+                   live ? "aq-mode=3"
+                        : "aq-mode=3:rc-lookahead=4:sync-lookahead=0:bframes=2:cpu-independent=1") +
+                   (format.layout.fields == FieldOrder::BottomFirst ? ":bff=1" : ""));
+  } else if (codec.is(kFfv1)) {
+    context.level = 3;
+    context.gop_size = 1;
+    if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_YUVA444P16;
+    // Tiny pictures cannot be cut into slices, as version 3 needs.
+    if (format.layout.width < 4 || format.layout.height < 4) context.level = 1;
+  } else if (codec.is(kDpx)) {
+    if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_RGBA64BE;
+  } else if (codec.is(kExr)) {
+    if (format.has_alpha) context.pix_fmt = AV_PIX_FMT_GBRAPF32;
+    set_option(context, "compression", "zip16");
+  } else if (codec.is(kPng)) {
+    context.pix_fmt = format.has_alpha ? AV_PIX_FMT_RGBA64BE : AV_PIX_FMT_RGB48BE;
+    context.compression_level = 3;
+    set_option(context, "pred", "sub");
   }
 }
 
@@ -166,47 +143,59 @@ libav::Unique<AVFrame> repacked(const Picture& picture, const Picture& matte,
 }
 
 // libavcodec's encoders leave some colour tags out of the bitstream.
-void complete_tags(AVPacket& packet, const OutputFormat& format) {
-  if (format.codec->family == Family::ProRes) {
+void complete_tags(AVPacket& packet, const VideoFormat& format) {
+  if (format.codec->is(kProRes)) {
     constexpr int kPrimariesOffset = 22;
     packet.data[kPrimariesOffset] = static_cast<std::uint8_t>(format.tags.primaries);
     packet.data[kPrimariesOffset + 1] = static_cast<std::uint8_t>(format.tags.transfer);
     packet.data[kPrimariesOffset + 2] = static_cast<std::uint8_t>(format.tags.matrix);
-  } else if (format.codec->family == Family::DnxHr && matrix_of(format.tags) == YccMatrix::Bt2020) {
+  } else if (format.codec->is(kDnxHr) && matrix_of(format.tags) == YccMatrix::Bt2020) {
     constexpr int kColourVolumeOffset = 0x2c;
     packet.data[kColourVolumeOffset] = (packet.data[kColourVolumeOffset] & ~0x06U) | 0x02U;
   }
 }
 
-}  // namespace
-
 void check_encodable(const Codec& codec, const Layout& layout) {
   const std::string picture =
       fmt::format("{}x{}{}", layout.width, layout.height, layout.interlaced() ? " interlaced" : "");
-  if (codec.family == Family::DnxHd && dnxhd_megabits(codec, layout) == 0) {
+  if (codec.is(kDnxHd) && dnxhd_megabits(codec, layout) == 0) {
     const bool is_1080i = layout.width == 1920 && layout.height == 1080;
     throw Error(
         fmt::format("{} has no bit rate for {} pictures", codec.name, picture),
         fmt::format("Use --codec dnxhr-{}{}.", codec.id.substr(codec.id.find('-') + 1),
                     is_1080i ? ", or dnxhd-sq" : ", which takes other sizes, or add --size 1080p"));
   }
-  if (codec.family == Family::DnxHr && (layout.width < 256 || layout.height < 120)) {
+  if (codec.is(kDnxHr) && (layout.width < 256 || layout.height < 120)) {
     throw Error(fmt::format("DNxHR needs at least 256x120, and the picture is {}", picture),
                 "Use a larger --size, or a ProRes --codec.");
   }
   constexpr int kLargestH264Side = 16384;
-  if (codec.family == Family::H264 && std::max(layout.width, layout.height) > kLargestH264Side) {
+  if (codec.is(kH264) && std::max(layout.width, layout.height) > kLargestH264Side) {
     throw Error(fmt::format("H.264 cannot hold {} pictures", picture), "Use a smaller --size.");
   }
 }
 
-struct VideoEncoder::State {
-  OutputFormat format;
+}  // namespace
+
+// Some codecs hold only whole pairs of pixels.
+Layout LibavEncoder::input_layout(const Codec& codec, Layout wanted) {
+  if (codec.is(kH264) || codec.is(kV210)) wanted.width = round_up(wanted.width, 2);
+  if (codec.is(kH264)) wanted.height = round_up(wanted.height, wanted.interlaced() ? 4 : 2);
+  if (codec.is(kProRes)) {
+    wanted.height = prores::safe_height(wanted);
+    wanted.depth = 10;
+  }
+  check_encodable(codec, wanted);
+  return wanted;
+}
+
+struct LibavEncoder::State {
+  VideoFormat format;
   libav::Unique<AVCodecContext> context;
   std::int64_t frames = 0;
 };
 
-VideoEncoder::VideoEncoder(const OutputFormat& format, bool live)
+LibavEncoder::LibavEncoder(const VideoFormat& format, bool live)
     : state_(std::make_unique<State>()) {
   libav::capture_messages();
   const AVCodec* codec = avcodec_find_encoder_by_name(encoder_name(format));
@@ -236,45 +225,68 @@ VideoEncoder::VideoEncoder(const OutputFormat& format, bool live)
                fmt::format("start the {} encoder", format.codec->name));
 }
 
-VideoEncoder::~VideoEncoder() = default;
+LibavEncoder::~LibavEncoder() = default;
 
-const AVCodecContext& VideoEncoder::context() const { return *state_->context; }
+StreamParameters LibavEncoder::describe_stream() const {
+  const AVCodecContext& context = *state_->context;
+  std::string fourcc(context.codec_tag != 0 ? 4 : 0, '\0');
+  write_little_endian(reinterpret_cast<std::uint8_t*>(fourcc.data()),
+                      static_cast<int>(fourcc.size()), context.codec_tag);
+  return {.fourcc = fourcc,
+          .profile = context.profile,
+          .level = context.level,
+          .pixel_format = av_get_pix_fmt_name(context.pix_fmt),
+          .bits_per_raw_sample = context.bits_per_raw_sample,
+          .bits_per_coded_sample = context.bits_per_coded_sample,
+          .bit_rate = context.bit_rate,
+          .reorder_frames = context.has_b_frames,
+          .extradata = {context.extradata, context.extradata + context.extradata_size}};
+}
 
-void VideoEncoder::send(const Picture* picture, const Picture& matte) {
+void LibavEncoder::send(const Picture& picture, FrameNumber number, const Picture& matte) {
   AVCodecContext& context = *state_->context;
-  libav::Unique<AVFrame> frame;
-  if (picture != nullptr) {
-    frame = context.pix_fmt == planar_format(picture->layout)
-                ? frame_of(*picture)
-                : repacked(*picture, matte, context.pix_fmt);
-    frame->pts = state_->frames++;
-    frame->sample_aspect_ratio = context.sample_aspect_ratio;
-    frame->color_primaries = context.color_primaries;
-    frame->color_trc = context.color_trc;
-    frame->colorspace = context.colorspace;
-    frame->color_range = context.color_range;
-    // DNxHR is coded as whole frames; only the container can say that they hold two fields.
-    if (state_->format.codec->family != Family::DnxHr)
-      libav::set_field_order(*frame, picture->layout.fields);
-  }
+  const libav::Unique<AVFrame> frame = context.pix_fmt == planar_format(picture.layout)
+                                           ? frame_of(picture)
+                                           : repacked(picture, matte, context.pix_fmt);
+  frame->pts = number;
+  frame->sample_aspect_ratio = context.sample_aspect_ratio;
+  frame->color_primaries = context.color_primaries;
+  frame->color_trc = context.color_trc;
+  frame->colorspace = context.colorspace;
+  frame->color_range = context.color_range;
+  if (state_->format.codec->family->codes_fields)
+    libav::set_field_order(*frame, picture.layout.fields);
   libav::check(avcodec_send_frame(&context, frame.get()), "encode a frame");
 }
 
-void VideoEncoder::skip() { ++state_->frames; }
-
-bool VideoEncoder::receive(AVPacket& packet) {
-  const int status = avcodec_receive_packet(state_->context.get(), &packet);
-  if (status == AVERROR(EAGAIN) || status == AVERROR_EOF) return false;
-  libav::check(status, "encode a frame");
-  complete_tags(packet, state_->format);
-  return true;
+void LibavEncoder::flush() {
+  libav::check(avcodec_send_frame(state_->context.get(), nullptr), "encode a frame");
 }
 
-Packet VideoEncoder::encode(const Picture& picture, const Picture& matte) {
-  send(&picture, matte);
+std::optional<OutputPacket> LibavEncoder::receive() {
   auto packet = libav::own(av_packet_alloc());
-  if (!receive(*packet)) libav::check(AVERROR_BUG, "encode a frame by itself");
-  return packet_of(std::move(packet));
+  const int status = avcodec_receive_packet(state_->context.get(), packet.get());
+  if (status == AVERROR(EAGAIN) || status == AVERROR_EOF) return std::nullopt;
+  libav::check(status, "encode a frame");
+  complete_tags(*packet, state_->format);
+  OutputPacket coded{
+      .pts = packet->pts, .dts = packet->dts, .is_key = (packet->flags & AV_PKT_FLAG_KEY) != 0};
+  coded.packet = packet_of(std::move(packet));
+  return coded;
+}
+
+Packet LibavEncoder::encode(const RowSource& rows, const Picture& matte, BufferPool& pool) {
+  const Picture picture = take_picture(pool, state_->format.layout);
+  for_each_band(picture, rows);
+  return encode_picture(picture, matte, pool);
+}
+
+Packet LibavEncoder::encode_picture(const Picture& picture, const Picture& matte,
+                                    BufferPool& /*pool*/) {
+  send(picture, state_->frames++, matte);
+  const std::optional<OutputPacket> coded = receive();
+  if (!coded) libav::check(AVERROR_BUG, "encode a frame by itself");
+  return coded->packet;
 }
 
 }  // namespace rushes

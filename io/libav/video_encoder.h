@@ -1,40 +1,36 @@
 #pragma once
 
 #include <memory>
-#include <vector>
+#include <optional>
 
+#include "host/codec/frame_codec.h"
 #include "io/clip/output_format.h"
-
-struct AVCodecContext;
-struct AVPacket;
 
 namespace rushes {
 
-// Whether each frame is coded by itself, so that any thread's encoder can take it.
-inline bool codes_frames_alone(const Codec& codec) {
-  return codec.family != Codec::Family::H264 && codec.family != Codec::Family::Hevc;
-}
-
-// Throws an Error with the way out if the codec cannot hold such a picture.
-void check_encodable(const Codec& codec, const Layout& layout);
-
-// libavcodec's encoder for an output. One per thread.
-class VideoEncoder {
+// libavcodec's encoder for an output. One thread uses it, in one of two ways: as a FrameEncoder if
+// the codec is intra-only, or as a queue, by send() and receive().
+class LibavEncoder final : public FrameEncoder {
  public:
+  // Returns the layout that it takes pictures in: `wanted`, but perhaps padded or at another depth.
+  // Throws an Error with the way out if the codec cannot hold such a picture.
+  static Layout input_layout(const Codec& codec, Layout wanted);
+
   // A `live` encoder holds no frame back.
-  explicit VideoEncoder(const OutputFormat& format, bool live = false);
-  ~VideoEncoder();
+  explicit LibavEncoder(const VideoFormat& format, bool live = false);
+  ~LibavEncoder() override;
 
-  // For a codec that codes frames alone. ProRes leaves the matte to the caller.
-  Packet encode(const Picture& picture, const Picture& matte = {});
+  StreamParameters describe_stream() const;
 
-  // For any codec. Null ends the stream, and receive() is false when no packet is ready.
-  void send(const Picture* picture, const Picture& matte = {});
-  bool receive(AVPacket& packet);
-  // Leaves a frame's time empty.
-  void skip();
+  // ProRes leaves the matte to the caller.
+  Packet encode(const RowSource& rows, const Picture& matte, BufferPool& pool) override;
+  Packet encode_picture(const Picture& picture, const Picture& matte, BufferPool& pool) override;
 
-  const AVCodecContext& context() const;
+  // Frames' numbers must rise. After flush(), receive() gives the frames that are still held.
+  void send(const Picture& picture, FrameNumber number, const Picture& matte = {});
+  void flush();
+  // Returns nullopt when no frame is ready.
+  std::optional<OutputPacket> receive();
 
  private:
   struct State;

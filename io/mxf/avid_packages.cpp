@@ -267,7 +267,7 @@ class Metadata {
 
 // All essence is clip-wrapped: one key for the whole of it.
 std::vector<Atom> atoms_of(const OutputFormat& format) {
-  const bool prores = format.codec->family == Codec::Family::ProRes;
+  const bool prores = format.codec->is(kProRes);
   std::vector<Atom> atoms{
       {"", 0, format.rate,
        prores ? "060e2b340401010d0d010301021c0200" : "060e2b340401010a0d01030102110200",

@@ -6,8 +6,6 @@
 namespace rushes::mxf {
 namespace {
 
-using Family = Codec::Family;
-
 constexpr Property kCoding{0x3201, "020401060100000000"};
 constexpr Property kStoredHeight{0x3202, "010401050201000000"};
 constexpr Property kStoredWidth{0x3203, "010401050202000000"};
@@ -67,14 +65,14 @@ int dnx_compression_id(const Codec& codec, const Layout& layout) {
   constexpr int k1080p[] = {1253, 1237, 1238, 1235};
   constexpr int k1080i[] = {0, 1242, 1243, 1241};
   constexpr int k720p[] = {0, 1252, 1251, 1250};
-  if (codec.family == Family::DnxHr) return 1274 - codec.profile;
+  if (codec.is(kDnxHr)) return 1274 - codec.profile;
   return (layout.height == 720 ? k720p : layout.interlaced() ? k1080i : k1080p)[codec.profile];
 }
 
 std::string coding_label(const Codec& codec, const Layout& layout) {
-  if (codec.family == Family::ProRes)
+  if (codec.is(kProRes))
     return label("0d040102020306") + number(codec.profile + 1, 1) + number(0, 1);
-  return label(codec.family == Family::DnxHr ? "0d0401020271" : "0a0401020271") +
+  return label(codec.is(kDnxHr) ? "0d0401020271" : "0a0401020271") +
          number(dnx_compression_id(codec, layout) - 1234, 1) + number(0, 2);
 }
 
@@ -105,9 +103,9 @@ Items picture_items(const OutputFormat& format) {
   const Codec& codec = *format.codec;
   const Layout& layout = format.layout;
   // DNxHR codes both fields as one picture. For the others, heights are those of a field.
-  const FrameLayout frame_layout = !layout.interlaced()            ? kFullFrame
-                                   : codec.family == Family::DnxHr ? kMixedFields
-                                                                   : kSeparateFields;
+  const FrameLayout frame_layout = !layout.interlaced() ? kFullFrame
+                                   : codec.is(kDnxHr)   ? kMixedFields
+                                                        : kSeparateFields;
   const std::string width = number(layout.width, 4);
   const std::string height =
       number(frame_layout == kSeparateFields ? (layout.height + 1) / 2 : layout.height, 4);

@@ -1,5 +1,3 @@
-#include "io/output/movie_writer.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,9 +5,9 @@
 
 #include "host/base/error.h"
 #include "io/libav/pixel_format.h"
-#include "io/libav/video_encoder.h"
 #include "io/mxf/header.h"
 #include "io/output/recording_muxer.h"
+#include "io/output/writer.h"
 #include "io/sound/sound_writer.h"
 
 namespace rushes {
@@ -30,23 +28,38 @@ AVFieldOrder field_order_tag(const OutputFormat& format) {
   return AV_FIELD_PROGRESSIVE;
 }
 
-void describe_prores(AVCodecParameters& codec, const OutputFormat& format) {
-  constexpr std::uint32_t kTags[] = {MKTAG('a', 'p', 'c', 'o'), MKTAG('a', 'p', 'c', 's'),
-                                     MKTAG('a', 'p', 'c', 'n'), MKTAG('a', 'p', 'c', 'h'),
-                                     MKTAG('a', 'p', '4', 'h'), MKTAG('a', 'p', '4', 'x')};
+void set_parameters(AVCodecParameters& codec, const VideoFormat& format,
+                    const StreamParameters& stream) {
+  const Layout& layout = format.layout;
+  const AVCodecDescriptor* descriptor =
+      avcodec_descriptor_get_by_name(std::string(format.codec->family->id).c_str());
   codec.codec_type = AVMEDIA_TYPE_VIDEO;
-  codec.codec_id = AV_CODEC_ID_PRORES;
-  codec.codec_tag = kTags[format.codec->profile];
-  codec.profile = format.codec->profile;
-  codec.width = format.layout.width;
-  codec.height = format.layout.height;
+  codec.codec_id = descriptor != nullptr ? descriptor->id : AV_CODEC_ID_NONE;
+  if (stream.fourcc.size() == 4)
+    codec.codec_tag = read_little_endian(bytes_of(stream.fourcc).data(), 4);
+  codec.profile = stream.profile;
+  codec.level = stream.level;
+  codec.width = layout.width;
+  codec.height = layout.height;
   codec.format =
-      planar_format(format.codec->layout(codec.width, codec.height, format.layout.fields));
-  codec.bits_per_raw_sample = format.codec->depth;
+      stream.pixel_format.empty()
+          ? planar_format(format.codec->layout(layout.width, layout.height, layout.fields))
+          : av_get_pix_fmt(stream.pixel_format.c_str());
+  codec.bits_per_raw_sample = stream.bits_per_raw_sample;
+  codec.bits_per_coded_sample = stream.bits_per_coded_sample;
+  codec.bit_rate = stream.bit_rate;
+  codec.video_delay = stream.reorder_frames;
   codec.color_primaries = static_cast<AVColorPrimaries>(format.tags.primaries);
   codec.color_trc = static_cast<AVColorTransferCharacteristic>(format.tags.transfer);
-  codec.color_space = static_cast<AVColorSpace>(format.tags.matrix);
-  codec.color_range = AVCOL_RANGE_MPEG;
+  codec.color_space = layout.rgb ? AVCOL_SPC_RGB : static_cast<AVColorSpace>(format.tags.matrix);
+  codec.color_range = layout.rgb ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+  if (layout.chroma_shift_y > 0) codec.chroma_location = AVCHROMA_LOC_LEFT;
+  if (stream.extradata.empty()) return;
+  codec.extradata = static_cast<std::uint8_t*>(
+      av_mallocz(stream.extradata.size() + AV_INPUT_BUFFER_PADDING_SIZE));
+  if (codec.extradata == nullptr) throw std::bad_alloc();
+  codec.extradata_size = static_cast<int>(stream.extradata.size());
+  std::ranges::copy(bytes_of(stream.extradata), codec.extradata);
 }
 
 bool is_quicktime(Container container) {
@@ -71,16 +84,17 @@ void add_comments(const OutputFormat& format, AVDictionary** tags) {
     libav::set_tag(tags, fmt::format("comment_Track A{}", i + 1).c_str(), format.sound[i].title);
 }
 
-class MovieWriter final : public LiveWriter {
+class MovieWriter final : public Writer {
  public:
-  MovieWriter(const OutputFormat& format, const Record& record, const File& file, Delivery delivery)
+  MovieWriter(const OutputFormat& format, const StreamParameters& stream, const Record& record,
+              const File& file, Delivery delivery)
       : format_(format),
         file_(file),
         delivery_(delivery),
         muxer_(make_muxer(format.container, file, delivery)),
         video_(muxer_->add_stream()),
         first_record_(record.padded_text()) {
-    describe_video();
+    describe_video(stream);
     const auto coding =
         format.container == Container::Mp4 ? SoundWriter::Coding::Aac : SoundWriter::Coding::Pcm;
     for (const SoundFormat& track : format.sound) sound_.emplace_back(*muxer_, track, coding);
@@ -88,26 +102,21 @@ class MovieWriter final : public LiveWriter {
     muxer_->start();
   }
 
-  void write_frame(const OutputFrame& frame) override {
-    if (encoder_) return encode(&frame.picture);
+  void write_frame(const OutputPacket& frame) override {
     const auto packet = libav::own(av_packet_alloc());
     packet->buf = share_with_libav(frame.packet.owner, frame.packet.data, frame.packet.size);
     packet->data = packet->buf->data;
     packet->size = static_cast<int>(frame.packet.size);
-    packet->pts = packet->dts = frames_++;
-    packet->flags = AV_PKT_FLAG_KEY;
-    write_video(*packet);
-  }
-
-  void skip_frame() override {
-    if (encoder_) encoder_->skip();
-    ++frames_;
+    packet->pts = frame.pts;
+    packet->dts = frame.dts;
+    packet->duration = 1;
+    packet->flags = frame.is_key ? AV_PKT_FLAG_KEY : 0;
+    muxer_->write(*packet, video_, frame_period());
   }
 
   void write_sound(int track, const Samples& samples) override { sound_[track].write(samples); }
 
   void finish(const Record& record) override {
-    if (encoder_) encode(nullptr);
     for (SoundWriter& track : sound_) track.finish();
     // QuickTime writes its tags last, and MXF writes its header again.
     set_record(is_quicktime(format_.container) ? record.text() : record.padded_text());
@@ -128,16 +137,9 @@ class MovieWriter final : public LiveWriter {
                    format_.container == Container::Mxf ? "comment_rushes" : "rushes", text);
   }
 
-  void describe_video() {
+  void describe_video(const StreamParameters& stream) {
     AVCodecParameters& codec = *video_.codecpar;
-    if (format_.codec->family == Codec::Family::ProRes) {
-      describe_prores(codec, format_);
-    } else {
-      encoder_.emplace(format_, delivery_ != Delivery::File);
-      libav::check(avcodec_parameters_from_context(&codec, &encoder_->context()),
-                   "describe the video");
-      if (codes_frames_alone(*format_.codec)) encoder_.reset();
-    }
+    set_parameters(codec, format_, stream);
     // QuickTime's depth says whether there is alpha.
     if (format_.has_alpha && format_.container == Container::Mov) codec.bits_per_coded_sample = 32;
     codec.field_order = field_order_tag(format_);
@@ -186,38 +188,20 @@ class MovieWriter final : public LiveWriter {
 
   AVRational frame_period() const { return {format_.rate.den, format_.rate.num}; }
 
-  void encode(const Picture* picture) {
-    encoder_->send(picture);
-    const auto packet = libav::own(av_packet_alloc());
-    while (encoder_->receive(*packet)) write_video(*packet);
-  }
-
-  void write_video(AVPacket& packet) {
-    packet.duration = 1;
-    muxer_->write(packet, video_, frame_period());
-  }
-
   OutputFormat format_;
   const File& file_;
   Delivery delivery_;
   std::unique_ptr<Muxer> muxer_;
   AVStream& video_;
   std::string first_record_;
-  std::optional<VideoEncoder> encoder_;  // for a codec that takes its frames in order
   std::deque<SoundWriter> sound_;
-  std::int64_t frames_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Writer> open_movie(const OutputFormat& format, const Record& record,
-                                   const File& output) {
-  return std::make_unique<MovieWriter>(format, record, output, Delivery::File);
-}
-
-std::unique_ptr<LiveWriter> open_live_movie(const OutputFormat& format, const Record& record,
-                                            const File& output, Delivery delivery) {
-  return std::make_unique<MovieWriter>(format, record, output, delivery);
+std::unique_ptr<Writer> open_movie(const OutputFormat& format, const StreamParameters& stream,
+                                   const Record& record, const File& output, Delivery delivery) {
+  return std::make_unique<MovieWriter>(format, stream, record, output, delivery);
 }
 
 }  // namespace rushes

@@ -25,7 +25,7 @@ class OpAtomWriter final : public Writer {
     }
   }
 
-  void write_frame(const OutputFrame& frame) override {
+  void write_frame(const OutputPacket& frame) override {
     files_[0].append({frame.packet.data, frame.packet.size});
   }
 

@@ -113,9 +113,9 @@ std::string still_file(ByteSpan coded, const OutputFormat& format, std::int64_t 
   const std::string marked = record.empty() ? "" : std::string(kRecordMark) + record;
   const auto timecode =
       format.timecode ? std::optional(format.timecode->advanced(frame)) : std::nullopt;
-  if (format.codec->family == Codec::Family::Png) complete_png(file, marked);
-  if (format.codec->family == Codec::Family::Dpx) complete_dpx(file, format, timecode, marked);
-  if (format.codec->family == Codec::Family::Exr) complete_exr(file, timecode, marked);
+  if (format.codec->is(kPng)) complete_png(file, marked);
+  if (format.codec->is(kDpx)) complete_dpx(file, format, timecode, marked);
+  if (format.codec->is(kExr)) complete_exr(file, timecode, marked);
   return file;
 }
 

@@ -24,7 +24,7 @@ class StillWriter final : public Writer {
  public:
   StillWriter(OutputFormat format, const File& file) : format_(std::move(format)), file_(file) {}
 
-  void write_frame(const OutputFrame& frame) override {
+  void write_frame(const OutputPacket& frame) override {
     if (picture_.owner)
       throw Error("it has more than one frame", "Give -o a folder, to get a sequence.");
     picture_ = frame.packet;
@@ -72,7 +72,7 @@ class SequenceWriter final : public Writer {
     }
   }
 
-  void write_frame(const OutputFrame& frame) override {
+  void write_frame(const OutputPacket& frame) override {
     const std::int64_t number = frames_ + (format_.timecode ? format_.timecode->frame : 0);
     write_whole(
         folder_.add_file(fmt::format("{}.{:08}.{}", format_.name, number, format_.codec->id)),

@@ -4,16 +4,17 @@
 
 #include "host/base/publish.h"
 #include "io/clip/output_format.h"
+#include "io/libav/delivery.h"
 #include "io/sound/sound_reader.h"
 
 namespace rushes {
 
-// Writes one output, from one thread. Each frame is followed by its sound.
+// Writes one output, from one thread. Frames come in the order of decoding.
 class Writer {
  public:
   virtual ~Writer() = default;
 
-  virtual void write_frame(const OutputFrame& frame) = 0;
+  virtual void write_frame(const OutputPacket& frame) = 0;
   virtual void write_sound(int track, const Samples& samples) = 0;
 
   // Completes the output, ready to be published. Since the writer was opened, the record's
@@ -21,9 +22,10 @@ class Writer {
   virtual void finish(const Record& record) = 0;
 };
 
-// In all three, `output` must outlive the writer.
-std::unique_ptr<Writer> open_movie(const OutputFormat& format, const Record& record,
-                                   const File& output);
+// In all three, `output` must outlive the writer. Only MXF needs every frame number to be used.
+std::unique_ptr<Writer> open_movie(const OutputFormat& format, const StreamParameters& stream,
+                                   const Record& record, const File& output,
+                                   Delivery delivery = Delivery::File);
 
 // One picture in one file.
 std::unique_ptr<Writer> open_still(const OutputFormat& format, const File& output);

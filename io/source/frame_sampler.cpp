@@ -8,56 +8,43 @@
 #include "io/demux/file_demuxer.h"
 #include "io/libav/pixel_format.h"
 #include "io/libav/video_decoder.h"
+#include "io/source/seeker.h"
+#include "io/source/video_reader.h"
 
 namespace rushes {
 namespace {
 
-constexpr int kMaxPackets = 60;
-
-VideoDecoder::Frame next_frame(FileDemuxer& input, const AVStream& stream, const BufferPool& pool) {
-  VideoDecoder decoder(stream, VideoDecoder::kOneFrameQuickly, pool);
-  const auto packet = libav::own(av_packet_alloc());
-  bool more = true;
-  for (int packets = 1; more; ++packets) {
-    more = packets <= kMaxPackets && input.read(*packet);
-    decoder.send(more ? packet.get() : nullptr);
-    if (VideoDecoder::Frame decoded = decoder.receive(); decoded.frame) return decoded;
-  }
-  return {};
-}
-
-std::int64_t timestamp_at(double share, const Timing& timing, const AVStream& stream) {
-  const double seconds =
-      timing.start_seconds + share * static_cast<double>(timing.frames) / timing.rate.value();
-  return static_cast<std::int64_t>(seconds / av_q2d(stream.time_base));
-}
-
 // A key frame's packet, and for fields the next one too.
 using KeyPackets = std::vector<libav::Unique<AVPacket>>;
 
-KeyPackets next_key_frame(FileDemuxer& input, bool interlaced) {
-  constexpr int kLongestGroup = 300;
-  KeyPackets packets;
-  for (int read = 0; read < kLongestGroup && std::ssize(packets) < (interlaced ? 2 : 1); ++read) {
-    auto packet = libav::own(av_packet_alloc());
-    if (!input.read(*packet)) break;
-    if (!packets.empty() || (packet->flags & AV_PKT_FLAG_KEY) != 0)
-      packets.push_back(std::move(packet));
-  }
-  return packets;
+const ClipInfo& first_file_of(const ClipInfo& clip) {
+  return clip.parts.empty() ? clip : clip.parts.front();
 }
 
-std::vector<KeyPackets> later_key_frames(FileDemuxer& input, const ClipInfo& clip, int count) {
-  const KeyPackets first = next_key_frame(input, false);
-  std::set<std::int64_t> seen{first.empty() ? 0 : first.front()->dts};
+// Other containers may have to be read from the start to find a place.
+bool has_index(const ClipInfo& clip) { return clip.container == "mov" || clip.container == "mxf"; }
+
+// Completing an MXF's stream information would decode frames, which a key frame does not need.
+std::unique_ptr<Demuxer> open_for_key_frames(const ClipInfo& clip) {
+  if (!has_index(clip)) return open_pictures(clip);
+  auto demuxer = std::make_unique<FileDemuxer>(clip.path);
+  demuxer->keep_only(clip.video_stream);
+  return demuxer;
+}
+
+std::vector<KeyPackets> later_key_frames(Demuxer& demuxer, const ClipInfo& clip, int count) {
+  const libav::Unique<AVPacket> first = read_key_packet(demuxer);
+  std::set<std::int64_t> seen{first ? first->dts : 0};
   std::vector<KeyPackets> found;
   for (int i = 1; i <= count; ++i) {
-    const std::int64_t place =
-        timestamp_at(i / (count + 0.5), clip.timing, input.stream(clip.video_stream));
-    if (av_seek_frame(&input.format(), clip.video_stream, place, AVSEEK_FLAG_BACKWARD) < 0) break;
-    KeyPackets packets = next_key_frame(input, clip.layout.interlaced());
-    if (!packets.empty() && seen.insert(packets.front()->dts).second)
-      found.push_back(std::move(packets));
+    if (!seek_near(demuxer, clip, i / (count + 0.5) * static_cast<double>(clip.timing.frames)))
+      break;
+    libav::Unique<AVPacket> key = read_key_packet(demuxer);
+    if (!key || !seen.insert(key->dts).second) continue;
+    found.emplace_back().push_back(std::move(key));
+    auto second_field = libav::own(av_packet_alloc());
+    if (clip.layout.interlaced() && demuxer.read(*second_field))
+      found.back().push_back(std::move(second_field));
   }
   return found;
 }
@@ -81,39 +68,28 @@ void keep_affordable(std::vector<KeyPackets>& frames, const ClipInfo& clip) {
   frames.resize(count);
 }
 
-using Glance = std::function<bool(libav::Unique<AVFrame>, BufferPool&)>;
+using Glance = std::function<bool(const DecodedPicture&)>;
 
 // A short clip may have just the one key frame.
 void glance_through(const ClipInfo& clip, int count, const Glance& visit) {
-  FileDemuxer input(clip.path);
-  if (!can_seek(clip)) input.complete_stream_info();
-  input.keep_only(clip.video_stream);
-  BufferPool pool;
-  VideoDecoder decoder(input.stream(clip.video_stream), 1, pool);
-  decoder.hurry();
-  const auto packet = libav::own(av_packet_alloc());
-  std::int64_t index = 0;
-  int shown = 0;
-  for (bool more = true; more && shown < count;) {
-    more = input.read(*packet);
-    decoder.send(more ? packet.get() : nullptr);
-    for (auto decoded = decoder.receive(); decoded.frame; decoded = decoder.receive(), ++index) {
-      if (index == 0 || index * count < (shown + 1) * (clip.timing.frames - 1)) continue;
-      ++shown;
-      if (!decoded.damaged && !visit(std::move(decoded.frame), pool)) return;
-    }
+  VideoReader reader(clip, {.pool = BufferPool(), .hurry = true});
+  for (int shown = 0; shown < count;) {
+    const std::optional<SourceFrame> frame = reader.next();
+    if (!frame) return;
+    if (frame->in_source == 0 || frame->in_source * count < (shown + 1) * (clip.timing.frames - 1))
+      continue;
+    ++shown;
+    if (!frame->damaged && !visit(std::get<DecodedPicture>(frame->data))) return;
   }
 }
 
 void glance(const ClipInfo& whole, int count, const Glance& visit) {
   constexpr double kMaxPixelsToDecode = 60e6;
   constexpr int kAtOnce = 2;
-  const ClipInfo& clip = whole.parts.empty() ? whole : whole.parts.front();
+  const ClipInfo& clip = first_file_of(whole);
   if (clip.feed || clip.timing.frames < 2) return;
-  FileDemuxer input(clip.path);
-  if (!can_seek(clip)) input.complete_stream_info();
-  input.keep_only(clip.video_stream);
-  std::vector<KeyPackets> frames = later_key_frames(input, clip, count);
+  const std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
+  std::vector<KeyPackets> frames = later_key_frames(*demuxer, clip, count);
   const double pixels =
       static_cast<double>(clip.timing.frames) * clip.layout.width * clip.layout.height;
   if (2 * std::ssize(frames) < count && pixels <= kMaxPixelsToDecode)
@@ -125,57 +101,57 @@ void glance(const ClipInfo& whole, int count, const Glance& visit) {
   std::atomic<bool> wanted = true;
   for_each_index(frames.size(), kAtOnce, [&](std::size_t i) {
     if (!wanted) return;
-    VideoDecoder decoder(input.stream(clip.video_stream), 1, pool);
+    VideoDecoder decoder(demuxer->stream(clip.video_stream), 1, pool);
     decoder.hurry();
-    VideoDecoder::Frame decoded;
-    for (std::size_t k = 0; k <= frames[i].size() && !decoded.frame; ++k) {
-      decoder.send(k < frames[i].size() ? frames[i][k].get() : nullptr);
-      decoded = decoder.receive();
-    }
+    auto packet = frames[i].begin();
+    VideoDecoder::Frame decoded = decoder.decode_next(
+        [&] { return packet != frames[i].end() ? (packet++)->get() : nullptr; });
+    if (!decoded.frame || decoded.damaged) return;
+    DecodedPicture data{.matte = matte_of(*decoded.frame, pool)};
+    data.picture = picture_of(std::move(decoded.frame), pool);
     const std::lock_guard lock(showing);
-    if (wanted && decoded.frame && !decoded.damaged) wanted = visit(std::move(decoded.frame), pool);
+    if (wanted) wanted = visit(data);
   });
+}
+
+std::optional<Picture> decode_key_frame(const ClipInfo& clip, double near_frame) {
+  constexpr int kMaxPackets = 60;
+  const std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
+  if (near_frame > 0 && !seek_near(*demuxer, clip, near_frame)) return std::nullopt;
+  BufferPool pool;
+  VideoDecoder decoder(demuxer->stream(clip.video_stream), VideoDecoder::kOneFrameQuickly, pool);
+  const auto packet = libav::own(av_packet_alloc());
+  int packets = 0;
+  VideoDecoder::Frame decoded = decoder.decode_next(
+      [&] { return ++packets <= kMaxPackets && demuxer->read(*packet) ? packet.get() : nullptr; });
+  if (!decoded.frame || decoded.damaged) return std::nullopt;
+  return picture_of(std::move(decoded.frame), pool);
 }
 
 }  // namespace
 
 void glance_at_frames(const ClipInfo& clip, int count,
                       const std::function<bool(const Picture&)>& visit) {
-  glance(clip, count, [&](libav::Unique<AVFrame> frame, BufferPool& pool) {
-    return visit(picture_of(std::move(frame), pool));
-  });
+  glance(clip, count, [&](const DecodedPicture& frame) { return visit(frame.picture); });
 }
 
 bool shows_transparency(const ClipInfo& clip) {
   constexpr int kFurtherFrames = 7;
   bool found = clip.starts_transparent;
   if (found || !clip.has_alpha) return found;
-  glance(clip, kFurtherFrames, [&](const libav::Unique<AVFrame>& frame, BufferPool& pool) {
-    found = matte_of(*frame, pool).owner != nullptr;
+  glance(clip, kFurtherFrames, [&](const DecodedPicture& frame) {
+    found = frame.matte.owner != nullptr;
     return !found;
   });
   return found;
 }
 
-bool can_seek(const ClipInfo& clip) { return clip.container == "mov" || clip.container == "mxf"; }
-
-std::vector<Picture> sample_frames(const ClipInfo& clip, const std::vector<double>& shares) {
-  const Timing& timing = clip.parts.empty() ? clip.timing : clip.parts.front().timing;
-  FileDemuxer input(clip.path);
-  if (!can_seek(clip)) input.complete_stream_info();
-  input.keep_only(clip.video_stream);
-  const AVStream& stream = input.stream(clip.video_stream);
-  BufferPool pool;
-  std::vector<Picture> pictures;
-  for (const double share : shares) {
-    if (share > 0 && av_seek_frame(&input.format(), clip.video_stream,
-                                   timestamp_at(share, timing, stream), AVSEEK_FLAG_BACKWARD) < 0)
-      break;
-    VideoDecoder::Frame decoded = next_frame(input, stream, pool);
-    if (decoded.frame && !decoded.damaged)
-      pictures.push_back(picture_of(std::move(decoded.frame), pool));
-  }
-  return pictures;
+std::optional<Picture> sample_middle_frame(const ClipInfo& clip) {
+  const ClipInfo& file = first_file_of(clip);
+  std::optional<Picture> picture;
+  if (has_index(file) && file.timing.frames > 1)
+    picture = decode_key_frame(file, static_cast<double>(file.timing.frames) / 2);
+  return picture ? picture : decode_key_frame(file, 0);
 }
 
 }  // namespace rushes

@@ -1,19 +1,16 @@
 #pragma once
 
 #include <functional>
-#include <vector>
+#include <optional>
 
 #include "host/frame/picture.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
 
-// Other containers may have to be read from the start to find a place.
-bool can_seek(const ClipInfo& clip);
-
-// The key frames at or before these shares of a file's length, as stored. One that is damaged or
-// cannot be reached is left out. A share of 0 needs no seeking.
-std::vector<Picture> sample_frames(const ClipInfo& clip, const std::vector<double>& shares);
+// Returns the key frame at or before the middle of a file, as stored. It is the first frame if that
+// one is damaged or hard to reach, and nullopt if the first is damaged too.
+std::optional<Picture> sample_middle_frame(const ClipInfo& clip);
 
 // Shows `visit` up to `count` further frames, spread over a file after its first, until it returns
 // false. They are decoded as cheaply as can be, two at a time, and shown one at a time.

@@ -52,17 +52,18 @@ Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
   VideoDecoder decoder(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool());
   const auto packet = libav::own(av_packet_alloc());
   Opening opening;
-  for (bool more = true; more && !opening.frame;) {
-    more = input.read(*packet);
-    if (more && packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0) {
-      opening.timestamps.push_back(packet->pts);
-    }
-    if (more && opening.first_bytes.empty())
-      opening.first_bytes =
-          text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
-    decoder.send(more ? packet.get() : nullptr);
-    opening.frame = decoder.receive().frame;
-  }
+  opening.frame =
+      decoder
+          .decode_next([&]() -> const AVPacket* {
+            if (!input.read(*packet)) return nullptr;
+            if (packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
+              opening.timestamps.push_back(packet->pts);
+            if (opening.first_bytes.empty())
+              opening.first_bytes =
+                  text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
+            return packet.get();
+          })
+          .frame;
   opening.troubled = decoder.troubled() || !opening.frame;
   if (!opening.frame) {
     const std::string errors = libav::take_errors();

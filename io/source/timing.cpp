@@ -140,7 +140,10 @@ Timing measure_timing(Demuxer& input, int stream_index, std::vector<std::int64_t
   Timing timing = steps.sorted.empty() ? as_declared(stream) : from_steps(stream, steps, indexed);
   // AVCHD gives each field a packet of its own.
   const bool by_field = std::abs(timing.rate.value() - field_rate) < 0.01 * field_rate;
-  if (by_field) timing.rate = reduced(timing.rate.num, 2 * std::int64_t{timing.rate.den});
+  if (by_field) {
+    timing.rate = reduced(timing.rate.num, 2 * std::int64_t{timing.rate.den});
+    timing.packets_per_frame = 2;
+  }
 
   if (input.is_live()) return timing;
   timing.frames =
@@ -153,7 +156,7 @@ Timing measure_timing(Demuxer& input, int stream_index, std::vector<std::int64_t
   } else if (indexed) {
     timing.promised_packets = static_cast<std::int64_t>(timestamps.size());
     if (timing.kind == Timing::Kind::Counted)
-      timing.frames = timing.promised_packets / (by_field ? 2 : 1);
+      timing.frames = timing.promised_packets / timing.packets_per_frame;
   } else if (container == "mxf" &&
              input.format().duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
     timing.promised_packets = timing.frames;

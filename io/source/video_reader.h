@@ -3,22 +3,10 @@
 #include <memory>
 #include <optional>
 
+#include "host/frame/frames.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
-
-// One frame of a source, with its place in the daily.
-struct SourceFrame {
-  // Rises, and skips where frames are lost or the rate varies.
-  std::int64_t index = 0;
-  // Decoded and as stored, or else still coded.
-  Picture picture;
-  Picture matte;
-  Packet packet;
-  bool damaged = false;
-  // Whether the indexes skipped before this one are lost frames.
-  bool after_loss = false;
-};
 
 // What reading found out by the end.
 struct ReadSummary {
@@ -32,7 +20,7 @@ struct ReadSummary {
   int clock_jumps = 0;
 };
 
-// Reads a clip's pictures in order, and places them on an even grid of frames.
+// Reads a file's or a feed's pictures in order, and numbers them at a constant rate.
 class VideoReader {
  public:
   struct Options {
@@ -43,19 +31,30 @@ class VideoReader {
     // For benchmarks: the clip starts again each time that it ends, with the decoder kept full.
     // A file that cannot seek still ends.
     bool endless = false;
+    // Leaves out the deblocking, for pictures that are only to be measured.
+    bool hurry = false;
   };
 
   VideoReader(const ClipInfo& info, const Options& options);
   ~VideoReader();
 
+  // Returns nullopt at the end of the clip.
   std::optional<SourceFrame> next();
 
-  // Once next() has returned nothing.
+  // Makes next() go on from the frame that is on the screen at `frame`, which in a gap is an
+  // earlier one. Frames and their numbers are those that reading from the start would give.
+  void seek(FrameNumber frame);
+
+  // It is complete once next() has returned nullopt.
   ReadSummary summary() const;
 
  private:
-  class State;
+  class Pass;
+  struct State;
   std::unique_ptr<State> state_;
 };
+
+// Returns one frame as stored, or nullopt if it is damaged or past the end.
+std::optional<Picture> read_picture_at(VideoReader& reader, FrameNumber frame);
 
 }  // namespace rushes

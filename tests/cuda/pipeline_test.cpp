@@ -18,7 +18,7 @@ constexpr const char* kH264 = "-c:v libx264 -pix_fmt yuv422p10le";
 constexpr const char* kProResLt = "-c:v prores_ks -profile:v 1";
 
 class Discard final : public Writer {
-  void write_frame(const OutputFrame& /*frame*/) override {}
+  void write_frame(const OutputPacket& /*frame*/) override {}
   void write_sound(int /*track*/, const Samples& /*samples*/) override {}
   void finish(const Record& /*record*/) override {}
 };
@@ -28,8 +28,8 @@ class EmulatedPipeline : public testing::Test {
   void SetUp() override { emulation::reset(); }
   void TearDown() override { emulation::reset(); }
 
-  OutputPlan plan(const char* source_options, const char* codec, const char* size = "source",
-                  const char* source_size = "128x64", int frames = kFrames) {
+  ClipPlan plan(const char* source_options, const char* codec, const char* size = "source",
+                const char* source_size = "128x64", int frames = kFrames) {
     const std::string path = folder_ / fmt::format("{}.mov", ++clips_);
     const std::string command =
         fmt::format("ffmpeg -v error -f lavfi -i testsrc2={} -frames {} {} {}", source_size, frames,
@@ -38,15 +38,22 @@ class EmulatedPipeline : public testing::Test {
     ConvertOptions options{.from = colour_space_named("llog"), .codec = &codec_named(codec)};
     set_option(options, "size", size);
     settle(options);
-    return plan_output(probe_clip(path), options, Grader(options));
+    const ClipInfo clip = probe_clip(path);
+    std::deque<Setup> setups;
+    setups.emplace_back(options);
+    return plan_clip(clip, decide_source_colour(clip, options, true), describe_clip(clip, options),
+                     setups, {true, {"prores"}, {"prores"}});
   }
 
   // Returns what a whole conversion adds to the counters.
-  static emulation::Counters convert(const OutputPlan& job, const Backend& backend) {
-    Discard writer;
-    Writer* writers[] = {&writer};
+  static emulation::Counters convert(const ClipPlan& clip_plan, const Backend& backend) {
+    OutputWriter writer(clip_plan.outputs[0].format,
+                        [](const StreamParameters&) { return std::make_unique<Discard>(); });
+    OutputWriter* writers[] = {&writer};
     emulation::take_counters();
-    convert_clip({&job, 1}, writers, backend, [](std::int64_t /*frames*/) {});
+    convert_clip(
+        {clip_plan, backend.gpu ? clip_plan.routes.front() : clip_plan.routes.back(), backend},
+        writers, [](std::int64_t /*frames*/) {});
     return emulation::take_counters();
   }
 
@@ -54,25 +61,25 @@ class EmulatedPipeline : public testing::Test {
     return {cuda::open_device(device), threads};
   }
 
-  static Backend one_lane() {
+  static Backend one_stream() {
     Backend backend = gpu(1);
     backend.max_streams = 1;
     return backend;
   }
 
-  static long stream_bytes(const OutputPlan& job) {
-    return static_cast<long>(cuda::open_device(0)->stream_bytes(
-        Plan(job.description), job.prores.get(),
-        job.native_decoder ? cuda::StreamSource::ProRes : cuda::StreamSource::Picture,
-        job.description.lowres));
+  static long stream_bytes(const ClipPlan& clip_plan) {
+    SharedStages shared{.clip = clip_plan.clip(), .upright_pool = BufferPool()};
+    shared.outputs.emplace_back(clip_plan, 0, BufferPool());
+    return static_cast<long>(
+        cuda_worker_bytes(shared, clip_plan.routes.front(), *cuda::open_device(0)));
   }
 
   // Returns the streams of each try, with 0 for the CPU.
-  static std::vector<int> tries(const OutputPlan& job, const Backend& backend) {
+  static std::vector<int> tries(const ClipPlan& clip_plan, const Backend& backend) {
     std::vector<int> streams;
-    convert_with_fallback(backend, [&](const Backend& tried) {
+    convert_with_fallback(clip_plan.routes, backend, [&](const Route&, const Backend& tried) {
       streams.push_back(tried.gpu ? tried.workers() : 0);
-      convert(job, tried);
+      convert(clip_plan, tried);
     });
     return streams;
   }
@@ -84,13 +91,13 @@ class EmulatedPipeline : public testing::Test {
 
 TEST_F(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
   const emulation::Counters used = convert(plan(kH264, "v210"), gpu());
-  constexpr int kLanes = 4;
-  constexpr int kTablesPerLane = 8;
+  constexpr int kStreams = 4;
+  constexpr int kTablesPerStream = 8;
   EXPECT_EQ(used.launches, kFrames);
   EXPECT_EQ(used.host_waits, kFrames);
   EXPECT_EQ(used.pageable_copies, 0);
-  EXPECT_LE(used.device_allocations, kLanes * (kTablesPerLane + 3));
-  EXPECT_LE(used.pinned_allocations, kLanes * kTablesPerLane + kFrames / 2);
+  EXPECT_LE(used.device_allocations, kStreams * (kTablesPerStream + 3));
+  EXPECT_LE(used.pinned_allocations, kStreams * kTablesPerStream + kFrames / 2);
   EXPECT_EQ(used.device_wide_waits, 0);
   EXPECT_NEAR(used.bytes_downloaded, kFrames * 128 * 64 * 4, kFrames * 16);
 }
@@ -104,28 +111,30 @@ TEST_F(EmulatedPipeline, ProResToProResMovesOnlyCodedFramesAndWaitsOnceForEach) 
   EXPECT_EQ(used.device_wide_waits, 0);
 }
 
-TEST_F(EmulatedPipeline, ALaneNeverWaitsForAnothersKernels) {
+TEST_F(EmulatedPipeline, AStreamNeverWaitsForAnothersKernels) {
   const Plan copying(copy_of({.width = 64, .height = 16, .depth = 10}));
   const auto device = cuda::open_device(0);
   BufferPool pool(device->host_allocator());
   const Picture picture = take_picture(pool, copying.source);
+  const Picture result = take_picture(pool, copying.output);
   const std::array streams{device->open_stream(), device->open_stream()};
   emulation::take_counters();
   for (const auto& stream : streams) {
-    stream->set_plan(copying, nullptr);
-    stream->send(picture);
+    stream->set_outputs({{{.plan = &copying}}});
+    stream->upload(picture);
+    stream->render(0, {}, result);
   }
-  streams[1]->fetch(take_picture(pool, copying.output));
+  streams[1]->wait();
   const emulation::Counters used = emulation::take_counters();
   EXPECT_EQ(used.launches, 2);
   EXPECT_EQ(used.launches_run, 1);
 }
 
 TEST_F(EmulatedPipeline, TheSecondClipAllocatesNothingOnTheDevice) {
-  const OutputPlan job = plan(kProResLt, "prores-lt", "half", "128x64", 4);
-  const Backend backend = one_lane();
-  const emulation::Counters first = convert(job, backend);
-  const emulation::Counters second = convert(job, backend);
+  const ClipPlan clip_plan = plan(kProResLt, "prores-lt", "half", "128x64", 4);
+  const Backend backend = one_stream();
+  const emulation::Counters first = convert(clip_plan, backend);
+  const emulation::Counters second = convert(clip_plan, backend);
   EXPECT_EQ(second.device_allocations, 0);
   EXPECT_EQ(second.streams, 0);
   EXPECT_EQ(second.device_wide_waits, 0);
@@ -134,22 +143,22 @@ TEST_F(EmulatedPipeline, TheSecondClipAllocatesNothingOnTheDevice) {
   EXPECT_GT(first.pinned_allocations, 6);
 }
 
-TEST_F(EmulatedPipeline, TheEstimateOfALaneIsALittleOverWhatItTakes) {
-  for (const OutputPlan& job :
+TEST_F(EmulatedPipeline, TheEstimateOfAStreamIsALittleOverWhatItTakes) {
+  for (const ClipPlan& clip_plan :
        {plan(kProResLt, "prores-hq", "source", "640x360", 1),
         plan(kProResLt, "v210", "half", "640x360", 1),
         plan("-c:v prores_ks -profile:v 4", "prores-4444", "source", "500x270", 1),
         plan(kH264, "prores-lt", "400x300", "640x360", 1)}) {
-    const long taken = convert(job, one_lane()).device_bytes;
-    EXPECT_GE(stream_bytes(job), taken) << job.settings;
-    EXPECT_LE(stream_bytes(job), taken * 5 / 4) << job.settings;
+    const long taken = convert(clip_plan, one_stream()).device_bytes;
+    EXPECT_GE(stream_bytes(clip_plan), taken) << clip_plan.outputs[0].settings;
+    EXPECT_LE(stream_bytes(clip_plan), taken * 5 / 4) << clip_plan.outputs[0].settings;
   }
 }
 
-TEST_F(EmulatedPipeline, LanesAreSizedFromFreeMemory) {
-  const OutputPlan job = plan(kH264, "v210", "source", "256x128");
-  emulation::settings().memory = stream_bytes(job) * 3;
-  const emulation::Counters used = convert(job, gpu(16));
+TEST_F(EmulatedPipeline, StreamsAreSizedFromFreeMemory) {
+  const ClipPlan clip_plan = plan(kH264, "v210", "source", "256x128");
+  emulation::settings().memory = stream_bytes(clip_plan) * 3;
+  const emulation::Counters used = convert(clip_plan, gpu(16));
   EXPECT_EQ(used.streams, 2) << "an eighth is left to the driver";
   EXPECT_EQ(used.refused_allocations, 0);
 }
@@ -165,34 +174,34 @@ TEST_F(EmulatedPipeline, AClipWaitsForTheMemoryThatAnotherHolds) {
   EXPECT_EQ(second.get(), 2);
 }
 
-TEST_F(EmulatedPipeline, RunningOutOfMemoryHalvesTheLanesAndThenTakesTheCpu) {
-  const OutputPlan job = plan(kH264, "v210", "source", "256x128");
+TEST_F(EmulatedPipeline, RunningOutOfMemoryHalvesTheStreamsAndThenTakesTheCpu) {
+  const ClipPlan clip_plan = plan(kH264, "v210", "source", "256x128");
   const Backend backend = gpu();
   emulation::Settings& settings = emulation::settings();
-  settings.memory_taken = settings.memory - stream_bytes(job) / 2;
-  EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1, 0}));
-  settings.memory_taken = settings.memory - stream_bytes(job);
-  EXPECT_EQ(tries(job, backend), std::vector({4, 2, 1}));
-  settings = {.memory = stream_bytes(job) / 2};
-  EXPECT_EQ(tries(job, gpu()), std::vector({4, 0}));
+  settings.memory_taken = settings.memory - stream_bytes(clip_plan) / 2;
+  EXPECT_EQ(tries(clip_plan, backend), std::vector({4, 2, 1, 0}));
+  settings.memory_taken = settings.memory - stream_bytes(clip_plan);
+  EXPECT_EQ(tries(clip_plan, backend), std::vector({4, 2, 1}));
+  settings = {.memory = stream_bytes(clip_plan) / 2};
+  EXPECT_EQ(tries(clip_plan, gpu()), std::vector({4, 0}));
 }
 
 TEST_F(EmulatedPipeline, AfterAFaultEveryClipTakesTheCpu) {
-  const OutputPlan job = plan(kProResLt, "prores-lt");
+  const ClipPlan clip_plan = plan(kProResLt, "prores-lt");
   const Backend backend = gpu();
   emulation::settings().fault_at_launch = 50;
-  EXPECT_EQ(tries(job, backend), std::vector({4, 0}));
-  EXPECT_EQ(tries(job, backend), std::vector({0}));
+  EXPECT_EQ(tries(clip_plan, backend), std::vector({4, 0}));
+  EXPECT_EQ(tries(clip_plan, backend), std::vector({0}));
 }
 
 TEST_F(EmulatedPipeline, TheSecondDeviceStartsNoContextOnTheFirst) {
   emulation::settings().devices = 2;
-  const OutputPlan job = plan(kH264, "prores-lt", "source", "128x64", 6);
+  const ClipPlan clip_plan = plan(kH264, "prores-lt", "source", "128x64", 6);
   emulation::take_counters();
   Backend backend = gpu(2, 1);
   unsigned contexts = emulation::take_counters().contexts;
   // Neither of these threads has selected a device.
-  std::thread([&] { contexts |= convert(job, backend).contexts; }).join();
+  std::thread([&] { contexts |= convert(clip_plan, backend).contexts; }).join();
   std::thread([&] { backend = {}; }).join();
   const emulation::Counters at_end = emulation::take_counters();
   EXPECT_EQ(contexts | at_end.contexts, 0b10);

@@ -25,7 +25,7 @@ target_link_libraries(rushes_libfuzzer_main PRIVATE rushes_settings)
 rushes_fuzz_target(prores
   CHECKED host/codec/prores/decoder.cpp host/codec/prores/format/frame.cpp host/codec/prores/entropy_decoder.cpp
           host/codec/prores/row_decoder.cpp
-  USES rushes_cpu rushes_prores rushes_highway)
+  USES rushes_cpu rushes_codecs rushes_highway)
 
 rushes_fuzz_target(metadata
   CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp

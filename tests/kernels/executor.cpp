@@ -27,7 +27,7 @@ Executor::Executor(const std::string& name) {
     obstacle_ = cuda::find_devices().missing;
     if (!obstacle_.empty()) return;
     device_ = cuda::open_device(0);
-    lane_ = device_->open_stream();
+    stream_ = device_->open_stream();
   }
   for (const cpu::Target& target : cpu::targets()) {
     if (target.name != name) continue;
@@ -42,50 +42,56 @@ Executor::Executor(const std::string& name) {
 Executor::~Executor() { cpu::restrict_to_target(0); }
 
 void Executor::set_plan(const Plan& plan) {
-  if (lane_) {
-    lane_->set_plan(plan, nullptr);
+  if (stream_) {
+    stream_->set_outputs({{{.plan = &plan}}});
   } else {
     renderer_.emplace(plan);
   }
 }
 
 void Executor::run(const Picture& source, const Picture& output) {
-  if (!lane_) return renderer_->render(source, output);
-  lane_->send(source);
-  lane_->fetch(output);
+  if (!stream_) return renderer_->render(source, output);
+  stream_->upload(source);
+  stream_->render(0, {}, output);
+  stream_->wait();
 }
 
-void Executor::set_encoding(const prores::EncodingPlan& encoding) {
-  if (!lane_) {
-    encoder_.emplace(encoding);
-    return;
+Layout Executor::set_encoding(const Codec& codec, int width, int height, FieldOrder fields) {
+  const NativeCodec::Encoder& native = *find_native_encoder(codec);
+  format_ = {&codec, native.input_layout(codec, codec.layout(width, height, fields))};
+  if (stream_) {
+    stream_->set_outputs(
+        {{{.plan = &copying_.emplace(copy_of(format_.layout)), .encoding = &format_}}});
+  } else {
+    encoder_ = native.open(format_);
   }
-  Layout layout = encoding.header.layout();
-  layout.depth = prores::kEncoderDepth;
-  lane_->set_plan(copying_.emplace(copy_of(layout)), &encoding);
+  return format_.layout;
 }
 
 Packet Executor::encode(const Picture& picture) {
-  if (!lane_) return encoder_->encode(picture, pool_);
-  lane_->send(picture);
-  return lane_->fetch_prores(pool_);
+  if (!stream_) return encoder_->encode_picture(picture, {}, pool_);
+  stream_->upload(picture);
+  stream_->render(0, {}, pool_);
+  stream_->wait();
+  return stream_->take_packet(0);
 }
 
-Executor::Decoded Executor::decode(const Packet& packet, int lowres) {
-  if (!prores::parse_frame({packet.data, packet.size}, frame_)) return {};
-  const Layout layout = lowres_layout(frame_.header.layout(), lowres);
-  if (!lane_) {
-    decoder_.start(frame_, packet, lowres);
-    Picture picture = decoder_.decode_all();
+Executor::Decoded Executor::decode(const Packet& packet, int lowres, std::string_view codec) {
+  if (!decoder_) decoder_ = find_native_decoder(codec)->open();
+  const std::optional<FrameDecoder::Header> header = decoder_->start(packet, lowres);
+  if (!header) return {};
+  const Layout layout = lowres_layout(header->layout, lowres);
+  if (!stream_) {
+    Picture picture = decoder_->decode_picture();
     picture.layout = layout;
-    return {picture, decoder_.damaged_slices()};
+    return {picture, decoder_->damage().damaged};
   }
-  if (!copying_ || copying_->source != layout)
-    lane_->set_plan(copying_.emplace(copy_of(layout)), nullptr);
+  if (!copying_ || copying_->source != layout) set_plan(copying_.emplace(copy_of(layout)));
   const Picture picture = take_picture(pool_, layout);
-  lane_->send(frame_, packet, lowres);
-  lane_->fetch(picture);
-  return {picture, lane_->damaged_slices()};
+  stream_->decode(codec, packet, lowres);
+  stream_->render(0, {}, picture);
+  stream_->wait();
+  return {picture, stream_->damage().damaged};
 }
 
 }  // namespace rushes

@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "cuda/gpu.h"
-#include "host/codec/prores/decoder.h"
-#include "host/codec/prores/encoder.h"
+#include "host/codec/native_codec.h"
 #include "host/cpu/band_renderer.h"
 
 namespace rushes {
@@ -29,27 +28,28 @@ class Executor {
   void set_plan(const Plan& plan);
   void run(const Picture& source, const Picture& output);
 
-  // `encoding` must outlive its use. Pictures have prores::kEncoderDepth bits.
-  void set_encoding(const prores::EncodingPlan& encoding);
+  // Returns the layout that encode() then takes.
+  Layout set_encoding(const Codec& codec, int width, int height,
+                      FieldOrder fields = FieldOrder::Progressive);
   Packet encode(const Picture& picture);
 
   struct Decoded {
     Picture picture;  // valid until the next call; none if the frame is refused
     int damaged_slices = 0;
   };
-  Decoded decode(const Packet& packet, int lowres = 1);
+  Decoded decode(const Packet& packet, int lowres = 1, std::string_view codec = "prores");
 
  private:
   std::string obstacle_;
   std::unique_ptr<cuda::Device> device_;
-  std::unique_ptr<cuda::StreamContext> lane_;
+  std::unique_ptr<cuda::StreamContext> stream_;
   std::optional<cpu::BandRenderer> renderer_;
 
   BufferPool pool_;
   std::optional<Plan> copying_;
-  std::optional<prores::Encoder> encoder_;
-  prores::ParsedFrame frame_;
-  prores::Decoder decoder_;
+  VideoFormat format_;
+  std::unique_ptr<FrameEncoder> encoder_;
+  std::unique_ptr<FrameDecoder> decoder_;
 };
 
 }  // namespace rushes

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "host/codec/prores/decoder.h"
+#include "host/codec/prores/encoder.h"
 #include "host/frame/difference.h"
 #include "host/frame/footage.h"
 #include "host/frame/noise.h"
@@ -46,7 +48,8 @@ Packet encode_on_cpu(const EncodingPlan& plan, const Picture& picture) {
 class ProRes : public KernelTest {
  protected:
   Packet encode(const EncodingPlan& plan, const Picture& picture) {
-    executor.set_encoding(plan);
+    executor.set_encoding(codecs()[plan.profile], plan.header.width, plan.header.height,
+                          plan.header.fields);
     return executor.encode(picture);
   }
 };

@@ -9,6 +9,7 @@
 #include "host/base/error.h"
 #include "host/base/stop.h"
 #include "host/cli/arguments.h"
+#include "host/cli/choices.h"
 #include "host/cli/exit_codes.h"
 #include "host/cpu/targets.h"
 #include "host/match/workflow/call.h"
@@ -106,6 +107,7 @@ class CommandLine {
         ->type_name("FILE.html");
     add("--method", "METHOD", "joint, or paper for the published algorithm",
         [this](Text v) { call_.method = require_id(match::kMethods, "method", v).value; });
+    offer_words(parser_.get_option("--method"), ids_of(match::kMethods));
     parser_.add_option("--frames", call_.frames, "How many frames of each clip to use (5)")
         ->type_name("N")
         ->check(CLI::Range(1, kMaxMatchFrames).description(""));
@@ -153,13 +155,19 @@ class CommandLine {
   void add_camera(CameraCall& camera, const char* group) {
     const auto add_own = [&](const char* id, const char* value_name, const char* help,
                              const std::function<void(Text)>& set) {
-      add(fmt::format("--{}-{}", camera.role, id), value_name, help, set)->group(group);
+      return add(fmt::format("--{}-{}", camera.role, id), value_name, help, set)->group(group);
     };
     const auto add_of_convert = [&](const char* id, const char* value_name, const char* help) {
-      add_own(id, value_name, help, [&camera, id](Text v) { set_option(camera.reading, id, v); });
+      CLI::Option* added = add_own(id, value_name, help,
+                                   [&camera, id](Text v) { set_option(camera.reading, id, v); });
+      if (const auto words = option_named(id).traits.words) offer_words(added, words());
     };
-    add_own("curve", "CURVE", "One to hold fixed, such as llog; or auto, unknown, log or gamma",
-            [&camera](Text v) { set_curve(camera, v); });
+    std::vector<std::string> curves = option_named("from").traits.words();
+    curves.insert(curves.end(), {"unknown", "log", "gamma"});
+    offer_words(
+        add_own("curve", "CURVE", "One to hold fixed, such as llog; or auto, unknown, log or gamma",
+                [&camera](Text v) { set_curve(camera, v); }),
+        curves);
     add_of_convert("ei", "N", "The exposure index, for LogC3");
     add_of_convert("range", "RANGE", "How its codes are stored: auto, full, video or ire");
     add_of_convert("matrix", "MATRIX", "Its Y'CbCr matrix: auto, bt709, bt2020 or bt601");

@@ -91,8 +91,7 @@ class CommandLine {
     command_->get_option("--nats")->required();
     command_->get_option("--root")->required();
     const auto for_a_worker = [](const Option& option) {
-      return service::is_open_to_operators(option) &&
-             (option.group == "Machine" || option.id == "output" || option.id == "config");
+      return option.is_offered_by(Option::kWorker);
     };
     add_options(*command_, for_a_worker, settings_.values);
   }
@@ -158,7 +157,7 @@ class CommandLine {
     add_text("--webhook", "URL", "Post each job that ends to this address", s.webhook.url);
     add("--webhook-secret-file", "FILE", "Holds its signing key, in place of RUSHES_WEBHOOK_SECRET",
         [&s](const std::string& path) { s.webhook.secret = secret_in(path); });
-    add_number("--attempts", "How often a passing fault is tried (3)", 1, 100, s.queue.attempts);
+    add_number("--attempts", "How often a transient fault is tried (3)", 1, 100, s.queue.attempts);
     add_number("--retry-delay", "The wait before the second attempt, which then doubles (5)", 0.0,
                3600.0, s.queue.retry_seconds);
     add_number("--queue-limit", "The most jobs that may wait (10000)", 1, 10'000'000,

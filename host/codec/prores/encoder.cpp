@@ -50,7 +50,7 @@ void Encoder::transform_row(const RowSource& source, int row, SliceCoefficients*
   const int step = header.pictures();
   const int first = places->macroblock_y * kMacroblock * step + places->first_row;
   const int count = std::min(kMacroblock, divide_up(header.height - first, step));
-  source(first, step, count, band_.planes);
+  source({first, step, count}, band_.planes);
 
   // Repeating the edges costs the fewest bits.
   for (int plane = 0; plane < kPlanes; ++plane) {
@@ -178,18 +178,6 @@ Packet Encoder::encode(const RowSource& source, BufferPool& pool) {
   }
   if (!try_without_loss(source)) fit_to_target(source);
   return assemble(pool);
-}
-
-Packet Encoder::encode(const Picture& picture, BufferPool& pool) {
-  const auto copy_rows = [&picture](int first, int step, int count, const Planes& band) {
-    for (int plane = 0; plane < kPlanes; ++plane) {
-      for (int y = 0; y < count; ++y) {
-        std::memcpy(band[plane].row(y), picture.planes[plane].row(first + y * step),
-                    picture.layout.row_bytes(plane));
-      }
-    }
-  };
-  return encode(copy_rows, pool);
 }
 
 }  // namespace rushes::prores

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/codec/prores/slice_encoder.h"
+#include "host/frame/band.h"
 
 namespace rushes::prores {
 
@@ -11,16 +12,12 @@ namespace rushes::prores {
 // making. A frame's bytes depend on that frame alone. One per thread.
 class Encoder {
  public:
-  // Writes `count` rows of the frame, from `first` at steps of `step`, to the top of `band`, in
-  // kEncoderDepth bits. Rows are asked for in no set order, and sometimes twice.
-  using RowSource = std::function<void(int first, int step, int count, const Planes& band)>;
-
   // `plan` must outlive the encoder.
   explicit Encoder(const EncodingPlan& plan);
 
+  // Samples have kEncoderDepth bits.
   Packet encode(const RowSource& source, BufferPool& pool);
-  // A whole picture of kEncoderDepth bits.
-  Packet encode(const Picture& picture, BufferPool& pool);
+  Packet encode(const Picture& picture, BufferPool& pool) { return encode(rows_of(picture), pool); }
 
  private:
   using Row = std::span<const SliceCoefficients>;

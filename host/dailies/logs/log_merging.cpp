@@ -5,7 +5,7 @@
 
 #include "host/base/naming.h"
 #include "io/editorial/ale.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 #include "io/files/text_file.h"
 
 namespace rushes {

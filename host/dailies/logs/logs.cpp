@@ -67,10 +67,10 @@ void add_mhl_generation(const std::string& folder, RunReport& run) {
 }
 
 Logs::Logs(const std::deque<Setup>& setups, std::span<const Source> sources,
-           const InputFiles& inputs)
+           const OverwritePolicy& policy)
     : setups_(setups),
       options_(setups.front().options),
-      inputs_(inputs),
+      policy_(policy),
       writes_logs_(!options_.dry_run && options_.only.empty()),
       folder_(output_folder(options_)),
       adds_generation_(std::ranges::any_of(setups, &ConvertOptions::mhl, &Setup::options)),
@@ -112,7 +112,7 @@ void Logs::check_name(const std::string& path) const {
   const auto is_log = [](std::string_view start) {
     return start.find(kOwnColumn) != std::string_view::npos || start.starts_with(kReportStart);
   };
-  check_text_output(path, inputs_, is_log, "Move it away, or give the log another name.");
+  policy_.check_replaceable(path, judging_by_start(is_log), "give the log another name");
 }
 
 void Logs::replace(const std::string& path, const Fill& fill) const {

@@ -6,7 +6,7 @@
 #include "host/base/publish.h"
 #include "host/dailies/logs/log_merging.h"
 #include "host/dailies/settings/setups.h"
-#include "io/files/output_names.h"
+#include "io/files/overwrite_policy.h"
 
 namespace rushes {
 
@@ -17,8 +17,9 @@ void add_mhl_generation(const std::string& folder, RunReport& run);
 class Logs {
  public:
   // Throws a UsageError if a log cannot be written, or would replace anything but an earlier log
-  // of rushes. `setups`, one for each output, and `inputs` must outlive this.
-  Logs(const std::deque<Setup>& setups, std::span<const Source> sources, const InputFiles& inputs);
+  // of rushes. `setups`, one for each output, and `policy` must outlive this.
+  Logs(const std::deque<Setup>& setups, std::span<const Source> sources,
+       const OverwritePolicy& policy);
 
   // These two are thread-safe. The first looks at a clip that has its daily.
   void add_thumbnails(ClipReport& report, const OutputPlan& plan);
@@ -40,7 +41,7 @@ class Logs {
 
   const std::deque<Setup>& setups_;
   const ConvertOptions& options_;
-  const InputFiles& inputs_;
+  const OverwritePolicy& policy_;
   bool writes_logs_;
   std::string folder_;
   bool adds_generation_;

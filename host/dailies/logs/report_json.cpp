@@ -87,7 +87,12 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
                    {"power", cdl->power},
                    {"saturation", cdl->saturation}};
   }
-  json["backend"] = report.backend.empty() ? backend : report.backend;
+  json["backend"] = report.route ? id_of(kProcessors, report.route->processor) : backend;
+  json["route"] = nullptr;
+  if (const auto& route = report.route) {
+    json["route"] = {{"decoder", id_of(kImplementations, route->decoder.implementation)},
+                     {"encoder", id_of(kImplementations, route->encoders.front().implementation)}};
+  }
   json["fps"] = json["realtime"] = nullptr;
   if (report.seconds > 0) {
     json["fps"] = rounded(report.fps(), 2);

@@ -85,12 +85,10 @@ void measure_levels(const OutputPlan& plan, const Picture& source, Thumbnails& t
 }  // namespace
 
 std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan) {
-  std::vector<Picture> frames;
-  if (can_seek(plan.clip) && plan.clip.timing.frames > 1) frames = sample_frames(plan.clip, {0.5});
-  if (frames.empty()) frames = sample_frames(plan.clip, {0});
-  if (frames.empty()) return std::nullopt;
+  const std::optional<Picture> stored = sample_middle_frame(plan.clip);
+  if (!stored) return std::nullopt;
   BufferPool pool;
-  Picture source = reoriented(frames[0], plan.clip.orientation, pool);
+  Picture source = reoriented(*stored, plan.clip.orientation, pool);
   source.layout.fields = FieldOrder::Progressive;
   Thumbnails thumbnails{thumbnail(plan, source, {}),
                         thumbnail(plan, source, plan.description.transform)};

@@ -26,31 +26,15 @@ constexpr Named<std::string RuleSubject::*> kConditions[] = {{"camera", &RuleSub
                                                              {"card", &RuleSubject::card},
                                                              {"name", &RuleSubject::name}};
 
-const Option& option_named(std::string_view id) {
-  return require_id(convert_options(), "option", id);
+using Scope = Option::Scope;
+
+// An extra output's preset may set these for itself.
+bool is_for_extra_output(const Option& option) {
+  return option.traits.scope >= Scope::Grade && option.traits.scope <= Scope::Folder;
 }
 
-bool is_for_whole_run(const Option& option) {
-  return option.group == "Run" || option.group == "Logs" || option.group == "Live input" ||
-         option.group == "Machine";
-}
-
-// A clip is read, labelled and synced once, for all its outputs.
-bool is_for_whole_clip(const Option& option) {
-  return option.group == "Source" || option.id == "match" ||
-         (option.group == "Clips" && option.id != "desqueeze");
-}
-
-bool is_for_further_output(const Option& option) {
-  return option.reach == Option::Reach::Writes || option.id == "mhl" ||
-         (!is_for_whole_run(option) && !is_for_whole_clip(option));
-}
-
-// The rest of the group describes one file, not the picture in it.
-bool is_shared_between_outputs(const Option& option) {
-  return option.group != "Output" || option.id == "deinterlace" || option.id == "fit" ||
-         option.id == "gamma-tag";
-}
+// An extra output takes these from the settings file and the call.
+bool is_shared_between_outputs(const Option& option) { return option.traits.scope != Scope::File; }
 
 bool sets(const OptionValues& values, std::string_view id) {
   return std::ranges::count(values, id, &OptionValues::value_type::first) > 0;
@@ -97,8 +81,7 @@ bool fits(const std::string& pattern, const std::string& text) {
 // Logs that a preset or the file names go in the output folder.
 void place_logs(OptionValues& values, const std::string& folder) {
   for (auto& [id, value] : values) {
-    if (id != "output" && option_named(id).reach == Option::Reach::Writes)
-      value = fs::path(folder) / value;
+    if (id != "output" && option_named(id).writes_path()) value = fs::path(folder) / value;
   }
 }
 
@@ -148,13 +131,13 @@ Settings::Settings(const OptionValues& call) : call_(call) {
   }
   for (const std::string& name : names) {
     const auto named_before = [&](const auto& output) { return same_id(output.first, name); };
-    if (same_id(name, "none") || std::ranges::any_of(further_, named_before)) continue;
-    further_.emplace_back(lower_case(name), expanded(name));
+    if (same_id(name, "none") || std::ranges::any_of(extra_, named_before)) continue;
+    extra_.emplace_back(lower_case(name), expanded(name));
   }
   for (const auto& [preset, id] : left_out()) {
-    if (id != "match" && option_named(id).group != "Source") continue;
+    if (option_named(id).traits.scope != Scope::Reading) continue;
     throw UsageError(
-        fmt::format("the preset '{}' gives a further output, and so cannot have a --{} of its own",
+        fmt::format("the preset '{}' gives an extra output, and so cannot have a --{} of its own",
                     preset, id),
         "A clip is read once: set it for the whole run, or run that preset by itself.");
   }
@@ -222,13 +205,13 @@ OptionValues Settings::values_of(const SettingsFile::Entries& entries, bool for_
   for (const SettingsFile::Entry& entry : entries) {
     at_line(entry.line, [&] {
       const Option& option = require_id(convert_options(), "key", entry.key);
-      if (option.id == "config" || (for_rule && is_for_whole_run(option))) {
+      if (option.id == "config" || (for_rule && !option.changes_an_output())) {
         throw UsageError(fmt::format("'{}' cannot be set here", entry.key),
                          "It is for a whole run: give it on the command line.");
       }
-      const bool is_path = option.reach == Option::Reach::Reads || option.id == "output";
+      const bool is_path = option.reads_path() || option.id == "output";
       for (const std::string& value :
-           option.repeats ? entry.values : std::vector{joined(entry.values, ",")}) {
+           option.repeats() ? entry.values : std::vector{joined(entry.values, ",")}) {
         check_option(option.id, value);
         values.emplace_back(option.id, is_path ? (fs::path(folder_) / value).native() : value);
       }
@@ -249,7 +232,7 @@ OptionValues Settings::expanded(std::string_view preset, bool with_built_in, int
   const std::vector<std::string> bases = names_given(found->second, "preset");
   if (depth > kDeepestPreset || bases.size() > 1) {
     throw UsageError(fmt::format("the preset '{}' is built on itself, or on several", preset),
-                     "Give it one `preset` to start from, and further outputs with `also`.");
+                     "Give it one `preset` to start from, and extra outputs with `also`.");
   }
   OptionValues values =
       bases.empty() ? OptionValues() : expanded(bases.front(), with_built_in, depth + 1);
@@ -322,27 +305,26 @@ ConvertOptions Settings::options(std::size_t output, const Rules& rules) const {
   const OptionValues call = call_with(rules);
   place_logs(below, output_folder(settled_over(below, call)));
   ConvertOptions options = settled_over(below, call);
-  if (output > 0) options = further_options(output, rules, options);
+  if (output > 0) options = extra_options(output, rules, options);
   note_origins(rules, options);
   return options;
 }
 
-ConvertOptions Settings::further_options(std::size_t output, const Rules& rules,
-                                         const ConvertOptions& first) const {
-  const auto& [name, own] = further_[output - 1];
+ConvertOptions Settings::extra_options(std::size_t output, const Rules& rules,
+                                       const ConvertOptions& first) const {
+  const auto& [name, own] = extra_[output - 1];
   OptionValues values;
   append(values, show_with(rules), is_shared_between_outputs);
-  append(values, preset_, is_for_whole_clip);
-  // A preset that names no further output itself is about its own, but for the show's colour.
+  append(values, preset_, [](const Option& option) { return option.is_for_whole_clip(); });
+  // A preset that names no extra output itself is about its own, but for the show's colour.
   append(values, users_preset_, [&](const Option& option) {
     if (sets(users_preset_, "also")) return is_shared_between_outputs(option);
-    return (option.group == "Colour" && option.id != "to") ||
-           (option.group == "Looks" && option.id != "no-looks");
+    return option.traits.scope == Scope::Grade;
   });
   append(values, call_with(rules), is_shared_between_outputs);
   // Each output's logs are its own preset's, and a LUT gives the same whatever the target.
   std::erase_if(values, [](const auto& pair) {
-    return option_named(pair.first).reach == Option::Reach::Writes || pair.first == "gamma-tag";
+    return option_named(pair.first).writes_path() || pair.first == "gamma-tag";
   });
   if (sets(values, "lut") && first.lut_out_given && !first.lut_out && first.to && sets(own, "to") &&
       !sets(own, "lut"))
@@ -350,7 +332,7 @@ ConvertOptions Settings::further_options(std::size_t output, const Rules& rules,
 
   const std::string folder = fs::path(output_folder(first)) / path_part(name) / "";
   values.emplace_back("output", folder);
-  append(values, own, is_for_further_output);
+  append(values, own, is_for_extra_output);
   place_logs(values, folder);
   ConvertOptions options = settled_over(values, {});
   if (first.gamma_tag && !sets(own, "gamma-tag"))
@@ -383,12 +365,12 @@ void Settings::note_origins(const Rules& rules, ConvertOptions& options) const {
 
 OptionValues Settings::left_out() const {
   OptionValues found;
-  for (const auto& [name, own] : further_) {
+  for (const auto& [name, own] : extra_) {
     for (const auto& pair : own) {
       const auto has_it = [&](const OptionValues* layer) {
         return std::ranges::count(*layer, pair) > 0;
       };
-      if (!is_for_further_output(option_named(pair.first)) &&
+      if (!is_for_extra_output(option_named(pair.first)) &&
           std::ranges::none_of(std::array{&show_, &preset_, &call_}, has_it))
         found.emplace_back(name, pair.first);
     }
@@ -400,7 +382,7 @@ std::vector<std::string> Settings::warnings() const {
   std::vector<std::string> warnings;
   for (const auto& [preset, id] : left_out()) {
     warnings.push_back(
-        fmt::format("the preset '{}' gives a further output, so its --{} is left out; only the "
+        fmt::format("the preset '{}' gives an extra output, so its --{} is left out; only the "
                     "first output can set that",
                     preset, id));
   }

@@ -16,7 +16,7 @@ struct RuleSubject {
 };
 
 // All the options of a run. Each of these wins over those before it: the settings file, its rules,
-// the preset, and the call. For a further output, its own preset wins over the call.
+// the preset, and the call. For an extra output, its own preset wins over the call.
 class Settings {
  public:
   using Rules = std::vector<std::size_t>;
@@ -24,7 +24,7 @@ class Settings {
   // Reads the file that `config` names. Throws a UsageError.
   explicit Settings(const OptionValues& call);
 
-  std::size_t output_count() const { return 1 + further_.size(); }
+  std::size_t output_count() const { return 1 + extra_.size(); }
   std::size_t rule_count() const { return rules_.size(); }
   Rules rules_for(const RuleSubject& clip) const;
   // "line 12: when.camera = Canon*"
@@ -44,7 +44,7 @@ class Settings {
   // Settled. Throws a UsageError.
   ConvertOptions options(std::size_t output = 0, const Rules& rules = {}) const;
 
-  // Of what a further output's preset sets to no effect.
+  // Of what an extra output's preset sets to no effect.
   std::vector<std::string> warnings() const;
 
   // The built-in ones, and the file's.
@@ -60,12 +60,12 @@ class Settings {
   void load(const std::string& path);
   OptionValues values_of(const SettingsFile::Entries& entries, bool for_rule) const;
   void read_answers();
-  // Each option that a further output cannot have to itself, after the name of its preset.
+  // Each option that an extra output cannot have to itself, after the name of its preset.
   OptionValues left_out() const;
   OptionValues show_with(const Rules& rules) const;
   OptionValues call_with(const Rules& rules) const;
-  ConvertOptions further_options(std::size_t output, const Rules& rules,
-                                 const ConvertOptions& first) const;
+  ConvertOptions extra_options(std::size_t output, const Rules& rules,
+                               const ConvertOptions& first) const;
   void note_origins(const Rules& rules, ConvertOptions& options) const;
   // Without `preset` and `also`, which are followed.
   OptionValues expanded(std::string_view preset, bool with_built_in = true, int depth = 0) const;
@@ -80,7 +80,7 @@ class Settings {
   OptionValues users_preset_;  // the part of it that is not built in
   bool names_one_clip_ = false;
   OptionValues call_;
-  std::vector<std::pair<std::string, OptionValues>> further_;
+  std::vector<std::pair<std::string, OptionValues>> extra_;
 };
 
 }  // namespace rushes

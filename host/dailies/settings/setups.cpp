@@ -22,7 +22,8 @@ RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::
   return subject;
 }
 
-Setups::Setups(const Settings& settings) : settings_(settings) {
+Setups::Setups(const Settings& settings, std::function<void(ConvertOptions&)> adapt)
+    : settings_(settings), adapt_(std::move(adapt)) {
   const std::deque<Setup>& usual = for_rules({});
   if (settings.is_in_call("render") && usual.front().options.rendering == Rendering::Aces &&
       std::ranges::none_of(usual, uses_rendering, &Setup::options))
@@ -35,7 +36,9 @@ const std::deque<Setup>& Setups::for_rules(const Settings::Rules& rules) {
   if (const auto found = made_.find(rules); found != made_.end()) return found->second;
   std::deque<Setup> setups;
   for (std::size_t output = 0; output < settings_.output_count(); ++output) {
-    const Setup& setup = setups.emplace_back(settings_.options(output, rules));
+    ConvertOptions options = settings_.options(output, rules);
+    if (adapt_) adapt_(options);
+    const Setup& setup = setups.emplace_back(std::move(options));
     try {
       if (!setup.options.burn_in.font.empty()) const Font tried(setup.options.burn_in.font);
     } catch (const Error& error) {

@@ -1,24 +1,15 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <mutex>
 #include <set>
 
 #include "host/dailies/settings/settings.h"
-#include "host/plan/grader.h"
+#include "host/plan/setup.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
-
-// One output's options for the clips that some rules hold for, with their look files read.
-struct Setup {
-  explicit Setup(ConvertOptions settled) : options(std::move(settled)), grader(options) {}
-  Setup(const Setup&) = delete;
-  Setup& operator=(const Setup&) = delete;
-
-  ConvertOptions options;
-  Grader grader;
-};
 
 // `options` are those before any rule.
 RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::string& card);
@@ -27,7 +18,8 @@ RuleSubject subject_of(const ClipInfo& clip, ConvertOptions options, const std::
 class Setups {
  public:
   // Tries every rule, so that a bad one is refused before any work. Throws a UsageError.
-  explicit Setups(const Settings& settings);
+  // `adapt` may change or refuse the options of each.
+  explicit Setups(const Settings& settings, std::function<void(ConvertOptions&)> adapt = {});
 
   // One for each output.
   const std::deque<Setup>& for_rules(const Settings::Rules& rules);
@@ -49,6 +41,7 @@ class Setups {
   std::vector<const ConvertOptions*> all_options();
 
   const Settings& settings_;
+  std::function<void(ConvertOptions&)> adapt_;
   std::mutex mutex_;
   std::map<Settings::Rules, std::deque<Setup>> made_;
   std::set<std::string> noted_;

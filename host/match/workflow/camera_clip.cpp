@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
+#include "host/base/cores.h"
 #include "host/base/error.h"
 #include "host/base/naming.h"
 #include "host/cpu/band_renderer.h"
 #include "host/plan/source/matched_colour.h"
-#include "io/source/frame_grabber.h"
 #include "io/source/probe.h"
 
 namespace rushes {
@@ -44,7 +44,10 @@ Framing working_framing(const ClipInfo& clip) {
 }  // namespace
 
 CameraClip::CameraClip(const CameraCall& call)
-    : call_(call), info_(naming(call.path, [&] { return probe_clip(call.path); })) {
+    : call_(call),
+      info_(naming(call.path, [&] { return probe_clip(call.path); })),
+      reader_(std::make_unique<VideoReader>(
+          info_, VideoReader::Options{.threads = usable_cores(), .pool = BufferPool()})) {
   ConvertOptions options = call.reading;
   SourceColour colour;
   try {
@@ -96,7 +99,7 @@ void CameraClip::place_corners(const match::Corners& given) {
 
 std::optional<match::Image> CameraClip::read(std::int64_t frame) const {
   const std::optional<Picture> stored =
-      naming(call_.path, [&] { return grab_frame(info_, frame); });
+      naming(call_.path, [&] { return read_picture_at(*reader_, frame); });
   if (!stored) return std::nullopt;
   BufferPool pool;
   const Picture upright = reoriented(*stored, info_.orientation, pool);

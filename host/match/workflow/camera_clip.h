@@ -2,7 +2,7 @@
 
 #include "host/colour/plan.h"
 #include "host/match/workflow/call.h"
-#include "io/clip/clip_info.h"
+#include "io/source/video_reader.h"
 
 namespace rushes {
 
@@ -29,6 +29,7 @@ class CameraClip {
 
   const CameraCall& call_;
   ClipInfo info_;
+  std::unique_ptr<VideoReader> reader_;
   MatchedCamera camera_;
   std::vector<std::string> warnings_;
   std::string curve_evidence_;

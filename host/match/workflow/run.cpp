@@ -10,7 +10,7 @@
 #include "host/match/nearest.h"
 #include "host/match/workflow/frame_choice.h"
 #include "host/match/workflow/report.h"
-#include "io/files/own_output.h"
+#include "io/files/text_output.h"
 
 namespace rushes {
 namespace {
@@ -116,10 +116,10 @@ MatchNotes notes_on(const Match& match, const Attempt& attempt, const match::Est
 std::string run_match(const MatchCall& call) {
   check_call(call);
   const auto output_at = [&](const std::string& path, const char* option, std::string_view start) {
-    return OwnOutput(path, option, start, {call.reference.path, call.source.path}, call.overwrite);
+    return TextOutput(path, option, start, {call.reference.path, call.source.path}, call.overwrite);
   };
-  const OwnOutput output = output_at(call.output, "-o", kMatchSignature);
-  std::optional<OwnOutput> report;
+  const TextOutput output = output_at(call.output, "-o", kMatchSignature);
+  std::optional<TextOutput> report;
   if (!call.report.empty()) report = output_at(call.report, "--report", kReportSignature);
 
   const CameraClip reference(call.reference);

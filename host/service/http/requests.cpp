@@ -41,7 +41,7 @@ void add_option(const std::string& name, const Json& value, Choices& choices) {
     return;
   }
   const bool is_switch = option.value_name.empty();
-  for (const Json& each : value.is_array() && option.repeats ? value : Json::array({value})) {
+  for (const Json& each : value.is_array() && option.repeats() ? value : Json::array({value})) {
     if (!each.is_string() && !(is_switch ? each.is_boolean() : each.is_number())) {
       refuse(fmt::format("the option '{}' has the wrong kind of value", option.id),
              is_switch ? "Give true or false." : "Give text or a number.");

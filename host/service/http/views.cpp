@@ -33,7 +33,7 @@ Json options_json(const OptionValues& values) {
   Json json = Json::object();
   for (const auto& [id, value] : values) {
     const Option& option = option_named(id);
-    if (option.repeats) {
+    if (option.repeats()) {
       json[id].push_back(value);
     } else {
       json[id] = option.value_name.empty() ? Json(value == "true") : Json(value);
@@ -76,9 +76,9 @@ void add_progress(const Job& job, const std::vector<Activity>& activities, Json&
 Json option_schema(const Option& option) {
   const bool is_switch = option.value_name.empty();
   Json types = is_switch ? Json::array({"boolean"}) : Json::array({"string", "number"});
-  Json schema{{"description", option.help}, {"x-group", option.group}};
+  Json schema{{"description", option.help}, {"x-group", option.heading}};
   if (!is_switch) schema["x-value"] = option.value_name;
-  if (option.repeats) {
+  if (option.repeats()) {
     schema["items"] = {{"type", types}};
     types.push_back("array");
   }

@@ -63,7 +63,8 @@ std::size_t nominal_frame_bytes(int profile, int width, int height) {
 }
 
 EncodingPlan::EncodingPlan(const Settings& settings)
-    : header{settings.width,
+    : profile(settings.profile),
+      header{settings.width,
              settings.height,
              settings.profile >= 4,
              settings.fields,
@@ -98,6 +99,18 @@ EncodingPlan::EncodingPlan(const Settings& settings)
   }
   // Rounding to 10 bits leaves a mean square of 4/3, and up to 16 in the DC of a flat block.
   detection = header.full_chroma ? QscaleDetection{4.5F, 0.2F, 0.4F} : QscaleDetection{16.5F, 2, 4};
+}
+
+EncodingPlan plan_encoding(const VideoFormat& format) {
+  const auto code = [](int tag) { return static_cast<std::uint8_t>(tag); };
+  return EncodingPlan(
+      {format.codec->profile,
+       format.layout.width,
+       format.layout.height,
+       format.layout.fields,
+       format.rate,
+       format.pixel_aspect,
+       {code(format.tags.primaries), code(format.tags.transfer), code(format.tags.matrix)}});
 }
 
 }  // namespace rushes::prores

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/codec/prores/format/frame.h"
-#include "host/frame/rate.h"
+#include "host/codec/video_format.h"
 
 // The encoder's own choices, which the CPU and the GPU share.
 namespace rushes::prores {
@@ -51,6 +51,7 @@ struct EncodingPlan {
 
   explicit EncodingPlan(const Settings& settings);
 
+  int profile;
   FrameHeader header;
   std::vector<SlicePlace> slices;  // in the order of the bitstream
   int slices_per_row;
@@ -68,6 +69,8 @@ struct EncodingPlan {
   std::array<std::array<float, kBlockValues>, 2> units;
   QscaleDetection detection;
 };
+
+EncodingPlan plan_encoding(const VideoFormat& format);
 
 // The profile's nominal size for one frame.
 std::size_t nominal_frame_bytes(int profile, int width, int height);

@@ -34,6 +34,12 @@ struct FrameHeader {
   Layout layout() const;
 };
 
+// FFmpeg's decoder miscounts the slices of fields whose heights straddle a macroblock, so a picture
+// of such a height gets one more row.
+constexpr int safe_height(const Layout& layout) {
+  return layout.height + (layout.interlaced() && layout.height % (2 * kMacroblock) == 1 ? 1 : 0);
+}
+
 // Where a slice lies in the frame.
 struct SlicePlace {
   std::uint16_t macroblock_x;

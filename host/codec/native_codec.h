@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "host/codec/frame_codec.h"
+#include "host/codec/video_format.h"
+
+namespace rushes {
+
+// One of rushes' own codecs, on the CPU. It may lack its encoder or its decoder.
+struct NativeCodec {
+  struct Encoder {
+    // Returns the layout that it takes pictures in: `wanted`, but perhaps deeper or padded. Throws
+    // an Error with the way out if the codec cannot hold such a picture.
+    Layout (*input_layout)(const Codec& codec, const Layout& wanted);
+    StreamParameters (*describe_stream)(const VideoFormat& format);
+    // Returns the size that a frame aims at.
+    std::size_t (*frame_bytes)(const VideoFormat& format);
+    std::unique_ptr<FrameEncoder> (*open)(const VideoFormat& format);
+    // This is set if alpha is coded apart from the colour, and so can be added to a frame that a
+    // GPU or libavcodec has coded.
+    Packet (*add_matte)(const Packet& frame, const Picture& matte, BufferPool& pool) = nullptr;
+  };
+
+  struct Decoder {
+    std::unique_ptr<FrameDecoder> (*open)();
+    // It can decode at 1/2 or 1/4 of the size, if this is that large.
+    int max_lowres = 1;
+  };
+
+  // It is the id of a CodecFamily, which is also libavcodec's name for a source's codec.
+  std::string_view id;
+  std::optional<Encoder> encoder;
+  std::optional<Decoder> decoder;
+};
+
+// Each of these returns null if rushes has none.
+const NativeCodec::Encoder* find_native_encoder(const Codec& codec);
+const NativeCodec::Decoder* find_native_decoder(std::string_view id);
+
+}  // namespace rushes

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <variant>
+
+#include "host/frame/frame_range.h"
+#include "host/frame/picture.h"
+
+// A frame on its way into the pipeline, and on its way out.
+namespace rushes {
+
+// Both are as stored, and not yet upright. The matte is as host/frame/alpha.h describes it.
+struct DecodedPicture {
+  Picture picture;
+  Picture matte;
+};
+
+// A frame stays coded if a worker is to decode it.
+using FrameData = std::variant<Packet, DecodedPicture>;
+
+struct SourceFrame {
+  FrameData data;
+  // Both rise, and skip where frames are lost or the rate varies. Burn-ins follow the first.
+  FrameNumber in_source = 0;
+  FrameNumber in_output = 0;
+  bool damaged = false;
+  // Whether the numbers skipped before this one are lost frames.
+  bool after_loss = false;
+};
+
+// A finished frame is coded, unless its codec takes frames in order. It is empty if nothing of
+// its source could be decoded.
+struct OutputFrame {
+  Packet packet;
+  Picture picture;
+
+  bool empty() const { return !packet.owner && !picture.owner; }
+};
+
+}  // namespace rushes

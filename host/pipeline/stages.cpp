@@ -1,0 +1,103 @@
+#include "host/pipeline/stages.h"
+
+#include "host/pipeline/output_writer.h"
+
+namespace rushes {
+
+SharedOutput::SharedOutput(const ClipPlan& clip, std::size_t output_index, BufferPool output_pool)
+    : index(output_index), plan(clip.outputs[index]), pool(std::move(output_pool)) {
+  if (!plan.burn_in.empty()) burn_ins.emplace(plan);
+}
+
+std::shared_ptr<const Plan> SharedOutput::colour_plan(const Layout& stored, int lowres) {
+  const std::lock_guard lock(mutex_);
+  if (colour_plan_ && planned_layout_ == stored) return colour_plan_;
+  Description description = plan.description;
+  description.source = reoriented(stored, plan.clip.orientation);
+  if (plan.drops_a_field) description.source = top_field(description.source);
+  description.lowres = lowres;
+  colour_plan_ = std::make_shared<Plan>(description);
+  planned_layout_ = stored;
+  return colour_plan_;
+}
+
+SourceStage::SourceStage(SharedStages& shared, const Route& route)
+    : shared_(shared), route_(route) {
+  if (route.decoder.is_native()) decoder_ = find_native_decoder(shared.clip.codec)->open();
+}
+
+bool SourceStage::start(const SourceFrame& frame) {
+  frame_ = &frame;
+  if (const auto* decoded = std::get_if<DecodedPicture>(&frame.data)) {
+    header_ = {decoded->picture.layout};
+    matte_ = decoded->matte;
+  } else {
+    const auto header = decoder_->start(std::get<Packet>(frame.data), route_.lowres);
+    const Layout& usual = shared_.clip.layout;
+    // A header that changes the size and does not add up is itself the damage.
+    if (!header || (!header->is_intact &&
+                    (header->layout.width != usual.width || header->layout.height != usual.height)))
+      return false;
+    header_ = *header;
+    matte_ = decoder_->decode_matte(shared_.upright_pool);
+  }
+  if (matte_.owner) matte_ = reoriented(matte_, shared_.clip.orientation, shared_.upright_pool);
+  return true;
+}
+
+const Packet* SourceStage::packet_for_colour() const {
+  return route_.has_adapters || matte_.owner ? nullptr : std::get_if<Packet>(&frame_->data);
+}
+
+Picture SourceStage::decode_upright() {
+  Picture stored;
+  if (const auto* decoded = std::get_if<DecodedPicture>(&frame_->data)) {
+    stored = decoded->picture;
+  } else {
+    stored = decoder_->decode_picture();
+    stored.layout = lowres_layout(header_.layout, route_.lowres);
+  }
+  return reoriented(stored, shared_.clip.orientation, shared_.upright_pool);
+}
+
+OutputStage::OutputStage(SharedOutput& shared, const Route& route)
+    : shared_(shared), lowres_(route.lowres), matting_(shared.plan) {
+  const CodecStage& stage = route.encoders[shared.index];
+  if (!stage.is_on_gpu()) encoder_ = open_frame_encoder(shared.plan.format, stage.implementation);
+}
+
+bool OutputStage::plan_for(const Layout& stored) {
+  if (colour_plan_ && planned_layout_ == stored) return false;
+  planned_layout_ = stored;
+  colour_plan_ = shared_.colour_plan(stored, lowres_);
+  return true;
+}
+
+Picture OutputStage::adapt(const Picture& upright, const Picture& matte) {
+  const Picture picture = matting_.prepared(upright, matte);
+  return shared_.plan.drops_a_field ? top_field(picture) : picture;
+}
+
+std::vector<BlitLayer> OutputStage::blits(FrameNumber in_source) const {
+  return shared_.burn_ins ? shared_.burn_ins->blits(in_source) : std::vector<BlitLayer>();
+}
+
+Packet OutputStage::add_matte(const Packet& packet, const Picture& framed_matte) const {
+  const VideoFormat& format = shared_.plan.format;
+  const NativeCodec::Encoder* native =
+      format.has_alpha ? find_native_encoder(*format.codec) : nullptr;
+  if (native == nullptr || native->add_matte == nullptr) return packet;
+  return native->add_matte(packet, framed_matte, shared_.pool);
+}
+
+ConvertedFrame start_result(const SourceFrame& source, const SharedStages& shared) {
+  return {source.in_output, source.damaged, source.after_loss,
+          std::vector<OutputFrame>(shared.outputs.size())};
+}
+
+void note_damage(ConvertedFrame& result, SliceDamage damage) {
+  result.damaged = result.damaged || damage.damaged > 0;
+  if (damage.is_total()) std::ranges::fill(result.outputs, OutputFrame());
+}
+
+}  // namespace rushes

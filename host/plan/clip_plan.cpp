@@ -1,0 +1,84 @@
+#include "host/plan/clip_plan.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/base/error.h"
+#include "host/codec/native_codec.h"
+
+namespace rushes {
+namespace {
+
+// Returns how much of an output's shrinking a decoder could do: 1, 2 or 4.
+int useful_lowres(const OutputPlan& output) {
+  const Layout& source = output.description.source;
+  const Framing& framing = output.description.framing;
+  // A mirrored picture must be whole blocks, or its reduced samples would lie off their grid.
+  const bool is_off_grid =
+      !output.clip.orientation.upright() && (source.width % 8 != 0 || source.height % 8 != 0);
+  if (output.drops_a_field || is_off_grid) return 1;
+  const double shrink = std::min(source.width * framing.x.source_length / framing.x.length,
+                                 source.height * framing.y.source_length / framing.y.length);
+  // Two frequencies of eight filter poorly, so a quarter is used only with a real filter after it.
+  return shrink >= 6 ? 4 : shrink >= 1.99 ? 2 : 1;
+}
+
+Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choice) {
+  const ClipInfo& clip = outputs.front().clip;
+  const NativeCodec::Decoder* decoder =
+      decoder_choice == CodecChoice::Ffmpeg ? nullptr : find_native_decoder(clip.codec);
+  if (decoder == nullptr && decoder_choice == CodecChoice::Native) {
+    throw Error(fmt::format("rushes has no native decoder for {}", clip.codec),
+                "Leave out --decoder.");
+  }
+  Route route{.decoder = {decoder != nullptr ? Implementation::Native : Implementation::Ffmpeg},
+              .lowres = decoder != nullptr ? decoder->max_lowres : 1,
+              .has_adapters = !clip.orientation.upright()};
+  for (const OutputPlan& output : outputs) {
+    route.lowres = std::min(route.lowres, useful_lowres(output));
+    route.has_adapters = route.has_adapters || output.drops_a_field;
+    route.encoders.push_back({output.encoder});
+  }
+  return route;
+}
+
+Route moved_to_gpu(Route route, std::span<const OutputPlan> outputs, const Machine& machine) {
+  const auto move = [](CodecStage& stage, std::span<const std::string_view> offered,
+                       std::string_view id) {
+    if (stage.is_native() && std::ranges::count(offered, id) > 0) stage.processor = Processor::Cuda;
+  };
+  route.processor = Processor::Cuda;
+  if (!route.has_adapters) move(route.decoder, machine.gpu_decoders, outputs.front().clip.codec);
+  for (std::size_t i = 0; i < outputs.size(); ++i)
+    move(route.encoders[i], machine.gpu_encoders, outputs[i].format.codec->family->id);
+  return route;
+}
+
+}  // namespace
+
+std::string Route::text() const {
+  const auto describe = [](const CodecStage& stage, std::string_view role) {
+    return fmt::format("{} {} on {}", id_of(kImplementations, stage.implementation), role,
+                       id_of(kProcessors, stage.processor));
+  };
+  std::string words = describe(decoder, "decoder");
+  if (lowres > 1) words += fmt::format(" at 1/{} size", lowres);
+  if (has_adapters) words += ", rotation or deinterlacing on cpu";
+  words += fmt::format(", colour on {}", id_of(kProcessors, processor));
+  for (const CodecStage& encoder : encoders) words += ", " + describe(encoder, "encoder");
+  return words;
+}
+
+ClipPlan plan_clip(const ClipInfo& clip, const SourceColour& colour, const ClipMetadata& metadata,
+                   const std::deque<Setup>& setups, const Machine& machine, FrameRange range) {
+  ClipPlan plan;
+  for (const Setup& setup : setups)
+    plan.outputs.push_back(plan_output(clip, range, colour, metadata, setup));
+  const Route on_cpu = route_on_cpu(plan.outputs, setups.front().options.decoder);
+  if (machine.has_gpu) plan.routes.push_back(moved_to_gpu(on_cpu, plan.outputs, machine));
+  plan.routes.push_back(on_cpu);
+  return plan;
+}
+
+}  // namespace rushes

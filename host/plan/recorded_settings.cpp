@@ -1,0 +1,51 @@
+#include "host/plan/recorded_settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/base/digest.h"
+
+namespace rushes {
+namespace {
+
+// Stored dailies are compared by this text, and Avid's ids are made from it, so these keys keep
+// their order. Any others follow them.
+constexpr std::string_view kKeyOrder[] = {
+    "from",      "range",     "matrix",      "to",   "codec", "size",  "fit",    "desqueeze",
+    "gamma-tag", "container", "deinterlace", "reel", "sound", "audio", "burn-in"};
+
+// These are what options came to for this clip. An empty value is left out.
+OptionValues resolved_values(const OutputPlan& plan) {
+  const Framing& framing = plan.description.framing;
+  const ClipMetadata& metadata = plan.metadata;
+  return {{"from", plan.colour.space.id()},
+          {"range", std::string(id_of(kRanges, plan.colour.representation.range))},
+          {"matrix", std::string(id_of(kYccMatrices, plan.colour.representation.matrix))},
+          {"size", fmt::format("{}x{}", framing.width, framing.height)},
+          {"deinterlace", plan.drops_a_field ? "true" : ""},
+          {"reel", metadata.reel_was_chosen ? digest_of(metadata.reel) : ""},
+          {"sound", metadata.sound ? metadata.sound->fingerprint : ""},
+          {"burn-in", plan.burn_in.empty() ? "" : burn_in_digest(plan.burn_in, plan.captions)},
+          {"start", plan.range.first > 0 ? std::to_string(plan.range.first) : ""},
+          {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""}};
+}
+
+}  // namespace
+
+std::string recorded_settings(const OutputPlan& plan, const ConvertOptions& options) {
+  OptionValues values = resolved_values(plan);
+  for (const Option& option : convert_options()) {
+    if (option.traits.record != nullptr)
+      values.emplace_back(option.id, option.traits.record(options));
+  }
+  std::ranges::stable_sort(
+      values, {}, [](const auto& pair) { return std::ranges::find(kKeyOrder, pair.first); });
+  std::vector<std::string> words;
+  for (const auto& [key, value] : values) {
+    if (!value.empty()) words.push_back(fmt::format("{}={}", key, value));
+  }
+  return joined(words, " ");
+}
+
+}  // namespace rushes

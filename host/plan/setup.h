@@ -1,0 +1,17 @@
+#pragma once
+
+#include "host/plan/grader.h"
+
+namespace rushes {
+
+// One output's settled options, with their look files read.
+struct Setup {
+  explicit Setup(ConvertOptions settled) : options(std::move(settled)), grader(options) {}
+  Setup(const Setup&) = delete;
+  Setup& operator=(const Setup&) = delete;
+
+  ConvertOptions options;
+  Grader grader;
+};
+
+}  // namespace rushes
