@@ -118,6 +118,7 @@ def main() -> None:
     built_in |= {"NVIDIA's codec headers": "libffmpeg-nvenc-dev"}
     built_in |= {"OpenCV": "libopencv-core-dev", "Ceres": "libceres-dev", "LAPACK": "liblapack-dev"}
     built_in |= {"SuiteSparse": "libsuitesparse-dev", "libgfortran": "libgfortran-12-dev"}
+    built_in |= {"SQLiteCpp": "libsqlitecpp-dev"}
     packages = {name: debian_package(package) for name, package in built_in.items()}
     packages["Boost"] = debian_package_of(Path("/usr/include/boost/version.hpp"))
     packages["The CUDA runtime"] = cuda_runtime(given.nvcc)

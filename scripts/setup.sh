@@ -15,15 +15,15 @@ BUILD_PACKAGES=(
   libfontconfig-dev libfreetype-dev libraqm-dev
   libltc-dev libtomlplusplus-dev libturbojpeg0-dev libssl-dev fonts-dejavu-core
   libopencv-{calib3d,core,features2d,flann,imgproc}-dev libceres-dev libeigen3-dev
-  libcurl4-openssl-dev libnats-dev libsqlite3-dev
+  libcurl4-openssl-dev libnats-dev libsqlite3-dev libsqlitecpp-dev prometheus-cpp-dev
 )
 
-# Debian 12 has two versions of Boost, which exclude each other. Beast is safer in the newer.
+# Debian 12's usual Boost is 1.74, which has no Boost.URL.
 BOOST=
-if grep -qs bookworm /etc/os-release && [[ ! -d /usr/share/doc/libboost1.74-dev ]]; then
+if grep -qs bookworm /etc/os-release; then
   BOOST=1.81
 fi
-BUILD_PACKAGES+=("libboost$BOOST-dev")
+BUILD_PACKAGES+=("libboost$BOOST-dev" "libboost-url$BOOST-dev")
 
 say() { echo "$*" >&2; }
 
@@ -48,8 +48,11 @@ install_packages() {
   fi
   say "Installing ${missing[*]}"
   "${as_root[@]}" apt-get update -qq >&2
+  # Two versions of Boost exclude each other, and the one that is there is not ours to remove.
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    apt-get install -y -qq --no-install-recommends --no-remove "${missing[@]}" >/dev/null && return
+  say "To see what stands in the way, run this as root: apt-get install ${missing[*]}"
+  return 1
 }
 
 # The same for all that the tests need, and any others named.

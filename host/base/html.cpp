@@ -1,8 +1,10 @@
 #include "host/base/html.h"
 
-#include <algorithm>
-#include <cstdint>
+#include <openssl/evp.h>
 
+#include <algorithm>
+
+#include "host/base/bytes.h"
 #include "host/base/text.h"
 
 namespace rushes {
@@ -38,18 +40,11 @@ std::string html_escaped(std::string_view text) {
 }
 
 std::string data_url(std::string_view mime_type, std::string_view bytes) {
-  constexpr std::string_view kDigits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string url = "data:" + std::string(mime_type) + ";base64,";
-  for (std::size_t at = 0; at < bytes.size(); at += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - at);
-    std::uint32_t group = 0;
-    for (std::size_t i = 0; i < 3; ++i)
-      group = group << 8U | (i < count ? static_cast<std::uint8_t>(bytes[at + i]) : 0U);
-    for (std::size_t i = 0; i < 4; ++i)
-      url += i <= count ? kDigits[group >> (18 - 6 * i) & 63U] : '=';
-  }
-  return url;
+  // OpenSSL ends the digits with a NUL.
+  std::string digits(4 * divide_up(bytes.size(), std::size_t{3}) + 1, '\0');
+  digits.resize(EVP_EncodeBlock(reinterpret_cast<unsigned char*>(digits.data()),
+                                bytes_of(bytes).data(), static_cast<int>(bytes.size())));
+  return "data:" + std::string(mime_type) + ";base64," + digits;
 }
 
 }  // namespace rushes

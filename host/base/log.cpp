@@ -10,6 +10,7 @@
 #include <mutex>
 #include <string>
 
+#include "host/base/json.h"
 #include "host/base/text.h"
 
 namespace rushes::log {
@@ -38,15 +39,7 @@ void redraw(const std::string& line) {
   (void)std::fputs(("\r\x1b[K" + line).c_str(), stderr);
 }
 
-// Control characters are already escaped, which leaves only two for JSON to mind.
-std::string json_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char letter : printable(valid_utf8(text))) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
-  }
-  return quoted + '"';
-}
+std::string json_string(std::string_view text) { return Json(printable(valid_utf8(text))).dump(); }
 
 void write(Verbosity needed, spdlog::level::level_enum level, const char* prefix,
            std::string_view text, Fields fields) {

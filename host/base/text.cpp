@@ -1,9 +1,9 @@
 #include "host/base/text.h"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
-#include <bit>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -27,22 +27,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     }
   }
   return row.back();
-}
-
-// Of the character that starts the text, or 0 if it is not well formed.
-std::size_t utf8_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0) return 1;
-  if (length == 1 || length > 4 || length > text.size()) return 0;
-  std::uint32_t code = lead & 0x7fU >> length;
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xc0) != 0x80) return 0;
-    code = code << 6U | (next & 0x3fU);
-  }
-  constexpr std::uint32_t kLowest[] = {0, 0, 0x80, 0x800, 0x10000};
-  return code >= kLowest[length] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? length
-                                                                                         : 0;
 }
 
 }  // namespace
@@ -122,14 +106,12 @@ std::optional<double> parse_number(std::string_view text) {
 std::string valid_utf8(std::string_view text) {
   std::string valid;
   while (!text.empty()) {
-    const std::size_t length = utf8_length(text);
-    const auto byte = static_cast<unsigned char>(text[0]);
-    if (length > 0) {
-      valid += text.substr(0, length);
-    } else {
-      valid += {static_cast<char>(0xc0 | byte >> 6U), static_cast<char>(0x80 | (byte & 0x3fU))};
-    }
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+    utf8proc_int32_t code = 0;
+    const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+    const utf8proc_ssize_t length = utf8proc_iterate(bytes, std::ssize(text), &code);
+    utf8proc_uint8_t encoded[4];
+    valid.append(encoded, encoded + utf8proc_encode_char(length > 0 ? code : bytes[0], encoded));
+    text.remove_prefix(std::max<utf8proc_ssize_t>(length, 1));
   }
   return valid;
 }

@@ -1,7 +1,8 @@
-# The service uses these without the rest.
-rushes_library(intake SOURCES discovery/cards.cpp settings/settings.cpp USES io options)
+# The service uses these without the rest, and so without libav.
+rushes_library(intake
+  SOURCES discovery/cards.cpp discovery/clip_finder.cpp discovery/folder_walk.cpp settings/settings.cpp
+  USES io_files io_framing options)
 
 rushes_library(dailies
-  SOURCES *.cpp discovery/folder_walk.cpp discovery/sources.cpp discovery/spans.cpp logs/*.cpp
-          settings/setups.cpp sync/*.cpp
+  SOURCES *.cpp discovery/sources.cpp discovery/spans.cpp logs/*.cpp settings/setups.cpp sync/*.cpp
   USES intake pipeline)

@@ -1,6 +1,6 @@
 #include "host/match/least_squares.h"
 
-#include <ceres/cost_function.h>
+#include <ceres/dynamic_numeric_diff_cost_function.h>
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 #include <glog/logging.h>
@@ -13,33 +13,21 @@ namespace rushes::match {
 namespace {
 
 // Slopes come from differences, so that the fits can use the very curves that will be applied.
-class DifferencedCost : public ceres::CostFunction {
- public:
-  DifferencedCost(const ResidualFunction& function, int unknowns, int residuals)
-      : function_(function) {
-    mutable_parameter_block_sizes()->push_back(unknowns);
-    set_num_residuals(residuals);
-  }
-
-  bool Evaluate(const double* const* blocks, double* residuals, double** jacobians) const override {
-    std::vector<double> values(blocks[0], blocks[0] + parameter_block_sizes()[0]);
-    std::vector<double> moved(num_residuals());
-    function_(values, {residuals, moved.size()});
-    if (jacobians == nullptr || jacobians[0] == nullptr) return true;
-    for (std::size_t j = 0; j < values.size(); ++j) {
-      const double step = 1e-7 * std::max(std::abs(values[j]), 1.0);
-      values[j] += step;
-      function_(values, moved);
-      values[j] = blocks[0][j];
-      for (std::size_t i = 0; i < moved.size(); ++i)
-        jacobians[0][i * values.size() + j] = (moved[i] - residuals[i]) / step;
-    }
-    return true;
-  }
-
- private:
-  const ResidualFunction& function_;
-};
+ceres::CostFunction* make_cost(const ResidualFunction& function, std::size_t unknowns,
+                               std::size_t count) {
+  using Residuals = std::function<bool(const double* const*, double*)>;
+  ceres::NumericDiffOptions options;
+  options.relative_step_size = 1e-7;
+  auto* cost = new ceres::DynamicNumericDiffCostFunction<Residuals, ceres::FORWARD>(
+      new Residuals([&function, unknowns, count](const double* const* blocks, double* residuals) {
+        function({blocks[0], unknowns}, {residuals, count});
+        return true;
+      }),
+      ceres::TAKE_OWNERSHIP, options);
+  cost->AddParameterBlock(static_cast<int>(unknowns));
+  cost->SetNumResiduals(static_cast<int>(count));
+  return cost;
+}
 
 }  // namespace
 
@@ -53,8 +41,7 @@ void minimise(std::span<Unknown> unknowns, std::size_t residuals, const Residual
   for (const Unknown& unknown : unknowns)
     values.push_back(std::clamp(unknown.value, unknown.lowest, unknown.highest));
   ceres::Problem problem;
-  problem.AddResidualBlock(new DifferencedCost(function, count, static_cast<int>(residuals)),
-                           nullptr, values.data());
+  problem.AddResidualBlock(make_cost(function, unknowns.size(), residuals), nullptr, values.data());
   for (int i = 0; i < count; ++i) {
     if (unknowns[i].lowest > -kUnbounded)
       problem.SetParameterLowerBound(values.data(), i, unknowns[i].lowest);

@@ -1,7 +1,9 @@
-find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(Boost 1.81 REQUIRED CONFIG COMPONENTS url)
 find_package(CURL REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_library(RUSHES_NATS nats REQUIRED)
+find_library(RUSHES_SQLITECPP SQLiteCpp REQUIRED)
+find_library(RUSHES_PROMETHEUS prometheus-cpp-core REQUIRED)
 
 # The dashboard's files become string literals.
 file(GLOB assets CONFIGURE_DEPENDS dashboard/*)
@@ -17,10 +19,9 @@ configure_file(http/assets.cpp.in assets.cpp @ONLY)
 rushes_library(service
   SOURCES *.cpp */*.cpp
   USES intake
-  PRIVATE Boost::headers CURL::libcurl OpenSSL::Crypto SQLite::SQLite3 ${RUSHES_NATS})
+  PRIVATE Boost::url CURL::libcurl OpenSSL::Crypto ${RUSHES_NATS} ${RUSHES_PROMETHEUS}
+          ${RUSHES_SQLITECPP} SQLite::SQLite3)
 target_sources(rushes_service PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
-# The node only keeps the books, and more optimisation would double the time to build it.
-target_compile_options(rushes_service PRIVATE $<$<CONFIG:Release>:-Og>)
 
 if(RUSHES_SANITIZE STREQUAL thread)
   # GCC warns that TSan does not see Asio's fences.

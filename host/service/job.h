@@ -62,9 +62,9 @@ struct Job {
 
 // How a watched clip or card was when a job took it.
 struct IngestSnapshot {
-  Strings stamps;     // one for each of its files
-  Strings converted;  // the clips whose dailies, from earlier jobs, this one may replace
-  Strings changed;    // the files that differ from the last time
+  Strings stamps;  // one for each of its files
+  // If an earlier job made dailies of it, this one runs with --update, which judges what is stale.
+  bool is_rerun = false;
 };
 
 struct Clip {
@@ -73,7 +73,6 @@ struct Clip {
   std::string error;
   std::int64_t frames = 0;
   bool damaged = false;
-  Strings files;
   std::string json;  // as `convert --json` gave it
   // JPEGs, or empty.
   std::string before;

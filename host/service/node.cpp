@@ -162,7 +162,7 @@ class Node {
   }
 
   void ending(const Job& job) {
-    if (!settings_.webhook.url.empty()) store_.add_notice(views_.delivery(job));
+    if (!settings_.webhook.url.empty()) store_.add_delivery(views_.delivery(job));
   }
 
   void changed(const Job& job, Change change) {

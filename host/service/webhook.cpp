@@ -48,16 +48,16 @@ double Webhook::step() {
   if (!delivery) return 0.25;
   const std::string failure = post(*delivery);
   if (failure.empty()) {
-    store_.remove_notice(delivery->id);
+    store_.remove_delivery(delivery->id);
   } else if (delivery->tries + 1 >= kMaxTries) {
     log::error(fmt::format("webhook delivery {} is given up: {}", delivery->id, failure));
-    store_.remove_notice(delivery->id);
+    store_.remove_delivery(delivery->id);
   } else if (!leaving_) {
     const double pause =
         std::min(retry_seconds_ * std::exp2(delivery->tries), kLongestPauseSeconds);
     log::warning(fmt::format("webhook delivery {} will be tried again in {} s: {}", delivery->id,
                              pause, failure));
-    store_.postpone_notice(delivery->id, now_ms() + std::llround(1000 * pause));
+    store_.postpone_delivery(delivery->id, now_ms() + std::llround(1000 * pause));
   }
   return 0;
 }

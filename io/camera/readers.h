@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "io/camera/boxes.h"
 #include "io/clip/camera_facts.h"
 #include "io/files/binary_fields.h"
+#include "io/framing/boxes.h"
 
 // One reader for each place where makers keep their metadata. Each takes any bytes, adds what it
 // understands to the facts, and passes over the rest.

@@ -4,7 +4,7 @@
 
 #include "host/base/text.h"
 #include "io/camera/readers.h"
-#include "io/mxf/klv.h"
+#include "io/framing/klv.h"
 
 namespace rushes::camera {
 namespace {

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <chrono>
 #include <filesystem>
+#include <pugixml.hpp>
+#include <sstream>
 
 #include "host/base/error.h"
 #include "host/base/publish.h"
@@ -16,86 +18,80 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kDeclaration = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 // The old history, between leaving its place and reaching kSupersededFolder.
 constexpr const char* kLeavingFolder = ".rushes-mhl-leaving";
 
-std::string escaped(std::string_view text) {
-  std::string safe;
-  for (const char each : text) {
-    if (std::string_view("<>&\"\t\n\r").find(each) == std::string_view::npos) {
-      safe += each;
-    } else {
-      safe += fmt::format("&#{};", int{each});
-    }
+using Attributes = std::initializer_list<std::pair<const char*, std::string>>;
+
+// An empty text or attribute is left out.
+pugi::xml_node add(pugi::xml_node parent, std::string_view name, const std::string& text = "",
+                   Attributes attributes = {}) {
+  pugi::xml_node node = parent.append_child(std::string(name).c_str());
+  for (const auto& [key, value] : attributes) {
+    if (!value.empty()) node.append_attribute(key) = value.c_str();
   }
-  return safe;
+  if (!text.empty()) node.text() = text.c_str();
+  return node;
 }
 
-// Nothing for an empty value.
-std::string attribute(std::string_view name, std::string_view value) {
-  return value.empty() ? "" : fmt::format(" {}=\"{}\"", name, escaped(value));
+std::string document_text(const pugi::xml_document& document) {
+  std::ostringstream stream;
+  document.save(stream, "  ", pugi::format_indent | pugi::format_no_declaration);
+  std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+  // pugixml leaves a return in a name as it is, and any reader would take it for a line feed.
+  for (const char letter : stream.view())
+    text += letter == '\r' ? "&#13;" : std::string_view(&letter, 1);
+  return text;
 }
 
-std::string line(int depth, std::string_view name, std::string_view text,
-                 const std::string& attributes = "") {
-  return fmt::format("{:{}}<{}{}>{}</{}>\n", "", 2 * depth, name, attributes, escaped(text), name);
-}
-
-std::string block(int depth, std::string_view name, const std::string& lines,
-                  const std::string& attributes = "") {
-  return fmt::format("{0:{1}}<{2}{3}>\n{4}{0:{1}}</{2}>\n", "", 2 * depth, name, attributes, lines);
-}
-
-std::string entry_text(const Entry& entry) {
-  std::string lines = line(3, "path", entry.path,
-                           attribute("size", entry.size ? std::to_string(*entry.size) : "") +
-                               attribute("lastmodificationdate", entry.modification_date));
+void add_entry(pugi::xml_node hashes, const Entry& entry) {
+  const pugi::xml_node hash = add(hashes, "hash");
+  add(hash, "path", entry.path,
+      {{"size", entry.size ? std::to_string(*entry.size) : ""},
+       {"lastmodificationdate", entry.modification_date}});
   // The schema wants the formats in the order of their names.
-  std::map<std::string_view, std::string_view> by_name;
+  std::map<std::string_view, std::string> by_name;
   for (const auto& [format, digest] : entry.digests) by_name[id_of(kFormats, format)] = digest;
-  for (const auto& [name, digest] : by_name) {
-    lines += line(3, name, digest,
-                  attribute("action", entry.action) + attribute("hashdate", entry.hash_date));
-  }
-  return block(2, "hash", lines);
+  for (const auto& [name, digest] : by_name)
+    add(hash, name, digest, {{"action", std::string(entry.action)}, {"hashdate", entry.hash_date}});
 }
 
 std::string manifest_text(const Manifest& manifest, const std::string& date) {
   char host[256] = {};
   gethostname(host, sizeof host - 1);
-  const std::string creator =
-      line(2, "creationdate", date) + line(2, "hostname", plain_name(host, '-')) +
-      line(2, "tool", "rushes", attribute("version", program_version())) +
-      (manifest.comment.empty() ? "" : line(2, "comment", manifest.comment));
-  const auto folder_hash = [&](std::string_view kind, const std::string& digest) {
-    return block(3, kind, line(4, "xxh128", digest, attribute("hashdate", date)));
-  };
-  std::string patterns;
-  for (const std::string& pattern : manifest.ignore_patterns)
-    patterns += line(3, "pattern", pattern);
-  const std::string process = line(2, "process", "in-place") +
-                              block(2, "roothash",
-                                    folder_hash("content", manifest.root.content) +
-                                        folder_hash("structure", manifest.root.structure)) +
-                              block(2, "ignore", patterns);
-  std::string entries;
-  for (const Entry& entry : manifest.entries) entries += entry_text(entry);
-  return std::string(kDeclaration) +
-         block(0, "hashlist",
-               block(1, "creatorinfo", creator) + block(1, "processinfo", process) +
-                   (entries.empty() ? "" : block(1, "hashes", entries)),
-               R"( version="2.0" xmlns="urn:ASC:MHL:v2.0")");
+  pugi::xml_document document;
+  const pugi::xml_node list =
+      add(document, "hashlist", "", {{"version", "2.0"}, {"xmlns", "urn:ASC:MHL:v2.0"}});
+  const pugi::xml_node creator = add(list, "creatorinfo");
+  add(creator, "creationdate", date);
+  add(creator, "hostname", plain_name(host, '-'));
+  add(creator, "tool", "rushes", {{"version", program_version()}});
+  if (!manifest.comment.empty()) add(creator, "comment", manifest.comment);
+
+  const pugi::xml_node process = add(list, "processinfo");
+  add(process, "process", "in-place");
+  const pugi::xml_node root = add(process, "roothash");
+  add(add(root, "content"), "xxh128", manifest.root.content, {{"hashdate", date}});
+  add(add(root, "structure"), "xxh128", manifest.root.structure, {{"hashdate", date}});
+  const pugi::xml_node ignore = add(process, "ignore");
+  for (const std::string& pattern : manifest.ignore_patterns) add(ignore, "pattern", pattern);
+
+  const pugi::xml_node hashes = manifest.entries.empty() ? pugi::xml_node() : add(list, "hashes");
+  for (const Entry& entry : manifest.entries) add_entry(hashes, entry);
+  return document_text(document);
 }
 
 std::string chain_text(const std::vector<ChainLink>& chain) {
-  std::string links;
+  pugi::xml_document document;
+  const pugi::xml_node directory =
+      add(document, "ascmhldirectory", "", {{"xmlns", "urn:ASC:MHL:DIRECTORY:v2.0"}});
   for (const auto& [number, manifest, c4] : chain) {
-    links += block(1, "hashlist", line(2, "path", manifest) + line(2, "c4", c4),
-                   attribute("sequencenr", std::to_string(number)));
+    const pugi::xml_node link =
+        add(directory, "hashlist", "", {{"sequencenr", std::to_string(number)}});
+    add(link, "path", manifest);
+    add(link, "c4", c4);
   }
-  return std::string(kDeclaration) +
-         block(0, "ascmhldirectory", links, R"( xmlns="urn:ASC:MHL:DIRECTORY:v2.0")");
+  return document_text(document);
 }
 
 // Adds the manifest to the chain, and returns its text.

@@ -4,8 +4,8 @@
 #include <random>
 
 #include "host/base/error.h"
+#include "io/framing/klv.h"
 #include "io/mxf/descriptors.h"
-#include "io/mxf/klv.h"
 
 namespace rushes {
 namespace {

@@ -1,4 +1,4 @@
-find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS context)
+find_package(Boost 1.81 REQUIRED CONFIG COMPONENTS context)
 
 # The back end's own source, compiled as C++ against the emulation, under ASan.
 add_library(rushes_cuda_emulated STATIC ${RUSHES_CUDA_SOURCES}

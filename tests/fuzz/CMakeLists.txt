@@ -28,7 +28,7 @@ rushes_fuzz_target(prores
   USES rushes_cpu rushes_codecs rushes_highway)
 
 rushes_fuzz_target(metadata
-  CHECKED io/camera/avchd.cpp io/camera/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp
+  CHECKED io/camera/avchd.cpp io/framing/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp
           io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp
           io/camera/smpte.cpp io/editorial/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
           io/mhl/history.cpp io/files/text_file.cpp

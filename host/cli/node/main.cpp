@@ -161,7 +161,7 @@ class CommandLine {
     add_number("--retry-delay", "The wait before the second attempt, which then doubles (5)", 0.0,
                3600.0, s.queue.retry_seconds);
     add_number("--queue-limit", "The most jobs that may wait (10000)", 1, 10'000'000,
-               s.queue.most_queued);
+               s.queue.max_queued);
     add_number("--client-timeout", "The time that a client has to send a request (10)", 0.1, 3600.0,
                s.client_timeout_seconds);
     add_number("--lease", "How long a worker may be silent before its work goes elsewhere (15)",

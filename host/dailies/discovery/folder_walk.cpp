@@ -4,11 +4,12 @@
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
+#include "host/base/text.h"
 
 namespace rushes {
 
-FolderWalk::FolderWalk(std::span<const std::string> output_folders) {
-  for (const std::string& folder : output_folders) {
+FolderWalk::FolderWalk(Rules rules) : rules_(std::move(rules)) {
+  for (const std::string& folder : rules_.output_folders) {
     if (const auto identity = identity_of(folder)) outputs_.insert(identity);
   }
 }
@@ -16,8 +17,10 @@ FolderWalk::FolderWalk(std::span<const std::string> output_folders) {
 FolderWalk::Listing FolderWalk::list(const std::filesystem::path& folder) {
   namespace fs = std::filesystem;
   constexpr std::string_view kSystemFolders[] = {
-      "lost+found", "System Volume Information", "$RECYCLE.BIN", "__MACOSX", "@eaDir", "ascmhl"};
-  throw_if_stopped();
+      "lost+found", "system volume information", "$recycle.bin", "__macosx", "@eadir", "#recycle",
+      "#snapshot"};
+  // A node drains when it gets a signal, and goes on watching until then.
+  if (!rules_.is_watched) throw_if_stopped();
   const auto identity = identity_of(folder);
   if (identity && !seen_.insert(*identity).second) return {.seen_before = true};
 
@@ -25,10 +28,12 @@ FolderWalk::Listing FolderWalk::list(const std::filesystem::path& folder) {
   std::error_code failure;
   for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
        entry.increment(failure)) {
-    const std::string name = entry->path().filename();
+    if (rules_.admits && !rules_.admits(*entry)) continue;
+    const std::string name = lower_case(entry->path().filename().native());
     if (std::error_code ignored; !entry->is_directory(ignored)) {
       listing.files.push_back(entry->path());
     } else if (!name.starts_with('.') && std::ranges::count(kSystemFolders, name) == 0 &&
+               (name != "ascmhl" || rules_.is_watched) &&
                !outputs_.contains(identity_of(entry->path()))) {
       listing.folders.push_back(entry->path());
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <set>
 #include <vector>
 
@@ -20,11 +21,22 @@ class FolderWalk {
     std::string error;
   };
 
-  explicit FolderWalk(std::span<const std::string> output_folders);
+  struct Rules {
+    std::span<const std::string> output_folders;
+    // A watched folder is never itself a card, and its MHL histories count among its files.
+    bool is_watched = false;
+    // If it is set, only the files and folders that it admits are listed.
+    std::function<bool(const std::filesystem::directory_entry&)> admits;
+  };
+
+  explicit FolderWalk(Rules rules);
+
+  bool is_watched() const { return rules_.is_watched; }
 
   Listing list(const std::filesystem::path& folder);
 
  private:
+  Rules rules_;
   std::set<std::optional<FileIdentity>> outputs_;
   std::set<FileIdentity> seen_;
 };

@@ -8,8 +8,7 @@
 #include "host/base/digest.h"
 #include "host/base/error.h"
 #include "host/base/text.h"
-#include "host/dailies/discovery/cards.h"
-#include "host/dailies/discovery/folder_walk.h"
+#include "host/dailies/discovery/clip_finder.h"
 #include "io/camera/card_links.h"
 #include "io/demux/feed.h"
 #include "io/sound/sound_reader.h"
@@ -18,8 +17,6 @@ namespace rushes {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string lower_stem(const fs::path& path) { return lower_case(path.stem().native()); }
 
 // VIDEO/0001AB.MXF has AUDIO/0001AB00.MXF and so on.
 std::vector<std::string> p2_sound_of(const fs::path& clip) {
@@ -45,9 +42,10 @@ std::vector<std::string> p2_sound_of(const fs::path& clip) {
   return tracks;
 }
 
-class Finder {
+class SourceList {
  public:
-  explicit Finder(std::span<const std::string> output_folders) : walk_(output_folders) {}
+  explicit SourceList(std::span<const std::string> output_folders)
+      : finder_({output_folders}, std::bind_front(&SourceList::add, this)) {}
 
   void add_input(const std::string& path) {
     if (path.find("://") != std::string::npos && !identity_of(path)) {
@@ -57,15 +55,10 @@ class Finder {
       return found_.sources.push_back({shown_address(path), "", refusal.what()});
     }
     std::error_code ignored;
-    const bool is_folder = fs::is_directory(path, ignored);
-    const std::string folder = is_folder ? path : (fs::path(".") / path).parent_path().native();
-    // A shell's pattern may name thousands of files in one folder.
-    if (!cards_.contains(folder)) cards_[folder] = card_around(folder);
-    const fs::path card = cards_[folder];
-    if (!is_folder) return add_file(path, {card.filename(), card.filename()}, card);
+    is_named_ = !fs::is_directory(path, ignored);
+    if (is_named_) return finder_.add_file(path);
     const std::size_t before = clips_met_;
-    add_folder(path, {card.filename(), card.filename()}, {}, true);
-    if (clips_met_ == before) {
+    if (finder_.add_folder(path) && clips_met_ == before) {
       found_.sources.push_back(
           {path, "",
            Error("the folder holds no clips", "Check the path, or name the files.").what()});
@@ -84,68 +77,23 @@ class Finder {
   }
 
  private:
-  struct Place {
-    fs::path subfolder;
-    std::string card;
-    fs::path on_card;  // from the input or the card's root, whichever is nearer
-  };
-
-  void add_file(const fs::path& path, const Place& place, const std::string& card_folder = "") {
+  void add(const FoundFile& file) {
+    if (!file.reason.empty())
+      return found_.passed_over.push_back({file.path, std::string(file.reason)});
     ++clips_met_;
+    if (!file.error.empty()) return found_.sources.push_back({file.path, "", file.error});
     // Two hard links with different names are two clips to an editor.
-    const auto identity = identity_of(path);
-    if (!identity || files_.emplace(*identity, path.filename()).second)
-      found_.sources.push_back({.path = path,
-                                .subfolder = place.subfolder,
-                                .card = place.card,
-                                .sound = p2_sound_of(path),
-                                .card_folder = card_folder});
+    const auto identity = identity_of(file.path);
+    if (identity && !files_.emplace(*identity, fs::path(file.path).filename()).second) return;
+    found_.sources.push_back({.path = file.path,
+                              .subfolder = file.subfolder,
+                              .card = fs::path(file.card_folder).filename(),
+                              .sound = p2_sound_of(file.path),
+                              .card_folder = is_named_ ? file.card_folder : ""});
   }
 
-  // Off a card, a file is a proxy only if its original is there. `above` has the stems of the clips
-  // in the folder above.
-  static bool is_proxy(const fs::path& file, const std::set<std::string>& beside,
-                       const std::set<std::string>& above) {
-    constexpr std::string_view kEnding = "_proxy";
-    std::string stem = lower_stem(file);
-    const bool by_name = stem.ends_with(kEnding);
-    if (by_name) stem.resize(stem.size() - kEnding.size());
-    const std::string folder = file.parent_path().filename();
-    return (by_name && beside.contains(stem)) ||
-           ((same_id(folder, "proxy") || same_id(folder, "proxies")) && above.contains(stem));
-  }
-
-  void add_folder(const fs::path& folder, Place place, const std::set<std::string>& above,
-                  bool is_input = false) {
-    const FolderWalk::Listing listing = walk_.list(folder);
-    if ((listing.seen_before && is_input) || !listing.error.empty()) ++clips_met_;
-    if (!listing.error.empty()) found_.sources.push_back({folder, "", listing.error});
-    if (listing.seen_before) return;
-    if (place.card.empty() && is_card(folder)) place = {place.subfolder, folder.filename()};
-    const bool on_card = !place.card.empty();
-
-    std::set<std::string> stems;
-    for (const fs::path& file : listing.files) {
-      if (is_clip_name(file.filename().native())) stems.insert(lower_stem(file));
-    }
-    for (const fs::path& file : listing.files) {
-      std::string_view reason = why_not_a_clip((place.on_card / file.filename()).native(), on_card);
-      if (reason.empty() && is_proxy(file, stems, above)) reason = "a proxy";
-      if (reason.empty()) {
-        add_file(file, place);
-      } else {
-        found_.passed_over.push_back({file, std::string(reason)});
-      }
-    }
-    for (const fs::path& inner : listing.folders) {
-      Place below = place;
-      (on_card ? below.on_card : below.subfolder) /= inner.filename();
-      add_folder(inner, below, stems);
-    }
-  }
-
-  FolderWalk walk_;
-  std::map<std::string, std::string> cards_;
+  ClipFinder finder_;
+  bool is_named_ = false;
   std::set<std::pair<FileIdentity, std::string>> files_;
   std::size_t clips_met_ = 0;
   FoundSources found_;
@@ -194,9 +142,9 @@ std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const 
 
 FoundSources find_sources(std::span<const std::string> inputs,
                           std::span<const std::string> output_folders) {
-  Finder finder(output_folders);
-  for (const std::string& input : inputs) finder.add_input(input);
-  return finder.take();
+  SourceList list(output_folders);
+  for (const std::string& input : inputs) list.add_input(input);
+  return list.take();
 }
 
 std::string card_name(const Source& source) {

@@ -67,7 +67,7 @@ bool was_split_from(const Bwf& file, const Bwf& poly) {
 
 class Reader {
  public:
-  explicit Reader(std::span<const std::string> output_folders) : walk_(output_folders) {}
+  explicit Reader(std::span<const std::string> output_folders) : walk_({output_folders}) {}
 
   void add_place(const std::string& place, bool may_be_empty) {
     std::error_code failure;

@@ -160,11 +160,11 @@ Response Api::submit(const Call& call) const {
 
 Response Api::list(const Call& call) const {
   auto query = parse_query(call.query, {"state", "limit", "before", "clips"});
-  const auto number = [&](const char* name, std::int64_t otherwise, std::int64_t most) {
+  const auto number = [&](const char* name, std::int64_t otherwise, std::int64_t limit) {
     const auto value = query.contains(name) ? whole_number(query[name]) : otherwise;
-    if (value && *value >= 1 && *value <= most) return *value;
+    if (value && *value >= 1 && *value <= limit) return *value;
     throw Refusal(Refusal::Invalid, fmt::format("'{}' is not allowed", name),
-                  fmt::format("Give a whole number from 1 to {}.", most));
+                  fmt::format("Give a whole number from 1 to {}.", limit));
   };
   std::optional<JobState> state;
   if (query.contains("state")) state = require_id(kJobStates, "state", query["state"]).value;

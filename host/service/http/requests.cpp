@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <boost/url/parse_query.hpp>
 #include <charconv>
 
 #include "host/base/json.h"
@@ -99,15 +100,15 @@ CurveAnswer parse_answer(const std::string& body) {
 
 std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known) {
   std::map<std::string, std::string> values;
-  while (!query.empty()) {
-    const std::string_view pair = query.substr(0, query.find('&'));
-    query.remove_prefix(std::min(pair.size() + 1, query.size()));
-    if (pair.empty()) continue;
-    const std::string name(pair.substr(0, pair.find('=')));
+  const auto parameters = boost::urls::parse_query(query);
+  if (!parameters) refuse("the query is not well formed", "Percent-encode its values.");
+  for (const boost::urls::param_pct_view parameter : *parameters) {
+    const std::string name = parameter.key.decode();
+    if (name.empty()) continue;
     if (std::ranges::count(known, name) == 0)
       refuse(fmt::format("unknown parameter '{}'", name),
              "The choices are " + joined(known, ", ") + ".");
-    values[name] = pair.substr(std::min(name.size() + 1, pair.size()));
+    values[name] = parameter.value.decode();
   }
   return values;
 }

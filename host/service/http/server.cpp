@@ -6,17 +6,19 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
-#include <list>
+#include <boost/beast/http/write.hpp>
 #include <optional>
 #include <set>
+#include <sstream>
 #include <thread>
 
 #include "host/base/error.h"
-#include "host/base/queue.h"
 #include "host/base/text.h"
 
 namespace rushes::service {
@@ -34,13 +36,16 @@ constexpr double kSlowestBytesPerSecond = 100'000;
 auto duration_of(double seconds) { return std::chrono::milliseconds(std::llround(1000 * seconds)); }
 
 std::string head_of(const Response& response, bool keep_alive) {
-  const auto reason = http::obsolete_reason(http::int_to_status(response.status));
-  std::string head =
-      fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
-                  std::string(reason), response.type, keep_alive ? "keep-alive" : "close");
-  if (!response.is_stream) head += fmt::format("Content-Length: {}\r\n", response.body.size());
-  for (const auto& [name, value] : response.headers) head += fmt::format("{}: {}\r\n", name, value);
-  return head + "\r\n";
+  http::response_header<> head;
+  head.result(response.status);
+  head.set(http::field::content_type, response.type);
+  head.set(http::field::connection, keep_alive ? "keep-alive" : "close");
+  if (!response.is_stream)
+    head.set(http::field::content_length, std::to_string(response.body.size()));
+  for (const auto& [name, value] : response.headers) head.set(name, value);
+  std::ostringstream text;
+  text << head;
+  return text.str();
 }
 
 }  // namespace
@@ -59,14 +64,14 @@ struct HttpServer::State {
   asio::io_context context{1};
   Tcp::acceptor acceptor{context};
   asio::steady_timer pause{context};
-  Queue<std::function<void()>> work{kMaxConnections};
-  std::list<std::thread> threads;
+  asio::thread_pool handler_threads{kHandlerThreads};
+  std::thread socket_thread;
 };
 
 class Session : public std::enable_shared_from_this<Session> {
  public:
   Session(HttpServer::State& server, Tcp::socket socket)
-      : server_(server), socket_(std::move(socket)), deadline_(server.context) {
+      : server_(server), stream_(std::move(socket)) {
     ++server_.connections;
   }
   Session(const Session&) = delete;
@@ -79,7 +84,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   void start() {
     Failure ignored;
-    socket_.set_option(Tcp::no_delay(true), ignored);
+    stream_.socket().set_option(Tcp::no_delay(true), ignored);
     if (server_.connections <= HttpServer::kMaxConnections) return read();
     refuse(503, "there are too many connections. Try again shortly.");
     // It gets what the socket takes at once, and no more of the server's time.
@@ -96,24 +101,16 @@ class Session : public std::enable_shared_from_this<Session> {
  private:
   enum class Then { Read, Close, Stream };
 
-  void allow(double seconds) {
-    deadline_.expires_after(duration_of(seconds));
-    deadline_.async_wait([weak = weak_from_this()](Failure failure) {
-      if (const auto self = weak.lock(); self && !failure) self->close();
-    });
-  }
-
-  void close() {
-    Failure ignored;
-    socket_.close(ignored);
-  }
+  // The stream closes itself if the reads and writes that start from now take longer.
+  void allow(double seconds) { stream_.expires_after(duration_of(seconds)); }
+  void close() { stream_.close(); }
 
   void read() {
     allow(server_.timeout_seconds);
     parser_.emplace();
     parser_->header_limit(HttpServer::kMaxHeaderBytes);
     parser_->body_limit(HttpServer::kMaxBodyBytes);
-    http::async_read(socket_, buffer_, *parser_,
+    http::async_read(stream_, buffer_, *parser_,
                      [self = shared_from_this()](Failure failure, std::size_t) {
                        failure ? self->misread(failure) : self->handle();
                      });
@@ -132,7 +129,6 @@ class Session : public std::enable_shared_from_this<Session> {
   }
 
   void handle() {
-    deadline_.cancel();
     auto message = parser_->release();
     Request request{std::string(message.method_string()),
                     std::string(message.target()),
@@ -143,8 +139,8 @@ class Session : public std::enable_shared_from_this<Session> {
       std::string& value = request.headers[lower_case(std::string(field.name_string()))];
       value += (value.empty() ? "" : ",") + std::string(field.value());
     }
-    server_.work.push([self = shared_from_this(), request = std::move(request),
-                       keep_alive = message.keep_alive()]() mutable {
+    asio::post(server_.handler_threads, [self = shared_from_this(), request = std::move(request),
+                                         keep_alive = message.keep_alive()]() mutable {
       HttpServer::State& server = self->server_;
       // The session goes back with the answer, so that it ends on its own thread.
       asio::post(server.context, std::function<void()>([response = server.handlers.answer(request),
@@ -175,7 +171,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void write() {
     sending_ = std::exchange(unsent_, {});
     allow(server_.timeout_seconds + static_cast<double>(sending_.size()) / kSlowestBytesPerSecond);
-    asio::async_write(socket_, asio::buffer(sending_),
+    asio::async_write(stream_, asio::buffer(sending_),
                       [self = shared_from_this()](Failure failure, std::size_t) {
                         failure ? self->close() : self->written();
                       });
@@ -184,12 +180,11 @@ class Session : public std::enable_shared_from_this<Session> {
   void written() {
     std::string().swap(sending_);
     if (!unsent_.empty()) return write();
-    deadline_.cancel();
     if (then_ == Then::Read) read();
     if (then_ != Then::Close) return;
     // Closing with input unread would reset the connection, and the answer might be lost.
     Failure ignored;
-    socket_.shutdown(Tcp::socket::shutdown_send, ignored);
+    stream_.socket().shutdown(Tcp::socket::shutdown_send, ignored);
     allow(server_.timeout_seconds);
     discard_input();
   }
@@ -197,16 +192,16 @@ class Session : public std::enable_shared_from_this<Session> {
   // Keeps the session until the client leaves.
   void discard_input() {
     buffer_.clear();
-    socket_.async_read_some(buffer_.prepare(4096),
+    if (then_ == Then::Stream) stream_.expires_never();
+    stream_.async_read_some(buffer_.prepare(4096),
                             [self = shared_from_this()](Failure failure, std::size_t) {
                               failure ? self->close() : self->discard_input();
                             });
   }
 
   HttpServer::State& server_;
-  Tcp::socket socket_;
-  std::shared_ptr<Peer> peer_ = std::make_shared<Peer>(socket_.native_handle());
-  asio::steady_timer deadline_;
+  boost::beast::tcp_stream stream_;
+  std::shared_ptr<Peer> peer_ = std::make_shared<Peer>(stream_.socket().native_handle());
   boost::beast::flat_buffer buffer_{HttpServer::kMaxHeaderBytes + HttpServer::kMaxBodyBytes};
   std::optional<http::request_parser<http::string_body>> parser_;
   std::string sending_;
@@ -260,21 +255,13 @@ void HttpServer::start(Handlers handlers) {
   State& state = *state_;
   state.handlers = std::move(handlers);
   state.accept();
-  state.threads.emplace_back([&state] { state.context.run(); });
-  for (int i = 0; i < kHandlerThreads; ++i) {
-    state.threads.emplace_back([&state] {
-      while (const auto task = state.work.pop()) (*task)();
-    });
-  }
+  state.socket_thread = std::thread([&state] { state.context.run(); });
 }
 
 void HttpServer::stop() {
   state_->context.stop();
-  for (std::thread& thread : state_->threads) {
-    thread.join();
-    state_->work.close();
-  }
-  state_->threads.clear();
+  if (state_->socket_thread.joinable()) state_->socket_thread.join();
+  state_->handler_threads.join();
 }
 
 std::string HttpServer::url() const {

@@ -124,10 +124,10 @@ std::vector<Views::Report> Views::reports_of(const Job& job) const {
   return reports;
 }
 
-std::string Views::page(const std::vector<Job>& jobs, std::size_t most, bool with_clips) const {
+std::string Views::page(const std::vector<Job>& jobs, std::size_t limit, bool with_clips) const {
   std::string list;
   std::size_t count = 0;
-  for (; count < std::min(jobs.size(), most) && list.size() < kMaxPageBytes; ++count)
+  for (; count < std::min(jobs.size(), limit) && list.size() < kMaxPageBytes; ++count)
     list += (count > 0 ? "," : "") + job(jobs[count], with_clips);
   const Json next = count < jobs.size() ? Json(std::to_string(jobs[count - 1].id)) : Json();
   return fmt::format(R"({{"jobs":[{}],"next":{}}})", list, text_of(next));

@@ -23,8 +23,8 @@ class Views {
       : store_(store), roster_(roster), intake_(intake), version_(std::move(version)) {}
 
   std::string job(const Job& job, bool with_clips) const;
-  // Up to `most` of `jobs`; fewer if they are very large.
-  std::string page(const std::vector<Job>& jobs, std::size_t most, bool with_clips) const;
+  // Up to `limit` of `jobs`; fewer if they are very large.
+  std::string page(const std::vector<Job>& jobs, std::size_t limit, bool with_clips) const;
   std::string event(const Job& job) const;
   std::string delivery(const Job& job) const;
   std::string status(const NodeState& state) const;

@@ -1,14 +1,12 @@
 #pragma once
 
+#include <SQLiteCpp/SQLiteCpp.h>
+
 #include <cstdint>
-#include <memory>
 #include <mutex>
 #include <span>
 #include <string>
 #include <string_view>
-
-struct sqlite3;
-struct sqlite3_stmt;
 
 namespace rushes::service {
 
@@ -21,41 +19,35 @@ struct Blob {
 class Database {
  public:
   // A statement being stepped through. Other threads wait until it is destroyed.
-  class Rows {
-   public:
-    Rows(Database& database, const std::string& sql);
-
-    bool next();
+  struct Rows {
+    bool next() {
+      column = 0;
+      return database.guarded([&] { return statement.executeStep(); });
+    }
     // Each takes the next column of the row.
-    std::int64_t integer();
-    std::string text();
+    std::int64_t integer() { return statement.getColumn(column++).getInt64(); }
+    std::string text() { return statement.getColumn(column++).getString(); }
 
-    void bind(std::int64_t value);
-    void bind(std::string_view value);
-    void bind(const Blob& value);
-
-   private:
-    Database& database_;
-    std::unique_lock<std::recursive_mutex> lock_;
-    std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
-    int parameter_ = 1;
-    int column_ = 0;
+    Database& database;
+    std::unique_lock<std::recursive_mutex> lock;
+    SQLite::Statement statement;
+    int column = 0;
   };
 
-  // Rolled back unless it is committed. Other threads wait until it is destroyed.
+  // It is rolled back unless it is committed. Other threads wait until it is destroyed.
   class Transaction {
    public:
     explicit Transaction(Database& database);
-    Transaction(const Transaction&) = delete;
-    Transaction& operator=(const Transaction&) = delete;
-    ~Transaction();
 
     // Returns once the change is on the disk.
-    void commit();
+    void commit() {
+      database_.guarded([&] { transaction_.commit(); });
+    }
 
    private:
     Database& database_;
     std::unique_lock<std::recursive_mutex> lock_;
+    SQLite::Transaction transaction_;
   };
 
   // Step n of `migrations` takes the schema from version n to the next. Those that the file has not
@@ -64,8 +56,9 @@ class Database {
 
   template <class... Values>
   Rows query(const std::string& sql, const Values&... values) {
-    Rows rows(*this, sql);
-    (rows.bind(values), ...);
+    Rows rows = prepare(sql);
+    [[maybe_unused]] int number = 0;
+    guarded([&] { (bind(rows.statement, ++number, values), ...); });
     return rows;
   }
 
@@ -78,12 +71,30 @@ class Database {
   }
 
  private:
-  void check(int result) const;
-  void execute(const std::string& script);
+  static void bind(SQLite::Statement& to, int number, std::int64_t value) {
+    to.bind(number, value);
+  }
+  static void bind(SQLite::Statement& to, int number, std::string_view text) {
+    to.bind(number, std::string(text));
+  }
+  static void bind(SQLite::Statement& to, int number, const Blob& blob) {
+    to.bind(number, blob.bytes.data(), static_cast<int>(blob.bytes.size()));
+  }
+
+  template <class Work>
+  std::invoke_result_t<Work> guarded(Work work) const {
+    try {
+      return work();
+    } catch (const SQLite::Exception& failure) {
+      refuse(failure);
+    }
+  }
+  [[noreturn]] void refuse(const SQLite::Exception& failure) const;
+  Rows prepare(const std::string& sql);
 
   std::string path_;
   std::recursive_mutex mutex_;
-  std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
+  SQLite::Database connection_;
 };
 
 }  // namespace rushes::service

@@ -60,7 +60,7 @@ Job JobQueue::submit(Job job, const Idempotency& idempotency) {
   auto transaction = store_.transaction();
   if (auto earlier = find(idempotency)) return *earlier;
   job.created = now_ms();
-  enqueue(job, {});
+  enqueue(job, false);
   if (!idempotency.key.empty()) store_.add_key(idempotency.key, idempotency.request, job.id);
   commit(transaction, job, Change::Accepted);
   return job;
@@ -70,7 +70,7 @@ Job JobQueue::submit(Job job, const IngestSnapshot& snapshot) {
   auto transaction = store_.transaction();
   job.created = now_ms();
   job.watched = true;
-  enqueue(job, snapshot);
+  enqueue(job, snapshot.is_rerun);
   store_.save(job, snapshot);
   commit(transaction, job, Change::Accepted);
   return job;
@@ -103,7 +103,7 @@ Job JobQueue::retry(Id id, const Job& job) {
   again.watched = earlier.watched;
   again.created = earlier.created;
   store_.remove_clips_without_dailies(id);
-  enqueue(again, snapshot_of(again));
+  enqueue(again, is_rerun(again));
   commit(transaction, again, Change::Accepted);
   return again;
 }
@@ -139,19 +139,18 @@ void JobQueue::release_answered_jobs() {
   }
 }
 
-IngestSnapshot JobQueue::snapshot_of(const Job& job) {
+bool JobQueue::is_rerun(const Job& job) {
   const auto snapshot = job.watched ? store_.snapshot(job.input) : std::nullopt;
-  return snapshot && snapshot->job == job.id && !snapshot->gone ? IngestSnapshot(*snapshot)
-                                                                : IngestSnapshot();
+  return snapshot && snapshot->job == job.id && !snapshot->gone && snapshot->is_rerun;
 }
 
-void JobQueue::enqueue(Job& job, const IngestSnapshot& snapshot) {
-  if (store_.counts()[JobState::Queued] >= settings_.most_queued) {
+void JobQueue::enqueue(Job& job, bool update) {
+  if (store_.counts()[JobState::Queued] >= settings_.max_queued) {
     throw Refusal(Refusal::Full,
-                  fmt::format("the queue is full, with {} jobs waiting", settings_.most_queued),
+                  fmt::format("the queue is full, with {} jobs waiting", settings_.max_queued),
                   "Try again later, or raise --queue-limit.");
   }
-  const Task task = first_task(job, snapshot);
+  const Task task = first_task(job, update);
   job.weight = task.weight;
   store_.save(job);
   store_.add_task(job, task);
@@ -267,10 +266,9 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
       store_.save(job.id, *clip);
     }
   } else if (task.kind == Task::Kind::Plan) {
-    for (const Task& part : clip_tasks(outcome.clips, snapshot_of(job))) {
+    for (const Task& part : clip_tasks(outcome.clips, task.update)) {
       store_.add_task(job, part);
       job.weight += part.weight;
-      for (const std::string& source : part.only) mark_planned(job, source);
     }
   }
   if (store_.has_tasks(job.id)) return;
@@ -280,15 +278,6 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
   if (spread && job.error.empty() && needs_logs(job))
     return store_.add_task(job, {.kind = Task::Kind::Logs});
   conclude(job, outcome.damaged);
-}
-
-// The dry run may have failed a clip for the stale daily that is about to be replaced.
-void JobQueue::mark_planned(const Job& job, const std::string& source) {
-  auto clip = store_.clip(job.id, source);
-  if (!clip) return;
-  clip->status = "planned";
-  clip->error.clear();
-  store_.save(job.id, *clip);
 }
 
 void JobQueue::save_clip(const Job& job, const Task& task, const Clip& clip) {

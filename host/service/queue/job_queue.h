@@ -9,7 +9,7 @@
 namespace rushes::service {
 
 struct QueueSettings {
-  std::int64_t most_queued = 10'000;
+  std::int64_t max_queued = 10'000;
   // For each task. A task whose worker dies gets twice as many, since it is seldom the cause.
   std::int64_t attempts = 3;
   // Before the second attempt. It doubles for each one after.
@@ -66,12 +66,11 @@ class JobQueue {
 
  private:
   void release_answered_jobs();
-  IngestSnapshot snapshot_of(const Job& job);
-  void enqueue(Job& job, const IngestSnapshot& snapshot);
+  bool is_rerun(const Job& job);
+  void enqueue(Job& job, bool update);
   Task lease(StoredTask task, const std::string& holder, Database::Transaction& transaction);
   bool try_again(Job& job, StoredTask& task, const Outcome& outcome);
   void end_task(Job& job, const StoredTask& task, const Outcome& outcome);
-  void mark_planned(const Job& job, const std::string& source);
   void save_clip(const Job& job, const Task& task, const Clip& clip);
   void conclude(Job& job, bool damaged);
   void commit(Database::Transaction& transaction, Job& job, Change change);

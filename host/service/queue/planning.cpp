@@ -1,7 +1,6 @@
 #include "host/service/queue/planning.h"
 
 #include <algorithm>
-#include <set>
 
 #include "host/base/bytes.h"
 
@@ -14,37 +13,26 @@ constexpr std::size_t kMaxTasks = 400;
 // JSON could not carry the name as it is, so --only would not find it.
 bool is_misspelt(const Clip& clip) { return clip.source.find("\uFFFD") != std::string::npos; }
 
-Task whole_task(const IngestSnapshot& snapshot) {
-  return {.kind = Task::Kind::Whole, .update = !snapshot.converted.empty(), .weight = 1};
-}
+Task whole_task(bool update) { return {.kind = Task::Kind::Whole, .update = update, .weight = 1}; }
 
 }  // namespace
 
-Task first_task(const Job& job, const IngestSnapshot& snapshot) {
+Task first_task(const Job& job, bool update) {
   if (job.is_folder && value_of(job.settings, "dry-run") != "true")
-    return {.kind = Task::Kind::Plan};
-  return whole_task(snapshot);
+    return {.kind = Task::Kind::Plan, .update = update};
+  return whole_task(update);
 }
 
-std::vector<Task> clip_tasks(const std::vector<Clip>& plan, const IngestSnapshot& snapshot) {
-  if (std::ranges::any_of(plan, is_misspelt)) return {whole_task(snapshot)};
-
-  const std::set<std::string> converted(snapshot.converted.begin(), snapshot.converted.end());
-  const std::set<std::string> changed(snapshot.changed.begin(), snapshot.changed.end());
-  const auto has_changed = [&](const std::string& file) { return changed.contains(file); };
+std::vector<Task> clip_tasks(const std::vector<Clip>& plan, bool update) {
+  if (std::ranges::any_of(plan, is_misspelt)) return {whole_task(update)};
   const std::size_t group = divide_up(plan.size(), kMaxTasks);
   std::vector<Task> tasks;
-  for (const bool replacing : {false, true}) {
-    for (const Clip& clip : plan) {
-      // If a sidecar has changed, the dry run finds a daily with other settings, and fails.
-      const bool stale = converted.contains(clip.source) &&
-                         (clip.status == "failed" || std::ranges::any_of(clip.files, has_changed));
-      if (stale != replacing || (!stale && clip.status != "planned")) continue;
-      if (tasks.empty() || tasks.back().only.size() == group || tasks.back().update != stale)
-        tasks.push_back({.kind = Task::Kind::Clips, .update = stale});
-      tasks.back().only.push_back(clip.source);
-      tasks.back().weight += std::max<std::int64_t>(clip.frames, 1);
-    }
+  for (const Clip& clip : plan) {
+    if (clip.status != "planned") continue;
+    if (tasks.empty() || tasks.back().only.size() == group)
+      tasks.push_back({.kind = Task::Kind::Clips, .update = update});
+    tasks.back().only.push_back(clip.source);
+    tasks.back().weight += std::max<std::int64_t>(clip.frames, 1);
   }
   return tasks;
 }

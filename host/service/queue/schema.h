@@ -116,6 +116,13 @@ CREATE TABLE answers (
 );
 CREATE INDEX clips_failed ON clips (job) WHERE status = 'failed';
 CREATE INDEX jobs_by_input ON jobs (input, id);
+
+ALTER TABLE takings ADD COLUMN is_rerun INTEGER NOT NULL DEFAULT 0;
+UPDATE takings SET is_rerun = ifnull(length(converted), 0) > 0;
+ALTER TABLE takings DROP COLUMN converted;
+ALTER TABLE takings DROP COLUMN changed;
+-- A plan now hands --update on to the tasks that it makes.
+UPDATE tasks SET overwrite = 1 WHERE kind = 1 AND job IN (SELECT job FROM takings WHERE is_rerun);
 )"};
 
 }  // namespace rushes::service

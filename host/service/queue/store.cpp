@@ -140,11 +140,11 @@ std::optional<Job> Store::job(Id id) {
   return first(database_.query(select_jobs("WHERE id = ?"), id), job_from);
 }
 
-std::vector<Job> Store::jobs(std::optional<JobState> state, Id before, std::int64_t most) {
+std::vector<Job> Store::jobs(std::optional<JobState> state, Id before, std::int64_t limit) {
   return all(
       state ? database_.query(select_jobs("WHERE state = ? AND id < ? ORDER BY id DESC LIMIT ?"),
-                              id_of(kJobStates, *state), before, most)
-            : database_.query(select_jobs("WHERE id < ? ORDER BY id DESC LIMIT ?"), before, most),
+                              id_of(kJobStates, *state), before, limit)
+            : database_.query(select_jobs("WHERE id < ? ORDER BY id DESC LIMIT ?"), before, limit),
       job_from);
 }
 
@@ -190,10 +190,10 @@ std::optional<StoredTask> Store::task(Id id) {
   return first(database_.query(select_tasks("WHERE tasks.id = ?"), id), task_from);
 }
 
-std::vector<StoredTask> Store::ready_tasks(std::int64_t most) {
+std::vector<StoredTask> Store::ready_tasks(std::int64_t limit) {
   return all(database_.query(select_tasks("WHERE holder = '' AND not_before <= ? "
                                           "ORDER BY tasks.priority DESC, job, tasks.id LIMIT ?"),
-                             now_ms(), most),
+                             now_ms(), limit),
              task_from);
 }
 
@@ -259,21 +259,20 @@ std::string Store::summary(Id job) {
 }
 
 void Store::save(const Job& job, const IngestSnapshot& snapshot) {
-  database_.run("REPLACE INTO takings VALUES (?, ?, ?, ?, ?, 0)", job.input, job.id,
-                packed(snapshot.stamps), packed(snapshot.converted), packed(snapshot.changed));
+  database_.run("REPLACE INTO takings (input, job, stamps, is_rerun) VALUES (?, ?, ?, ?)",
+                job.input, job.id, packed(snapshot.stamps), snapshot.is_rerun);
 }
 
 std::optional<StoredSnapshot> Store::snapshot(const std::string& input) {
   return first(
-      database_.query("SELECT stamps, converted, changed, job, gone FROM takings WHERE input = ?",
-                      input),
+      database_.query("SELECT stamps, is_rerun, job, gone FROM takings WHERE input = ?", input),
       [](Rows& row) {
         return StoredSnapshot{
-            {list_from(row), list_from(row), list_from(row)}, row.integer(), row.integer() != 0};
+            {list_from(row), row.integer() != 0}, row.integer(), row.integer() != 0};
       });
 }
 
-Strings Store::present_takings() {
+Strings Store::present_inputs() {
   return all(database_.query("SELECT input FROM takings WHERE NOT gone"), text_from);
 }
 
@@ -309,7 +308,7 @@ std::vector<std::pair<Id, StoredClip>> Store::held_clips() {
       });
 }
 
-void Store::add_notice(const std::string& body) {
+void Store::add_delivery(const std::string& body) {
   database_.run("INSERT INTO notices (body, due) VALUES (?, ?)", body, now_ms());
 }
 
@@ -322,12 +321,12 @@ std::optional<WebhookDelivery> Store::due_delivery() {
       });
 }
 
-void Store::postpone_notice(Id id, Milliseconds due) {
+void Store::postpone_delivery(Id id, Milliseconds due) {
   database_.run("UPDATE notices SET due = ?, tries = tries + 1 WHERE id = ?", due, id);
 }
 
-void Store::remove_notice(Id id) { database_.run("DELETE FROM notices WHERE id = ?", id); }
+void Store::remove_delivery(Id id) { database_.run("DELETE FROM notices WHERE id = ?", id); }
 
-std::int64_t Store::notice_count() { return database_.run("SELECT count(*) FROM notices"); }
+std::int64_t Store::delivery_count() { return database_.run("SELECT count(*) FROM notices"); }
 
 }  // namespace rushes::service

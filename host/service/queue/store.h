@@ -47,7 +47,7 @@ class Store {
   void save(Job& job);
   std::optional<Job> job(Id id);
   // Newest first.
-  std::vector<Job> jobs(std::optional<JobState> state, Id before, std::int64_t most);
+  std::vector<Job> jobs(std::optional<JobState> state, Id before, std::int64_t limit);
   std::map<JobState, std::int64_t> counts();
 
   // The job that a key was first used for, and the digest of that request.
@@ -60,7 +60,7 @@ class Store {
   void remove_tasks_of(Id job);
   std::optional<StoredTask> task(Id id);
   // Those that could start now, most urgent first.
-  std::vector<StoredTask> ready_tasks(std::int64_t most);
+  std::vector<StoredTask> ready_tasks(std::int64_t limit);
   std::vector<StoredTask> held_tasks();
   bool is_current(const Lease& lease);
   bool has_tasks(Id job);
@@ -77,7 +77,7 @@ class Store {
 
   void save(const Job& job, const IngestSnapshot& snapshot);
   std::optional<StoredSnapshot> snapshot(const std::string& input);
-  Strings present_takings();
+  Strings present_inputs();
   void set_gone(const std::string& input, bool gone);
 
   // An empty value takes the answer back.
@@ -87,11 +87,11 @@ class Store {
   // The clips that wait for an answer, each with its job, which is the latest for its input.
   std::vector<std::pair<Id, StoredClip>> held_clips();
 
-  void add_notice(const std::string& body);
+  void add_delivery(const std::string& body);
   std::optional<WebhookDelivery> due_delivery();
-  void postpone_notice(Id id, Milliseconds due);
-  void remove_notice(Id id);
-  std::int64_t notice_count();
+  void postpone_delivery(Id id, Milliseconds due);
+  void remove_delivery(Id id);
+  std::int64_t delivery_count();
 
  private:
   Database database_;

@@ -37,7 +37,6 @@ Clip clip_from(Json& json, const std::string& thumbnails) {
             .status = text_at(json, "status"),
             .error = text_at(json, "error"),
             .frames = static_cast<std::int64_t>(number_at(json, "frames")),
-            .files = json.value("files", Strings{text_at(json, "source")}),
             .before = thumbnail_at(text_at(json["thumbnails"], "before"), thumbnails),
             .after = thumbnail_at(text_at(json["thumbnails"], "after"), thumbnails)};
   clip.damaged = clip.status == "damaged" || !text_at(json, "damage").empty();

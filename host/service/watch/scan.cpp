@@ -3,26 +3,21 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <filesystem>
 #include <map>
-#include <set>
 
 #include "host/base/file.h"
-#include "host/dailies/discovery/cards.h"
+#include "host/dailies/discovery/clip_finder.h"
 
 namespace rushes::service {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kDeepest = 64;
 constexpr std::string_view kTemporaryEndings[] = {
     ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".aspx"};
-// What file servers and desktops keep for themselves.
-constexpr std::string_view kLitter[] = {
-    "lost+found", "@eadir",    "#recycle",    "$recycle.bin",
-    "#snapshot",  "thumbs.db", "desktop.ini", "system volume information"};
+// What desktops keep for themselves.
+constexpr std::string_view kLitter[] = {"thumbs.db", "desktop.ini"};
 
 enum class Name { Lasting, Temporary, Litter };
 
@@ -61,132 +56,81 @@ SeenFile seen_as(const std::string& path, const struct stat& status) {
   return {path, status.st_size, nanoseconds(status.st_mtim), nanoseconds(status.st_ctim)};
 }
 
-// Such as DCIM or PRIVATE.
-bool holds_a_cards_clips(const std::string& folder) { return !card_around(folder).empty(); }
-
-struct Listing {
-  std::vector<SeenFile> files;
-  std::vector<SeenFile> temporary;
-  Strings folders;
-};
-
-class Scanner {
- public:
-  Scanner(const Strings& ignored, const Confinement& confinement)
-      : ignored_(ignored), confinement_(confinement) {
-    for (const std::string& folder : ignored) {
-      if (const auto identity = identity_of(folder)) visited_.insert(*identity);
-    }
-  }
-
-  void add_folder(const std::string& folder, const fs::path& subfolder, int depth) {
-    // If a card's contents are put straight into a watched folder, its other clips are no part of
-    // it.
-    if (depth > 0 && (is_card(folder) || (depth == 1 && holds_a_cards_clips(folder)))) {
-      WatchedInput card{folder, subfolder.parent_path()};
-      add_to_card(folder, card, depth);
-      const auto is_clip = [](const SeenFile& file) {
-        return is_clip_name(fs::path(file.path).filename().native());
-      };
-      if (std::ranges::any_of(card.files, is_clip)) found.arrivals.push_back(std::move(card));
-      return;
-    }
-    const Listing listing = list(folder, depth);
-    add_clips(listing, subfolder);
-    for (const std::string& inner : listing.folders)
-      add_folder(inner, subfolder / fs::path(inner).filename(), depth + 1);
-  }
-
-  void add_to_card(const std::string& folder, WatchedInput& card, int depth) {
-    const Listing listing = list(folder, depth);
-    card.files.insert(card.files.end(), listing.files.begin(), listing.files.end());
-    card.temporary.insert(card.temporary.end(), listing.temporary.begin(), listing.temporary.end());
-    for (const std::string& inner : listing.folders) add_to_card(inner, card, depth + 1);
-  }
-
-  Scan found;
-
- private:
-  void add_clips(const Listing& listing, const fs::path& subfolder) {
-    std::vector<SeenFile> clips;
-    std::map<std::string, Listing> companions;
-    for (const SeenFile& file : listing.files) {
-      const bool is_clip = is_clip_name(fs::path(file.path).filename().native());
-      (is_clip ? clips : companions[family_of(file.path)].files).push_back(file);
-    }
-    for (const SeenFile& file : listing.temporary)
-      companions[family_of(file.path)].temporary.push_back(file);
-    for (const SeenFile& clip : clips) {
-      const Listing& others = companions[family_of(clip.path)];
-      WatchedInput arrival{clip.path, subfolder, {clip}, others.temporary};
-      arrival.files.insert(arrival.files.end(), others.files.begin(), others.files.end());
-      found.arrivals.push_back(std::move(arrival));
-    }
-  }
-
-  Listing list(const std::string& folder, int depth) {
-    Listing listing;
-    // Links may lead in circles, and watched folders may overlap.
-    const auto identity = identity_of(folder);
-    if (identity && !visited_.insert(*identity).second) return listing;
-    if (depth > kDeepest) {
-      found.problems.push_back({folder, "it lies over 64 folders deep. Move it up."});
-      return listing;
-    }
+// Shows `visit` each plain file that is not litter, and adds what cannot be watched to `problems`.
+void look_through(const Strings& folders, const Strings& ignored, const Confinement& confinement,
+                  std::vector<Holdup>& problems,
+                  const std::function<void(const FoundFile&, const SeenFile&, Name)>& visit) {
+  const auto admits = [&](const fs::directory_entry& entry) {
     std::error_code failure;
-    Strings paths;
-    for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
-         entry.increment(failure)) {
-      paths.push_back(entry->path());
-    }
-    if (failure && (depth == 0 || failure.value() != ENOENT))
-      found.problems.push_back({folder, file_error("read", "it", failure.value()).what()});
-    std::ranges::sort(paths);
-    for (const std::string& path : paths) add_entry(path, listing);
-    return listing;
-  }
-
-  void add_entry(const std::string& path, Listing& listing) {
-    const Name name = kind_of(fs::path(path).filename());
-    struct stat status {};
-    if (name == Name::Litter || lstat(path.c_str(), &status) != 0) return;
-    if (S_ISLNK(status.st_mode) && (stat(path.c_str(), &status) != 0 || !may_follow(path))) return;
-    if (S_ISDIR(status.st_mode) && name == Name::Lasting) listing.folders.push_back(path);
-    if (!S_ISREG(status.st_mode)) return;
-    (name == Name::Lasting ? listing.files : listing.temporary).push_back(seen_as(path, status));
-  }
-
-  bool may_follow(const std::string& link) {
-    const std::string target = resolved(link);
-    for (const std::string& folder : ignored_) {
-      if (is_inside(target, folder)) return false;
-    }
-    if (confinement_.may_read(target)) return true;
-    found.problems.push_back({link,
-                              "it is a link that leads out of the allowed folders. Allow its "
-                              "target with --root."});
+    const Name name = kind_of(entry.path().filename());
+    if (name == Name::Litter || (name == Name::Temporary && entry.is_directory(failure)))
+      return false;
+    if (!entry.is_symlink(failure)) return true;
+    const std::string target = resolved(entry.path());
+    const auto holds_it = [&](const std::string& folder) { return is_inside(target, folder); };
+    if (!entry.exists(failure) || std::ranges::any_of(ignored, holds_it)) return false;
+    if (confinement.may_read(target)) return true;
+    problems.push_back(
+        {entry.path(),
+         "it is a link that leads out of the allowed folders. Allow its target with --root."});
     return false;
-  }
+  };
+  ClipFinder finder({ignored, true, admits}, [&](const FoundFile& file) {
+    struct stat status {};
+    const bool exists = stat(file.path.c_str(), &status) == 0;
+    // A subfolder may be moved away while it is being listed.
+    if (!file.error.empty() && (exists || std::ranges::count(folders, file.path) > 0))
+      problems.push_back({file.path, file.error});
+    if (exists && S_ISREG(status.st_mode))
+      visit(file, seen_as(file.path, status), kind_of(fs::path(file.path).filename()));
+  });
+  for (const std::string& folder : folders) finder.add_folder(folder);
+}
 
-  const Strings& ignored_;
-  const Confinement& confinement_;
-  std::set<FileIdentity> visited_;
-};
+void add_files(WatchedInput& input, const WatchedInput& more) {
+  input.files.insert(input.files.end(), more.files.begin(), more.files.end());
+  input.temporary.insert(input.temporary.end(), more.temporary.begin(), more.temporary.end());
+}
 
 }  // namespace
 
 Scan scan(const Strings& folders, const Strings& ignored, const Confinement& confinement) {
-  Scanner scanner(ignored, confinement);
-  for (const std::string& folder : folders) scanner.add_folder(folder, "", 0);
-  return std::move(scanner.found);
+  Scan found;
+  // These are all the files of each card, and the sidecars of each clip that is on none.
+  std::map<std::string, WatchedInput> groups;
+  Strings group_of_input;
+  const auto add = [&](const FoundFile& file, const SeenFile& seen, Name name) {
+    const bool on_card = !file.card_folder.empty();
+    const bool is_clip = file.reason.empty() && name == Name::Lasting;
+    // The endings keep a card apart from a clip of the same name.
+    const std::string key =
+        on_card ? file.card_folder + "/"
+                : (fs::path(file.path).parent_path() / family_of(file.path)).native() + ".";
+    WatchedInput& group = groups[key];
+    if (on_card || !is_clip)
+      (name == Name::Lasting ? group.files : group.temporary).push_back(seen);
+    if (!is_clip || !group.input.empty()) return;
+    group.input = file.card_folder;
+    found.inputs.push_back(
+        on_card ? WatchedInput{file.card_folder, fs::path(file.subfolder).parent_path()}
+                : WatchedInput{file.path, file.subfolder, {seen}});
+    group_of_input.push_back(key);
+  };
+  look_through(folders, ignored, confinement, found.problems, add);
+  for (std::size_t i = 0; i < found.inputs.size(); ++i)
+    add_files(found.inputs[i], groups[group_of_input[i]]);
+  return found;
 }
 
 std::vector<SeenFile> files_below(const Strings& folders, const Strings& ignored,
                                   const Confinement& confinement) {
-  Scanner scanner(ignored, confinement);
-  WatchedInput all;
-  for (const std::string& folder : folders) scanner.add_to_card(folder, all, 0);
-  return all.files;
+  std::vector<Holdup> problems;
+  std::vector<SeenFile> files;
+  look_through(folders, ignored, confinement, problems,
+               [&](const FoundFile&, const SeenFile& seen, Name name) {
+                 if (name == Name::Lasting) files.push_back(seen);
+               });
+  return files;
 }
 
 bool is_still_as_seen(const SeenFile& file) {

@@ -30,7 +30,7 @@ struct Holdup {
 };
 
 struct Scan {
-  std::vector<WatchedInput> arrivals;
+  std::vector<WatchedInput> inputs;
   std::vector<Holdup> problems;
 };
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "host/base/json.h"
-#include "host/service/watch/completeness.h"
+#include "io/framing/completeness.h"
 
 namespace rushes::service {
 namespace {

@@ -8,7 +8,8 @@
 
 #include "host/base/log.h"
 #include "host/dailies/discovery/cards.h"
-#include "host/service/watch/completeness.h"
+#include "host/service/watch/open_writers.h"
+#include "io/framing/completeness.h"
 
 namespace rushes::service {
 namespace {
@@ -27,24 +28,19 @@ Strings stamps_of(const std::vector<SeenFile>& files) {
 }
 
 // A change of status alone, as by chmod, counts only if it might mend something.
-Strings changed_files(const std::vector<SeenFile>& files, const Strings& earlier,
-                      bool by_status_too) {
+bool has_new_or_changed_file(const Strings& stamps, const Strings& earlier, bool by_status_too) {
   const auto telling_part = [&](const std::string& stamp) {
     return by_status_too ? stamp : stamp.substr(stamp.find(' '));
   };
   std::set<std::string> known;
   for (const std::string& stamp : earlier) known.insert(telling_part(stamp));
-  const Strings stamps = stamps_of(files);
-  Strings changed;
-  for (std::size_t i = 0; i < files.size(); ++i) {
-    if (!known.contains(telling_part(stamps[i]))) changed.push_back(files[i].path);
-  }
-  return changed;
+  return std::ranges::any_of(
+      stamps, [&](const std::string& stamp) { return !known.contains(telling_part(stamp)); });
 }
 
-std::size_t digest_of(const WatchedInput& arrival) {
-  return std::hash<std::string>()(joined(stamps_of(arrival.files), "\n") +
-                                  joined(stamps_of(arrival.temporary), "\n"));
+std::size_t digest_of(const WatchedInput& watched) {
+  return std::hash<std::string>()(joined(stamps_of(watched.files), "\n") +
+                                  joined(stamps_of(watched.temporary), "\n"));
 }
 
 std::string name_of(const SeenFile& file) { return std::filesystem::path(file.path).filename(); }
@@ -61,7 +57,7 @@ Watcher::Watcher(const WatchSettings& settings, Strings ignored, const Intake& i
       queue_(queue),
       sound_(intake, settings.settle_seconds) {
   for (const std::string& folder : settings.folders) folders_.push_back(resolved(folder));
-  for (const std::string& input : store.present_takings()) tracked_[input];
+  for (const std::string& input : store.present_inputs()) tracked_[input];
 }
 
 std::vector<Holdup> Watcher::holdups() const {
@@ -84,16 +80,16 @@ double Watcher::step() {
   problems_logged_ = std::move(problems);
 
   std::vector<Holdup> holdups = found.problems;
-  for (const WatchedInput& arrival : found.arrivals) {
-    Tracked& tracked = tracked_[arrival.input];
-    if (const std::size_t digest = digest_of(arrival); digest != tracked.digest) tracked = {digest};
+  for (const WatchedInput& watched : found.inputs) {
+    Tracked& tracked = tracked_[watched.input];
+    if (const std::size_t digest = digest_of(watched); digest != tracked.digest) tracked = {digest};
     tracked.seen = true;
     if (tracked.dealt_with && !has_new_sound) continue;
     // It is known to have been unchanged only up to the start of this scan.
-    const std::string reason =
-        submit_if_settled(arrival, tracked.unchanged.seconds() - scanning.seconds());
-    tracked.dealt_with = reason.empty();
-    if (!reason.empty()) holdups.push_back({arrival.input, reason});
+    const auto reason =
+        submit_if_settled(watched, tracked.unchanged.seconds() - scanning.seconds());
+    tracked.dealt_with = !reason;
+    if (reason) holdups.push_back({watched.input, *reason});
   }
   forget_the_absent(found.problems);
 
@@ -103,9 +99,10 @@ double Watcher::step() {
   return std::max(std::clamp(settle_seconds_ / 4, 0.02, 2.0), 9 * scan_seconds);
 }
 
-std::string Watcher::submit_if_settled(const WatchedInput& arrival, double seconds_unchanged) {
-  IngestSnapshot snapshot{.stamps = stamps_of(arrival.files)};
-  if (const auto earlier = store_.snapshot(arrival.input)) {
+std::optional<std::string> Watcher::submit_if_settled(const WatchedInput& watched,
+                                                      double seconds_unchanged) {
+  IngestSnapshot snapshot{.stamps = stamps_of(watched.files)};
+  if (const auto earlier = store_.snapshot(watched.input)) {
     const Job job = queue_.find(earlier->job);
     const bool has_more_sound =
         job.state != JobState::Cancelled && sound_.has_more_for(job, store_);
@@ -114,53 +111,51 @@ std::string Watcher::submit_if_settled(const WatchedInput& arrival, double secon
     if (earlier->stamps != snapshot.stamps && !job.has_ended())
       return fmt::format("it has changed, and will be taken again after job {}", job.id);
     const bool went_wrong = job.state == JobState::Failed || job.state == JobState::Damaged;
-    snapshot.changed = changed_files(arrival.files, earlier->stamps, went_wrong);
+    const bool has_changed = has_new_or_changed_file(snapshot.stamps, earlier->stamps, went_wrong);
     // It may have failed only because it was away, as when a share drops out.
     const bool was_missed = earlier->gone && job.state == JobState::Failed;
-    if (snapshot.changed.empty() && !was_missed && !has_more_sound) {
-      if (earlier->gone) store_.set_gone(arrival.input, false);
-      return {};
+    if (!has_changed && !was_missed && !has_more_sound) {
+      if (earlier->gone) store_.set_gone(watched.input, false);
+      return std::nullopt;
     }
     // What was removed and has come back changed is another recording under an old name, and must
     // not cost the first its daily, unless that was damaged anyway.
-    std::set<std::string> converted;
-    if (!earlier->gone) converted.insert(earlier->converted.begin(), earlier->converted.end());
-    for (const StoredClip& clip : store_.clips(job.id)) {
-      if (clip.has_daily() && (clip.damaged || !earlier->gone)) converted.insert(clip.source);
-    }
-    snapshot.converted.assign(converted.begin(), converted.end());
+    snapshot.is_rerun = (earlier->is_rerun && !earlier->gone) ||
+                        std::ranges::any_of(store_.clips(job.id), [&](const StoredClip& clip) {
+                          return clip.has_daily() && (clip.damaged || !earlier->gone);
+                        });
   }
 
-  if (std::string reason = reason_to_wait(arrival, seconds_unchanged); !reason.empty())
+  if (std::string reason = reason_to_wait(watched, seconds_unchanged); !reason.empty())
     return reason;
   try {
-    take(arrival, snapshot);
+    submit(watched, snapshot);
   } catch (const Error& error) {
     return error.what();
   }
-  return {};
+  return std::nullopt;
 }
 
-std::string Watcher::reason_to_wait(const WatchedInput& arrival, double seconds_unchanged) const {
+std::string Watcher::reason_to_wait(const WatchedInput& watched, double seconds_unchanged) const {
   if (seconds_unchanged < settle_seconds_) return kUnsettled;
   const bool patient = seconds_unchanged < patience_seconds_;
-  if (patient && !arrival.temporary.empty())
-    return name_of(arrival.temporary[0]) + " has a temporary name";
-  for (const SeenFile& file : arrival.files) {
-    const std::string subject = file.path == arrival.input ? "it" : name_of(file);
+  if (patient && !watched.temporary.empty())
+    return name_of(watched.temporary[0]) + " has a temporary name";
+  for (const SeenFile& file : watched.files) {
+    const std::string subject = file.path == watched.input ? "it" : name_of(file);
     if (is_being_written(file.path)) return subject + " is open for writing";
     if (!patient || !is_clip_name(name_of(file))) continue;
     const std::string sign = sign_of_more_to_come(file.path);
     if (!sign.empty()) return fmt::format("{} {}", subject, sign);
   }
   // What looks whole may have become so only since the scan.
-  return std::ranges::all_of(arrival.files, is_still_as_seen) ? "" : kUnsettled;
+  return std::ranges::all_of(watched.files, is_still_as_seen) ? "" : kUnsettled;
 }
 
-void Watcher::take(const WatchedInput& arrival, const IngestSnapshot& snapshot) {
+void Watcher::submit(const WatchedInput& watched, const IngestSnapshot& snapshot) {
   Choices choices;
-  if (!arrival.subfolder.empty()) choices.values.emplace_back("subfolder", arrival.subfolder);
-  queue_.submit(intake_.job_for(arrival.input, choices), snapshot);
+  if (!watched.subfolder.empty()) choices.values.emplace_back("subfolder", watched.subfolder);
+  queue_.submit(intake_.job_for(watched.input, choices), snapshot);
 }
 
 void Watcher::forget_the_absent(const std::vector<Holdup>& problems) {

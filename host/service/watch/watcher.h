@@ -42,10 +42,12 @@ class Watcher {
     bool seen = false;
   };
 
-  // Returns why it must wait, or nothing once it is dealt with.
-  std::string submit_if_settled(const WatchedInput& arrival, double seconds_unchanged);
-  std::string reason_to_wait(const WatchedInput& arrival, double seconds_unchanged) const;
-  void take(const WatchedInput& arrival, const IngestSnapshot& snapshot);
+  // Queues a job if the clip or card is new or changed, and its copy has finished. Returns the
+  // reason to try again later, if there is one.
+  std::optional<std::string> submit_if_settled(const WatchedInput& watched,
+                                               double seconds_unchanged);
+  std::string reason_to_wait(const WatchedInput& watched, double seconds_unchanged) const;
+  void submit(const WatchedInput& watched, const IngestSnapshot& snapshot);
   void forget_the_absent(const std::vector<Holdup>& problems);
 
   Strings folders_;

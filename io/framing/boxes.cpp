@@ -1,18 +1,12 @@
-#include "io/camera/boxes.h"
+#include "io/framing/boxes.h"
 
 #include "io/files/binary_fields.h"
 
-namespace rushes::camera {
-namespace {
+namespace rushes {
 
-// A fragmented file has thousands, but its header comes first.
-constexpr std::size_t kMaxChildren = 256;
-
-}  // namespace
-
-std::vector<Box> Box::children() const {
+std::vector<Box> Box::children(std::size_t max_count) const {
   std::vector<Box> found;
-  for (Box rest = *this; rest.size_ >= 8 && found.size() < kMaxChildren;) {
+  for (Box rest = *this; rest.size_ >= 8 && found.size() < max_count;) {
     const std::string header = rest.read(16);
     const bool wide = number_at(header, 0, 4) == 1;
     const std::int64_t header_bytes = wide ? 16 : 8;
@@ -23,6 +17,7 @@ std::vector<Box> Box::children() const {
     if (size < header_bytes) break;
     Box& child = found.emplace_back(rest.skipping(header_bytes));
     child.type_ = part_of(header, 4, 4);
+    child.is_cut_off_ = stated > static_cast<std::uint64_t>(size);
     child.size_ = size - header_bytes;
     rest = rest.skipping(size);
   }
@@ -62,4 +57,4 @@ std::vector<Box> video_sample_entries(const Box& file) {
   return entries;
 }
 
-}  // namespace rushes::camera
+}  // namespace rushes

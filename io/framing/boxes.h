@@ -6,7 +6,7 @@
 
 #include "host/base/file.h"
 
-namespace rushes::camera {
+namespace rushes {
 
 // A box of a MOV or MP4 file. Only what is asked for is read, so the cost does not depend on the
 // file's size. A box that is not there is empty, and so are its children.
@@ -18,7 +18,11 @@ class Box {
   explicit operator bool() const { return size_ > 0; }
   const std::string& type() const { return type_; }
 
-  std::vector<Box> children() const;
+  // Whether the box states a size that runs past the end of what holds it.
+  bool is_cut_off() const { return is_cut_off_; }
+
+  // A fragmented file has thousands of boxes, but its header is among the first.
+  std::vector<Box> children(std::size_t max_count = 256) const;
   // The first of each type, one inside the other.
   Box find(std::initializer_list<std::string_view> path) const;
   // Without the fields that come before its children.
@@ -31,9 +35,10 @@ class Box {
   std::string type_;
   std::int64_t start_ = 0;
   std::int64_t size_;
+  bool is_cut_off_ = false;
 };
 
 // The sample entries of a movie's video tracks; their types are the codecs' FourCCs.
 std::vector<Box> video_sample_entries(const Box& file);
 
-}  // namespace rushes::camera
+}  // namespace rushes

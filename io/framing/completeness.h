@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace rushes {
+
+// Returns why a clip looks as if more is to come, as in "lacks its end", or an empty string. It
+// goes by the container's framing alone, so a paused copy and a recording that was cut short look
+// alike.
+std::string sign_of_more_to_come(const std::string& path);
+
+}  // namespace rushes
