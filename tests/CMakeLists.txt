@@ -15,12 +15,14 @@ target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
 rushes_library(executor SOURCES kernels/executor.cpp USES codec_table cpu cuda codecs)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} host/*.cpp io/*.cpp)
-list(FILTER sources EXCLUDE REGEX "^host/service/")
+list(FILTER sources EXCLUDE REGEX "^host/(match|service)/")
 add_executable(unit_tests ${sources})
 rushes_compile_together(unit_tests)
-target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor)
+target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor rushes_dailies
+                      rushes_libav)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
+add_subdirectory(host/match)
 add_subdirectory(host/service)
 # These bring ASan, which cannot join TSan.
 if(NOT RUSHES_SANITIZE MATCHES thread)

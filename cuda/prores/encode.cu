@@ -1,6 +1,6 @@
-// The frame is transformed once, then sized exactly at a few scales. Since the GPU sees all slices
-// at once it needs no feedback: it bisects the ladder, and each slice then writes itself straight
-// to its final place. The host is not asked anything on the way.
+// The frame is transformed once, then sized exactly at a few qscales. Since the GPU sees all slices
+// at once it needs no feedback: it bisects the table of qscales, and each slice then writes itself
+// straight to its final place. The host is not asked anything on the way.
 
 #include "cuda/prores/symbols.cuh"
 
@@ -186,7 +186,7 @@ RUSHES_PIXEL unsigned assign_passes(const EncodeJob& job, int first, int end, in
   return before;
 }
 
-// One block settles each slice's scale and place, and writes all that is not a slice.
+// One block settles each slice's qscale and place, and writes all that is not a slice.
 __global__ void __launch_bounds__(kPlacingThreads)
     place_kernel(const __grid_constant__ EncodeJob job) {
   const bool lossless = fits_without_loss(job);

@@ -53,7 +53,7 @@ struct DecodeJob {
 };
 void decode_prores(const DecodeJob& job, cudaStream_t stream);
 
-// The first pass sizes the frame without loss; the others bisect the ladder.
+// The first pass sizes the frame without loss; the others bisect the table of qscales.
 constexpr int kSizingPasses = 7;
 
 struct EncodeJob {
@@ -73,10 +73,10 @@ struct EncodeJob {
   std::array<std::uint8_t, prores::kFramePrefixBytes> prefix;
 
   std::int16_t* coefficients;
-  std::uint8_t* detected;      // a rung for each slice
+  std::uint8_t* detected;      // a qscale index for each slice
   std::uint16_t* sizes;        // by pass, slice and plane
   unsigned long long* totals;  // by pass; zero before
-  std::uint8_t* passes;        // for each slice, the one whose scale it takes
+  std::uint8_t* passes;        // for each slice, the one whose qscale it takes
   unsigned* offsets;           // of each slice
   std::uint8_t* output;
   unsigned capacity;

@@ -14,7 +14,7 @@ std::size_t input_capacity(bool full_chroma, int width, int height) {
   return 2 * prores::nominal_frame_bytes(full_chroma ? 5 : 3, width, height);
 }
 
-// At the coarsest scale, no picture needs a byte for each sample.
+// At the coarsest qscale, no picture needs a byte for each sample.
 std::size_t output_capacity(const prores::EncodingPlan& plan, const CoefficientGrid& grid) {
   return plan.overhead_bytes + std::max(plan.max_bytes, grid.count());
 }

@@ -10,7 +10,7 @@ namespace rushes {
 // which clip was being worked on puts its name in front.
 class Error : public std::runtime_error {
  public:
-  // A passing fault is the machine's, such as a full disk, and may be gone on another try.
+  // A transient fault is the machine's, such as a full disk, and may be gone on another try.
   Error(std::string_view cause, std::string_view remedy, bool transient = false);
 
   std::string_view cause() const { return {what(), cause_size_}; }

@@ -187,7 +187,7 @@ class Planner {
     return end;
   }
 
-  // Doubts values that may have drifted across a step between two segments.
+  // Flags values that may have drifted across a step between two segments.
   void guard_joins(int before, const Curve& curve, bool decodes) {
     for (std::size_t i = 0; i + 1 < curve.segments.size(); ++i) {
       const Segment& lower = curve.segments[i];
@@ -204,7 +204,7 @@ class Planner {
     }
   }
 
-  // Doubts values at which `steps` would magnify the drift past `tolerance`. The brighter the
+  // Flags values at which `steps` would magnify the drift past `tolerance`. The brighter the
   // pixel, the wider that stretch, so it is found for each brightness and bounded by two lines.
   void guard_slopes(int before, std::span<const Step> steps, double tolerance, bool relative) {
     // A matrix of zeros, such as a CDL's slope may be, leaves no drift to space the probes by.

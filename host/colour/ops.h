@@ -1,7 +1,7 @@
 #pragma once
 
 // A Transform lowered to plain numbers, which a kernel can take by value. `Scalar` is float, or
-// double for the pixels that a guard doubts.
+// double for the pixels that a guard flags.
 namespace rushes {
 
 class Transform;
@@ -113,7 +113,7 @@ struct Op {
   };
 };
 
-// Doubts a pixel if single precision may not be enough for it; see guards.h. With m the largest
+// Flags a pixel if single precision may not be enough for it; see guards.h. With m the largest
 // size of any channel, that is when m is at least `least_peak`, and some channel is nearer than
 // radius[0] + m radius[1] to centre[0] + m centre[1].
 struct Guard {

@@ -73,16 +73,9 @@ RUSHES_PIXEL void apply_op(const Op<Scalar>& op, Pixels& pixels) {
   }
 }
 
-// Below zero for a pixel that the guard doubts.
-RUSHES_PIXEL Real clearance(const Guard& k, Real r, Real g, Real b) {
-  const Real peak = at_least(at_least(size_of(r), size_of(g)), size_of(b));
-  const Real centre = scaled(peak, k.centre[1], k.centre[0]);
-  const Real distance =
-      at_most(at_most(size_of(r - centre), size_of(g - centre)), size_of(b - centre));
-  return greater(distance - scaled(peak, k.radius[1], k.radius[0]), splat(k.least_peak) - peak);
-}
+#include "host/colour/clearance-inl.h"
 
-// `pixels.doubt(guard)` notes every pixel that has no clearance.
+// `pixels.flag_if_near(guard)` notes every pixel that has no clearance.
 template <class Pixels>
 RUSHES_PIXEL void apply_ops(const OpList& list, Pixels& pixels) {
   int guard = 0;

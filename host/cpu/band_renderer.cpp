@@ -68,7 +68,7 @@ void fetch_rows(const Plan& plan, const Scratch& scratch, const Planes& source, 
   }
 }
 
-// Works out again, in double precision, the pixels that guards doubt.
+// Works out again, in double precision, the pixels that guards flag.
 class DoubleFallback {
  public:
   DoubleFallback(const Plan& plan, const Planes& source)

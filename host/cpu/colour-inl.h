@@ -110,7 +110,8 @@ struct Stretch {
   }
 };
 
-// In place, and up to a vector past `count`. Calls mend(x) for each pixel that a guard doubts.
+// In place, and up to a vector past `count`. Calls recompute_flagged(x) for each pixel that a guard
+// flags.
 template <class Recompute>
 HWY_INLINE void colour_pixels(const OpList& list, float* first, float* second, float* third,
                               int count, Recompute recompute_flagged) {

@@ -4,7 +4,7 @@
 
 namespace rushes {
 
-// Throws an Error if some disk has less room than the night's outputs are likely to take.
+// Throws an Error if some disk has less room than the run's outputs are likely to take.
 void check_free_space(const BatchPlan& batch);
 
 }  // namespace rushes

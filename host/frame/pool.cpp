@@ -14,7 +14,7 @@ Buffer allocate_pageable(std::size_t size) {
   constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   const std::size_t alignment = size >= kHugePage ? kHugePage : kAlignment;
   // Before glibc 2.38, posix_memalign does not reuse the hole that a buffer of the same size has
-  // left, and so each clip of a night would cost a frame for good.
+  // left, and so each clip of a run would cost a frame for good.
   const std::size_t padded = round_up(size + 1, kAlignment);
   std::size_t room = padded + alignment;
   const auto block = std::make_shared_for_overwrite<std::uint8_t[]>(room);

@@ -37,7 +37,7 @@ struct SyncedSound {
   std::vector<std::string> track_names() const;
 };
 
-// What the rest of the night's work knows about a clip.
+// What the rest of the run knows about a clip.
 struct ClipMetadata {
   std::string reel;
   // Otherwise the reel is the one that the clip suggests by itself.

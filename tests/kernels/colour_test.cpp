@@ -359,7 +359,7 @@ TEST(Guards, AreNeeded) {
   EXPECT_GT(reference::measure(plan, source, output).codes, 10);
 }
 
-// A guard that doubted ordinary pixels would make every daily slow.
+// A guard that flagged ordinary pixels would make every daily slow.
 TEST(Guards, WatchOnlyTheStepsOfADaily) {
   for (const TransferFunction& camera : transfer_functions()) {
     if (camera.use == TransferFunction::Use::Display) continue;

@@ -25,7 +25,8 @@ class Encoder {
   void transform_row(const RowSource& source, int row, SliceCoefficients* out);
   // The `turn`th in the order of work: from the sample, or made now.
   Row row_at(const RowSource& source, int turn);
-  // Appends the row to the coded bytes, and returns its size. `choose` gives each slice's rung.
+  // Appends the row to the coded bytes, and returns its size. `choose` gives each slice's qscale
+  // index.
   std::size_t write_row(int turn, Row slices, float rounding,
                         const std::function<int(const SliceCoefficients&)>& choose);
   // The frame's size, judged from some of the sample's slices.
@@ -38,7 +39,7 @@ class Encoder {
   const EncodingPlan& plan_;
   Picture band_;
   std::vector<int> row_order_;
-  // The first rows in that order are transformed ahead, to choose a scale by; one more is for the
+  // The first rows in that order are transformed ahead, to choose a qscale by; one more is for the
   // row in hand.
   int sample_rows_;
   std::vector<SliceCoefficients> coefficients_;

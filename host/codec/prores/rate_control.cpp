@@ -27,7 +27,7 @@ RateControl::RateControl(const EncodingPlan& plan, int rows, double sample_rows,
   int fine = 0;
   int coarse = kQscaleCount - 1;
   while (coarse - fine > 1) {
-    // Most footage lands low on the ladder.
+    // Most footage lands at the fine end of the table.
     const int middle = fine + std::max((coarse - fine) / 3, 1);
     (size_at(middle) > target_bytes_ ? fine : coarse) = middle;
   }

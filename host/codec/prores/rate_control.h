@@ -6,16 +6,16 @@
 
 namespace rushes::prores {
 
-// Steers one frame towards its target size with as even a scale as it can. Rows must come in an
+// Steers one frame towards its target size with as even a qscale as it can. Rows must come in an
 // order that scatters them over the frame, so that those seen so far stand for those to come.
 class RateControl {
  public:
-  // `estimate(rung)` is the whole frame's size at that rung, judged from a sample that is worth
-  // `sample_rows` rows.
+  // `estimate(index)` is the whole frame's size at that index of kQscales, judged from a sample
+  // that is worth `sample_rows` rows.
   RateControl(const EncodingPlan& plan, int rows, double sample_rows,
               const std::function<double(int)>& estimate);
 
-  // For the next slice. Between two rungs, slices take turns.
+  // For the next slice. Between two qscales, slices take turns.
   int next_qscale_index();
 
   // The most that the next row may take, leaving the rest enough to get by.
@@ -34,7 +34,7 @@ class RateControl {
   int rows_done_ = 0;
   double bytes_used_ = 0;
 
-  // A row takes complexity * scale^-elasticity bytes.
+  // A row takes complexity * qscale^-elasticity bytes.
   double elasticity_ = 1;
   double complexity_sum_ = 0;
   double complexity_weight_ = 0;

@@ -26,7 +26,8 @@ void transform_slice(const EncodingPlan& plan, const Planes& band, SlicePlace pl
 std::size_t write_slice(const SliceCoefficients& slice, int qscale, float rounding,
                         std::uint8_t* out);
 
-// The rung that the slice was coded at before, or 0.
+// Returns the index in kQscales that an earlier ProRes generation used, or 0 (the finest) if none
+// fits. Quantising with it again adds no loss.
 int detect_qscale_index(const EncodingPlan& plan, const SliceCoefficients& slice);
 
 }  // namespace rushes::prores

@@ -49,7 +49,7 @@ class Logs {
   std::vector<std::string> reports_;
   LogMerger merger_;
 
-  // Each clip's pictures wait on disk for the report, so that memory does not grow with the night.
+  // Each clip's pictures wait on disk for the report, so that memory does not grow with the run.
   std::mutex mutex_;
   std::optional<PendingOutput> spool_;
   std::int64_t spooled_bytes_ = 0;

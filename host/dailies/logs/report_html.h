@@ -3,7 +3,7 @@
 #include "host/dailies/logs/log_merging.h"
 #include "host/dailies/logs/thumbnails.h"
 
-// The night's report, in pieces that follow each other. It has no script, and loads nothing.
+// The run's report, in pieces that follow each other. It has no script, and loads nothing.
 namespace rushes {
 
 constexpr std::string_view kReportStart = "<!DOCTYPE html>\n<!-- rushes report -->\n";

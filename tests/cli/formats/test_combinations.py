@@ -222,16 +222,16 @@ def pictures(case, paths):
     planes = np.frombuffer(raw, "<f4" if case.codec == "exr" else "<u2").reshape(-1, 3, 64 * 16)
     first, second, third = np.median(planes, axis=2).T
     if case.container:
-        return (first / 256 - 16) / 219, third - second
+        return (first / 256 - 16) / 219, (third - second) / 65535
     scale = 1 if case.codec == "exr" else 65535
-    return (0.7152 * first + 0.0722 * second + 0.2126 * third) / scale, third - second
+    return (0.7152 * first + 0.0722 * second + 0.2126 * third) / scale, (third - second) / scale
 
 
 def check_picture(case, paths):
     greys, warmth = pictures(case, paths)
     assert len(greys) == FRAMES
     assert np.abs(greys - expected_grey(case)).max() < 0.008
-    assert (warmth > 0).all() if case.balance else np.abs(warmth).max() <= 300
+    assert (warmth > 0).all() if case.balance else np.abs(warmth).max() <= 0.0046
 
 
 def check_labels(case, paths):

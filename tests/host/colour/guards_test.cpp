@@ -6,17 +6,26 @@
 #include "host/colour/reference.h"
 #include "host/frame/noise.h"
 
-// A doubted pixel costs dozens of ordinary ones, so a guard that is too wide ruins the speed and
+// A flagged pixel costs dozens of ordinary ones, so a guard that is too wide ruins the speed and
 // shows in no picture.
 namespace rushes {
 namespace {
 
-bool doubts(const Guard& guard, const Vector3& pixel) {
-  const double peak = std::max({std::abs(pixel[0]), std::abs(pixel[1]), std::abs(pixel[2])});
-  return peak >= guard.least_peak && std::ranges::any_of(pixel, [&](double channel) {
-           return std::abs(channel - guard.centre[0] - peak * guard.centre[1]) <
-                  guard.radius[0] + peak * guard.radius[1];
-         });
+namespace scalar {
+using Real = double;
+Real splat(Real x) { return x; }
+Real size_of(Real x) { return std::abs(x); }
+Real scaled(Real x, Real scale, Real bias) { return x * scale + bias; }
+Real at_most(Real x, Real limit) { return std::min(x, limit); }
+Real at_least(Real x, Real limit) { return std::max(x, limit); }
+Real greater(Real a, Real b) { return std::max(a, b); }
+#define RUSHES_PIXEL inline
+#include "host/colour/clearance-inl.h"
+#undef RUSHES_PIXEL
+}  // namespace scalar
+
+bool flags(const Guard& guard, const Vector3& pixel) {
+  return scalar::clearance(guard, pixel[0], pixel[1], pixel[2]) < 0;
 }
 
 // Of colours inside BT.709, from 5 stops under grey to 4 over, with no channel under a twentieth
@@ -33,19 +42,19 @@ double fallback_share(const Grade& grade) {
           .then(codes_to_signal(plan.source, description.source_representation).inverse());
   const std::span<const Step> steps = plan.transform.steps();
   Random random(1);
-  int doubted = 0;
+  int flagged = 0;
   for (int i = 0; i < kPixels; ++i) {
     const double level = 0.18 * std::exp2(9 * random.unit() - 5);
     Vector3 light{level, level * std::pow(20, -random.unit()),
                   level * std::pow(20, -random.unit())};
     std::swap(light[0], light[random.below(3)]);
     const Vector3 codes = reference::apply(record, light);
-    doubted += std::any_of(
+    flagged += std::any_of(
         plan.ops.guards, plan.ops.guards + plan.ops.guard_count, [&](const Guard& guard) {
-          return doubts(guard, reference::apply(steps.first(guard.before), codes));
+          return flags(guard, reference::apply(steps.first(guard.before), codes));
         });
   }
-  return static_cast<double>(doubted) / kPixels;
+  return static_cast<double>(flagged) / kPixels;
 }
 
 // The grade with each way of applying a CDL, with and without a white balance before it.

@@ -15,7 +15,7 @@ struct Reconstruction {
   int row_step;    // 2 for fields
   bool full_chroma;
   BlockTable order;
-  // For luma and chroma, by frequency; times the slice's scale.
+  // For luma and chroma, by frequency; times the slice's qscale.
   std::array<std::array<float, kBlockValues>, 2> gains;
   float middle;
   // The codes that SDI reserves are kept out, as other decoders do.

@@ -13,7 +13,7 @@ constexpr int kEncoderDepth = 14;
 // A coefficient is held as a 16-bit number of eighths of its weight.
 constexpr int kCoefficientUnit = 8;
 
-// The scales in use, finest first. A rung is an index into them.
+// The qscales in use, finest first.
 constexpr int kQscaleCount = 32;
 constexpr std::array<std::uint16_t, kQscaleCount> kQscales{
     1,  2,  3,  4,  5,  6,  7,  8,  9,  10,  12,  14,  16,  18,  21,  24,
@@ -24,8 +24,8 @@ constexpr std::array<std::uint16_t, kQscaleCount> kQscales{
 constexpr float kNearestRounding = 0.5F;
 constexpr float kDeadZoneRounding = 0.37F;
 
-// A slice that was ProRes before has coefficients on multiples of its old scale, give or take the
-// rounding of its samples. Using that scale again loses nothing, where a neighbour would lose as
+// A slice that was ProRes before has coefficients on multiples of its old qscale, give or take the
+// rounding of its samples. Using that qscale again loses nothing, where a neighbour would lose as
 // much as the first generation did. Errors are in 12-bit units.
 struct QscaleDetection {
   static constexpr int kMinLevels = 8;
@@ -35,8 +35,8 @@ struct QscaleDetection {
   float mean_square_of_levels;  // over the AC coefficients that are not zero
 };
 
-// A frame is first tried with nearest rounding at each slice's inherited scale, or else the
-// finest, and kept if it is under `max_bytes`. Otherwise one scale for the whole frame, which is
+// A frame is first tried with nearest rounding at each slice's detected qscale, or else the
+// finest, and kept if it is under `max_bytes`. Otherwise one qscale for the whole frame, which is
 // close to the least squared error, is fitted to `target_bytes`.
 struct EncodingPlan {
   struct Settings {

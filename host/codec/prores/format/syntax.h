@@ -96,7 +96,7 @@ constexpr Codebook level_book(int previous_magnitude) {
 constexpr int folded(int value) { return value >= 0 ? 2 * value : -2 * value - 1; }
 constexpr int unfolded(int symbol) { return (symbol >> 1) ^ -(symbol & 1); }
 
-// Between a slice's quantiser index, 1 to 224, and its scale, 1 to 512.
+// Between a slice's quantiser index, 1 to 224, and its qscale, 1 to 512.
 constexpr int kLastQuantiserIndex = 224;
 constexpr int qscale_of_code(int index) { return index <= 128 ? index : 4 * (index - 96); }
 constexpr int code_of_qscale(int qscale) { return qscale <= 128 ? qscale : qscale / 4 + 96; }
