@@ -41,7 +41,7 @@ STEPS: list[tuple[str, int, Callable[[Check, Footage], None]]] = [
     ("NVDEC speed", 35, speed.nvdec_speed),
     ("serve", 20, machine.serve),
     ("scarce memory", 25, pictures.scarce_memory),
-    ("lanes", 20, speed.lanes),
+    ("streams", 20, speed.streams),
     ("NVDEC pictures", 30, speed.nvdec_pictures),
     ("doubles", 20, nvidia_tools.double_precision),
 ]

@@ -80,7 +80,7 @@ def repeatability(check: Check, footage: Footage) -> None:
     """This is the test for races between blocks, which racecheck cannot see."""
     clip = footage["prores-hd"]
     seen: set[str] = set()
-    with check.row("at 4, 8 and 16 lanes") as figures:
+    with check.row("at 4, 8 and 16 streams") as figures:
         for run in range(footage.scale.repeats):
             seen.add(packet_hashes(check, clip, 4 << run % 3))
             figures |= {"runs": run + 1, "results": len(seen)}

@@ -98,9 +98,9 @@ def without_disk(check: Check, footage: Footage) -> None:
             figures |= bench(check, footage[name])
 
 
-def lanes(check: Check, footage: Footage) -> None:
+def streams(check: Check, footage: Footage) -> None:
     for count, queues in ((4, 8), (8, 8), (16, 8), (16, 32)):
-        with check.row(f"{count} lanes, {queues} queues") as figures:
+        with check.row(f"{count} streams, {queues} queues") as figures:
             connections = {"CUDA_DEVICE_MAX_CONNECTIONS": str(queues)}
             figures |= bench(check, footage["prores-hd"], "--threads", str(count), **connections)
 

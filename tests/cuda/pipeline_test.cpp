@@ -39,7 +39,7 @@ class EmulatedPipeline : public testing::Test {
     set_option(options, "size", size);
     settle(options);
     const ClipInfo clip = probe_clip(path);
-    std::deque<Setup> setups;
+    std::deque<rushes::Setup> setups;
     setups.emplace_back(options);
     return plan_clip(clip, decide_source_colour(clip, options, true), describe_clip(clip, options),
                      setups, {true, {"prores"}, {"prores"}});

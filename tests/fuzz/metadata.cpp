@@ -53,7 +53,7 @@ bool take(ByteSpan input) {
 
   CameraFacts facts;
   camera::read_mxf(file, facts);
-  camera::read_maker_boxes(camera::Box(file), facts);
+  camera::read_maker_boxes(Box(file), facts);
   camera::read_rdd18(bytes, facts);
   camera::read_gpmf(bytes, facts);
   camera::read_avchd(bytes, facts);
