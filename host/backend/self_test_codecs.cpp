@@ -11,8 +11,10 @@ namespace rushes {
 namespace {
 
 // Returns nullopt if the frame is damaged.
-std::optional<Picture> decode_on_cpu(const NativeCodec::Decoder& native, const Packet& packet) {
-  const std::unique_ptr<FrameDecoder> decoder = native.open();
+std::optional<Picture> decode_on_cpu(const NativeCodec::Decoder& native, const VideoFormat& format,
+                                     const Packet& packet) {
+  const std::unique_ptr<FrameDecoder> decoder = native.open(
+      {format.codec->layout(format.layout.width, format.layout.height, format.layout.fields)});
   const std::optional<FrameDecoder::Header> header = decoder->start(packet, 1);
   if (!header) return std::nullopt;
   Picture picture = decoder->decode_picture();
@@ -62,7 +64,7 @@ std::vector<SelfTestResult> test_codec(cuda::Device* gpu, const Codec& codec, in
   const Picture source = SyntheticFootage(format.layout).frame(0);
 
   const auto judge = [&](const Packet& packet, double min_psnr) {
-    const std::optional<Picture> decoded = decode_on_cpu(*decoder, packet);
+    const std::optional<Picture> decoded = decode_on_cpu(*decoder, format, packet);
     if (!decoded) return SelfTestResult{name + " encoding", false, "the frame does not decode"};
     const double psnr = difference(source, *decoded).psnr;
     const double share =
@@ -72,7 +74,7 @@ std::vector<SelfTestResult> test_codec(cuda::Device* gpu, const Codec& codec, in
   };
   BufferPool pool;
   const Packet on_cpu = encoder->open(format)->encode_picture(source, {}, pool);
-  const std::optional<Picture> expected = decode_on_cpu(*decoder, on_cpu);
+  const std::optional<Picture> expected = decode_on_cpu(*decoder, format, on_cpu);
   if (gpu == nullptr || !expected) return {judge(on_cpu, kMinPsnr)};
 
   std::vector<SelfTestResult> results;

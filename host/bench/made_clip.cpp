@@ -36,9 +36,9 @@ MadeClip::MadeClip(const Codec& codec, int width, int height) : file_(memory_fil
   BufferPool pool;
 
   const SyntheticFootage footage(format.layout);
-  OutputWriter writer(format, [&](const StreamParameters& stream) {
-    return open_movie(format, stream, {}, file_);
-  });
+  OutputWriter writer(
+      format, native != nullptr ? Implementation::Native : Implementation::Ffmpeg,
+      [&](const StreamParameters& stream) { return open_movie(format, stream, {}, file_); });
   for (int i = 0; i < kMadeFrames; ++i) {
     throw_if_stopped();
     const Picture picture = footage.frame(i);

@@ -103,7 +103,7 @@ Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds
   const bool goes_in_mov = std::ranges::count(format.codec->containers(), Container::Mov) > 0;
   std::optional<OutputWriter> writer;
   if (goes_in_mov)
-    writer.emplace(format, [&](const StreamParameters& stream) {
+    writer.emplace(format, plan.outputs.front().encoder, [&](const StreamParameters& stream) {
       return open_movie(format, stream, {}, nowhere);
     });
 

@@ -7,11 +7,20 @@
 
 namespace rushes {
 
+// What probing has found out about a source's pictures.
+struct SourceStream {
+  // It is as libavcodec decodes it, with the container's field order if the frames give none.
+  Layout layout;
+  // It is empty if the container has none.
+  std::string fourcc;
+};
+
 // One of rushes' own codecs, on the CPU. It may lack its encoder or its decoder.
 struct NativeCodec {
   struct Encoder {
-    // Returns the layout that it takes pictures in: `wanted`, but perhaps deeper or padded. Throws
-    // an Error with the way out if the codec cannot hold such a picture.
+    // Returns the layout that it takes pictures in: `wanted`, but perhaps deeper or larger. A
+    // larger one becomes the file's size, and the pipeline makes the spare pixels black. Throws an
+    // Error with the way out if the codec cannot hold such a picture.
     Layout (*input_layout)(const Codec& codec, const Layout& wanted);
     StreamParameters (*describe_stream)(const VideoFormat& format);
     // Returns the size that a frame aims at.
@@ -23,7 +32,9 @@ struct NativeCodec {
   };
 
   struct Decoder {
-    std::unique_ptr<FrameDecoder> (*open)();
+    // Returns whether it can decode this source. libavcodec decodes those that it declines.
+    bool (*takes)(const SourceStream& source);
+    std::unique_ptr<FrameDecoder> (*open)(const SourceStream& source);
     // It can decode at 1/2 or 1/4 of the size, if this is that large.
     int max_lowres = 1;
   };

@@ -18,7 +18,8 @@ struct VideoFormat {
   Ratio pixel_aspect;
 };
 
-// What a container must be told of an encoder's stream, besides its VideoFormat.
+// What a container must be told of an encoder's stream, besides its VideoFormat. Each default means
+// that there is nothing to say.
 struct StreamParameters {
   static constexpr int kUnknown = -99;  // as in libavcodec
 

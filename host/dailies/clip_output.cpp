@@ -19,10 +19,11 @@ std::string track_file(const Destination& place, std::size_t number) {
 
 }  // namespace
 
-ClipOutput::ClipOutput(OutputFormat format, bool source_is_still, const Destination& place,
-                       Record record, const OutputGuard& guard)
-    : format_(std::move(format)),
-      is_sequence_(format_.codec->is_still() && !source_is_still),
+ClipOutput::ClipOutput(const OutputPlan& plan, const Destination& place, Record record,
+                       const OutputGuard& guard)
+    : format_(plan.format),
+      encoder_(plan.encoder),
+      is_sequence_(format_.codec->is_still() && !plan.clip.still),
       place_(place),
       record_(std::move(record)),
       paths_{is_sequence_ ? place.base : place.file()} {
@@ -68,7 +69,7 @@ OutputWriter& ClipOutput::open() {
                           is_sequence_ ? PendingOutput::Kind::Folder : PendingOutput::Kind::File);
     files.push_back(&pending_.back().file());
   }
-  return writer_.emplace(format_, [&](const StreamParameters& stream) {
+  return writer_.emplace(format_, encoder_, [&](const StreamParameters& stream) {
     if (is_sequence_) return open_sequence(format_, pending_.front());
     if (format_.codec->is_still()) return open_still(format_, *files.front());
     if (format_.container == Container::MxfAtom) return open_op_atom(format_, record_, files);
@@ -112,7 +113,7 @@ std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const Source& source,
   std::deque<ClipOutput> outputs;
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
     record.settings = plan.outputs[i].settings;
-    outputs.emplace_back(plan.outputs[i].format, plan.clip().still, places[i], record, guard);
+    outputs.emplace_back(plan.outputs[i], places[i], record, guard);
   }
   return outputs;
 }

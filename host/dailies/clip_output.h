@@ -14,7 +14,7 @@ namespace rushes {
 class ClipOutput {
  public:
   // Throws an Error if a name may not be used.
-  ClipOutput(OutputFormat format, bool source_is_still, const Destination& place, Record record,
+  ClipOutput(const OutputPlan& plan, const Destination& place, Record record,
              const OutputGuard& guard);
 
   // The picture's first.
@@ -36,6 +36,7 @@ class ClipOutput {
   void remove_spare_tracks() const;
 
   OutputFormat format_;
+  Implementation encoder_;
   bool is_sequence_;
   Destination place_;
   Record record_;

@@ -32,7 +32,9 @@ void for_each_band(const Picture& picture, Visit visit) {
 }
 
 // Writes a band of a picture to the top rows of the planes. An encoder pulls its bands through
-// this, in any order and sometimes twice.
+// this, in any order and sometimes twice. The planes are the encoder's own, as from
+// allocate_picture(), and nothing is written past a row's end. A band starts on a multiple of
+// kBandRows of its frame or field, and a picture with fields may be pulled either way.
 using RowSource = std::function<void(Band, const Planes&)>;
 
 // Returns a source that copies its bands from `picture`, which must outlive it.

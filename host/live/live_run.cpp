@@ -39,7 +39,7 @@ void LiveRun::stream_file(const Backend& backend) {
   const auto open_pipe = [&](const StreamParameters& stream) {
     return open_movie(output.format, stream, record, pipe, Delivery::Stream);
   };
-  OutputWriter writer(output.format, open_pipe, /*live=*/true);
+  OutputWriter writer(output.format, output.encoder, open_pipe, /*live=*/true);
   OutputWriter* const writers[] = {&writer};
   const Conversion result =
       convert_clip({plan, plan.routes.front(), backend}, writers, [](std::int64_t) {}).front();

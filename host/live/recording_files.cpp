@@ -124,7 +124,7 @@ void RecordingFiles::open() {
       return open_movie(format, parameters, part->record, part->file,
                         stream ? Delivery::Stream : Delivery::Recording);
     };
-    part->writer = std::make_unique<OutputWriter>(format, open_file, /*live=*/true);
+    part->writer = std::make_unique<OutputWriter>(format, plan_.encoder, open_file, /*live=*/true);
   } catch (...) {
     if (!stream) unlink(part->file.name().c_str());
     throw;

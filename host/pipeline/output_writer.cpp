@@ -4,15 +4,15 @@
 
 namespace rushes {
 
-OutputWriter::OutputWriter(const VideoFormat& format, const Opener& open, bool live) {
-  // A file's headers are then the same, whichever encoder makes its frames.
-  if (const NativeCodec::Encoder* native = find_native_encoder(*format.codec)) {
-    writer_ = open(native->describe_stream(format));
+OutputWriter::OutputWriter(const VideoFormat& format, Implementation encoder, const Opener& open,
+                           bool live) {
+  if (encoder == Implementation::Native) {
+    writer_ = open(find_native_encoder(*format.codec)->describe_stream(format));
     return;
   }
-  auto encoder = std::make_unique<LibavEncoder>(format, live);
-  writer_ = open(encoder->describe_stream());
-  if (!format.codec->family->is_intra_only) queued_encoder_ = std::move(encoder);
+  auto libav = std::make_unique<LibavEncoder>(format, live);
+  writer_ = open(libav->describe_stream());
+  if (!format.codec->family->is_intra_only) queued_encoder_ = std::move(libav);
 }
 
 void OutputWriter::write_frame(const OutputFrame& frame) {

@@ -17,7 +17,8 @@ class OutputWriter {
 
   // `open` is called once, when the encoder has described its stream. A `live` encoder holds no
   // frame back.
-  OutputWriter(const VideoFormat& format, const Opener& open, bool live = false);
+  OutputWriter(const VideoFormat& format, Implementation encoder, const Opener& open,
+               bool live = false);
 
   void write_frame(const OutputFrame& frame);
   // In place of write_frame(), it leaves the frame before on the screen. MXF cannot do that.

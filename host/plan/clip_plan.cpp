@@ -28,8 +28,11 @@ Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choi
   const ClipInfo& clip = outputs.front().clip;
   const NativeCodec::Decoder* decoder =
       decoder_choice == CodecChoice::Ffmpeg ? nullptr : find_native_decoder(clip.codec);
+  const bool has_decoder = decoder != nullptr;
+  if (has_decoder && !decoder->takes({clip.layout, clip.fourcc})) decoder = nullptr;
   if (decoder == nullptr && decoder_choice == CodecChoice::Native) {
-    throw Error(fmt::format("rushes has no native decoder for {}", clip.codec),
+    throw Error(fmt::format("rushes has no native decoder for {}{}",
+                            has_decoder ? "this kind of " : "", clip.codec),
                 "Leave out --decoder.");
   }
   Route route{.decoder = {decoder != nullptr ? Implementation::Native : Implementation::Ffmpeg},

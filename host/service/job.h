@@ -73,7 +73,6 @@ struct Clip {
   std::string error;
   std::int64_t frames = 0;
   bool damaged = false;
-  Strings files;
   std::string json;  // as `convert --json` gave it
   // JPEGs, or empty.
   std::string before;

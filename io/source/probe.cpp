@@ -163,6 +163,8 @@ void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) 
   const AVStream& stream = input.stream(info.video_stream);
   const AVCodecParameters& codec = *stream.codecpar;
   info.codec = avcodec_get_name(codec.codec_id);
+  char fourcc[AV_FOURCC_MAX_STRING_SIZE];
+  if (codec.codec_tag != 0) info.fourcc = av_fourcc_make_string(fourcc, codec.codec_tag);
   info.sound = find_sound_tracks(input);
   input.keep_only(info.video_stream);
   read_text_tags(input, info);

@@ -47,7 +47,7 @@ class EmulatedPipeline : public testing::Test {
 
   // Returns what a whole conversion adds to the counters.
   static emulation::Counters convert(const ClipPlan& clip_plan, const Backend& backend) {
-    OutputWriter writer(clip_plan.outputs[0].format,
+    OutputWriter writer(clip_plan.outputs[0].format, clip_plan.outputs[0].encoder,
                         [](const StreamParameters&) { return std::make_unique<Discard>(); });
     OutputWriter* writers[] = {&writer};
     emulation::take_counters();

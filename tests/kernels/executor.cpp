@@ -77,7 +77,7 @@ Packet Executor::encode(const Picture& picture) {
 }
 
 Executor::Decoded Executor::decode(const Packet& packet, int lowres, std::string_view codec) {
-  if (!decoder_) decoder_ = find_native_decoder(codec)->open();
+  if (!decoder_) decoder_ = find_native_decoder(codec)->open({});
   const std::optional<FrameDecoder::Header> header = decoder_->start(packet, lowres);
   if (!header) return {};
   const Layout layout = lowres_layout(header->layout, lowres);

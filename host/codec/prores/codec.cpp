@@ -73,7 +73,11 @@ std::unique_ptr<FrameEncoder> open_encoder(const VideoFormat& format) {
   return std::make_unique<ProResEncoder>(format);
 }
 
-std::unique_ptr<FrameDecoder> open_decoder() { return std::make_unique<ProResDecoder>(); }
+bool takes(const SourceStream& /*source*/) { return true; }
+
+std::unique_ptr<FrameDecoder> open_decoder(const SourceStream& /*source*/) {
+  return std::make_unique<ProResDecoder>();
+}
 
 }  // namespace
 
@@ -81,7 +85,7 @@ const NativeCodec& native_codec() {
   static constexpr NativeCodec kCodec{
       .id = "prores",
       .encoder = {{input_layout, describe_stream, frame_bytes, open_encoder, with_matte}},
-      .decoder = {{.open = open_decoder, .max_lowres = 4}}};
+      .decoder = {{.takes = takes, .open = open_decoder, .max_lowres = 4}}};
   return kCodec;
 }
 

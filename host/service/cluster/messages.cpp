@@ -6,12 +6,12 @@ namespace rushes::service {
 namespace {
 
 // A field may be added at the end of a message's list. Any other change needs a new version.
-constexpr int kVersion = 1;
+constexpr int kVersion = 2;
 
 // clang-format off
 auto fields(Lease& m) { return std::tie(m.task, m.number); }
 auto fields(Task& m) { return std::tie(m.lease, m.job, m.kind, m.input, m.settings, m.only, m.update, m.weight); }
-auto fields(Clip& m) { return std::tie(m.source, m.status, m.error, m.frames, m.damaged, m.files, m.json, m.before, m.after); }
+auto fields(Clip& m) { return std::tie(m.source, m.status, m.error, m.frames, m.damaged, m.json, m.before, m.after); }
 auto fields(Outcome& m) { return std::tie(m.lease, m.kind, m.error, m.clips, m.summary, m.damaged); }
 auto fields(OutcomePart& m) { return std::tie(m.lease, m.index, m.count, m.bytes); }
 auto fields(Activity& m) { return std::tie(m.lease, m.job, m.weight, m.clip, m.share, m.fps, m.realtime); }

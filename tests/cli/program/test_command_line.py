@@ -43,6 +43,7 @@ def test_the_json_object():
     (probed,) = json.loads(run("probe", clip, "--from", "llog", "--json").stdout)["clips"]
     assert set(report) - set(probed) == {
         "retryable",
+        "route",
         "mhl",
         "sync",
         "thumbnails",
@@ -84,7 +85,7 @@ def test_probe_gives_its_evidence_and_goes_on_past_a_bad_file():
         ("-o x.avi", ".mov"),
         ("b.mov -o x.mov", "folder"),
         ("--form llog", "'--from'"),
-        ("--codec ffv1 --encoder native", "ProRes"),
+        ("--codec ffv1 --encoder native", "no native encoder for ffv1"),
     ],
 )
 def test_a_wrong_call_gets_a_hint_and_touches_nothing(arguments, hint):

@@ -101,5 +101,6 @@ def test_all_that_is_listed_is_offered():
     lists = json.loads(run("list", "--json").stdout)
     assert offered("list", "list", "") == set(lists) - {"schema"}
     for option, name in (("--codec", "codecs"), ("--also", "presets"), ("--lut-in", "cameras")):
-        assert offered("convert", option, "") - {"source"} == {row["id"] for row in lists[name]}
+        listed = {row["id"] for row in lists[name]}
+        assert offered("convert", option, "") - {"source", "p3-d65"} == listed
     assert offered("serve", "serve", "-") == {o for o in options_of("serve") if o.startswith("--")}

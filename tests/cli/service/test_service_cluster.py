@@ -170,7 +170,7 @@ def test_an_outcome_that_cannot_be_read_does_not_come_again(start):
     broker = start(Broker)
     node = head(start, broker)
     # Not CBOR; then the only part of an outcome, well wrapped but holding one stray byte.
-    for message in (b"\xff", bytes.fromhex("82 01 84 820101 00 01 4100")):
+    for message in (b"\xff", bytes.fromhex("82 02 84 820101 00 01 4100")):
         assert "error" not in ask_broker(broker, b"rushes.outcomes", message)
     about = b"$JS.API.STREAM.INFO.rushes-outcomes"
     eventually(lambda: ask_broker(broker, about)["state"]["messages"] == 0)

@@ -48,7 +48,8 @@ TEST(MatchImage, ASensorsCeilingIsASpikeAtTheTop) {
 }
 
 TEST(MatchImage, TheTonalSpanLeavesOutOnePercentAtEachEnd) {
-  EXPECT_NEAR(tonal_span(ramp(0.5F, 1)), 0.98 * 0.5 * 1023, 4);
+  // It works on means of four rows, so it may be out by that much of the ramp.
+  EXPECT_NEAR(tonal_span(ramp(0.5F, 1)), 0.98 * 0.5 * 1023, 0.011 * 0.5 * 1023);
 }
 
 }  // namespace

@@ -37,9 +37,9 @@ class KeepingWriter final : public Writer {
 Written convert_range(const ClipInfo& clip, const OptionValues& options, FrameRange range) {
   const ClipPlan plan = plan_with(clip, {options}, {}, range);
   Written written;
-  OutputWriter writer(plan.outputs[0].format, [&](const StreamParameters&) {
-    return std::make_unique<KeepingWriter>(written);
-  });
+  OutputWriter writer(
+      plan.outputs[0].format, plan.outputs[0].encoder,
+      [&](const StreamParameters&) { return std::make_unique<KeepingWriter>(written); });
   OutputWriter* const writers[] = {&writer};
   const Backend backend{.threads = 2};
   const Conversion result =
@@ -62,10 +62,12 @@ constexpr RangeSource kRangeSources[] = {
     {"Hevc", "a.mp4", "-c:v libx265 -x265-params keyint=12:min-keyint=12:log-level=none"},
     {"Mxf", "a.mxf", "-c:v mpeg2video -g 12 -bf 2"},
     {"Jitter", "a.mov",
-     "-vf 'settb=1/9000,setpts=PTS+(0.012*N+0.03*sin(N/2)+0.2*gt(N,20))/TB' -vsync vfr "
+     "-vf 'settb=1/9000,setpts=PTS+(0.012*N+0.03*sin(N/2)+0.2*gt(N\\,20))/TB' -vsync vfr "
      "-enc_time_base 1:9000 -c:v libx264 -g 9"},
-    {"Gaps", "a.mkv", "-vf 'select=not(between(n,17,23))' -vsync vfr -c:v libx264 -g 10 -c:a flac"},
-    {"ClockJump", "a.ts", "-c:v libx264 -g 10", RangeSource::Join::Bytes},
+    {"Gaps", "a.mkv",
+     "-vf 'select=not(between(n\\,17\\,23))' -vsync vfr -c:v libx264 -g 10 -c:a flac"},
+    {"ClockJump", "a.ts", "-c:v libx264 -g 10 -mpegts_flags initial_discontinuity",
+     RangeSource::Join::Bytes},
     {"Spanned", "a.mov", "-c:v libx264 -g 10 -c:a pcm_s16le", RangeSource::Join::Files},
 };
 

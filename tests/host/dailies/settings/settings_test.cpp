@@ -16,11 +16,12 @@ Settings settings_of(const std::string& file, OptionValues call = {}) {
 }
 
 constexpr const char* kShow = R"(
+version = 1
 exposure = 1
 tint = 10
 temperature = 5600
-[[rule]]
-when.camera = "Canon"
+[[rules]]
+when.camera = "Canon*"
 exposure = 2
 tint = 20
 )";
