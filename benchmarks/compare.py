@@ -1,7 +1,7 @@
 """Runs rushes and the equivalent ffmpeg command in turns, and prints Markdown tables.
 
 Usage: compare.py BUILD_FOLDER [--runs N] [--backend cuda] [TABLE ...]
-The tables are cameras, stages, commands, memory and quality.
+The tables are cameras, stages, commands, decoding, memory and quality.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from functools import cached_property
 from pathlib import Path
 
 import footage
-from lut_chain import lut_chain
+from lut_chain import PRORES, conversion, fastest_encoder, lut_chain
 
 Timer = Callable[[], float]
 
@@ -25,7 +25,27 @@ FFMPEG = ["ffmpeg", "-v", "error", "-y"]
 PRORES_HQ = "-c:v prores_ks -profile:v 3"
 H264 = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v {0}M -maxrate {0}M -bufsize {0}M"
 HEVC = "-c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -b:v {0}M -x265-params log-level=none"
-PROFILES = ["proxy", "lt", "422", "hq", "4444", "4444xq"]
+COLOUR_ROWS = {
+    "Colour, L-Log": "colour/camera/llog",
+    "Colour, D-Log2, the slowest log curve": "colour/camera/dlog2",
+    "Colour, HLG": "colour/camera/hlg",
+    "Colour, PQ": "colour/camera/pq",
+    "Colour, L-Log with a CDL and a 33-point LUT": "colour/cdl-lut",
+}
+# For each macroblock of an HD frame.
+NOMINAL_BITS = {
+    "prores-proxy": 187,
+    "prores-lt": 422,
+    "prores-422": 607,
+    "prores-hq": 910,
+    "prores-4444": 1366,
+    "prores-4444xq": 2048,
+    "dnxhr-lb": 184.7,
+    "dnxhr-sq": 594.3,
+    "dnxhr-hq": 899.5,
+    "dnxhr-hqx": 899.5,
+    "dnxhr-444": 1799,
+}
 RAW_FRAMES = 24
 STAGE_LOOPS = 2
 STAGE_FRAMES = RAW_FRAMES * STAGE_LOOPS
@@ -72,6 +92,10 @@ class Bench:
     @cached_property
     def uhd_hq(self) -> Path:
         return footage.make_clip(self.work / "uhd-hq.mov", self.uhd, PRORES_HQ, 10)
+
+    @cached_property
+    def uhd_hevc(self) -> Path:
+        return footage.make_clip(self.work / "uhd-hevc.mp4", self.uhd, HEVC.format(100), 8)
 
     def in_turns(self, timers: list[Timer]) -> list[float]:
         rounds = [[timer() for timer in timers] for _ in range(self.runs)]
@@ -133,17 +157,31 @@ class Bench:
         )
 
     def stages(self) -> None:
-        coded = ["-i", str(self.hd_hq), "-frames", str(STAGE_FRAMES)]
-        encode = self.raw_stage_timer(["-c:v", "prores_aw", "-profile:v", "3"])
-        decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], STAGE_FRAMES)
         table(["HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
-        self.beside([encode], {"Encode ProRes HQ": "encode/prores-hq"})
-        self.beside([decode], {"Decode ProRes HQ": "decode/full"})
+        self.beside(
+            [self.raw_stage_timer(lut_chain(self.cube, tuned=t)) for t in (False, True)],
+            COLOUR_ROWS,
+        )
+        for label, codec in [
+            ("ProRes HQ", "prores-hq"),
+            ("DNxHR LB", "dnxhr-lb"),
+            ("DNxHR HQX", "dnxhr-hqx"),
+        ]:
+            pixels, encoder = fastest_encoder(codec)
+            raw = ["-stream_loop", str(STAGE_LOOPS - 1), *self.hd, "-pix_fmt", pixels]
+            encode = self.ffmpeg_stage_timer([*raw, *encoder], raw, STAGE_FRAMES)
+            self.beside([encode], {f"Encode {label}": f"encode/{codec}"})
+            how = " ".join(["-pix_fmt", pixels, *encoder])
+            clip = (
+                self.hd_hq
+                if codec == "prores-hq"
+                else footage.make_clip(self.work / f"hd-{codec}.mov", self.hd, how, 10)
+            )
+            coded = ["-i", str(clip)]
+            decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], 10 * RAW_FRAMES)
+            self.beside([decode], {f"Decode {label}": f"decode/{codec}"})
 
     def commands(self) -> None:
-        def clip(name: str, source: list[str], codec: str, loops: int) -> Path:
-            return footage.make_clip(self.work / f"{name}.mp4", source, codec, loops)
-
         table(
             [
                 "Whole command, two cores",
@@ -152,25 +190,18 @@ class Bench:
                 "Gain over one core",
             ]
         )
-        for label, source, frames, profile in [
-            ("HD ProRes HQ to HQ", self.hd_hq, 240, "hq"),
-            ("HD ProRes HQ to LT", self.hd_hq, 240, "lt"),
-            ("UHD ProRes HQ to 1080p LT", self.uhd_hq, 120, "lt"),
-            (
-                "HD H.264 4:2:2, 50 Mb/s, to LT",
-                clip("hd-h264", self.hd, H264.format(50), 4),
-                96,
-                "lt",
-            ),
-            (
-                "UHD HEVC 4:2:0, 100 Mb/s, to 1080p LT",
-                clip("uhd-hevc", self.uhd, HEVC.format(100), 4),
-                48,
-                "lt",
-            ),
+        hd_h264 = footage.make_clip(self.work / "hd-h264.mp4", self.hd, H264.format(50), 4)
+        for label, source, frames, codec in [
+            ("HD ProRes HQ to DNxHR LB", self.hd_hq, 240, "dnxhr-lb"),
+            ("HD ProRes HQ to DNxHR HQX", self.hd_hq, 240, "dnxhr-hqx"),
+            ("HD ProRes HQ to HQ", self.hd_hq, 240, "prores-hq"),
+            ("HD ProRes HQ to LT", self.hd_hq, 240, "prores-lt"),
+            ("UHD ProRes HQ to 1080p LT", self.uhd_hq, 120, "prores-lt"),
+            ("HD long-GOP H.264 to LT", hd_h264, 96, "prores-lt"),
+            ("UHD HEVC to 1080p DNxHR LB", self.uhd_hevc, 96, "dnxhr-lb"),
         ]:
             theirs, *ours, alone = (
-                frames / s for s in self.in_turns(self.command_timers(source, profile))
+                frames / s for s in self.in_turns(self.command_timers(source, codec))
             )
             row(
                 [
@@ -181,14 +212,13 @@ class Bench:
                 ]
             )
 
-    def command_timers(self, source: Path, profile: str) -> list[Timer]:
-        chain = lut_chain(self.cube, "1920:1080:" if "uhd" in source.name else "")
-        codec = ["-c:v", "prores_aw", "-profile:v", str(PROFILES.index(profile))]
-        theirs = [*FFMPEG, "-i", str(source), *chain, *codec, str(self.work / "ffmpeg.mov")]
+    def command_timers(self, source: Path, codec: str) -> list[Timer]:
+        chain = conversion(self.cube, "1920:1080:" if "uhd" in source.name else "", codec)
+        theirs = [*FFMPEG, "-i", str(source), *chain, str(self.work / "ffmpeg.mov")]
 
         def ours(cores: int, target: str) -> Timer:
             return lambda: run(
-                self.convert(source, f"--codec prores-{profile} --size 1080p"), cores, target
+                self.convert(source, f"--codec {codec} --size 1080p"), cores, target
             ).seconds
 
         return [
@@ -197,14 +227,31 @@ class Bench:
             ours(1, self.targets[0]),
         ]
 
+    def decoding(self) -> None:
+        """FFmpeg gets four threads, since two do not fill two cores."""
+        bare = [*FFMPEG, "-threads", "4", "-i", str(self.uhd_hevc), "-f", "null", "-"]
+        media = self.work / "avid"
+        avid = [self.rushes, "convert", str(self.uhd_hevc), "-q", "--from", "llog", "--overwrite"]
+        avid += ["--backend", self.backend, "--preset", "avid", "-o", f"{media}/"]
+
+        def ours(target: str) -> Timer:
+            return lambda: run(avid, 2, target).seconds
+
+        theirs, *own = self.in_turns([lambda: run(bare, 2).seconds, *map(ours, self.targets)])
+        table(["Two cores", "FFmpeg's bare decode, s", *(f"{t}, s" for t in self.targets)])
+        cells = [f"{s:.1f} (**{s / theirs:.2f}** times as long)" for s in own]
+        row(["UHD HEVC to `--preset avid`", f"{theirs:.1f}", *cells])
+
     def memory(self) -> None:
         table(["Peak memory on two threads, MB", "Short clip", "Ten times as long"])
         for label, name, source, codec, options in [
             ("HD ProRes HQ to 422", "hd-hq", self.hd, PRORES_HQ, ""),
+            ("HD ProRes HQ to DNxHR HQX", "hd-hq", self.hd, PRORES_HQ, "--codec dnxhr-hqx"),
             ("HD H.264 to DNxHR SQ", "hd-h264", self.hd, H264.format(50), "--codec dnxhr-sq"),
             ("HD H.264 to H.264", "hd-h264", self.hd, H264.format(50), "--codec h264"),
             ("UHD ProRes HQ to 422", "uhd-hq", self.uhd, PRORES_HQ, ""),
             ("UHD HEVC to ProRes 422", "uhd-hevc", self.uhd, HEVC.format(100), ""),
+            ("UHD HEVC to DNxHR LB", "uhd-hevc", self.uhd, HEVC.format(100), "--codec dnxhr-lb"),
             ("UHD HEVC to H.264", "uhd-hevc", self.uhd, HEVC.format(100), "--codec h264"),
         ]:
             kind = "mov" if codec == PRORES_HQ else "mp4"
@@ -223,38 +270,33 @@ class Bench:
             [self.rushes, "convert", "-q", raw, "--from", "llog", "--codec", "ffv1", "-o", source],
             check=True,
         )
-        table(
-            [
-                "Profile",
-                "`prores_ks`, dB",
-                "rushes, dB",
-                "`prores_ks`, of nominal size",
-                "rushes, of nominal size",
-            ]
-        )
-        for index, (profile, bits) in enumerate(
-            zip(PROFILES, [187, 422, 607, 910, 1366, 2048], strict=True)
-        ):
-            # Both start from the same 10-bit pictures, which is all that prores_ks takes.
-            pixels = "yuv444p10le" if index >= 4 else "yuv422p10le"
+        headings = [
+            "FFmpeg, dB",
+            "rushes, dB",
+            "FFmpeg, of nominal size",
+            "rushes, of nominal size",
+        ]
+        table(["Codec", *headings])
+        for codec, bits in NOMINAL_BITS.items():
+            # Both start from the same pictures, which have no more bits than FFmpeg takes.
+            pixels, encoder = fastest_encoder(codec)
+            if codec.startswith("prores"):
+                profile = PRORES.index(codec.removeprefix("prores-"))
+                pixels = "yuv444p10le" if profile >= 4 else pixels
+                encoder = ["-c:v", "prores_ks", "-profile:v", str(profile)]
+            lossless = f"-c:v ffv1 -pix_fmt {pixels} -strict -2"
             original = footage.make_clip(
-                self.work / f"{pixels}.mov",
-                ["-i", str(source)],
-                f"-c:v ffv1 -pix_fmt {pixels} -strict -2",
-                1,
+                self.work / f"{pixels}.mov", ["-i", str(source)], lossless, 1
             )
             theirs = footage.make_clip(
-                self.work / f"ks-{profile}.mov",
-                ["-i", str(original)],
-                f"-c:v prores_ks -profile:v {index}",
-                1,
+                self.work / f"ffmpeg-{codec}.mov", ["-i", str(original)], " ".join(encoder), 1
             )
-            run(self.convert(original, f"--from rec709 --to source --codec prores-{profile}"), 2)
+            run(self.convert(original, f"--from rec709 --to source --codec {codec}"), 2)
             pair = [theirs, self.work / "out.mov"]
             nominal = RAW_FRAMES * 8160 * bits / 8
             row(
                 [
-                    profile,
+                    f"`{codec}`",
                     *(f"{psnr(p, original):.1f}" for p in pair),
                     *(f"{p.stat().st_size / nominal:.2f}" for p in pair),
                 ]
@@ -278,7 +320,7 @@ def table(headings: list[str]) -> None:
 
 
 def main() -> None:
-    parts = ["cameras", "stages", "commands", "memory", "quality"]
+    parts = ["cameras", "stages", "commands", "decoding", "memory", "quality"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*", default=parts)

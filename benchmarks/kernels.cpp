@@ -111,19 +111,26 @@ std::vector<Picture> encoder_footage() {
   return converted(footage(deepen.source), deepen);
 }
 
-void time_encoding(benchmark::State& state, const std::string& variant, int profile) {
+void time_encoding(benchmark::State& state, const std::string& variant, const char* codec) {
   const std::vector<Picture> frames = encoder_footage();
   Executor executor(variant);
-  executor.set_encoding(codecs()[profile], kWidth, kHeight);
+  executor.set_encoding(codec_named(codec), kWidth, kHeight);
   for (std::size_t i = 0; state.KeepRunning(); ++i) executor.encode(frames[i % kFrames]);
 }
 
-void time_decoding(benchmark::State& state, const std::string& variant, int lowres) {
+struct DecodingCase {
+  const char* codec;
+  int lowres = 1;
+};
+
+void time_decoding(benchmark::State& state, const std::string& variant, DecodingCase test) {
+  const Codec& codec = codec_named(test.codec);
   Executor executor(variant);
-  executor.set_encoding(codec_named("prores-hq"), kWidth, kHeight);
+  executor.set_encoding(codec, kWidth, kHeight);
   std::vector<Packet> packets;
   for (const Picture& frame : encoder_footage()) packets.push_back(executor.encode(frame));
-  for (std::size_t i = 0; state.KeepRunning(); ++i) executor.decode(packets[i % kFrames], lowres);
+  for (std::size_t i = 0; state.KeepRunning(); ++i)
+    executor.decode(packets[i % kFrames], test.lowres, codec.family->id);
 }
 
 template <class Function, class Case>
@@ -139,16 +146,20 @@ void add_all(const std::string& variant) {
                                 {"to-srgb", "llog", "srgb"},
                                 {"from-420", "llog", "rec709", "h264"},
                                 {"from-uhd", "llog", "rec709", "prores-hq", 2},
+                                {"from-uhd-420", "llog", "rec709", "h264", 2},
                                 {"cdl-lut", "llog", "rec709", "prores-hq", 1, true}};
   for (const TransferFunction& camera : transfer_functions())
     cases.push_back({"camera/" + std::string(camera.id), camera.id});
   for (const ColourCase& test : cases) add("colour/" + test.name, time_colour, variant, test);
-  for (const char* id : {"prores-proxy", "prores-lt", "prores-422", "prores-hq"}) {
-    add(std::string("encode/") + id, time_encoding, variant, codec_named(id).profile);
+  for (const char* id : {"prores-proxy", "prores-lt", "prores-422", "prores-hq", "dnxhr-lb",
+                         "dnxhr-sq", "dnxhr-hq", "dnxhr-hqx"}) {
+    add(std::string("encode/") + id, time_encoding, variant, id);
   }
-  add("decode/full", time_decoding, variant, 1);
-  add("decode/half", time_decoding, variant, 2);
-  add("decode/quarter", time_decoding, variant, 4);
+  add("decode/prores-hq", time_decoding, variant, DecodingCase{"prores-hq"});
+  add("decode/half", time_decoding, variant, DecodingCase{"prores-hq", 2});
+  add("decode/quarter", time_decoding, variant, DecodingCase{"prores-hq", 4});
+  add("decode/dnxhr-lb", time_decoding, variant, DecodingCase{"dnxhr-lb"});
+  add("decode/dnxhr-hqx", time_decoding, variant, DecodingCase{"dnxhr-hqx"});
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 # Each folder uses only those above it.
 rushes_library(io_files SOURCES files/*.cpp USES base PRIVATE PkgConfig::toml PkgConfig::utf8proc)
 rushes_library(io_framing SOURCES framing/*.cpp USES base)
-rushes_library(io_clip SOURCES clip/*.cpp USES io_files codec_table)
+rushes_library(io_clip SOURCES clip/*.cpp USES io_files codecs)
 rushes_library(io_libav SOURCES libav/*.cpp USES io_clip PRIVATE rushes_libav)
 rushes_library(io_demux SOURCES demux/*.cpp USES io_libav PRIVATE rushes_libav)
 rushes_library(io_sound SOURCES sound/*.cpp USES io_demux

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 from .check import Check, Daily, require
@@ -59,35 +60,49 @@ def compare_backends(check: Check, name: str, clip: Path, options: str = "") -> 
         require(figures["gpu_db"] >= figures["cpu_db"] - 0.3, "the GPU's ProRes is worse")
 
 
+def compare_dnx(check: Check, name: str, clip: Path, codec: str) -> None:
+    with (
+        check.row(f"{name} to {codec}") as figures,
+        check.converted(clip, "cpu", "--codec v210") as ideal,
+    ):
+        for key, backend in (("cpu_db", "cpu"), ("gpu_db", check.gpu)):
+            with check.converted(clip, backend, f"--codec {codec}") as made:
+                figures[key] = round(psnr(check, made.path, ideal.path), 2)
+        require(figures["gpu_db"] >= figures["cpu_db"] - 0.3, "the GPU's DNx is worse")
+
+
 def agreement(check: Check, footage: Footage) -> None:
     names = [*footage.sound_clips, *(f"{name}-damaged" for name in DAMAGED)]
     with ThreadPoolExecutor(max(check.cores // 4, 1)) as pool:
         pool.submit(
             compare_backends, check, "burn-ins, two outputs", footage["prores-hd"], BURN_INS
         )
+        for codec in ("dnxhr-lb", "dnxhr-hqx", "dnxhr-444"):
+            pool.submit(compare_dnx, check, "prores-hd", footage["prores-hd"], codec)
         # The small ones go first, so that a slow machine still reports most.
         for name in sorted(names, key=lambda name: "uhd" in name or "8k" in name):
             if not footage.made[name].exception():
                 pool.submit(compare_backends, check, name, footage[name])
 
 
-def packet_hashes(check: Check, clip: Path, threads: int) -> str:
-    with check.converted(clip, check.gpu, f"--codec prores-hq --threads {threads}") as daily:
+def packet_hashes(check: Check, clip: Path, codec: str, threads: int) -> str:
+    with check.converted(clip, check.gpu, f"--codec {codec} --threads {threads}") as daily:
         return check.ffmpeg("-i", daily.path, "-c", "copy", "-f", "framemd5", "-").output
 
 
 def repeatability(check: Check, footage: Footage) -> None:
     """This is the test for races between blocks, which racecheck cannot see."""
     clip = footage["prores-hd"]
-    seen: set[str] = set()
-    with check.row("at 4, 8 and 16 streams") as figures:
-        for run in range(footage.scale.repeats):
-            seen.add(packet_hashes(check, clip, 4 << run % 3))
-            figures |= {"runs": run + 1, "results": len(seen)}
-        require(len(seen) == 1, "the packets differ from run to run")
-    with check.row("two processes at once"), ThreadPoolExecutor(2) as pool:
-        seen.update(pool.map(lambda _: packet_hashes(check, clip, 8), range(2)))
-        require(len(seen) == 1, "the packets differ from run to run")
+    for codec in ("prores-hq", "dnxhr-lb"):
+        seen: set[str] = set()
+        with check.row(f"{codec} at 4, 8 and 16 streams") as figures:
+            for run in range(footage.scale.repeats):
+                seen.add(packet_hashes(check, clip, codec, 4 << run % 3))
+                figures |= {"runs": run + 1, "results": len(seen)}
+            require(len(seen) == 1, "the packets differ from run to run")
+        with check.row(f"{codec}, two processes at once"), ThreadPoolExecutor(2) as pool:
+            seen.update(pool.map(partial(packet_hashes, check, clip, codec), (8, 8)))
+            require(len(seen) == 1, "the packets differ from run to run")
 
 
 def scarce_memory(check: Check, footage: Footage) -> None:

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lut_chain import lut_chain
+from lut_chain import conversion
 
 from .check import Check, Ended, FailedError, SkippedError, require
 from .footage import Footage
@@ -19,6 +19,7 @@ TO_LT = "--codec prores-lt --size {}"
 TO_DNX = "--codec dnxhr-lb --size {}"
 COMMANDS = [
     ("prores-hd-long", TO_HQ),
+    ("prores-hd-long", TO_DNX),
     ("prores-uhd-long", TO_HQ),
     ("many", TO_HQ),
     ("one-hd", TO_HQ),
@@ -85,40 +86,50 @@ def whole_commands(check: Check, footage: Footage) -> None:
                 figures["device_mib"] = timing.device_mib
 
 
-def bench(check: Check, clip: Path, *options: str, **environment: str) -> dict[str, object]:
-    call = ["--json", "--from", "llog", *TO_HQ.split(), "--backend", check.gpu, "--seconds", "2"]
+def bench(
+    check: Check, clip: Path, codec: str, *options: str, **environment: str
+) -> dict[str, object]:
+    call = ["--json", "--from", "llog", "--codec", codec, "--backend", check.gpu, "--seconds", "2"]
     printed = check.run(check.rushes, "bench", clip, *call, *options, environment=environment)
     (result,) = json.loads(printed.output)["results"]
     return {"fps": result["fps"], **result["shares"], "ms": result["latency_ms"]["median"]}
 
 
 def without_disk(check: Check, footage: Footage) -> None:
-    for name in ("prores-hd", "prores-uhd"):
-        with check.row(f"{name} to prores-hq") as figures:
-            figures |= bench(check, footage[name])
+    for name, codec in [
+        ("prores-hd", "prores-hq"),
+        ("prores-uhd", "prores-hq"),
+        ("prores-hd", "dnxhr-lb"),
+        ("prores-hd", "dnxhr-hqx"),
+    ]:
+        with check.row(f"{name} to {codec}") as figures:
+            figures |= bench(check, footage[name], codec)
 
 
 def streams(check: Check, footage: Footage) -> None:
     for count, queues in ((4, 8), (8, 8), (16, 8), (16, 32)):
         with check.row(f"{count} streams, {queues} queues") as figures:
             connections = {"CUDA_DEVICE_MAX_CONNECTIONS": str(queues)}
-            figures |= bench(check, footage["prores-hd"], "--threads", str(count), **connections)
+            figures |= bench(
+                check, footage["prores-hd"], "prores-hq", "--threads", str(count), **connections
+            )
 
 
 def beside_ffmpeg(check: Check, footage: Footage) -> None:
     cube = check.work / "llog.cube"
     check.run(check.rushes, "lut", "-q", "--from", "llog", "-o", cube)
     shrink = "{}:{}:".format(*footage.scale.hd)
-    for name, laps, size, profile, codec in [
-        ("prores-hd", 10, "", 3, "prores-hq"),
-        ("prores-uhd", 3, "", 3, "prores-hq"),
-        ("h264-intra-uhd", 5, shrink, 1, "prores-lt"),
-        ("hevc-uhd", 5, shrink, 1, "prores-lt"),
+    for name, laps, size, codec in [
+        ("prores-hd", 10, "", "prores-hq"),
+        ("prores-hd", 10, "", "dnxhr-lb"),
+        ("prores-uhd", 3, "", "prores-hq"),
+        ("h264-intra-uhd", 5, shrink, "prores-lt"),
+        ("hevc-uhd", 5, shrink, "prores-lt"),
     ]:
         label = f"{name}-long to {codec}"
         with check.row(label) as figures:
             frames = footage.scale.frames * min(laps, footage.laps(name))
-            chain = [*lut_chain(cube, size), "-c:v", "prores_aw", "-profile:v", str(profile)]
+            chain = conversion(cube, size, codec)
             ended = check.ffmpeg("-i", footage[f"{name}-long"], "-frames", frames, *chain, "ff.mov")
             figures["fps"] = round(frames / ended.seconds, 1)
             for row in check.rows:

@@ -9,9 +9,6 @@ namespace {
 
 using namespace prores;
 
-using namespace single;
-#include "host/codec/dct/dct-inl.h"
-
 constexpr int kPlacingThreads = 256;
 
 // In most of these kernels a block is a slice, and a warp is a plane.
@@ -23,31 +20,15 @@ __global__ void __launch_bounds__(kWarp* kPlanes)
   const int blocks = job.grid.blocks_in(place, plane);
   if (block >= blocks) return;
 
-  // Blocks past an edge repeat it.
   const BlockPlace at =
       place_of(pattern_of(plane, job.grid.full_chroma), place.macroblock_x, block);
   const int step = job.grid.pictures;
-  const int last_x = job.layout.plane_width(plane) - 1;
-  const int last_y = (job.layout.height - 1 - place.first_row) / step;
+  const Plane& source = job.source[plane];
   float values[kBlockValues];
-#pragma unroll
-  for (int y = 0; y < 8; ++y) {
-    const int source_y =
-        min((place.macroblock_y * 2 + at.y) * 8 + y, last_y) * step + place.first_row;
-    float row[8];
-    load_run<std::uint16_t>(job.source[plane], at.x * 8, source_y, row);
-    if (at.x * 8 + 7 > last_x) {
-      const float edge = job.source[plane].row<std::uint16_t>(source_y)[last_x];
-#pragma unroll
-      for (int x = 0; x < 8; ++x) row[x] = at.x * 8 + x > last_x ? edge : row[x];
-    }
-    fdct<8, 1>(row);
-    row[0] -= 8 << (kEncoderDepth - 1);
-#pragma unroll
-    for (int u = 0; u < 8; ++u) values[8 * y + u] = row[u];
-  }
-#pragma unroll
-  for (int u = 0; u < 8; ++u) fdct<8, 8>(values + u);
+  transform_block({source.row(place.first_row), source.stride_bytes * step}, at.x * 8,
+                  (place.macroblock_y * 2 + at.y) * 8, job.layout.plane_width(plane) - 1,
+                  (job.layout.height - 1 - place.first_row) / step, 1 << (kEncoderDepth - 1),
+                  values);
 
   std::int16_t* out = job.coefficients + job.grid.start_of(place, plane) + block;
 #pragma unroll

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cuda/colour/real.cuh"
-#include "cuda/colour/samples.cuh"
+#include "cuda/dct/blocks.cuh"
 #include "cuda/prores/kernels.h"
 
 // A warp turns one component's coefficients into codewords, 32 at a time. Every lane of the warp
@@ -21,13 +20,6 @@ struct Codeword {
     length += book.length(zeros);
   }
 };
-
-template <class Value>
-RUSHES_PIXEL Value warp_sum(Value value) {
-#pragma unroll
-  for (int bit = 1; bit < kWarp; bit *= 2) value += __shfl_xor_sync(kWholeWarp, value, bit);
-  return value;
-}
 
 RUSHES_PIXEL Codeword dc_codeword(const std::int16_t* values, int blocks, float inverse_step,
                                   int lane) {

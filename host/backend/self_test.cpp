@@ -95,7 +95,7 @@ std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thorou
     if (is_quick && codec.profile != 0) continue;
     const FieldOrder fields =
         codec.profile % 2 == 0 ? FieldOrder::Progressive : FieldOrder::TopFirst;
-    std::ranges::move(test_codec(gpu, codec, is_quick ? 144 : 366, is_quick ? 32 : 90, fields),
+    std::ranges::move(test_codec(gpu, codec, is_quick ? 256 : 366, is_quick ? 120 : 122, fields),
                       std::back_inserter(results));
   }
   return results;

@@ -20,7 +20,8 @@ struct SelfTestResult {
 // native codecs to the CPU's. A null `gpu` tests the CPU.
 std::vector<SelfTestResult> run_self_test(cuda::Device* gpu, Thoroughness thoroughness);
 
-// One part of it. The result is empty unless the codec has a native encoder and decoder.
+// One part of it. The result is empty unless the codec has a native encoder and decoder, and holds
+// pictures of this size.
 std::vector<SelfTestResult> test_codec(cuda::Device* gpu, const Codec& codec, int width, int height,
                                        FieldOrder fields);
 

@@ -59,8 +59,12 @@ std::vector<SelfTestResult> test_codec(cuda::Device* gpu, const Codec& codec, in
   if (encoder == nullptr || decoder == nullptr) return {};
   const std::string name =
       fmt::format("{}{}", codec.name, fields == FieldOrder::Progressive ? "" : " interlaced");
-  const VideoFormat format{&codec,
-                           encoder->input_layout(codec, codec.layout(width, height, fields))};
+  VideoFormat format{&codec};
+  try {
+    format.layout = encoder->input_layout(codec, codec.layout(width, height, fields));
+  } catch (const Error&) {
+    return {};
+  }
   const Picture source = SyntheticFootage(format.layout).frame(0);
 
   const auto judge = [&](const Packet& packet, double min_psnr) {

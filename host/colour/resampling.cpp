@@ -1,6 +1,7 @@
 #include "host/colour/resampling.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -28,7 +29,9 @@ struct Taps {
 
 // `centre` and `width` are in source samples. Samples past an edge repeat the edge.
 Taps taps_around(double centre, double width, bool linear, int samples) {
-  const double reach = (linear ? 1 : kLobes) * width - kNear;
+  // At the same pitch and in step, every weight but the middle one is zero.
+  const bool is_one_sample = width < 1 + kNear && std::abs(centre - std::round(centre)) < kNear;
+  const double reach = (linear || is_one_sample ? 1 : kLobes) * width - kNear;
   const auto low = static_cast<int>(std::ceil(centre - reach));
   const auto high = static_cast<int>(std::floor(centre + reach));
   const auto inside = [samples](int i) { return std::clamp(i, 0, samples - 1); };
@@ -90,6 +93,14 @@ AxisFilter make_filter(const SampleGrid& grid, const Span& span) {
              phase < 1 + kNear) {
     filter.shape = AxisFilter::Shape::Double;
     filter.phase = static_cast<float>(phase);
+  } else if (fields == 1 && (output_pitch == pitch || output_pitch == 2 * pitch)) {
+    constexpr int kFarFromEdges = 64;
+    const Taps taps =
+        taps_around(kFarFromEdges + (output_origin - origin) / pitch, width, same_scale, INT_MAX);
+    filter.shape = AxisFilter::Shape::Uniform;
+    filter.kernel = {taps.first - kFarFromEdges,
+                     static_cast<int>(output_pitch / pitch),
+                     {taps.weights.begin(), taps.weights.end()}};
   }
   return filter;
 }

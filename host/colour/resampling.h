@@ -11,12 +11,22 @@ namespace rushes {
 struct AxisFilter {
   // What the table amounts to, for executors that have a shorter way.
   enum class Shape {
-    Copy,    // source[first[0] + i]
-    Double,  // linear interpolation to twice as many, with source[0] at output `phase`
+    Copy,     // source[first[0] + i]
+    Double,   // linear interpolation to twice as many, with source[0] at output `phase`
+    Uniform,  // one `kernel` slides along, by one or two samples for each output
     General,
   };
 
+  // Output i is the sum over t of weights[t] * source[first + i * pitch + t], where samples past an
+  // edge repeat the edge.
+  struct Kernel {
+    int first = 0;
+    int pitch = 1;
+    std::vector<float> weights;
+  };
+
   Shape shape = Shape::General;
+  Kernel kernel;
   float phase = 0;
   int taps = 1;
   int step = 1;  // 2 keeps to a field

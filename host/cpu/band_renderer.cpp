@@ -58,6 +58,11 @@ void fetch_rows(const Plan& plan, const Scratch& scratch, const Planes& source, 
         double_across(scratch.staged[0], source_width, across.phase, plan.x.length,
                       destinations[i]);
         break;
+      case AxisFilter::Shape::Uniform:
+        filter_down(row, 0, source_width, scratch.staged[0]);
+        slide_across(across.kernel, scratch.staged[0], source_width, plan.x.length,
+                     scratch.staged[1], scratch.staged[2], destinations[i]);
+        break;
       case AxisFilter::Shape::General:
         filter_down(row, 0, source_width, scratch.staged[i]);
         break;

@@ -1,4 +1,4 @@
-// From a source plane to rows of floats at the output's size. These functions may write up to two
+// From a source plane to rows of floats at the output's size. These functions may write up to four
 // vectors past the end of a float row. Highway includes this once for each target.
 #if defined(RUSHES_CPU_FETCH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef RUSHES_CPU_FETCH_INL_H
@@ -68,8 +68,50 @@ HWY_INLINE void sum_rows(const SourceRow& row, int left, int count, float* HWY_R
   }
 }
 
+// Halving has twelve symmetrical taps, so rows can be added in pairs while they are still integers.
+constexpr int kHalvingTaps = 12;
+
+// Returns how many columns it has done, which is whole vectors.
+template <class Sample>
+HWY_INLINE int sum_row_pairs(const SourceRow& row, int left, int count, float* HWY_RESTRICT out) {
+  const float* weights = row.filter.weights.data() + std::ptrdiff_t{row.y} * kHalvingTaps;
+  if (row.depth > 15 || !std::equal(weights, weights + kHalvingTaps / 2,
+                                    std::reverse_iterator(weights + kHalvingTaps)))
+    return 0;
+  const Sample* top = row.plane.row<Sample>(row.filter.first[row.y]) + left;
+  const std::ptrdiff_t step =
+      row.plane.stride_bytes * row.filter.step / std::ptrdiff_t{sizeof(Sample)};
+  const hn::Rebind<std::uint16_t, RealTag> shorts;
+  const auto load_shorts = [&](const Sample* from) HWY_ATTR {
+    if constexpr (sizeof(Sample) == 1) {
+      return hn::PromoteTo(shorts, hn::LoadU(hn::Rebind<Sample, RealTag>(), from));
+    } else {
+      return hn::LoadU(shorts, from);
+    }
+  };
+  Real factors[kHalvingTaps / 2];
+  for (int tap = 0; tap < kHalvingTaps / 2; ++tap) factors[tap] = splat(weights[tap]);
+  int x = 0;
+  for (; x + kLanes <= count; x += kLanes) {
+    Real sum = splat(0);
+#pragma GCC unroll 6
+    for (int tap = 0; tap < kHalvingTaps / 2; ++tap) {
+      const auto pair = load_shorts(top + tap * step + x) +
+                        load_shorts(top + (kHalvingTaps - 1 - tap) * step + x);
+      sum = mul_add(hn::ConvertTo(kReal, hn::PromoteTo(kSigned, pair)), factors[tap], sum);
+    }
+    store(sum, out + x);
+  }
+  return x;
+}
+
 template <class Sample>
 HWY_INLINE void filter_down_as(const SourceRow& row, int left, int count, float* out) {
+  if constexpr (std::is_integral_v<Sample>) {
+    const int done =
+        row.filter.taps == kHalvingTaps ? sum_row_pairs<Sample>(row, left, count, out) : 0;
+    if (done > 0) return sum_rows<Sample, 0>(row, left + done, count - done, out + done);
+  }
   if (row.filter.taps == 1) return sum_rows<Sample, 1>(row, left, count, out);
   if (row.filter.taps == 2) return sum_rows<Sample, 2>(row, left, count, out);
   sum_rows<Sample, 0>(row, left, count, out);
@@ -97,18 +139,36 @@ inline void double_across(float* samples, int count, float phase, int pixels,
   }
 }
 
-// Each round separates even lanes from odd ones; log2(kLanes) rounds make a transposition.
-HWY_INLINE void transpose(Real (&tile)[kLanes]) {
+// AxisFilter::Shape::Uniform, from `count` samples to `pixels`. `evens` and `odds` are spare rows.
+inline void slide_across(const AxisFilter::Kernel& kernel, float* samples, int count, int pixels,
+                         float* HWY_RESTRICT evens, float* HWY_RESTRICT odds,
+                         float* HWY_RESTRICT out) {
+  const auto taps = static_cast<int>(kernel.weights.size());
+  std::fill_n(samples - taps, taps, samples[0]);
+  std::fill_n(samples + count, taps, samples[count - 1]);
+  const float* from = samples + kernel.first;
+  // With even and odd samples apart, each tap of a halving is a plain load too.
+  for (std::ptrdiff_t x = 0; kernel.pitch == 2 && x < pixels + taps / 2; x += kLanes) {
+    const Real low = load(from + 2 * x);
+    const Real high = load(from + 2 * x + kLanes);
+    store(hn::ConcatEven(kReal, high, low), evens + x);
+    store(hn::ConcatOdd(kReal, high, low), odds + x);
+  }
+  const float* inputs[kHalvingTaps];
+  for (int tap = 0; tap < taps; ++tap)
+    inputs[tap] = kernel.pitch == 1 ? from + tap : (tap % 2 == 0 ? evens : odds) + tap / 2;
+
+  constexpr int kChains = 4;  // independent sums hide the latency of each
+  for (std::ptrdiff_t x = 0; x < pixels; x += kChains * kLanes) {
+    Real sums[kChains] = {splat(0), splat(0), splat(0), splat(0)};
+    for (int tap = 0; tap < taps; ++tap) {
+      const Real weight = splat(kernel.weights[tap]);
 #pragma GCC unroll 4
-  for (int size = 1; size < kLanes; size *= 2) {
-    Real next[kLanes];
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < kLanes / 2; ++i) {
-      next[i] = hn::ConcatEven(kReal, tile[2 * i + 1], tile[2 * i]);
-      next[i + kLanes / 2] = hn::ConcatOdd(kReal, tile[2 * i + 1], tile[2 * i]);
+      for (int i = 0; i < kChains; ++i)
+        sums[i] = mul_add(load(inputs[tap] + x + i * kLanes), weight, sums[i]);
     }
-#pragma GCC unroll 16
-    for (int i = 0; i < kLanes; ++i) tile[i] = next[i];
+#pragma GCC unroll 4
+    for (int i = 0; i < kChains; ++i) store(sums[i], out + x + i * kLanes);
   }
 }
 

@@ -29,6 +29,21 @@ HWY_INLINE Signed load_widened(const Short* from) {
   return hn::PromoteTo(kSigned, hn::LoadU(hn::Rebind<Short, RealTag>(), from));
 }
 
+// Each round separates even lanes from odd ones; log2(kLanes) rounds make a transposition.
+HWY_INLINE void transpose(Real (&tile)[kLanes]) {
+#pragma GCC unroll 4
+  for (int size = 1; size < kLanes; size *= 2) {
+    Real next[kLanes];
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kLanes / 2; ++i) {
+      next[i] = hn::ConcatEven(kReal, tile[2 * i + 1], tile[2 * i]);
+      next[i + kLanes / 2] = hn::ConcatOdd(kReal, tile[2 * i + 1], tile[2 * i]);
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < kLanes; ++i) tile[i] = next[i];
+  }
+}
+
 }  // namespace rushes::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -83,8 +83,6 @@ struct ClipInfo {
   std::string codec;      // libavcodec's name
   std::string fourcc;
   int video_stream = 0;
-  // How many frames a decoder must hold to put them in order.
-  int reorder_frames = 0;
   bool still = false;
 
   Layout layout;  // as stored

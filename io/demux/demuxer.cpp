@@ -60,7 +60,13 @@ void Demuxer::confine(AVIOContext* bytes, const char* formats) {
 
 void Demuxer::find_stream_info() {
   std::vector<AVDictionary*> options(stream_count());
-  for (AVDictionary*& each : options) av_dict_set_int(&each, "max_pixels", kMaxPicturePixels, 0);
+  for (int i = 0; i < stream_count(); ++i) {
+    av_dict_set_int(&options[i], "max_pixels", kMaxPicturePixels, 0);
+    // These would be decoded for several frames on one thread. Their parsers say enough.
+    const AVCodecID codec = stream(i).codecpar->codec_id;
+    if (!is_live() && (codec == AV_CODEC_ID_H264 || codec == AV_CODEC_ID_HEVC))
+      av_dict_set(&options[i], "skip_frame", "all", 0);
+  }
   // A failure here leaves gaps that the first frame fills, or that decoding it reports.
   avformat_find_stream_info(format_, options.empty() ? nullptr : options.data());
   for (AVDictionary*& each : options) av_dict_free(&each);

@@ -41,7 +41,7 @@ class Demuxer {
     return is_stream() && !is_live() ? kLongestStreamGapSeconds : kLongestFileGapSeconds;
   }
 
-  // Decodes ahead to fill in what this container's headers leave out, if anything.
+  // Reads ahead to fill in what this container's headers leave out, if anything.
   virtual void complete_stream_info() {}
 
   // Discards every other stream.

@@ -77,4 +77,8 @@ inline void allow_threaded_allocation([[maybe_unused]] AVCodecContext& context) 
 #endif
 }
 
+// The bit of an H.264 profile that says that every frame stands alone. Its name changed in
+// FFmpeg 6.1.
+constexpr int kH264IntraProfile = 1 << 11;
+
 }  // namespace rushes::libav

@@ -18,6 +18,7 @@ namespace {
 
 // More frame threads add memory, and no speed.
 constexpr int kMaxThreads = 16;
+constexpr int kExtraThreads = 2;
 constexpr int kMaxBadPacketsInARow = 1000;
 
 // The frame that this decoding thread last started.
@@ -53,7 +54,7 @@ void lay_out_in_pool(AVCodecContext& context, AVFrame& frame, BufferPool& pool) 
 
 }  // namespace
 
-VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool)
+VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live)
     : parameters_(*stream.codecpar),
       pool_(std::move(pool)),
       // HEVC's decoder flags no broken slice, and on several threads H.264's can lose its flag.
@@ -66,7 +67,17 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool)
   libav::check(avcodec_parameters_to_context(context_.get(), stream.codecpar), "set up a decoder");
   context_->pkt_timebase = stream.time_base;
   context_->max_pixels = kMaxPicturePixels;
-  context_->thread_count = std::min(threads, kMaxThreads);
+  // Frame threads wait for each other's references, so it takes more of them than cores to fill
+  // those.
+  const bool has_references =
+      (avcodec_descriptor_get(codec.id)->props & AV_CODEC_PROP_INTRA_ONLY) == 0;
+  context_->thread_count = std::min(
+      threads > 1 && has_references && !live ? threads + kExtraThreads : threads, kMaxThreads);
+  // If a stream does not say how far it reorders, libavcodec otherwise finds out by losing a frame.
+  const bool is_intra =
+      parameters_.profile > 0 && (parameters_.profile & libav::kH264IntraProfile) != 0;
+  if (codec.id == AV_CODEC_ID_H264 && !is_intra && !live)
+    context_->strict_std_compliance = FF_COMPLIANCE_STRICT;
   if (threads == kOneFrameQuickly) {
     // H.264's slice threads would turn off the concealment of damage.
     context_->thread_count =

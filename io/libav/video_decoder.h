@@ -20,7 +20,8 @@ class VideoDecoder {
   // For `threads`: all cores, but only within a frame, so that the first comes out soonest.
   static constexpr int kOneFrameQuickly = 0;
 
-  VideoDecoder(const AVStream& stream, int threads, BufferPool pool);
+  // A `live` decoder holds back as few frames as it can.
+  VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live = false);
   VideoDecoder(const VideoDecoder&) = delete;
   VideoDecoder& operator=(const VideoDecoder&) = delete;
   ~VideoDecoder() = default;

@@ -6,6 +6,7 @@
 
 #include "host/base/bytes.h"
 #include "host/base/error.h"
+#include "host/codec/dnx/format/profiles.h"
 #include "host/codec/prores/format/frame.h"
 #include "host/frame/alpha.h"
 #include "io/libav/compat.h"
@@ -18,15 +19,12 @@ namespace {
 constexpr int kH264Threads = 4;
 
 // A DNxHD frame has a fixed size for each quality and raster. libavcodec picks it by a bit rate
-// in Mb/s, and takes only the lowest that the frame is sold under. 0 means that there is none.
+// in Mb/s, and takes only the lowest that the frame is sold under.
 int dnxhd_megabits(const Codec& codec, const Layout& layout) {
   constexpr int k1080p[] = {36, 115, 175, 175};
   constexpr int k1080i[] = {0, 120, 185, 185};
   constexpr int k720p[] = {0, 60, 90, 90};
-  if (layout.width == 1920 && layout.height == 1080)
-    return (layout.interlaced() ? k1080i : k1080p)[codec.profile];
-  return layout.width == 1280 && layout.height == 720 && !layout.interlaced() ? k720p[codec.profile]
-                                                                              : 0;
+  return (layout.height == 720 ? k720p : layout.interlaced() ? k1080i : k1080p)[codec.profile];
 }
 
 const char* encoder_name(const VideoFormat& format) {
@@ -156,22 +154,11 @@ void complete_tags(AVPacket& packet, const VideoFormat& format) {
 }
 
 void check_encodable(const Codec& codec, const Layout& layout) {
-  const std::string picture =
-      fmt::format("{}x{}{}", layout.width, layout.height, layout.interlaced() ? " interlaced" : "");
-  if (codec.is(kDnxHd) && dnxhd_megabits(codec, layout) == 0) {
-    const bool is_1080i = layout.width == 1920 && layout.height == 1080;
-    throw Error(
-        fmt::format("{} has no bit rate for {} pictures", codec.name, picture),
-        fmt::format("Use --codec dnxhr-{}{}.", codec.id.substr(codec.id.find('-') + 1),
-                    is_1080i ? ", or dnxhd-sq" : ", which takes other sizes, or add --size 1080p"));
-  }
-  if (codec.is(kDnxHr) && (layout.width < 256 || layout.height < 120)) {
-    throw Error(fmt::format("DNxHR needs at least 256x120, and the picture is {}", picture),
-                "Use a larger --size, or a ProRes --codec.");
-  }
+  if (codec.is(kDnxHd) || codec.is(kDnxHr)) dnx::check_encodable(codec, layout);
   constexpr int kLargestH264Side = 16384;
   if (codec.is(kH264) && std::max(layout.width, layout.height) > kLargestH264Side) {
-    throw Error(fmt::format("H.264 cannot hold {} pictures", picture), "Use a smaller --size.");
+    throw Error(fmt::format("H.264 cannot hold {}x{} pictures", layout.width, layout.height),
+                "Use a smaller --size.");
   }
 }
 

@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "host/codec/dnx/format/profiles.h"
+
 namespace rushes::mxf {
 namespace {
 
@@ -60,20 +62,11 @@ std::string label(std::string_view end_hex) {
   return from_hex("060e2b34040101") + from_hex(end_hex);
 }
 
-// SMPTE ST 2019-1 numbers each quality of each DNxHD raster, and each quality of DNxHR.
-int dnx_compression_id(const Codec& codec, const Layout& layout) {
-  constexpr int k1080p[] = {1253, 1237, 1238, 1235};
-  constexpr int k1080i[] = {0, 1242, 1243, 1241};
-  constexpr int k720p[] = {0, 1252, 1251, 1250};
-  if (codec.is(kDnxHr)) return 1274 - codec.profile;
-  return (layout.height == 720 ? k720p : layout.interlaced() ? k1080i : k1080p)[codec.profile];
-}
-
 std::string coding_label(const Codec& codec, const Layout& layout) {
   if (codec.is(kProRes))
     return label("0d040102020306") + number(codec.profile + 1, 1) + number(0, 1);
   return label(codec.is(kDnxHr) ? "0d0401020271" : "0a0401020271") +
-         number(dnx_compression_id(codec, layout) - 1234, 1) + number(0, 2);
+         number(dnx::compression_id_for(codec, layout) - 1234, 1) + number(0, 2);
 }
 
 // The first line of each field, in the standard that has this height.

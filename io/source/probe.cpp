@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "host/base/digest.h"
 #include "host/base/text.h"
@@ -48,36 +49,62 @@ struct Opening {
   AVRational bitstream_rate{};
 };
 
+// Returns whether the first of two packets is certainly shown first. Frames that are shown before a
+// key frame come straight after it.
+bool is_shown_first(const AVPacket& first, const AVPacket& second) {
+  return first.flags == AV_PKT_FLAG_KEY && first.pts != AV_NOPTS_VALUE &&
+         second.pts != AV_NOPTS_VALUE && second.pts > first.pts;
+}
+
 Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
-  VideoDecoder decoder(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool());
-  const auto packet = libav::own(av_packet_alloc());
   Opening opening;
-  opening.frame =
-      decoder
-          .decode_next([&]() -> const AVPacket* {
-            if (!input.read(*packet)) return nullptr;
-            if (packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
-              opening.timestamps.push_back(packet->pts);
-            if (opening.first_bytes.empty())
-              opening.first_bytes =
-                  text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
-            return packet.get();
-          })
-          .frame;
-  opening.troubled = decoder.troubled() || !opening.frame;
+  const auto read = [&] {
+    auto packet = libav::own(av_packet_alloc());
+    if (!input.read(*packet)) return libav::Unique<AVPacket>();
+    if (packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
+      opening.timestamps.push_back(packet->pts);
+    if (opening.first_bytes.empty())
+      opening.first_bytes =
+          text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
+    return packet;
+  };
+  std::optional<VideoDecoder> decoder;
+  const auto decode = [&](const VideoDecoder::PacketSource& packets) {
+    decoder.emplace(input.stream(stream), VideoDecoder::kOneFrameQuickly, BufferPool(),
+                    input.is_live());
+    opening.frame = decoder->decode_next(packets).frame;
+  };
+
+  // A decoder that reorders holds its first frame back until it has decoded several more, unless it
+  // is told that the stream has ended. An interlaced frame may need a second packet.
+  std::vector<libav::Unique<AVPacket>> ahead;
+  const AVCodecDescriptor* kind = avcodec_descriptor_get(input.stream(stream).codecpar->codec_id);
+  const bool reorders = kind != nullptr && (kind->props & AV_CODEC_PROP_REORDER) != 0;
+  while (reorders && !input.is_live() && ahead.size() < 2) ahead.push_back(read());
+  if (!ahead.empty() && ahead[0] && ahead[1] && is_shown_first(*ahead[0], *ahead[1]))
+    decode([first = ahead[0].get()]() mutable { return std::exchange(first, nullptr); });
+  if (!opening.frame || decoder->troubled() ||
+      libav::field_order_of(*opening.frame) != FieldOrder::Progressive) {
+    libav::Unique<AVPacket> packet;
+    std::size_t taken = 0;
+    decode(
+        [&] { return (packet = taken < ahead.size() ? std::move(ahead[taken++]) : read()).get(); });
+  }
+  opening.troubled = decoder->troubled() || !opening.frame;
   if (!opening.frame) {
     const std::string errors = libav::take_errors();
     const AVCodecParameters& codec = *input.stream(stream).codecpar;
     if (need == ProbeNeed::Picture || codec.width <= 0 || codec.height <= 0)
-      throw undecodable_picture(decoder.context().codec->name, errors);
-    opening.failure = undecodable_picture(decoder.context().codec->name, errors).what();
+      throw undecodable_picture(decoder->context().codec->name, errors);
+    opening.failure = undecodable_picture(decoder->context().codec->name, errors).what();
     opening.frame = libav::own(av_frame_alloc());
     opening.frame->width = codec.width;
     opening.frame->height = codec.height;
-    opening.frame->format = decoder.context().pix_fmt != AV_PIX_FMT_NONE ? decoder.context().pix_fmt
-                                                                         : AV_PIX_FMT_YUV420P;
+    opening.frame->format = decoder->context().pix_fmt != AV_PIX_FMT_NONE
+                                ? decoder->context().pix_fmt
+                                : AV_PIX_FMT_YUV420P;
   }
-  opening.bitstream_rate = decoder.context().framerate;
+  opening.bitstream_rate = decoder->context().framerate;
   return opening;
 }
 

@@ -22,7 +22,9 @@ class VideoReader::Pass {
         pool_(options.pool),
         endless_(options.endless),
         conformer_(entry ? entry->conformer : make_conformer(clip, demuxer)) {
-    if (options.decode) decoder_.emplace(demuxer.stream(clip.video_stream), options.threads, pool_);
+    if (options.decode)
+      decoder_.emplace(demuxer.stream(clip.video_stream), options.threads, pool_,
+                       demuxer.is_live());
     if (decoder_ && options.hurry) decoder_->hurry();
     conformer_.reset_counts();
     if (!entry) return;

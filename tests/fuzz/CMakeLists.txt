@@ -27,6 +27,11 @@ rushes_fuzz_target(prores
           host/codec/prores/row_decoder.cpp
   USES rushes_cpu rushes_codecs rushes_highway)
 
+rushes_fuzz_target(dnx
+  CHECKED host/codec/dnx/decoder.cpp host/codec/dnx/decoding_tables.cpp host/codec/dnx/format/frame.cpp
+          host/codec/dnx/row_decoder.cpp
+  USES rushes_cpu rushes_codecs rushes_highway)
+
 rushes_fuzz_target(metadata
   CHECKED io/camera/avchd.cpp io/framing/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp
           io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp

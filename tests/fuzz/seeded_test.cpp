@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/fuzz/target.h"
-#include "tests/host/codec/prores/frames.h"
+#include "tests/host/codec/packets.h"
 
 namespace rushes::fuzz {
 namespace {

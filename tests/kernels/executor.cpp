@@ -1,5 +1,7 @@
 #include "tests/kernels/executor.h"
 
+#include <algorithm>
+
 #include "host/cpu/targets.h"
 
 #ifdef RUSHES_EMULATED_CUDA
@@ -81,7 +83,7 @@ Executor::Decoded Executor::decode(const Packet& packet, int lowres, std::string
   const std::optional<FrameDecoder::Header> header = decoder_->start(packet, lowres);
   if (!header) return {};
   const Layout layout = lowres_layout(header->layout, lowres);
-  if (!stream_) {
+  if (!stream_ || std::ranges::count(device_->decoders(), codec) == 0) {
     Picture picture = decoder_->decode_picture();
     picture.layout = layout;
     return {picture, decoder_->damage().damaged};

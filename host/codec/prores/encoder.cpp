@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <numeric>
 
+#include "host/codec/dct/scattered.h"
 #include "host/codec/prores/rate_control.h"
 
 namespace rushes::prores {
@@ -14,16 +14,6 @@ constexpr int kSampleRows = 6;
 constexpr int kProbes = 32;
 // A sample can be this much heavier than its frame.
 constexpr double kSampleError = 1.4;
-
-// `wanted` of the numbers under `count`, at steps of the golden ratio: every start of the sequence
-// is evenly spread.
-std::vector<int> scattered(int count, int wanted) {
-  auto step = static_cast<int>(std::lround(count * 0.382));
-  while (std::gcd(step, count) != 1) ++step;
-  std::vector<int> order(std::min(count, wanted));
-  for (int i = 0; i < std::ssize(order); ++i) order[i] = (count / 2 + i * step) % count;
-  return order;
-}
 
 Layout band_layout(const FrameHeader& header) {
   return {.width = round_up(header.width, kMacroblock),

@@ -3,46 +3,23 @@
 // A codebook depends on the previous symbol, not on the previous code. So once the levels that are
 // not zero have been packed together, all their codewords can be worked out in vectors, and only
 // the joining of the bits is serial.
-#if defined(RUSHES_PRORES_WRITE_LEVELS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef RUSHES_PRORES_WRITE_LEVELS_INL_H
-#undef RUSHES_PRORES_WRITE_LEVELS_INL_H
+#if defined(RUSHES_PRORES_ENTROPY_ENCODER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RUSHES_PRORES_ENTROPY_ENCODER_INL_H
+#undef RUSHES_PRORES_ENTROPY_ENCODER_INL_H
 #else
-#define RUSHES_PRORES_WRITE_LEVELS_INL_H
+#define RUSHES_PRORES_ENTROPY_ENCODER_INL_H
 #endif
 
 #include <array>
 #include <cmath>
 #include <cstring>
 
+#include "host/codec/dct/packing-inl.h"
 #include "host/codec/prores/format/encoding.h"
 #include "host/codec/prores/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace rushes::prores::HWY_NAMESPACE {
-
-class BitWriter {
- public:
-  static constexpr int kLongestPut = 56;
-
-  explicit BitWriter(std::uint8_t* out) : out_(out) {}
-
-  // It always stores a whole word, and so needs no branch.
-  HWY_INLINE void put(std::uint64_t bits, std::uint64_t length) {
-    held_ = held_ << length | bits;
-    count_ += length;
-    const std::uint64_t word = __builtin_bswap64(held_ << (-count_ & 63U));
-    std::memcpy(out_, &word, sizeof word);
-    out_ += count_ / 8;
-    count_ %= 8;
-  }
-
-  std::uint8_t* end() const { return out_ + (count_ > 0 ? 1 : 0); }
-
- private:
-  std::uint8_t* out_;
-  std::uint64_t held_ = 0;
-  std::uint64_t count_ = 0;
-};
 
 // The codebooks of one kind of symbol, as byte tables indexed by the previous symbol.
 struct alignas(16) BookTables {
@@ -214,31 +191,6 @@ HWY_INLINE void write_dc(BitWriter& writer, const std::int16_t* values, int bloc
     }
     const Codewords none{words(0), words(0)};
     put_symbols(writer, {none, none}, tail);
-  }
-}
-
-// For each mask, the lanes that it keeps.
-constexpr auto kKeptLanes = [] {
-  std::array<std::array<std::uint8_t, 8>, 256> table{};
-  for (unsigned mask = 0; mask < table.size(); ++mask) {
-    int count = 0;
-    for (std::uint8_t lane = 0; lane < 8; ++lane) {
-      if ((mask >> lane & 1U) != 0) table[mask][count++] = lane;
-    }
-  }
-  return table;
-}();
-
-// Without an instruction for it, Highway 1.0's Compress copies its table on every call.
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> compress(Tag tag, hn::Vec<Tag> values, hn::Mask<Tag> kept) {
-  if constexpr (hn::MaxLanes(Tag()) > 8) {
-    return hn::Compress(values, kept);
-  } else {
-    std::uint8_t mask[8];
-    hn::StoreMaskBits(tag, kept, mask);
-    return hn::TableLookupLanes(values,
-                                hn::IndicesFromVec(tag, load_widened(kKeptLanes[mask[0]].data())));
   }
 }
 

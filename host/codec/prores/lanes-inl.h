@@ -8,19 +8,13 @@
 
 #include <hwy/highway.h>
 
+#include "host/codec/dct/blocks-inl.h"
 #include "host/codec/prores/format/syntax.h"
-#include "host/frame/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace rushes::prores::HWY_NAMESPACE {
 
 using namespace simd::HWY_NAMESPACE;
-
-#undef RUSHES_PIXEL
-#undef RUSHES_UNROLL
-#define RUSHES_PIXEL HWY_INLINE
-#define RUSHES_UNROLL _Pragma("GCC unroll 16")
-#include "host/codec/dct/dct-inl.h"
 
 // Where each lane's block starts, in samples. Lanes past the last block repeat it.
 HWY_INLINE void place_blocks(BlockPattern pattern, int first_macroblock, int first, int count,

@@ -18,25 +18,6 @@ HWY_INLINE Real load_level(const std::uint16_t* from) {
          hn::BitCast(kReal, hn::ShiftLeft<31>(stored));
 }
 
-// Rounds one row of every lane's block, and lays the rows end to end in `out`.
-template <int kSize>
-HWY_INLINE void pack_rows(const Real* samples, Real lowest, Real highest, std::uint32_t* out) {
-  Word pairs[kSize / 2];
-  RUSHES_UNROLL
-  for (int i = 0; i < kSize / 2; ++i) {
-    // Adding 2^23 rounds, and leaves the code in the low bits.
-    const Word left =
-        hn::BitCast(kWord, hn::Min(hn::Max(samples[2 * i], lowest), highest) + splat(0x1p23F));
-    const Word right =
-        hn::BitCast(kWord, hn::Min(hn::Max(samples[2 * i + 1], lowest), highest) + splat(0x1p23F));
-    pairs[i] = hn::OrAnd(hn::ShiftLeft<16>(right), left, hn::Set(kWord, 0xffff));
-  }
-  if constexpr (kSize == 8)
-    hn::StoreInterleaved4(pairs[0], pairs[1], pairs[2], pairs[3], kWord, out);
-  if constexpr (kSize == 4) hn::StoreInterleaved2(pairs[0], pairs[1], kWord, out);
-  if constexpr (kSize == 2) hn::StoreU(pairs[0], kWord, out);
-}
-
 template <int kSize>
 void reconstruct(const Reconstruction& how, const Slice& slice, int plane,
                  const std::uint16_t* HWY_RESTRICT levels, const Plane& out) {

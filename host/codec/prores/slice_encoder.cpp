@@ -11,41 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace rushes::prores::HWY_NAMESPACE {
 
-// One row of each of as many blocks as fill the vector.
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> load_block_rows(Tag tag, const std::uint16_t* row,
-                                        const std::ptrdiff_t* offsets) {
-  if constexpr (hn::MaxLanes(Tag()) == 8) {
-    return hn::LoadU(tag, row + offsets[0]);
-  } else {
-    const hn::Half<Tag> half;
-    return hn::Combine(tag, load_block_rows(half, row, offsets + hn::MaxLanes(Tag()) / 16),
-                       load_block_rows(half, row, offsets));
-  }
-}
-
-// One row of every lane's block. Samples are moved in pairs, which halves the shuffles.
-HWY_INLINE void load_row(const std::uint16_t* row, const std::ptrdiff_t* offsets, Real* samples) {
-  Signed rows[4];
-  RUSHES_UNROLL
-  for (int i = 0; i < 4; ++i) {
-    rows[i] = hn::BitCast(kSigned, load_block_rows(hn::Repartition<std::uint16_t, RealTag>(), row,
-                                                   offsets + i * kLanes / 4));
-  }
-  const Signed even[] = {hn::ConcatEven(kSigned, rows[1], rows[0]),
-                         hn::ConcatEven(kSigned, rows[3], rows[2])};
-  const Signed odd[] = {hn::ConcatOdd(kSigned, rows[1], rows[0]),
-                        hn::ConcatOdd(kSigned, rows[3], rows[2])};
-  const Signed pairs[] = {
-      hn::ConcatEven(kSigned, even[1], even[0]), hn::ConcatEven(kSigned, odd[1], odd[0]),
-      hn::ConcatOdd(kSigned, even[1], even[0]), hn::ConcatOdd(kSigned, odd[1], odd[0])};
-  RUSHES_UNROLL
-  for (int i = 0; i < 4; ++i) {
-    samples[2 * i] = hn::ConvertTo(kReal, pairs[i] & hn::Set(kSigned, 0xffff));
-    samples[2 * i + 1] = hn::ConvertTo(kReal, hn::ShiftRight<16>(pairs[i]));
-  }
-}
-
 void transform_component(const Plane& band, BlockPattern pattern, int macroblock_x, int blocks,
                          const float* HWY_RESTRICT gains, const BlockTable& order,
                          std::int16_t* HWY_RESTRICT out) {
@@ -54,33 +19,19 @@ void transform_component(const Plane& band, BlockPattern pattern, int macroblock
   for (int first = 0; first < blocks; first += kLanes) {
     std::ptrdiff_t offsets[kLanes];
     place_blocks(pattern, macroblock_x, first, blocks, 8, stride, offsets);
-    Real block[kBlockValues];
-    for (int y = 0; y < 8; ++y) {
-      Real row[8];
-      load_row(band.row<std::uint16_t>(y), offsets, row);
-      fdct<8, 1>(row);
-      row[0] = row[0] - splat(8 << (kEncoderDepth - 1));
-      RUSHES_UNROLL
-      for (int u = 0; u < 8; ++u) block[8 * u + y] = row[u];
-    }
-    for (int u = 0; u < 8; ++u) {
-      Real column[8];
-      RUSHES_UNROLL
-      for (int y = 0; y < 8; ++y) column[y] = block[8 * u + y];
-      fdct<8, 1>(column);
-      RUSHES_UNROLL
-      for (int v = 0; v < 8; ++v) {
-        const auto held = hn::DemoteTo(narrow, hn::NearestInt(column[v] * splat(gains[8 * v + u])));
-        std::int16_t* to = out + order[8 * v + u] * blocks + first;
-        if (HWY_LIKELY(blocks >= kLanes)) {
-          hn::StoreU(held, narrow, to);
-        } else {
-          std::int16_t all[kLanes];
-          hn::StoreU(held, narrow, all);
-          std::copy_n(all, blocks, to);
-        }
-      }
-    }
+    transform_blocks(band.row<std::uint16_t>(0), stride, offsets, 1 << (kEncoderDepth - 1),
+                     [&](int frequency, Real value) HWY_ATTR {
+                       const auto held =
+                           hn::DemoteTo(narrow, hn::NearestInt(value * splat(gains[frequency])));
+                       std::int16_t* to = out + order[frequency] * blocks + first;
+                       if (HWY_LIKELY(blocks >= kLanes)) {
+                         hn::StoreU(held, narrow, to);
+                       } else {
+                         std::int16_t all[kLanes];
+                         hn::StoreU(held, narrow, all);
+                         std::copy_n(all, blocks, to);
+                       }
+                     });
   }
   std::fill_n(out + blocks * kBlockValues, SliceCoefficients::kSlack, 0);
 }

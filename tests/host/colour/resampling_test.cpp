@@ -43,6 +43,24 @@ TEST(Resampling, ScalingKeepsPicturesCentred) {
   }
 }
 
+TEST(Resampling, AUniformKernelIsItsTable) {
+  const auto source = [](int j) { return std::sin(std::clamp(j, 0, 99) * 1.7); };
+  const std::pair<SampleGrid, Span> cases[] = {{{100, 0, 0, false, 1, 100}, {.length = 50}},
+                                               {{200, 1, 0, false, 1, 100}, {.length = 100}},
+                                               {{200, 1, 0.5, false, 1, 100}, {.length = 100}},
+                                               {{200, 1, 0, false, 1, 100}, {.length = 50}}};
+  for (const auto& [grid, span] : cases) {
+    const AxisFilter filter = make_filter(grid, span);
+    ASSERT_EQ(filter.shape, AxisFilter::Shape::Uniform);
+    for (int i = 0; i < span.length; ++i) {
+      double sum = 0;
+      int at = filter.kernel.first + i * filter.kernel.pitch;
+      for (const float weight : filter.kernel.weights) sum += weight * source(at++);
+      EXPECT_NEAR(sum, filtered(filter, i, source), 1e-6);
+    }
+  }
+}
+
 TEST(Resampling, FieldsNeverMix) {
   for (const int shift : {0, 1}) {
     const AxisFilter filter =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/codec/dct/scale.h"
 #include "host/codec/prores/format/frame.h"
 #include "host/codec/video_format.h"
 
@@ -74,11 +75,5 @@ EncodingPlan plan_encoding(const VideoFormat& format);
 
 // The profile's nominal size for one frame.
 std::size_t nominal_frame_bytes(int profile, int width, int height);
-
-// What the unscaled transforms of dct-inl.h lack of being orthonormal, for frequency 8 v + u.
-constexpr float dct_scale(int frequency) {
-  constexpr float kRootHalf = 0.70710678F;
-  return 0.25F * (frequency % 8 == 0 ? kRootHalf : 1) * (frequency / 8 == 0 ? kRootHalf : 1);
-}
 
 }  // namespace rushes::prores
