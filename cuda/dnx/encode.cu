@@ -27,15 +27,22 @@ __global__ void __launch_bounds__(kThreads)
   transform_block(job.source[place.plane], place.x, row * kMacroblock + place.y,
                   job.shape.plane_width(place.plane) - 1, job.shape.height - 1,
                   1 << (kEncoderDepth - 1), values);
+  const auto store = [&](int frequency, int value) {
+    job.coefficients[static_cast<std::size_t>(job.coding_order[frequency]) * job.blocks() + block] =
+        static_cast<std::int16_t>(is_visible ? value : 0);
+  };
+  const int kind = place.plane == 0 ? 0 : 1;
+  const int dc = __float2int_rn(values[0] * job.gains[kind][0]);
+  store(0, min(dc, job.largest_dc));
+  int peak = 0;
 #pragma unroll
-  for (int i = 0; i < kBlockValues; ++i) {
-    const int kind = place.plane == 0 ? 0 : 1;
+  for (int i = 1; i < kBlockValues; ++i) {
     const int held = __float2int_rn(values[i] * job.gains[kind][i]);
-    const int lift = held < 0 ? -job.lifts[kind][i] : job.lifts[kind][i];
-    const int lifted = i == 0 ? min(held, job.largest_dc) : held + lift;
-    job.coefficients[static_cast<std::size_t>(job.coding_order[i]) * job.blocks() + block] =
-        static_cast<std::int16_t>(is_visible ? lifted : 0);
+    const int magnitude = abs(held) + job.lifts[kind][i];
+    store(i, held < 0 ? -magnitude : magnitude);
+    peak = max(peak, magnitude << (job.coding_order[i] < kFirstDetail ? 0 : kDetailShift));
   }
+  if (wants_dither(job.dither, dc, peak)) store(kDitherFrequency, job.dither);
 }
 
 RUSHES_PIXEL bool is_flattened(const DnxUnitJob& job) { return job.totals[0] > job.budget_bits; }

@@ -21,8 +21,9 @@ struct DnxUnitJob {
   std::array<std::uint8_t, dnx::kRowTableOffset> header;
   unsigned header_bytes;
   unsigned unit_bytes;
-  // It allows for the most padding that the rows could need.
   int largest_dc;
+  int dither;
+  // It allows for the most padding that the rows could need.
   unsigned budget_bits;
   // Macroblocks take the finer quantiser in the order of this step through them.
   int scattering_step;

@@ -23,6 +23,7 @@ class DnxEncodeStage final : public EncodeStage {
                    .header_bytes = static_cast<unsigned>(plan.header.header_bytes()),
                    .unit_bytes = static_cast<unsigned>(plan.header.unit_bytes()),
                    .largest_dc = dnx::largest_dc(plan.header.depth),
+                   .dither = plan.dither,
                    .budget_bits = static_cast<unsigned>(
                        plan.budget_bits() - (dnx::kRowAlignmentBits - 1L) * shape.rows())};
     const std::size_t blocks = job.blocks();

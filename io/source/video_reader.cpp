@@ -29,6 +29,7 @@ class VideoReader::Pass {
     conformer_.reset_counts();
     if (!entry) return;
     packets_ = entry->packets;
+    pulled_ = packets_ / clip.timing.packets_per_frame;
     entry_pts_ = entry->key_packet->pts;
     entry_packet_ = std::move(entry->key_packet);
   }
@@ -109,6 +110,8 @@ class VideoReader::Pass {
       packet = libav::own(av_packet_alloc());
       if (!demuxer_.read(*packet) && !(start_again() && demuxer_.read(*packet))) return nullptr;
     }
+    if (!frames_to_trouble_ && (demuxer_.troubled() || (packet->flags & AV_PKT_FLAG_CORRUPT) != 0))
+      frames_to_trouble_ = packets_ / clip_.timing.packets_per_frame - pulled_;
     if (first_pts_ == AV_NOPTS_VALUE) first_pts_ = packet->pts;
     if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) return packet;
     ++packets_;
@@ -123,7 +126,10 @@ class VideoReader::Pass {
   std::optional<Timed> pull() {
     if (clip_.still && conformer_.next_frame() > 0) return std::nullopt;
     std::optional<Timed> timed = decoder_ ? pull_decoded() : pull_coded();
-    if (troubled() && !first_trouble_) first_trouble_ = conformer_.next_frame();
+    ++pulled_;
+    const bool has_met_trouble =
+        (frames_to_trouble_ && (*frames_to_trouble_)-- <= 0) || (decoder_ && decoder_->troubled());
+    if (has_met_trouble && !first_trouble_) first_trouble_ = conformer_.next_frame();
     return timed;
   }
 
@@ -171,6 +177,9 @@ class VideoReader::Pass {
   std::int64_t packets_ = 0;
   std::int64_t latest_whole_pts_ = AV_NOPTS_VALUE;
   bool saw_corrupt_packet_ = false;
+  std::int64_t pulled_ = 0;
+  // Decoders read ahead, so the container's trouble is met this many frames before its place.
+  std::optional<std::int64_t> frames_to_trouble_;
   std::optional<FrameNumber> first_trouble_;
 };
 

@@ -18,10 +18,33 @@ using namespace simd::HWY_NAMESPACE;
 constexpr hn::Repartition<std::int16_t, RealTag> kShorts;
 using Shorts = hn::Vec<hn::Repartition<std::int16_t, RealTag>>;
 
+// Each lane has two magnitudes, of its block's even and odd positions.
+HWY_INLINE Signed larger_of_pairs(Shorts magnitudes) {
+  const Signed pairs = hn::BitCast(kSigned, magnitudes);
+  return hn::Max(hn::ShiftRight<16>(pairs), pairs & hn::Set(kSigned, 0xffff));
+}
+
+// `peaks` are those of each quarter of the coding order.
+HWY_INLINE void dither_flat_blocks(int dither, const Shorts* peaks, int first, Slice& slice) {
+  constexpr int kPosition = kCodingOrder[kDitherFrequency];
+  static_assert(kFirstDetail == Slice::kQuarter);
+  const Signed detail = larger_of_pairs(hn::Max(peaks[1], hn::Max(peaks[2], peaks[3])));
+  const Signed peak = hn::Max(larger_of_pairs(peaks[0]), hn::ShiftLeft<kDetailShift>(detail));
+  if (hn::AllFalse(kSigned, peak < hn::Set(kSigned, dither))) return;
+  HWY_ALIGN std::int32_t of_lanes[kLanes];
+  hn::Store(peak, kSigned, of_lanes);
+  for (int block = first; block < std::min(first + kLanes, slice.blocks); ++block) {
+    if (!wants_dither(dither, slice.dc[block], of_lanes[block - first])) continue;
+    slice.coefficients[block * kBlockValues + kPosition] = static_cast<std::int16_t>(dither);
+    slice.peaks[kPosition / Slice::kQuarter] = dither;
+  }
+}
+
 void transform_slice_simd(const TransformTables& tables, const std::uint16_t* band, Slice& slice) {
   // Adding this rounds a value, and leaves it in the low 16 bits.
   const Real rounding = splat(0x1.8p23F);
   Shorts peaks[4] = {hn::Zero(kShorts), hn::Zero(kShorts), hn::Zero(kShorts), hn::Zero(kShorts)};
+  slice.peaks = {};
   for (int first = 0; first < slice.blocks; first += kLanes) {
     const int phase = first % TransformTables::kPeriod;
     const float* HWY_RESTRICT gains = &tables.gains[phase / 16][0][phase % 16];
@@ -47,7 +70,8 @@ void transform_slice_simd(const TransformTables& tables, const std::uint16_t* ba
 
     // The bitstream goes block by block. Coefficients are turned that way in pairs, which halves
     // the shuffles.
-    std::int16_t* HWY_RESTRICT out = slice.coefficients + first * kBlockValues;
+    std::int16_t* out = slice.coefficients + first * kBlockValues;
+    Shorts own[4] = {};
     RUSHES_UNROLL
     for (int position = 0; position < kBlockValues; position += 2 * kLanes) {
       Real tile[kLanes];
@@ -56,8 +80,8 @@ void transform_slice_simd(const TransformTables& tables, const std::uint16_t* ba
         const int at = position + 2 * i;
         Word pair = hn::OrAnd(hn::ShiftLeft<16>(held[kZigzag[at + 1]]), held[kZigzag[at]],
                               hn::Set(kWord, 0xffff));
-        peaks[at / Slice::kQuarter] =
-            hn::Max(peaks[at / Slice::kQuarter], hn::Abs(hn::BitCast(kShorts, pair)));
+        own[at / Slice::kQuarter] =
+            hn::Max(own[at / Slice::kQuarter], hn::Abs(hn::BitCast(kShorts, pair)));
         if (at == 0) pair = pair | hn::Set(kWord, kOverEveryCoefficient);
         tile[i] = hn::BitCast(kReal, pair);
       }
@@ -66,11 +90,14 @@ void transform_slice_simd(const TransformTables& tables, const std::uint16_t* ba
       for (int i = 0; i < kLanes; ++i)
         hn::Store(hn::BitCast(kShorts, tile[i]), kShorts, out + i * kBlockValues + position);
     }
+    RUSHES_UNROLL
+    for (int quarter = 0; quarter < 4; ++quarter)
+      peaks[quarter] = hn::Max(peaks[quarter], own[quarter]);
+    dither_flat_blocks(tables.dither, own, first, slice);
   }
   for (int quarter = 0; quarter < 4; ++quarter) {
-    const Signed pairs = hn::BitCast(kSigned, peaks[quarter]);
-    slice.peaks[quarter] = hn::GetLane(hn::MaxOfLanes(
-        kSigned, hn::Max(hn::ShiftRight<16>(pairs), pairs & hn::Set(kSigned, 0xffff))));
+    const int peak = hn::GetLane(hn::MaxOfLanes(kSigned, larger_of_pairs(peaks[quarter])));
+    slice.peaks[quarter] = std::max(slice.peaks[quarter], peak);
   }
 }
 
@@ -224,7 +251,7 @@ std::size_t write_slice(const Slice& slice, const Quantiser& quantiser, SymbolTa
   return HWY_DYNAMIC_DISPATCH(write_slice_simd)(slice, quantiser, symbols, out);
 }
 
-TransformTables::TransformTables(const EncodingPlan& plan) {
+TransformTables::TransformTables(const EncodingPlan& plan) : dither(plan.dither) {
   const UnitShape& shape = plan.header.shape;
   const int luma = shape.columns() * kMacroblock;
   const int chroma = shape.full_chroma ? luma : luma / 2;

@@ -39,6 +39,7 @@ struct TransformTables {
   // The band is one picture of 16 rows, with its three planes side by side, in whole macroblocks.
   std::array<int, kPlanes> plane_starts;
   std::ptrdiff_t stride;
+  int dither;
   // Where each block of a row starts in the band. The last is repeated, to fill a vector.
   std::vector<std::ptrdiff_t> offsets;
   alignas(kAlignment) float gains[kPeriod / 16][kBlockValues][16];

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from codec_checks import AS_IS, HEIGHT, WIDTH, assert_decodes_silently, picture, quality
+from codec_checks import AS_IS, HEIGHT, PHOTOGRAPH, WIDTH, assert_decodes_silently, picture, quality
 from media import convert, daily, ffmpeg, frames_of, from_planes, packets, pattern, psnr, run
 
 PROFILES = {"proxy": 300, "lt": 720, "422": 1050, "hq": 1566, "4444": 2350, "4444xq": 3525}

@@ -42,7 +42,8 @@ def test_it_goes_on_after_a_failure_and_a_hang(kit):
     assert result["commit"] == "abc1234"
     assert "timed out" in rows["card"]["detail"]
     assert rows["kernels"]["status"] == "failed"
-    assert rows["at 4, 8 and 16 streams"]["figures"] == {"runs": 3, "results": 1}
+    for codec in ("prores-hq", "dnxhr-lb"):
+        assert rows[f"{codec} at 4, 8 and 16 streams"]["figures"] == {"runs": 3, "results": 1}
     # The stand-in reports a self-test of 9 microseconds, and then a frame of 3.
     assert rows["hd frame, microseconds"]["figures"]["all"] == 3
     assert table.count("FAILED") == 2

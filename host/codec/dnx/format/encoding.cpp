@@ -1,5 +1,6 @@
 #include "host/codec/dnx/format/encoding.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "host/codec/dct/scale.h"
@@ -11,9 +12,13 @@ namespace {
 constexpr int kQscales[kQuantisers] = {1,  1,  2,   3,   4,   5,   6,   7,   8,    9,   10,
                                        11, 13, 15,  17,  20,  23,  27,  32,  38,   46,  56,
                                        70, 90, 120, 160, 220, 300, 420, 640, 1024, 1024};
-// Coefficients are kept from this many steps, or from fewer in a frame with bits to spare.
-constexpr float kThreshold = 1.08F;
+// A frame with bits to spare keeps coefficients from this many steps.
 constexpr float kFinestThreshold = 0.9F;
+
+// Other frames keep them from this many, which gave the best PSNR over photographs, text and noise.
+float threshold_of(const UnitHeader& header) {
+  return header.shape.full_chroma ? 1 : header.depth > 8 ? 1.12F : 1.08F;
+}
 
 UnitHeader first_header(const VideoFormat& format) {
   const Layout& layout = format.layout;
@@ -47,10 +52,11 @@ EncodingPlan::EncodingPlan(const VideoFormat& format)
   for (int i = 0; i < kQuantisers; ++i) {
     const float step = unit * static_cast<float>(kQscales[i]);
     const auto threshold =
-        static_cast<int>(std::ceil(step * (i == 0 ? kFinestThreshold : kThreshold)));
-    quantisers[i] = {kQscales[i], i == kQuantisers - 1 ? kOverEveryCoefficient : threshold,
-                     1 / step};
+        static_cast<int>(std::ceil(step * (i == 0 ? kFinestThreshold : threshold_of(header))));
+    quantisers[i] = {kQscales[i], std::min(threshold, kOverEveryCoefficient), 1 / step};
   }
+  quantisers.back().threshold = kOverEveryCoefficient;
+  if (header.depth == 8) dither = quantisers[0].threshold;
 }
 
 UnitHeader EncodingPlan::unit_header(int unit) const {

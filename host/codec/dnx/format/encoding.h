@@ -31,6 +31,19 @@ constexpr int largest_dc(int depth) { return (4 << depth) - 1; }
 // No later position in the coding order has a lift.
 constexpr int kLastLifted = 10;
 
+// At 8 bits, decoders would round a flat block to one code, and a clean gradient would band. So
+// such a block is given this frequency, whose pattern dithers it. Only the finest quantiser keeps
+// that.
+constexpr int kDitherFrequency = 8 * 4 + 7;
+
+// A block with a trace of detail has edges of its own, which dither would only blur. So magnitudes
+// from this position in the coding order count for more.
+constexpr int kFirstDetail = 16;
+constexpr int kDetailShift = 2;
+
+// `peak` is the block's largest held AC magnitude, counted in that way. A DC is 8 times the mean.
+constexpr bool wants_dither(int dither, int dc, int peak) { return peak < dither && dc % 8 != 0; }
+
 struct EncodingPlan {
   explicit EncodingPlan(const VideoFormat& format);
 
@@ -49,6 +62,8 @@ struct EncodingPlan {
   // coefficient's magnitude there is first raised by this much, which is half a unit.
   std::array<std::array<std::int16_t, kBlockValues>, 2> lifts{};
   std::array<Quantiser, kQuantisers> quantisers;
+  // It is the held coefficient that dithers, or 0 at more than 8 bits.
+  int dither = 0;
 };
 
 constexpr Codeword macroblock_header(int qscale, bool full_chroma) {
