@@ -25,6 +25,9 @@ FFMPEG = ["ffmpeg", "-v", "error", "-y"]
 PRORES_HQ = "-c:v prores_ks -profile:v 3"
 H264 = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v {0}M -maxrate {0}M -bufsize {0}M"
 HEVC = "-c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -b:v {0}M -x265-params log-level=none"
+INTRA = "-c:v libx264 -preset veryfast -g 1 -r 24000/1001 -x264-params "
+XAVC_I = INTRA + "avcintra-class=300:avcintra-flavor=sony"
+ALL_I = INTRA + "slices=8:cabac={} -b:v 240M -maxrate 240M -bufsize 10M"
 COLOUR_ROWS = {
     "Colour, L-Log": "colour/camera/llog",
     "Colour, D-Log2, the slowest log curve": "colour/camera/dlog2",
@@ -97,6 +100,18 @@ class Bench:
     def uhd_hevc(self) -> Path:
         return footage.make_clip(self.work / "uhd-hevc.mp4", self.uhd, HEVC.format(100), 8)
 
+    @cached_property
+    def uhd_intra(self) -> dict[str, Path]:
+        """The first has only 8x8 blocks and no deblocking, as x264 imitates Sony's."""
+        return {
+            label: footage.make_clip(self.work / name, self.uhd, codec, 10)
+            for label, name, codec in [
+                ("UHD XAVC-I", "uhd-xavc-i.mxf", XAVC_I),
+                ("UHD All-I, CAVLC", "uhd-cavlc.mp4", ALL_I.format(0)),
+                ("UHD All-I, CABAC", "uhd-cabac.mp4", ALL_I.format(1)),
+            ]
+        }
+
     def in_turns(self, timers: list[Timer]) -> list[float]:
         rounds = [[timer() for timer in timers] for _ in range(self.runs)]
         return [statistics.median(column) for column in zip(*rounds, strict=True)]
@@ -106,7 +121,7 @@ class Bench:
         common = ["-q", "--backend", self.backend, "--from", "llog", "-o", f"{self.work}/out.mov"]
         return [self.rushes, "convert", str(clip), *common, *options.split()]
 
-    def kernel_times(self, names: str) -> dict[tuple[str, str], float]:
+    def kernel_times(self, names: str, clip: Path | None) -> dict[tuple[str, str], float]:
         """Milliseconds a frame, by name and target, for the benchmarks that match."""
         command = [
             str(self.build / "benchmarks/kernel_benchmarks"),
@@ -114,8 +129,13 @@ class Bench:
             "--benchmark_format=json",
             "--benchmark_min_time=0.2",
         ]
+        inputs = {
+            "RUSHES_FOOTAGE": str(self.hd_raw),
+            **({"RUSHES_CLIP": str(clip)} if clip else {}),
+        }
+        core = str(min(os.sched_getaffinity(0)))
         report = subprocess.check_output(
-            command, env={**os.environ, "RUSHES_FOOTAGE": str(self.hd_raw)}
+            ["taskset", "-c", core, *command], env={**os.environ, **inputs}
         )
         times = {}
         for result in json.loads(report)["benchmarks"]:
@@ -123,10 +143,10 @@ class Bench:
             times[name, target] = result["real_time"]
         return times
 
-    def beside(self, theirs: list[Timer], ours: dict[str, str]) -> None:
+    def beside(self, theirs: list[Timer], ours: dict[str, str], clip: Path | None = None) -> None:
         """Prints a row for each label and benchmark of `ours`, timed in turns with `theirs`."""
         rounds = [
-            ([timer() for timer in theirs], self.kernel_times("|".join(ours.values())))
+            ([timer() for timer in theirs], self.kernel_times("|".join(ours.values()), clip))
             for _ in range(self.runs)
         ]
         bases = [statistics.median(r[0][i] for r in rounds) for i in range(len(theirs))]
@@ -157,7 +177,13 @@ class Bench:
         )
 
     def stages(self) -> None:
-        table(["HD frame, one core", "FFmpeg, ms", *(f"{t}, ms" for t in self.targets)])
+        table(
+            [
+                "One frame, HD unless named, on one core",
+                "FFmpeg, ms",
+                *(f"{t}, ms" for t in self.targets),
+            ]
+        )
         self.beside(
             [self.raw_stage_timer(lut_chain(self.cube, tuned=t)) for t in (False, True)],
             COLOUR_ROWS,
@@ -180,6 +206,11 @@ class Bench:
             coded = ["-i", str(clip)]
             decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], 10 * RAW_FRAMES)
             self.beside([decode], {f"Decode {label}": f"decode/{codec}"})
+        for label, clip in self.uhd_intra.items():
+            # Opening the clip decodes some frames, which the idle run does too.
+            coded = ["-i", str(clip)]
+            decode = self.ffmpeg_stage_timer(coded, [*coded, "-c", "copy"], 120)
+            self.beside([decode], {f"Decode {label}": "decode/clip"}, clip)
 
     def commands(self) -> None:
         table(
@@ -192,6 +223,10 @@ class Bench:
         )
         hd_h264 = footage.make_clip(self.work / "hd-h264.mp4", self.hd, H264.format(50), 4)
         for label, source, frames, codec in [
+            *(
+                (f"{name} to 1080p DNxHR LB", clip, 120, "dnxhr-lb")
+                for name, clip in self.uhd_intra.items()
+            ),
             ("HD ProRes HQ to DNxHR LB", self.hd_hq, 240, "dnxhr-lb"),
             ("HD ProRes HQ to DNxHR HQX", self.hd_hq, 240, "dnxhr-hqx"),
             ("HD ProRes HQ to HQ", self.hd_hq, 240, "prores-hq"),
@@ -250,6 +285,7 @@ class Bench:
             ("HD H.264 to DNxHR SQ", "hd-h264", self.hd, H264.format(50), "--codec dnxhr-sq"),
             ("HD H.264 to H.264", "hd-h264", self.hd, H264.format(50), "--codec h264"),
             ("UHD ProRes HQ to 422", "uhd-hq", self.uhd, PRORES_HQ, ""),
+            ("UHD All-I to DNxHR LB", "uhd-cavlc", self.uhd, ALL_I.format(0), "--codec dnxhr-lb"),
             ("UHD HEVC to ProRes 422", "uhd-hevc", self.uhd, HEVC.format(100), ""),
             ("UHD HEVC to DNxHR LB", "uhd-hevc", self.uhd, HEVC.format(100), "--codec dnxhr-lb"),
             ("UHD HEVC to H.264", "uhd-hevc", self.uhd, HEVC.format(100), "--codec h264"),

@@ -10,6 +10,8 @@
 #include "host/codec/table.h"
 #include "host/colour/baking.h"
 #include "host/frame/footage.h"
+#include "io/source/probe.h"
+#include "io/source/video_reader.h"
 #include "tests/kernels/executor.h"
 
 namespace rushes {
@@ -133,6 +135,18 @@ void time_decoding(benchmark::State& state, const std::string& variant, Decoding
     executor.decode(packets[i % kFrames], test.lowres, codec.family->id);
 }
 
+// It includes reading the file, as FFmpeg's time does not.
+void time_batches(benchmark::State& state, const std::string& variant, const char* path) {
+  const Executor executor(variant);
+  VideoReader reader(probe_clip(path),
+                     {.decodes_in_batches = true, .pool = BufferPool(), .endless = true});
+  constexpr int kLap = 12;
+  for (int i = 0; i < kLap; ++i) reader.next();
+  while (state.KeepRunningBatch(kLap)) {
+    for (int i = 0; i < kLap; ++i) reader.next();
+  }
+}
+
 template <class Function, class Case>
 void add(const std::string& name, Function function, const std::string& variant, const Case& test) {
   // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps it
@@ -160,6 +174,8 @@ void add_all(const std::string& variant) {
   add("decode/quarter", time_decoding, variant, DecodingCase{"prores-hq", 4});
   add("decode/dnxhr-lb", time_decoding, variant, DecodingCase{"dnxhr-lb"});
   add("decode/dnxhr-hqx", time_decoding, variant, DecodingCase{"dnxhr-hqx"});
+  if (const char* clip = std::getenv("RUSHES_CLIP"))
+    add("decode/clip", time_batches, variant, clip);
 }
 
 }  // namespace

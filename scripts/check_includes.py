@@ -40,9 +40,9 @@ ALLOWED = {
 
 # Headers that only some folders may see.
 CONFINED = {
-    "libav": ["io/"],
+    "libav": ["io/", "tests/reference/"],
     "libsw": ["io/"],
-    "io/libav/libav.h": ["io/"],
+    "io/libav/libav.h": ["io/", "tests/reference/"],
     "cuda_runtime": ["cuda/", "tests/cuda/"],
     "cuda/runtime.h": ["cuda/", "tests/cuda/"],
     "hwy/": ["host/cpu/", "host/codec/", "host/frame/vectors-inl.h"],

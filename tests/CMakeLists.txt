@@ -13,13 +13,14 @@ add_library(rushes_kernel_tests OBJECT kernels/colour_test.cpp kernels/dnx_test.
 target_link_libraries(rushes_kernel_tests PUBLIC rushes_test_settings)
 
 rushes_library(executor SOURCES kernels/executor.cpp USES codec_table cpu cuda codecs)
+rushes_library(h264_reference SOURCES reference/h264/*.cpp USES io_libav PRIVATE rushes_libav)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} host/*.cpp io/*.cpp)
 list(FILTER sources EXCLUDE REGEX "^host/(match|service)/")
 add_executable(unit_tests ${sources})
 rushes_compile_together(unit_tests)
 target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor rushes_dailies
-                      rushes_libav)
+                      rushes_h264_reference rushes_libav)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 add_subdirectory(host/match)

@@ -80,7 +80,7 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
   if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
   const bool encodes_elsewhere = !plan.outputs.front().format.codec->family->is_intra_only;
-  if (!plan.routes.front().decoder.is_native()) {
+  if (!plan.routes.front().workers_decode) {
     const double decoding =
         encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
     stages.decode += decoding;
@@ -110,7 +110,7 @@ Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds
   // x264 takes some frames in before it gives any back, and a decoder's threads give their first
   // frames all at once.
   const int warm_up =
-      std::max(backend.workers(), run.route.decoder.is_native() ? 0 : backend.threads) +
+      std::max(backend.workers(), run.route.workers_decode ? 0 : 2 * backend.threads) +
       (format.codec->family->is_intra_only ? 1 : 8);
   LoopingReader reader(run);
   Queue<double> start_times(kMaxFramesInFlight);

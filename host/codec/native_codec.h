@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "host/codec/batch_decoder.h"
 #include "host/codec/frame_codec.h"
 #include "host/codec/video_format.h"
 
@@ -43,10 +44,16 @@ struct NativeCodec {
   std::string_view id;
   std::optional<Encoder> encoder;
   std::optional<Decoder> decoder;
+  // A codec has this in place of `decoder` if its frames are decoded before they reach the workers.
+  // It declines frames that are not in `layout`.
+  std::unique_ptr<BatchDecoder> (*open_batch_decoder)(const Layout& layout,
+                                                      ByteSpan extradata) = nullptr;
 };
 
 // Each of these returns null if rushes has none.
 const NativeCodec::Encoder* find_native_encoder(const Codec& codec);
 const NativeCodec::Decoder* find_native_decoder(std::string_view id);
+std::unique_ptr<BatchDecoder> open_batch_decoder(std::string_view id, const Layout& layout,
+                                                 ByteSpan extradata);
 
 }  // namespace rushes

@@ -19,7 +19,8 @@ struct ClipRun {
 
   // Returns how the clip must be read for convert_frames.
   VideoReader::Options reading_options() const {
-    return {.decode = !route.decoder.is_native(),
+    return {.decode = !route.workers_decode,
+            .decodes_in_batches = route.decoder.is_native(),
             .threads = backend.threads,
             .pool = backend.make_pool()};
   }

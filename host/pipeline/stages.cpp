@@ -23,7 +23,7 @@ std::shared_ptr<const Plan> SharedOutput::colour_plan(const Layout& stored, int 
 
 SourceStage::SourceStage(SharedStages& shared, const Route& route)
     : shared_(shared), route_(route) {
-  if (route.decoder.is_native())
+  if (route.workers_decode)
     decoder_ =
         find_native_decoder(shared.clip.codec)->open({shared.clip.layout, shared.clip.fourcc});
 }

@@ -24,20 +24,33 @@ int useful_lowres(const OutputPlan& output) {
   return shrink >= 6 ? 4 : shrink >= 1.99 ? 2 : 1;
 }
 
+Route route_of_decoder(const ClipInfo& clip, CodecChoice choice) {
+  if (choice == CodecChoice::Ffmpeg) return {};
+  const NativeCodec::Decoder* decoder = find_native_decoder(clip.codec);
+  if (decoder != nullptr && decoder->takes({clip.layout, clip.fourcc}))
+    return {
+        .decoder = {Implementation::Native}, .workers_decode = true, .lowres = decoder->max_lowres};
+
+  const BatchVerdict& batches = clip.batch_decoding;
+  const std::string objection = batches.is_possible && clip.feed
+                                    ? "it would delay a live feed by several frames"
+                                    : batches.objection;
+  if (batches.is_possible && (objection.empty() || choice == CodecChoice::Native))
+    return {.decoder = {Implementation::Native}};
+  if (choice == CodecChoice::Native) {
+    const bool has_one = decoder != nullptr || !objection.empty();
+    throw Error(
+        fmt::format("rushes has no native decoder for {}{}{}{}", has_one ? "this kind of " : "",
+                    clip.codec, objection.empty() ? "" : ", since ", objection),
+        "Leave out --decoder.");
+  }
+  return {.objection = objection};
+}
+
 Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choice) {
   const ClipInfo& clip = outputs.front().clip;
-  const NativeCodec::Decoder* decoder =
-      decoder_choice == CodecChoice::Ffmpeg ? nullptr : find_native_decoder(clip.codec);
-  const bool has_decoder = decoder != nullptr;
-  if (has_decoder && !decoder->takes({clip.layout, clip.fourcc})) decoder = nullptr;
-  if (decoder == nullptr && decoder_choice == CodecChoice::Native) {
-    throw Error(fmt::format("rushes has no native decoder for {}{}",
-                            has_decoder ? "this kind of " : "", clip.codec),
-                "Leave out --decoder.");
-  }
-  Route route{.decoder = {decoder != nullptr ? Implementation::Native : Implementation::Ffmpeg},
-              .lowres = decoder != nullptr ? decoder->max_lowres : 1,
-              .has_adapters = !clip.orientation.upright()};
+  Route route = route_of_decoder(clip, decoder_choice);
+  route.has_adapters = !clip.orientation.upright();
   for (const OutputPlan& output : outputs) {
     route.lowres = std::min(route.lowres, useful_lowres(output));
     route.has_adapters = route.has_adapters || output.drops_a_field;
@@ -66,6 +79,7 @@ std::string Route::text() const {
                        id_of(kProcessors, stage.processor));
   };
   std::string words = describe(decoder, "decoder");
+  if (!objection.empty()) words += fmt::format(" (not native, since {})", objection);
   if (lowres > 1) words += fmt::format(" at 1/{} size", lowres);
   if (has_adapters) words += ", rotation or deinterlacing on cpu";
   words += fmt::format(", colour on {}", id_of(kProcessors, processor));

@@ -37,6 +37,10 @@ struct Route {
   // Where scaling, colour and burn-ins run.
   Processor processor = Processor::Cpu;
   CodecStage decoder;
+  // Otherwise the reader decodes, with libavcodec or in batches.
+  bool workers_decode = false;
+  // If set, it says why rushes' decoder of this codec is not used.
+  std::string objection;
   // The decoder gives 1/lowres of the size, by leaving out the high frequencies.
   int lowres = 1;
   // Whether the picture is turned, or a field taken from it, between decoding and colour. That

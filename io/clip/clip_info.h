@@ -74,6 +74,13 @@ struct PictureCensus {
   int blocks = 0;
 };
 
+// Whether rushes' batch decoder of a clip's codec can take its first frame.
+struct BatchVerdict {
+  bool is_possible = false;
+  // If set, it says why that is not possible, or else why libavcodec would be faster.
+  std::string objection;
+};
+
 // What a clip's headers and first frame say.
 struct ClipInfo {
   std::string path;
@@ -93,6 +100,7 @@ struct ClipInfo {
   ColourTags tags;
   bool flagged_full_range = false;
   PictureCensus census;  // of the first frame
+  BatchVerdict batch_decoding;
 
   Timing timing;
   std::optional<Timecode> timecode;

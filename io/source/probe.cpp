@@ -18,6 +18,7 @@
 #include "io/output/still_headers.h"
 #include "io/sound/sound_reader.h"
 #include "io/source/picture_census.h"
+#include "io/source/stream_decoder.h"
 #include "io/source/stream_tags.h"
 #include "io/source/timing.h"
 
@@ -42,7 +43,7 @@ std::string first_sample(const Demuxer& input, const File* file, std::uint32_t f
 struct Opening {
   libav::Unique<AVFrame> frame;
   std::vector<std::int64_t> timestamps;  // of the packets that it took
-  std::string first_bytes;
+  libav::Unique<AVPacket> first_packet;
   // If set, `frame` only repeats the headers.
   std::string failure;
   bool troubled = false;
@@ -63,9 +64,8 @@ Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
     if (!input.read(*packet)) return libav::Unique<AVPacket>();
     if (packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
       opening.timestamps.push_back(packet->pts);
-    if (opening.first_bytes.empty())
-      opening.first_bytes =
-          text_of({packet->data, std::min<std::size_t>(packet->size, kMaxMetadataBytes)});
+    if (!opening.first_packet && packet->size > 0)
+      opening.first_packet = libav::own(av_packet_clone(packet.get()));
     return packet;
   };
   std::optional<VideoDecoder> decoder;
@@ -199,14 +199,20 @@ void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) 
   Opening opening = decode_first_frame(input, info.video_stream, need);
   if (!opening.failure.empty())
     info.warnings.push_back("only its headers could be read, since " + opening.failure);
+  const AVPacket* first = opening.first_packet.get();
+  const std::string first_bytes(
+      first == nullptr
+          ? ""
+          : text_of({first->data, std::min<std::size_t>(first->size, kMaxMetadataBytes)}));
   camera::complete(
-      {info.metadata, opening.first_bytes, first_sample(input, file, MKTAG('r', 't', 'm', 'd')),
+      {info.metadata, first_bytes, first_sample(input, file, MKTAG('r', 't', 'm', 'd')),
        first_sample(input, file, MKTAG('g', 'p', 'm', 'd'))},
       info.facts);
   const AVFrame& frame = *opening.frame;
   info.layout = layout_of(frame);
   info.has_alpha = has_alpha(frame);
   if (!info.still) info.layout.fields = field_order(frame, codec);
+  if (first != nullptr) info.batch_decoding = judge_batch_decoding(stream, info.layout, *first);
   info.orientation = orientation_of(stream, frame);
   info.pixel_aspect = pixel_aspect(stream, frame, info.orientation);
   info.tags = colour_tags(frame, codec);
@@ -225,7 +231,7 @@ void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) 
     info.census = census_of(picture_of(std::move(opening.frame), pool), info.flagged_full_range);
   // A QuickTime index is whole even in a copy that is not.
   info.recording = digest_of(fmt::format(
-      "{} {} {} {} {}", digest_of(opening.first_bytes), info.timecode ? info.timecode->text() : "",
+      "{} {} {} {} {}", digest_of(first_bytes), info.timecode ? info.timecode->text() : "",
       info.creation_time, info.reel, info.container == "mov" ? stream.nb_frames : 0));
 }
 

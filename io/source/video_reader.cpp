@@ -7,8 +7,8 @@
 
 #include "host/base/stop.h"
 #include "io/libav/pixel_format.h"
-#include "io/libav/video_decoder.h"
 #include "io/source/seeker.h"
+#include "io/source/stream_decoder.h"
 
 namespace rushes {
 
@@ -19,13 +19,14 @@ class VideoReader::Pass {
        std::optional<EntryPoint> entry)
       : clip_(clip),
         demuxer_(demuxer),
-        pool_(options.pool),
         endless_(options.endless),
         conformer_(entry ? entry->conformer : make_conformer(clip, demuxer)) {
-    if (options.decode)
-      decoder_.emplace(demuxer.stream(clip.video_stream), options.threads, pool_,
-                       demuxer.is_live());
-    if (decoder_ && options.hurry) decoder_->hurry();
+    if (options.decode) {
+      decoder_.emplace(clip, demuxer.stream(clip.video_stream),
+                       StreamDecoder::Options{options.decodes_in_batches, demuxer.is_live(),
+                                              options.hurry, options.threads, options.pool},
+                       [this] { return read_packet(); });
+    }
     conformer_.reset_counts();
     if (!entry) return;
     packets_ = entry->packets;
@@ -145,32 +146,28 @@ class VideoReader::Pass {
   }
 
   std::optional<Timed> pull_decoded() {
-    libav::Unique<AVPacket> packet;
-    const auto next_packet = [&] { return (packet = read_packet()).get(); };
-    VideoDecoder::Frame decoded = decoder_->decode_next(next_packet);
+    std::optional<StreamDecoder::Frame> decoded = decoder_->next();
     // Frames that are shown before an entry point refer to the group before it.
-    while (decoded.frame && entry_pts_ && decoded.frame->best_effort_timestamp < *entry_pts_)
-      decoded = decoder_->decode_next(next_packet);
-    if (std::exchange(entry_pts_, std::nullopt) && !decoded.damaged) decoder_->forget_trouble();
-    if (!decoded.frame) return std::nullopt;
+    while (decoded && entry_pts_ && decoded->timestamp < *entry_pts_) decoded = decoder_->next();
+    if (std::exchange(entry_pts_, std::nullopt) && !(decoded && decoded->damaged))
+      decoder_->forget_trouble();
+    if (!decoded) return std::nullopt;
 
-    const auto timestamp = known_timestamp(decoded.frame->best_effort_timestamp);
-    DecodedPicture data{.matte = matte_of(*decoded.frame, pool_)};
-    data.picture = picture_of(std::move(decoded.frame), pool_);
     // A daily has one field order, though a stream may flag each frame.
-    if (data.picture.layout.height > 1) data.picture.layout.fields = clip_.layout.fields;
-    return Timed{{.data = std::move(data), .damaged = decoded.damaged}, timestamp};
+    Layout& layout = decoded->data.picture.layout;
+    if (layout.height > 1) layout.fields = clip_.layout.fields;
+    return Timed{{.data = std::move(decoded->data), .damaged = decoded->damaged},
+                 known_timestamp(decoded->timestamp)};
   }
 
   const ClipInfo& clip_;
   Demuxer& demuxer_;
-  BufferPool pool_;
   bool endless_;
   int laps_without_frame_ = 0;
   std::int64_t first_pts_ = AV_NOPTS_VALUE;
   libav::Unique<AVPacket> entry_packet_;
   std::optional<std::int64_t> entry_pts_;
-  std::optional<VideoDecoder> decoder_;
+  std::optional<StreamDecoder> decoder_;
   std::optional<Timed> ahead_;
 
   Conformer conformer_;

@@ -26,6 +26,8 @@ class VideoReader {
   struct Options {
     // Otherwise the frames, which must each stand alone, are handed over coded.
     bool decode = true;
+    // Whether rushes' batch decoder is tried before libavcodec.
+    bool decodes_in_batches = false;
     int threads = 1;
     BufferPool pool;
     // For benchmarks: the clip starts again each time that it ends, with the decoder kept full.

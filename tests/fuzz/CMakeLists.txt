@@ -11,7 +11,8 @@ function(rushes_fuzz_target name)
   list(TRANSFORM ARG_CHECKED PREPEND ${PROJECT_SOURCE_DIR}/)
   add_executable(fuzz_${name} ${name}.cpp seeded_test.cpp ${ARG_CHECKED})
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(fuzz_${name} PRIVATE ${sanitizers} -O1 -g1)
+  # Watching the scope of every vector would treble the time to compile.
+  target_compile_options(fuzz_${name} PRIVATE ${sanitizers} -fno-sanitize-address-use-after-scope -O1 -g1)
   target_link_libraries(fuzz_${name} PRIVATE ${ARG_USES} GTest::gtest_main ${sanitizers})
   # The libraries hold the same functions, unchecked. The first definition wins.
   target_link_options(fuzz_${name} PRIVATE LINKER:--allow-multiple-definition)
@@ -31,6 +32,15 @@ rushes_fuzz_target(dnx
   CHECKED host/codec/dnx/decoder.cpp host/codec/dnx/decoding_tables.cpp host/codec/dnx/format/frame.cpp
           host/codec/dnx/row_decoder.cpp
   USES rushes_cpu rushes_codecs rushes_highway)
+
+rushes_fuzz_target(h264
+  CHECKED host/codec/h264/deblocking.cpp host/codec/h264/format/headers.cpp host/codec/h264/format/stream.cpp
+          host/codec/h264/format/units.cpp host/codec/h264/slice_decoder.cpp
+  USES rushes_cpu rushes_h264_reference rushes_highway)
+# Each instruction set takes half a minute to compile, so scripts/fuzz alone has them all.
+if(NOT RUSHES_FUZZ)
+  target_compile_definitions(fuzz_h264 PRIVATE HWY_COMPILE_ONLY_STATIC)
+endif()
 
 rushes_fuzz_target(metadata
   CHECKED io/camera/avchd.cpp io/framing/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <deque>
+#include <future>
+#include <optional>
+
+#include "host/codec/batch_decoder.h"
+#include "host/frame/frames.h"
+#include "io/clip/clip_info.h"
+#include "io/libav/video_decoder.h"
+
+namespace rushes {
+
+// Turns a stream's packets into pictures. It uses rushes' batch decoder if asked to, and libavcodec
+// for every frame that the other declines or fails.
+class StreamDecoder {
+ public:
+  struct Options {
+    bool is_native = false;
+    bool is_live = false;
+    bool hurry = false;
+    int threads = 1;
+    BufferPool pool;
+  };
+
+  struct Frame {
+    DecodedPicture data;
+    std::int64_t timestamp = AV_NOPTS_VALUE;
+    bool damaged = false;
+  };
+
+  // Returns null at the end.
+  using PacketSource = std::function<libav::Unique<AVPacket>()>;
+
+  StreamDecoder(const ClipInfo& clip, const AVStream& stream, Options options, PacketSource read);
+
+  // Returns nullopt at the end.
+  std::optional<Frame> next();
+
+  // Whether any packet has failed. It may have left no frame to mark.
+  bool troubled() const { return troubled_; }
+  // For the frames before the first that is wanted, which may lack their references.
+  void forget_trouble();
+
+ private:
+  struct Running {
+    std::future<std::vector<Picture>> result;
+    std::vector<Picture> pictures;
+  };
+
+  struct Entry {
+    std::shared_ptr<AVPacket> packet;
+    std::string stream_headers;
+    // Only one of these two is set, and neither once the batch decoder has been given up.
+    std::shared_ptr<Running> batch;
+    std::string obstacle;
+    std::size_t place_in_batch = 0;
+  };
+
+  bool read_ahead();
+  void read_batch();
+  Picture* next_native_picture();
+  void take_entry();
+  void open_libav();
+  const AVPacket* next_for_libav();
+
+  const ClipInfo& clip_;
+  const AVStream& stream_;
+  Options options_;
+  PacketSource read_;
+  bool has_ended_ = false;
+  bool troubled_ = false;
+  std::unique_ptr<BatchDecoder> native_;
+  std::deque<Entry> ahead_;
+  int batches_ahead_ = 0;
+  Entry taken_;
+  int failures_in_a_row_ = 0;
+  std::optional<VideoDecoder> libav_;
+  libav::Unique<AVPacket> primer_;
+  bool is_primed_ = true;
+};
+
+// Asks the batch decoder of a stream's codec about its first packet.
+BatchVerdict judge_batch_decoding(const AVStream& stream, const Layout& layout,
+                                  const AVPacket& first);
+
+}  // namespace rushes
