@@ -57,9 +57,8 @@ def units_of(build: Path) -> list[Unit]:
             sources = re.findall(r'#include "(.*)"', Path(entry["file"]).read_text())
         sources = [s for s in sources if s not in seen and not Path(s).is_relative_to(build)]
         if sources and Path(words[0]).name != "nvcc":
-            kept = [
-                w for w in words[1 : words.index("-o")] if w not in ("-Wno-restrict", "-Werror")
-            ]
+            not_for_clang = ("-Wno-restrict", "-Werror", "-mtune-ctrl")
+            kept = [w for w in words[1 : words.index("-o")] if not w.startswith(not_for_clang)]
             units.append(Unit(sources, ["-xc++", *kept]))
             seen.update(sources)
     # Only one of the CUDA back end and its stand-in is ever compiled.

@@ -19,8 +19,6 @@ namespace rushes::cpu::HWY_NAMESPACE {
 
 #undef RUSHES_PIXEL
 #undef RUSHES_LAMBDA
-#undef RUSHES_UNROLL
-#define RUSHES_UNROLL _Pragma("GCC unroll 16")
 #define RUSHES_NO_UNROLL
 #define RUSHES_PIXEL HWY_INLINE
 #define RUSHES_LAMBDA HWY_ATTR __attribute__((always_inline))

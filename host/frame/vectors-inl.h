@@ -7,6 +7,13 @@
 #define RUSHES_FRAME_VECTORS_INL_H
 #endif
 
+// Unrolled loops take minutes to compile under the sanitizers.
+#if HWY_IS_ASAN
+#define RUSHES_UNROLL
+#else
+#define RUSHES_UNROLL _Pragma("GCC unroll 16")
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace rushes::simd::HWY_NAMESPACE {
 

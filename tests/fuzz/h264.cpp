@@ -18,7 +18,7 @@ Stream seeds() {
   Random random(1);
   Stream frames;
   for (const h264::Shape& shape : {h264::Shape{5, 2, 10, true}, {2, 3, 8, false}}) {
-    for (auto& frame : random_stream(shape, 2, random)) frames.push_back(std::move(frame));
+    for (auto& frame : random_stream(shape, 6, random)) frames.push_back(std::move(frame));
   }
   return frames;
 }

@@ -14,9 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace rushes::simd::HWY_NAMESPACE {
 
 #undef RUSHES_PIXEL
-#undef RUSHES_UNROLL
 #define RUSHES_PIXEL HWY_INLINE
-#define RUSHES_UNROLL _Pragma("GCC unroll 16")
 #include "host/codec/dct/dct-inl.h"
 
 // One row of each of as many blocks as fill the vector.

@@ -76,7 +76,7 @@ std::string drawback_of(const Frame& frame) {
       const Slice& slice = *job.slice;
       steps = std::max(steps, slice.end - slice.first + slice.first % frame.shape().columns);
     }
-    ours += 12000.0 * steps + (is_cabac ? 400 : 56) * size_of({group.back().slice, 1});
+    ours += 12000.0 * steps + (is_cabac ? 350 : 56) * size_of({group.back().slice, 1});
   });
   if (theirs >= kLeastGain * ours) return {};
   return frames.size() * frame.slices.size() < kFewestLanes

@@ -15,7 +15,7 @@ namespace rushes::h264::HWY_NAMESPACE {
 // Its methods are Cavlc's, and are explained there.
 class Cabac {
  public:
-  static constexpr bool kHas8x8Blocks = true;
+  static constexpr bool kIsCabac = true;
 
   // `qp` is SliceQPY.
   Cabac(SliceBytes& bytes, Shorts first_bits, Shorts qp) : coder_(bytes, first_bits) {
@@ -100,41 +100,71 @@ class Cabac {
     return code;
   }
 
-  // Luma blocks of 15 and of 16 levels are read in one turn, with the latter's contexts. This lends
-  // those places to the former's, and a second call gives them back.
-  void swap_luma_contexts(Which is_ac) {
-    const auto swap = [&](const int* firsts, int count) HWY_ATTR {
+  // Luma blocks of every size are read in one turn, with the contexts of 4x4 blocks. This lends
+  // those places to the others' contexts, and a second call gives them back.
+  void swap_luma_contexts(Which is_ac, Which is_8x8) {
+    const auto swap = [&](Which which, BlockKind kind, const int* firsts, int count) HWY_ATTR {
       for (int i = 0; i < count; ++i) {
-        Shorts& ac = contexts_[firsts[kLumaAc] + i];
-        Shorts& whole = contexts_[firsts[kLuma4x4] + i];
-        const Shorts difference = only(is_ac, ac ^ whole);
-        ac = ac ^ difference;
-        whole = whole ^ difference;
+        Shorts& own = contexts_[firsts[kind] + i];
+        Shorts& usual = contexts_[firsts[kLuma4x4] + i];
+        const Shorts difference = only(which, own ^ usual);
+        own = own ^ difference;
+        usual = usual ^ difference;
       }
     };
-    swap(kCodedContexts, 4);
-    swap(kSignificantContexts, 14);
-    swap(kLastContexts, 14);
-    swap(kLevelContexts, 10);
+    swap(is_8x8, kLuma8x8, kLevelContexts, 10);
+    if (!any(is_ac)) return;
+    swap(is_ac, kLumaAc, kCodedContexts, 4);
+    swap(is_ac, kLumaAc, kSignificantContexts, 14);
+    swap(is_ac, kLumaAc, kLastContexts, 14);
+    swap(is_ac, kLumaAc, kLevelContexts, 10);
   }
 
   Shorts block(BlockKind kind, Which which, Which is_ac, Shorts left, Shorts top, Levels& levels) {
-    std::fill_n(levels, 16, all(0));
-    return read_block(kind, is_coded(kind, which, left, top), all(15) - is_ac, kInOrder.data(),
-                      kInOrder.data(), &levels);
+    return read_block(kind, is_coded(kind, which, left, top), all(15) - is_ac, kInOrder, levels);
   }
 
   Shorts chroma_dc(Which which, int size, Shorts left, Shorts top, Levels& levels) {
     static constexpr std::uint8_t kOf422[] = {0, 0, 1, 1, 2, 2, 2};
-    const std::uint8_t* steps = size == 8 ? kOf422 : kInOrder.data();
-    std::fill_n(levels, 16, all(0));
-    return read_block(kChromaDc, is_coded(kChromaDc, which, left, top), all(size - 1), steps, steps,
-                      &levels);
+    return read_block(kChromaDc, is_coded(kChromaDc, which, left, top), all(size - 1),
+                      size == 8 ? kOf422 : kInOrder, levels);
   }
 
-  // It leaves the levels of the other lanes as they are.
-  void block_8x8(Which which, Levels* quarters) {
-    read_block(kLuma8x8, which, all(63), kSignificant8x8, kLast8x8, quarters);
+  // Starts a quarter of luma, in which some lanes have one 8x8 block.
+  void start_quarter(Which is_8x8, Levels* blocks) {
+    for (int i = 0; i < 4; ++i) std::fill_n(blocks[i], 16, all(0));
+    quarter_ = {blocks, {pick(is_8x8, all(63), all(-1)), all(0)}};
+  }
+
+  // Reads block `step` of the quarter in the given lanes, and 16 more places of the 8x8 blocks.
+  HWY_NOINLINE Shorts luma_block(int step, Which which, Which is_ac, Shorts left, Shorts top) {
+    const Which is_small = any(which) ? is_coded(kLuma4x4, which, left, top) : which;
+    const Which is_8x8 = quarter_.map.left > 0;
+    if (!any(is_small | is_8x8)) return all(0);
+    const Shorts last = all(15) - is_ac;
+    Map map{pick(is_small, last, quarter_.map.left), only(is_8x8, quarter_.map.count)};
+    const MapContexts small = map_contexts(kLuma4x4, kInOrder, kInOrder);
+    const MapContexts large =
+        map_contexts(kLuma8x8, kSignificant8x8 + 16 * step, kLast8x8 + 16 * step);
+    quarter_.bits[step] = any(is_small) && any(is_8x8)
+                              ? read_map<true>(small, large, is_8x8, last, map)
+                              : read_map<false>(any(is_8x8) ? large : small, {}, is_8x8, last, map);
+    quarter_.map = {pick(map.left > 0, map.left, all(-1)), map.count};
+
+    const Which is_complete = except(is_small | is_8x8, map.left > 0);
+    Shorts values[64];
+    read_levels(kLuma4x4, only(is_complete, map.count), values);
+    place_4x4(is_small, quarter_.bits[step], last, map.count, values, quarter_.blocks[step]);
+    for_each_lane(is_8x8 & is_complete, [&](int lane) {
+      std::uint64_t bits = 0;
+      for (int word = 0; word <= step; ++word)
+        bits |= bits_of(quarter_.bits[word], lane) << (16 * word);
+      for (int i = lane_of(map.count, lane) - 1; i >= 0; --i, bits &= bits - 1) {
+        const int place = std::countr_zero(bits);
+        set_lane(quarter_.blocks[place % 4][place / 4], lane, lane_of(values[i], lane));
+      }
+    });
+    return only(is_small, map.count);
   }
 
   void end_macroblock(Which active, Which is_last) {
@@ -149,8 +179,37 @@ class Cabac {
   }
 
  private:
-  static constexpr std::array<std::uint8_t, 15> kInOrder{0, 1, 2,  3,  4,  5,  6, 7,
-                                                         8, 9, 10, 11, 12, 13, 14};
+  static constexpr std::uint8_t kInOrder[16] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                8, 9, 10, 11, 12, 13, 14, 15};
+
+  // A significance map, as far as it has been read.
+  struct Map {
+    // A lane has this many more places to ask about, or less than 0 once it has had its last level.
+    Shorts left;
+    Shorts count;
+  };
+
+  // The first contexts of significant_coeff_flag and last_significant_coeff_flag, and each place's
+  // ctxIdxInc for them.
+  struct MapContexts {
+    Shorts* firsts[2];
+    const std::uint8_t* steps[2];
+
+    HWY_INLINE Shorts& at(int flag, int place) const { return firsts[flag][steps[flag][place]]; }
+  };
+
+  struct Quarter {
+    Levels* blocks;
+    // It is that of the 8x8 blocks.
+    Map map;
+    Shorts bits[4];
+  };
+
+  HWY_INLINE MapContexts map_contexts(BlockKind kind, const std::uint8_t* significant_steps,
+                                      const std::uint8_t* last_steps) {
+    return {{contexts_ + kSignificantContexts[kind], contexts_ + kLastContexts[kind]},
+            {significant_steps, last_steps}};
+  }
 
   HWY_INLINE void fail(Which which) { failed_ = failed_ | which; }
 
@@ -244,60 +303,73 @@ class Cabac {
     coder_ = coder;
   }
 
-  // Sets a bit of `maps` for each level, and returns how many there are. All lanes are at one place
-  // in the scan, and so use one context.
-  HWY_NOINLINE Shorts read_map(BlockKind kind, Which which, Shorts last,
-                               const std::uint8_t* significant_steps,
-                               const std::uint8_t* last_steps, Shorts* maps) {
+  // Reads up to 16 places of each lane's map, and returns a bit for each level. All lanes are at
+  // one place, and so use one context, or with kIsMixed one of two. A level at `last` needs no
+  // flag.
+  template <bool kIsMixed>
+  HWY_NOINLINE Shorts read_map(MapContexts usual, MapContexts other, Which takes_other, Shorts last,
+                               Map& map) {
     Arithmetic coder = coder_;
-    Shorts* const significants = contexts_ + kSignificantContexts[kind];
-    Shorts* const lasts = contexts_ + kLastContexts[kind];
-    Shorts count = all(0);
-    // A lane has this many more to ask about, or less than 0 once it has had its last.
-    Shorts left = pick(which, last, all(-1));
+    const auto decide_flag = [&](int flag, int place, Which which) HWY_ATTR
+        __attribute__((always_inline)) {
+      Shorts& own = usual.at(flag, place);
+      if constexpr (!kIsMixed) return coder.decide(own, which);
+      Shorts& others = other.at(flag, place);
+      Shorts context = pick(takes_other, others, own);
+      const Which bin = coder.decide(context, which);
+      own = pick(takes_other, own, context);
+      others = pick(takes_other, context, others);
+      return bin;
+    };
+    auto [left, count] = map;
+    Shorts bits = all(0);
     Which asking;
-    for (int i = 0; any(asking = left > 0); ++i) {
+    for (int i = 0; i < 16 && any(asking = left > 0); ++i) {
       coder.need(2);
-      const Which is_significant = coder.decide(significants[significant_steps[i]], asking);
+      const Which is_significant = decide_flag(0, i, asking);
       left = left - asking;
       if (!any(is_significant)) continue;
-      left = left | hn::VecFromMask(kShort, coder.decide(lasts[last_steps[i]], is_significant));
-      maps[i / 16] = maps[i / 16] | only(is_significant, all(1 << (i % 16)));
+      left = left | hn::VecFromMask(kShort, decide_flag(1, i, is_significant));
+      bits = bits | only(is_significant, all(1 << i));
       count = count + is_significant;
     }
     coder_ = coder;
-    Shorts& last_map = maps[kind == kLuma8x8 ? 3 : 0];
-    last_map = last_map | only(left == 0, power_of_two(last & 15));
-    return count + (left == 0);
+    map = {left, count + (left == 0)};
+    return bits | only(left == 0, power_of_two(last));
   }
 
-  // `last` is each lane's last levelListIdx. The two tables give each one's ctxIdxInc.
-  HWY_NOINLINE Shorts read_block(BlockKind kind, Which which, Shorts last,
-                                 const std::uint8_t* significant_steps,
-                                 const std::uint8_t* last_steps, Levels* blocks) {
-    if (!any(which)) return all(0);
-    Shorts maps[4] = {all(0), all(0), all(0), all(0)};
-    const Shorts count = read_map(kind, which, last, significant_steps, last_steps, maps);
-    Shorts values[64];
-    read_levels(kind, count, values);
+  static HWY_INLINE std::uint64_t bits_of(const Shorts& bits, int lane) {
+    return static_cast<std::uint16_t>(lane_of(bits, lane));
+  }
 
+  // A block whose `last` is 14 has no DC, and starts at 1.
+  static HWY_INLINE void place_4x4(Which which, Shorts bits, Shorts last, Shorts count,
+                                   const Shorts* values, Levels& levels) {
+    const Shorts places = bits + only(last == 14, bits);
     for_each_lane(which, [&](int lane) {
-      std::uint64_t map = 0;
-      for (int word = 0; word < 4; ++word)
-        map |= std::uint64_t{static_cast<std::uint16_t>(lane_of(maps[word], lane))} << (16 * word);
-      const int first = lane_of(last, lane) == 14 ? 1 : 0;
-      for (int i = lane_of(count, lane) - 1; i >= 0; --i, map &= map - 1) {
-        const int place = first + std::countr_zero(map);
-        set_lane(kind == kLuma8x8 ? blocks[place % 4][place / 4] : blocks[0][place], lane,
-                 lane_of(values[i], lane));
-      }
+      std::uint64_t rest = bits_of(places, lane);
+      for (int i = lane_of(count, lane) - 1; i >= 0; --i, rest &= rest - 1)
+        set_lane(levels[std::countr_zero(rest)], lane, lane_of(values[i], lane));
     });
-    return count;
+  }
+
+  // `last` is each lane's last levelListIdx, and `steps` has each one's ctxIdxInc.
+  HWY_NOINLINE Shorts read_block(BlockKind kind, Which which, Shorts last,
+                                 const std::uint8_t* steps, Levels& levels) {
+    std::fill_n(levels, 16, all(0));
+    if (!any(which)) return all(0);
+    Map map{pick(which, last, all(-1)), all(0)};
+    const Shorts bits = read_map<false>(map_contexts(kind, steps, steps), {}, which, last, map);
+    Shorts values[16];
+    read_levels(kind, map.count, values);
+    place_4x4(which, bits, last, map.count, values, levels);
+    return map.count;
   }
 
   Arithmetic coder_;
   Which failed_;
   Which had_delta_ = every_lane(false);
+  Quarter quarter_ = {};
   Shorts contexts_[kContexts] = {};
 };
 

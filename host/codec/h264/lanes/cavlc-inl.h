@@ -17,7 +17,7 @@ namespace rushes::h264::HWY_NAMESPACE {
 // Each method reads only in the lanes that it is given, and returns 0 in the others.
 class Cavlc {
  public:
-  static constexpr bool kHas8x8Blocks = false;
+  static constexpr bool kIsCabac = false;
 
   Cavlc(SliceBytes& bytes, Shorts first_bits, Shorts /*qp*/) : window_(bytes, first_bits) {}
 

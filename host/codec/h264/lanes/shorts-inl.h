@@ -20,14 +20,6 @@ namespace rushes::h264::HWY_NAMESPACE {
 
 using namespace simd::HWY_NAMESPACE;
 
-#undef RUSHES_UNROLL
-// Unrolled loops take minutes to compile under the sanitizers.
-#if HWY_IS_ASAN
-#define RUSHES_UNROLL
-#else
-#define RUSHES_UNROLL _Pragma("GCC unroll 16")
-#endif
-
 using ShortTag = hn::CappedTag<std::int16_t, 16>;
 constexpr ShortTag kShort;
 constexpr hn::RebindToUnsigned<ShortTag> kUnsigned;

@@ -71,25 +71,31 @@ class MacroblockReader {
     blocks_.coded = 0;
     Shorts dc_count = all(0);
     if (any(blocks_.is_16x16)) {
-      const bool by_dc = Coder::kHas8x8Blocks;
-      dc_count = coder_.block(kLumaDc, blocks_.is_16x16, every_lane(false),
-                              by_dc ? left_.dc_counts[0] : left_.counts[0][0],
-                              by_dc ? top_.dc_counts[0] : top_.counts[0][0], blocks_.dc[0]);
+      dc_count =
+          coder_.block(kLumaDc, blocks_.is_16x16, every_lane(false),
+                       Coder::kIsCabac ? left_.dc_counts[0] : left_.counts[0][0],
+                       Coder::kIsCabac ? top_.dc_counts[0] : top_.counts[0][0], blocks_.dc[0]);
     }
     left_.dc_counts[0] = top_.dc_counts[0] = with_pcm(dc_count);
 
     const Which has_ac = blocks_.is_16x16 & has_bit(blocks_.pattern, 0);
-    swap_luma_contexts(has_ac);
-    for (int quarter = 0; quarter < 4; ++quarter) {
-      const Which is_coded = has_bit(blocks_.pattern, quarter);
-      const Which is_whole = Coder::kHas8x8Blocks ? is_coded & blocks_.is_8x8 : every_lane(false);
-      for (int block = 4 * quarter; block < 4 * quarter + 4; ++block) {
-        read_block(kLuma4x4, except(is_coded, is_whole), has_ac, is_whole, block,
-                   left_.counts[0][block_y(block)], top_.counts[0][block_x(block)]);
+    if constexpr (Coder::kIsCabac) coder_.swap_luma_contexts(has_ac, blocks_.is_8x8);
+    for (int block = 0; block < 16; ++block) {
+      const Which is_coded = has_bit(blocks_.pattern, block / 4);
+      Shorts& left = left_.counts[0][block_y(block)];
+      Shorts& top = top_.counts[0][block_x(block)];
+      if constexpr (Coder::kIsCabac) {
+        // To its neighbours, each quarter of a coded 8x8 block has a level.
+        const Which is_8x8 = is_coded & blocks_.is_8x8;
+        if (block % 4 == 0) coder_.start_quarter(is_8x8, blocks_.blocks + block);
+        note_count(
+            coder_.luma_block(block % 4, except(is_coded, is_8x8), has_ac, left, top) + is_8x8,
+            block, left, top);
+      } else {
+        read_block(kLuma4x4, is_coded, has_ac, block, left, top);
       }
-      if constexpr (Coder::kHas8x8Blocks) coder_.block_8x8(is_whole, blocks_.blocks + 4 * quarter);
     }
-    swap_luma_contexts(has_ac);
+    if constexpr (Coder::kIsCabac) coder_.swap_luma_contexts(has_ac, blocks_.is_8x8);
   }
 
   // Cb's blocks start at 0, and Cr's at 8.
@@ -103,9 +109,8 @@ class MacroblockReader {
     }
     for (int plane = 1; plane < kPlanes; ++plane) {
       for (int block = 0; block < count; ++block) {
-        read_block(kChromaAc, blocks_.pattern > 31, every_lane(true), every_lane(false),
-                   8 * (plane - 1) + block, left_.counts[plane][block / 2],
-                   top_.counts[plane][block % 2]);
+        read_block(kChromaAc, blocks_.pattern > 31, every_lane(true), 8 * (plane - 1) + block,
+                   left_.counts[plane][block / 2], top_.counts[plane][block % 2]);
       }
     }
   }
@@ -115,12 +120,6 @@ class MacroblockReader {
 
  private:
   HWY_INLINE Shorts with_pcm(Shorts count) const { return pick(blocks_.is_pcm, all(16), count); }
-
-  void swap_luma_contexts(Which has_ac) {
-    if constexpr (Coder::kHas8x8Blocks) {
-      if (any(has_ac)) coder_.swap_luma_contexts(has_ac);
-    }
-  }
 
   // Clause 8.3.1.1. An 8x8 block gives its mode to all four of its quarters.
   void read_modes() {
@@ -149,15 +148,16 @@ class MacroblockReader {
     blocks_.qp = qp + only(qp < 0, all(span)) - only(qp > span - 1, all(span));
   }
 
-  // A lane whose 8x8 block is read apart counts as having a level here.
-  HWY_INLINE void read_block(BlockKind kind, Which which, Which is_ac, Which is_read_apart,
-                             int block, Shorts& left, Shorts& top) {
-    Shorts count = all(0) + is_read_apart;
-    if (any(which)) {
-      count = count + coder_.block(kind, which, is_ac, left, top, blocks_.blocks[block]);
-    } else {
-      std::fill_n(blocks_.blocks[block], 16, all(0));
-    }
+  HWY_INLINE void read_block(BlockKind kind, Which which, Which is_ac, int block, Shorts& left,
+                             Shorts& top) {
+    if (any(which))
+      return note_count(coder_.block(kind, which, is_ac, left, top, blocks_.blocks[block]), block,
+                        left, top);
+    std::fill_n(blocks_.blocks[block], 16, all(0));
+    note_count(all(0), block, left, top);
+  }
+
+  HWY_INLINE void note_count(Shorts count, int block, Shorts& left, Shorts& top) {
     blocks_.coded |= (any(count > 0) ? 1U : 0U) << block;
     left = top = with_pcm(count);
   }
