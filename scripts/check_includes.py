@@ -9,7 +9,10 @@ CODECS = [*FOUNDATION, "host/codec/"]
 PLAN = [*FOUNDATION, "host/codec/", "io/", "host/options/"]
 PIPELINE = [*PLAN, "host/plan/", "host/backend/", "host/cpu/", "cuda/gpu.h"]
 # Each folder of io/ may include those before it.
-IO = "files framing clip libav demux sound mxf camera editorial looks graphics output source mhl".split()
+IO = [
+    *("files", "framing", "clip", "libav", "demux", "sound", "mxf"),
+    *("camera", "editorial", "looks", "graphics", "output", "source", "mhl"),
+]
 
 # What each folder may include besides itself. The first that holds a file is its folder.
 ALLOWED = {

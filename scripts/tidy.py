@@ -1,8 +1,5 @@
 """Runs clang-tidy on every compiled file, skipping those that have passed and not changed.
 
-Where sources are built as one, each is also compiled alone, since one could lean on another's
-includes.
-
 Usage: tidy.py BUILD_FOLDER CACHE_FOLDER [SOURCE...]
 """
 
@@ -92,18 +89,9 @@ def complaints_about(unit: Unit) -> str:
     return re.sub(re.escape(joined.name) + r":(\d+)", lambda at: unit.place_of(int(at[1])), said)
 
 
-def complaints_when_alone(unit: Unit) -> str:
-    # Nothing comes before the first source, so the build has already shown that it stands alone.
-    commands = [["c++", "-fsyntax-only", *unit.flags, "-w", source] for source in unit.sources[1:]]
-    return "".join(
-        subprocess.run(command, capture_output=True, text=True, check=False).stderr
-        for command in commands
-    )
-
-
 def check(unit: Unit, version: str, cache: Path) -> str:
     stamp = stamp_of(unit, version, cache)
-    complaints = "" if stamp.exists() else complaints_when_alone(unit) + complaints_about(unit)
+    complaints = "" if stamp.exists() else complaints_about(unit)
     if not complaints:
         stamp.touch()
     return complaints

@@ -104,7 +104,8 @@ Layout layout_of(const AVFrame& frame) {
                 .chroma_shift_y = format->log2_chroma_h};
 
   // Unmarked chroma is where MPEG-2, H.264 and HEVC put it: left, and midway between rows.
-  const AVChromaLocation where = frame.chroma_location;
+  // A damaged stream can give a number that the enum cannot hold.
+  const auto where = std::bit_cast<int>(frame.chroma_location);
   const bool centred =
       where == AVCHROMA_LOC_CENTER || where == AVCHROMA_LOC_TOP || where == AVCHROMA_LOC_BOTTOM;
   const float down = where == AVCHROMA_LOC_TOPLEFT || where == AVCHROMA_LOC_TOP         ? 0

@@ -200,6 +200,7 @@ void Encoder::set_slice(int rank, CodedSlice coded) {
 // The estimate is corrected a slice at a time, with exact sizes, so the unit ends up just full.
 bool Encoder::fit_to_budget() {
   const auto count = static_cast<int>(slices_.size());
+  if (count < 1) return true;
   const std::int64_t budget = plan_.budget_bits();
   int mixture = estimate_mixture();
   coded_size_ = 0;

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "host/base/error.h"
+#include "host/base/file.h"
 #include "io/camera/card_links.h"
 #include "io/files/folder.h"
 

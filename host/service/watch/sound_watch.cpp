@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "host/base/json.h"
+#include "host/service/watch/open_writers.h"
 #include "io/framing/completeness.h"
 
 namespace rushes::service {

@@ -11,6 +11,7 @@ constexpr int kTokensChromaDc420 = 4;
 constexpr int kTokensChromaDc422 = 5;
 
 // clang-format off
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): a long column takes several lines
 // Table 9-5, for an nC from 0, 2, 4 and 8, and then of -1 and -2. TotalCoeff rises from 0, and
 // within it TrailingOnes.
 constexpr std::string_view kCoeffTokens[6] = {
@@ -102,6 +103,7 @@ constexpr std::array<std::uint8_t, 64> kCodedBlockPatterns{
     16,  3,  5, 10, 12, 19, 21, 26, 28, 35, 37, 42, 44,  1,  2,  4,
      8, 17, 18, 20, 24,  6,  9, 22, 25, 32, 33, 34, 36, 40, 38, 41,
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 // clang-format on
 
 // Calls visit(index, bits, length) for each code of a column.

@@ -68,6 +68,43 @@ void read_picture_order(HeaderBits& bits, SequenceSet& set) {
   for (int cycle = bits.natural(255); cycle > 0; --cycle) bits.skip_number();
 }
 
+// Clause E.1.2.
+void skip_buffering(HeaderBits& bits) {
+  const int count = 1 + bits.natural(31);
+  bits.bits(8);
+  for (int i = 0; i < count; ++i) {
+    bits.skip_number();
+    bits.skip_number();
+    bits.flag();
+  }
+  bits.bits(20);
+}
+
+// Clause E.1.1. Nothing here changes a sample, but libavcodec refuses a set if it is damaged.
+void skip_usability(HeaderBits& bits) {
+  constexpr int kOwnAspect = 255;
+  const auto skip_if_flagged = [&](int count) {
+    const bool is_present = bits.flag();
+    for (; is_present && count > 0; --count) bits.flag();
+    return is_present;
+  };
+  if (bits.flag() && bits.bits(8) == kOwnAspect) {
+    for (int i = 0; i < 2; ++i) bits.bits(16);
+  }
+  skip_if_flagged(1);
+  if (skip_if_flagged(4)) skip_if_flagged(24);
+  for (int i = bits.flag() ? 2 : 0; i > 0; --i) bits.natural(5);
+  skip_if_flagged(65);
+  bool has_buffering = false;
+  for (int i = 0; i < 2; ++i) {
+    if (!bits.flag()) continue;
+    skip_buffering(bits);
+    has_buffering = true;
+  }
+  bits.bits(has_buffering ? 2 : 1);
+  for (int i = skip_if_flagged(1) ? 6 : 0; i > 0; --i) bits.natural(16);
+}
+
 void skip_reference_marking(HeaderBits& bits, bool is_idr) {
   if (is_idr) {
     bits.bits(2);
@@ -116,6 +153,8 @@ SequenceSet read_sequence_set(HeaderBits& bits, int profile, int constraints) {
     require(left == 0 && top == 0, "it is cropped at the left or the top");
     require(set.width > 0 && set.height > 0);
   }
+  if (bits.flag()) skip_usability(bits);
+  require(bits.is_whole());
   return set;
 }
 
@@ -143,6 +182,7 @@ PictureSet read_picture_set(HeaderBits& bits, std::shared_ptr<const SequenceSet>
                                  set.allows_8x8);
     set.chroma_qp_offsets[1] = bits.integer(-12, 12);
   }
+  require(bits.is_whole());
   set.sequence = std::move(sequence);
   return set;
 }

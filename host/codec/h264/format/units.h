@@ -43,6 +43,7 @@ class HeaderBits {
   void skip_number() { number(); }
 
   bool has_more() const { return position_ < stop_bit_of(bytes_); }
+  bool is_whole() const { return position_ <= stop_bit_of(bytes_); }
   int position() const { return position_; }
 
  private:
