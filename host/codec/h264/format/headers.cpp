@@ -88,9 +88,9 @@ void skip_usability(HeaderBits& bits) {
     for (; is_present && count > 0; --count) bits.flag();
     return is_present;
   };
-  if (bits.flag() && bits.bits(8) == kOwnAspect) {
-    for (int i = 0; i < 2; ++i) bits.bits(16);
-  }
+  const int aspect = bits.flag() ? bits.bits(8) : 0;
+  require(aspect <= 16 || aspect == kOwnAspect);
+  for (int i = aspect == kOwnAspect ? 2 : 0; i > 0; --i) bits.bits(16);
   skip_if_flagged(1);
   if (skip_if_flagged(4)) skip_if_flagged(24);
   for (int i = bits.flag() ? 2 : 0; i > 0; --i) bits.natural(5);

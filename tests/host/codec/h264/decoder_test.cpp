@@ -124,6 +124,18 @@ TEST(H264, SaysWhyItIsNotUsed) {
   EXPECT_EQ(objection_to(pictures, "slices=8:qp=0"), "it is lossless");
 }
 
+// libavcodec loses such a frame, and that must be reported.
+TEST(H264, DeclinesASequenceSetThatIsCutShort) {
+  const auto pictures = h264_footage({.width = 64, .height = 64, .chroma_shift_x = 1}, 1);
+  Stream stream = encode_with_x264(pictures, "slices=4");
+  if (stream.empty()) GTEST_SKIP() << "libavcodec has no x264 of this depth";
+  ASSERT_NE(decode_in_lanes(stream, pictures[0].layout)[0].owner, nullptr);
+  const ByteSpan set = split_into_units(stream[0], 0).front();
+  const auto end = stream[0].begin() + (set.data() + set.size() - stream[0].data());
+  stream[0].erase(end - 2, end);
+  EXPECT_EQ(decode_in_lanes(stream, pictures[0].layout)[0].owner, nullptr);
+}
+
 TEST(H264, ADamagedFrameFailsAloneInItsBatch) {
   Random random(3);
   Stream stream = random_stream({6, 6, 10, true}, 3, random);
