@@ -58,12 +58,9 @@ void StreamDecoder::read_batch() {
     entry.place_in_batch = frames++;
   }
   if (frames > 0) {
-    batch->result = std::async(std::launch::async,
-                               [work = native_->take_batch(), pool = options_.pool]() mutable {
-                                 // The packets go with the work, and do not wait for the pictures
-                                 // to be taken.
-                                 return std::exchange(work, nullptr)(pool);
-                               });
+    batch->result = std::async(
+        std::launch::async,
+        [work = native_->take_batch(), pool = options_.pool]() mutable { return work(pool); });
     ++batches_ahead_;
   }
   if (is_last) native_.reset();
@@ -105,8 +102,7 @@ void StreamDecoder::take_entry() {
 void StreamDecoder::open_libav() {
   libav_.emplace(stream_, options_.threads, options_.pool, options_.is_live);
   if (options_.hurry) libav_->hurry();
-  is_primed_ = taken_.packet == nullptr;
-  if (is_primed_) return;
+  if (!taken_.packet) return;
   // It conceals damage with the frame before, so it decodes that one again, and drops it.
   const std::string& headers = taken_.stream_headers;
   primer_ = libav::own(av_packet_alloc());
@@ -121,7 +117,11 @@ void StreamDecoder::open_libav() {
 
 // Its stream ends at the next key frame that the batch decoder has made.
 const AVPacket* StreamDecoder::next_for_libav() {
-  if (!std::exchange(is_primed_, true)) return primer_.get();
+  if (primer_) {
+    // It stands for the packet that it repeats, and must live until the next call.
+    taken_ = {std::move(primer_)};
+    return taken_.packet.get();
+  }
   if (!read_ahead()) return nullptr;
   if (next_native_picture() != nullptr && has_flag(*ahead_.front().packet, AV_PKT_FLAG_KEY))
     return nullptr;

@@ -77,7 +77,6 @@ class StreamDecoder {
   int failures_in_a_row_ = 0;
   std::optional<VideoDecoder> libav_;
   libav::Unique<AVPacket> primer_;
-  bool is_primed_ = true;
 };
 
 // Asks the batch decoder of a stream's codec about its first packet.
