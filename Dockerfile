@@ -14,20 +14,24 @@ WORKDIR /src
 
 # The tools come first, so that a change to the source does not fetch them again.
 COPY --from=micromamba /bin/micromamba /usr/local/bin/
-COPY scripts/setup.sh scripts/
+COPY scripts/setup.sh scripts/slim-ffmpeg scripts/
+COPY cmake/old_glibc.h cmake/
 RUN source scripts/setup.sh && \
     install_packages "${BUILD_PACKAGES[@]}" ca-certificates dpkg-dev file && \
-    { [[ $RUSHES_CUDA == 0 ]] || conda_nvcc; }
+    { [[ $RUSHES_CUDA == 0 ]] || conda_nvcc; } && \
+    scripts/slim-ffmpeg --read-all
 
 COPY . .
 ARG CMAKE_OPTIONS=""
 ENV LANG=C.UTF-8
 RUN source scripts/setup.sh && \
-    read -ra options <<<"$CMAKE_OPTIONS" && configure "${options[@]}" && build rushes && \
+    read -ra options <<<"$CMAKE_OPTIONS" && ffmpeg=$(scripts/slim-ffmpeg --read-all) && \
+    configure "-DRUSHES_FFMPEG_ROOT=$ffmpeg" -DRUSHES_CARRY_FFMPEG=ON "${options[@]}" && \
+    build rushes && \
     cpack --config build/CPackConfig.cmake -B /package
 
-# The package names the libraries that it needs. The CUDA runtime is linked in, and NVIDIA's
-# container toolkit brings the driver.
+# The package names the libraries that it needs. It holds its own FFmpeg and the CUDA runtime, and
+# NVIDIA's container toolkit brings the driver.
 FROM ${BASE}
 COPY --from=build /package/rushes_*.deb /package/
 RUN apt-get update -qq && \
@@ -43,7 +47,7 @@ COPY deploy/healthcheck /usr/local/bin/rushes-healthcheck
 # GKE mounts the driver in /usr/local/nvidia, and tells the loader nothing.
 ENV XDG_STATE_HOME=/var/lib \
     LD_LIBRARY_PATH=/usr/local/nvidia/lib64 \
-    NVIDIA_DRIVER_CAPABILITIES=compute,utility
+    NVIDIA_DRIVER_CAPABILITIES=compute,utility,video
 USER 10001:10001
 WORKDIR /dailies
 EXPOSE 8709

@@ -42,6 +42,11 @@ if(RUSHES_FFMPEG_ROOT)
   target_include_directories(rushes_libav SYSTEM INTERFACE ${headers})
   target_link_options(rushes_libav INTERFACE LINKER:--allow-shlib-undefined)
   set(CMAKE_INSTALL_RPATH ${RUSHES_FFMPEG_ROOT}/lib)
+  if(RUSHES_CARRY_FFMPEG)
+    set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib/rushes;$ORIGIN/../../lib/rushes")
+    # An RPATH holds for the libraries' own needs too.
+    target_link_options(rushes_libav INTERFACE LINKER:--disable-new-dtags)
+  endif()
 else()
   pkg_check_modules(libav REQUIRED IMPORTED_TARGET
                     libavformat>=59.27 libavcodec>=59.37 libswresample libavutil)

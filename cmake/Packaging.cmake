@@ -21,6 +21,14 @@ install(CODE "
   set(PAGE [[${CMAKE_INSTALL_MANDIR}/man1/rushes.1]])")
 install(SCRIPT cmake/InstallManPage.cmake)
 
+if(RUSHES_CARRY_FFMPEG)
+  file(GLOB libraries ${RUSHES_FFMPEG_ROOT}/lib/*.so.*)
+  list(FILTER libraries INCLUDE REGEX "/lib(avcodec|avformat|avutil|swresample)[^/]*$")
+  install(FILES ${libraries} DESTINATION lib/rushes)
+  install(FILES ${RUSHES_FFMPEG_ROOT}/LICENSE.md TYPE DOC RENAME copyright.ffmpeg)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${RUSHES_FFMPEG_ROOT}/lib)
+endif()
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The rushes developers")
 set(CPACK_STRIP_FILES ON)

@@ -95,23 +95,26 @@ std::size_t Context::unreserved_bytes() const {
   return ours - std::min(ours, reserved_bytes_ + std::min(kHeadroomBytes, total / 8));
 }
 
-Reservation Context::reserve(std::size_t stream_bytes, int max_streams) {
+Reservation Context::reserve(std::size_t stream_bytes, int max_streams, std::size_t shared_bytes) {
   select();
+  const std::size_t least = stream_bytes + shared_bytes;
   std::unique_lock lock(mutex_);
   std::size_t room = 0;
   released_.wait(lock, [&] {
     room = unreserved_bytes();
-    return room >= stream_bytes || reserved_bytes_ == 0;
+    return room >= least || reserved_bytes_ == 0;
   });
-  if (room < stream_bytes) {
+  if (room < least) {
     throw Fault(Fault::Kind::Unsuited,
                 fmt::format("the GPU has {} MB free, and a frame needs {} MB", room / 1'000'000,
-                            stream_bytes / 1'000'000 + 1));
+                            least / 1'000'000 + 1));
   }
-  const std::size_t streams = std::min<std::size_t>(max_streams, room / stream_bytes);
-  reserved_bytes_ += streams * stream_bytes;
+  const std::size_t streams =
+      std::min<std::size_t>(max_streams, (room - shared_bytes) / stream_bytes);
+  const std::size_t bytes = streams * stream_bytes + shared_bytes;
+  reserved_bytes_ += bytes;
   lock.unlock();
-  const auto release = [self = shared_from_this(), bytes = streams * stream_bytes](void*) {
+  const auto release = [self = shared_from_this(), bytes](void*) {
     const std::lock_guard again(self->mutex_);
     self->reserved_bytes_ -= bytes;
     self->released_.notify_all();

@@ -37,7 +37,7 @@ class Context : public std::enable_shared_from_this<Context> {
   void return_stream(StreamHandles handles);
 
   // As Device::reserve describes.
-  Reservation reserve(std::size_t stream_bytes, int max_streams);
+  Reservation reserve(std::size_t stream_bytes, int max_streams, std::size_t shared_bytes);
 
  private:
   std::size_t unreserved_bytes() const;

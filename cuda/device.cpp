@@ -2,6 +2,8 @@
 
 #include "cuda/codec_stages.h"
 #include "cuda/gpu.h"
+#include "cuda/nvdec/abilities.h"
+#include "cuda/nvdec/surface_copier.h"
 #include "cuda/stream_context.h"
 
 namespace rushes::cuda {
@@ -29,12 +31,19 @@ class OpenDevice final : public Device {
   std::vector<std::string_view> encoders() const override {
     return ids_with(&GpuCodec::open_encoder);
   }
+  NvdecVerdict judge_nvdec(std::string_view codec, const Layout& layout) override {
+    return nvdec_.judge(codec, layout);
+  }
+  std::unique_ptr<SurfaceCopier> open_surface_copier() override {
+    return make_surface_copier(context_);
+  }
   std::size_t stream_bytes(std::span<const OutputSetup> outputs, std::string_view codec,
                            int lowres) const override {
     return estimate_stream_bytes(outputs, codec, lowres);
   }
-  Reservation reserve(std::size_t stream_bytes, int max_streams) override {
-    return context_->reserve(stream_bytes, max_streams);
+  Reservation reserve(std::size_t stream_bytes, int max_streams,
+                      std::size_t shared_bytes) override {
+    return context_->reserve(stream_bytes, max_streams, shared_bytes);
   }
   std::unique_ptr<StreamContext> open_stream(bool timed) override {
     return make_stream_context(context_, timed);
@@ -45,6 +54,7 @@ class OpenDevice final : public Device {
 
  private:
   std::shared_ptr<Context> context_;
+  NvdecAbilities nvdec_{context_};
 };
 
 std::string version_name(int version) {

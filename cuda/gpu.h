@@ -12,6 +12,7 @@
 #include "host/frame/overlay.h"
 #include "host/frame/picture.h"
 #include "host/frame/stage_seconds.h"
+#include "host/frame/surface.h"
 
 // The CUDA back end as the rest of rushes sees it, with none of CUDA's types.
 namespace rushes::cuda {
@@ -76,6 +77,7 @@ class StreamContext {
   // unchanged until wait() has returned. A packet crosses the bus as it is; its header must have
   // been passed by the CPU's decoder for `codec`.
   virtual void upload(const Picture& source) = 0;
+  virtual void take_from_device(const Picture& source) = 0;
   virtual void decode(std::string_view codec, const Packet& packet, int lowres) = 0;
 
   // Each of these queues an output's colour and blits, and the download of its result: a picture,
@@ -98,7 +100,7 @@ struct Reservation {
   std::shared_ptr<void> claim;
 };
 
-// Its streams and memory outlive streams, so only a run's first clips pay for them. Thread-safe.
+// Its streams and memory outlive clips, so only a run's first clips pay for them. Thread-safe.
 class Device {
  public:
   virtual ~Device() = default;
@@ -107,14 +109,19 @@ class Device {
   virtual std::vector<std::string_view> decoders() const = 0;
   virtual std::vector<std::string_view> encoders() const = 0;
 
+  virtual NvdecVerdict judge_nvdec(std::string_view codec, const Layout& layout) = 0;
+  virtual std::unique_ptr<SurfaceCopier> open_surface_copier() = 0;
+
   // Returns a little more than the device memory that a stream context with these outputs will
   // take. `codec` is the one that it decodes, or is empty if pictures are uploaded.
   virtual std::size_t stream_bytes(std::span<const OutputSetup> outputs, std::string_view codec,
                                    int lowres) const = 0;
 
-  // Sets aside as many streams as free memory allows, from 1 to `max_streams`. It waits while other
-  // clips hold the room for one, and throws if there is none even without them.
-  virtual Reservation reserve(std::size_t stream_bytes, int max_streams) = 0;
+  // Sets aside as many streams as free memory allows, from 1 to `max_streams`, and
+  // `shared_bytes` besides. It waits while other clips hold the room for one, and throws if there
+  // is none even without them.
+  virtual Reservation reserve(std::size_t stream_bytes, int max_streams,
+                              std::size_t shared_bytes = 0) = 0;
 
   virtual std::unique_ptr<StreamContext> open_stream(bool timed = false) = 0;
 

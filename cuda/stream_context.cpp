@@ -50,7 +50,11 @@ class CudaStreamContext final : public StreamContext {
     auto place = std::ranges::find(uploads_, source.layout, &DevicePicture::layout);
     if (place == uploads_.end()) place = uploads_.emplace(place, stream_.context(), source.layout);
     copy_planes(source.layout, source.planes, place->planes, cudaMemcpyHostToDevice, stream_.get());
-    source_ = place->planes;
+    take_from_device({place->layout, place->planes});
+  }
+
+  void take_from_device(const Picture& source) override {
+    source_ = source.planes;
     was_decoded_ = false;
     record(kUploaded);
     record(kDecoded);

@@ -28,7 +28,7 @@ stage_bundle() {
   cmake --install "$BUILD" --prefix "$prefix" >/dev/null
   (($# == 1)) || cp "${@:2}" "$prefix/bin"
   /usr/bin/python3 -B "$ROOT/scripts/carry_libraries.py" "$prefix" --ffmpeg "$FFMPEG" \
-    --conda "$OLD_GLIBC_LIBRARIES" --nvcc "$(find_nvcc)"
+    --headers "$(nvidia_codec_headers)" --conda "$OLD_GLIBC_LIBRARIES" --nvcc "$(find_nvcc)"
 }
 
 # pack FOLDER ARCHIVE LIMIT packs FOLDER/rushes, and fails if that takes more than LIMIT bytes.

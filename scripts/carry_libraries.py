@@ -16,7 +16,7 @@ LICENCES = "share/doc/rushes/licences"
 HEADING = """\
 This copy of rushes carries the libraries below. Some are under the GPL, so the whole is under
 version 3 of the GPL. Each one's licence is in this folder, under the name of its package.
-A Debian package's source is `apt-get source NAME=VERSION`; FFmpeg is built from that by
+A Debian package's source is `apt-get source NAME=VERSION`; FFmpeg is built from its own release by
 scripts/slim-ffmpeg, in the source of rushes.
 
 """
@@ -104,7 +104,7 @@ def write_licences(folder: Path, packages: dict[str, Package]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prefix", type=Path)
-    for option in ("--ffmpeg", "--conda", "--nvcc"):
+    for option in ("--ffmpeg", "--headers", "--conda", "--nvcc"):
         parser.add_argument(option, type=Path, required=True)
     given = parser.parse_args()
 
@@ -115,13 +115,17 @@ def main() -> None:
     # These are compiled into the programs.
     built_in = {"CLI11": "libcli11-dev", "nlohmann/json": "nlohmann-json3-dev"}
     built_in |= {"Eigen": "libeigen3-dev", "DejaVu Sans": "fonts-dejavu-core"}
-    built_in |= {"NVIDIA's codec headers": "libffmpeg-nvenc-dev"}
     built_in |= {"OpenCV": "libopencv-core-dev", "Ceres": "libceres-dev", "LAPACK": "liblapack-dev"}
     built_in |= {"SuiteSparse": "libsuitesparse-dev", "libgfortran": "libgfortran-12-dev"}
     built_in |= {"SQLiteCpp": "libsqlitecpp-dev"}
     packages = {name: debian_package(package) for name, package in built_in.items()}
     packages["Boost"] = debian_package_of(Path("/usr/include/boost/version.hpp"))
     packages["The CUDA runtime"] = cuda_runtime(given.nvcc)
+    packages["NVIDIA's codec headers"] = conda_package_of(
+        given.headers, given.headers / "include/ffnvcodec/dynlink_cuviddec.h"
+    )
+    version = (given.ffmpeg / "VERSION").read_text().strip()
+    ffmpeg = Package("ffmpeg", version, "its makers", (given.ffmpeg / "LICENSE.md",))
 
     (given.prefix / "lib").mkdir()
     for name, path in libraries.items():
@@ -129,7 +133,7 @@ def main() -> None:
             path = given.conda / "lib" / name
             packages[name] = conda_package_of(given.conda, path)
         elif path.is_relative_to(given.ffmpeg):
-            packages[name] = debian_package("libavcodec-dev")
+            packages[name] = ffmpeg
         else:
             packages[name] = debian_package_of(path)
         shutil.copyfile(path, given.prefix / "lib" / name)

@@ -45,7 +45,7 @@ ALLOWED = {
 CONFINED = {
     "libav": ["io/", "tests/reference/"],
     "libsw": ["io/"],
-    "io/libav/libav.h": ["io/", "tests/reference/"],
+    "io/libav/libav.h": ["io/", "tests/reference/", "tests/cuda/driver/"],
     "cuda_runtime": ["cuda/", "tests/cuda/"],
     "cuda/runtime.h": ["cuda/", "tests/cuda/"],
     "hwy/": ["host/cpu/", "host/codec/", "host/frame/vectors-inl.h"],

@@ -60,7 +60,7 @@ install_test_packages() {
   install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libbenchmark-dev "libboost-context$BOOST-dev" \
     ffmpeg mediainfo mate-backgrounds python3-numpy python3-pytest python3-pyopencolorio \
     chromium chromium-driver python3-selenium python3-jsonschema nats-server openssl tesseract-ocr \
-    curl dpkg-dev file man-db fonts-lohit-deva fonts-wqy-microhei "$@"
+    libffmpeg-nvenc-dev curl dpkg-dev file man-db fonts-lohit-deva fonts-wqy-microhei "$@"
 }
 
 # Installs packages from PyPI into a private environment, once, and prints its folder. It sees
@@ -95,13 +95,17 @@ conda_environment() {
   echo "$folder"
 }
 
+# Earlier versions do not let FFmpeg offer 4:2:2 to NVDEC.
+nvidia_codec_headers() { conda_environment nvidia-codec-headers ffnvcodec-headers=13.0; }
+
 # debian_archive KIND COMPONENT ARGS... runs apt-get on a part of Debian's archive that the machine
-# may not list, such as `deb-src main`, and leaves the machine's own lists alone.
+# may not list, such as `deb-src main`, and leaves the machine's own lists alone. SUITE may name
+# another release than the machine's.
 debian_archive() {
-  local lists=$CACHE/apt-$1-$2
+  local lists=$CACHE/apt-$1-$2${SUITE:-}
   mkdir -p "$lists"/{lists/partial,cache}
-  apt-get indextargets --format "$1 \$(REPO_URI) \$(RELEASE) $2" 'Origin: Debian' \
-    'Identifier: Packages' | sort -u >"$lists/sources.list"
+  apt-get indextargets --format "$1 \$(REPO_URI) ${SUITE:-\$(RELEASE)} $2" 'Origin: Debian' \
+    'Identifier: Packages' ${SUITE:+'Label: Debian'} | sort -u >"$lists/sources.list"
   local apt=(apt-get -qq -o "Dir::Etc::SourceList=$lists/sources.list" -o Dir::Etc::SourceParts=-
     -o "Dir::State::Lists=$lists/lists" -o "Dir::Cache=$lists/cache" -o APT::Sandbox::User=root)
   "${apt[@]}" update >&2 && "${apt[@]}" "${@:3}" >&2

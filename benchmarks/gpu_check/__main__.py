@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from . import machine, nvidia_tools, pictures, speed
+from . import machine, nvdec, nvidia_tools, pictures, speed
 from .check import Check, Row, SkippedError
 from .footage import SMALL, Footage, Scale
 
@@ -33,16 +33,16 @@ STEPS: list[tuple[str, int, Callable[[Check, Footage], None]]] = [
     ("footage", FOOTAGE_SECONDS, machine.wait_for_footage),
     ("against the CPU", 80, pictures.agreement),
     ("repeated", 40, pictures.repeatability),
+    ("NVDEC pictures", 35, nvdec.pictures),
+    ("NVDEC speed", 50, nvdec.speed),
     ("bench", 15, speed.without_disk),
     ("commands", 130, speed.whole_commands),
     ("FFmpeg", 45, speed.beside_ffmpeg),
     ("sanitizer", 70, nvidia_tools.sanitizers),
     ("kernel times", 50, nvidia_tools.kernel_times),
-    ("NVDEC speed", 35, speed.nvdec_speed),
     ("serve", 20, machine.serve),
     ("scarce memory", 25, pictures.scarce_memory),
     ("streams", 20, speed.streams),
-    ("NVDEC pictures", 30, speed.nvdec_pictures),
     ("doubles", 20, nvidia_tools.double_precision),
 ]
 

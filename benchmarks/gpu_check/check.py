@@ -189,7 +189,7 @@ class Check:
             for clip in clips:
                 stayed = clip["backend"] == backend
                 require(stayed or may_fall_back, f"it left the GPU: {clip['warnings']}")
-            yield Daily(Path(clips[0]["outputs"][0]), clips, ended)
+            yield Daily(Path(*clips[0]["outputs"][:1]), clips, ended)
 
     @contextlib.contextmanager
     def row(self, name: str) -> Iterator[dict[str, Any]]:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import json
 import statistics
-import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from lut_chain import conversion
 
-from .check import Check, Ended, FailedError, SkippedError, require
+from .check import Check, Ended, FailedError, SkippedError
 from .footage import Footage
 
 TO_HQ = "--codec prores-hq"
@@ -137,48 +135,3 @@ def beside_ffmpeg(check: Check, footage: Footage) -> None:
                     figures[f"{row.name[-3:]}_times"] = round(
                         row.figures["fps"] / figures["fps"], 1
                     )
-
-
-def hwaccel(check: Check) -> list[str]:
-    if not check.stand_in and not any(row.figures.get("nvcuvid") for row in check.rows):
-        raise SkippedError("there is no libnvcuvid")
-    return ["-hwaccel", "none" if check.stand_in else "cuda"]
-
-
-def decode_to_nowhere(check: Check, clip: Path) -> None:
-    on_card = [] if check.stand_in else ["-hwaccel_output_format", "cuda"]
-    ended = check.ffmpeg("-v", "verbose", *hwaccel(check), *on_card, "-i", clip, "-f", "null", "-")
-    require(check.stand_in or "pixfmt:cuda" in ended.messages, "FFmpeg decoded it in software")
-
-
-def nvdec_speed(check: Check, footage: Footage) -> None:
-    for name in ("hevc-uhd", "h264-uhd"):
-        for count in (1, 7):
-            with (
-                check.row(f"{name}, {count} at once") as figures,
-                ThreadPoolExecutor(count) as pool,
-            ):
-                began = time.perf_counter()
-                list(
-                    pool.map(decode_to_nowhere, [check] * count, [footage[f"{name}-long"]] * count)
-                )
-                frames = count * footage.scale.frames * footage.laps(name)
-                figures["fps"] = round(frames / (time.perf_counter() - began), 1)
-
-
-def nvdec_pictures(check: Check, footage: Footage) -> None:
-    formats = {"h264-hd": "yuv420p", "hevc-uhd": "yuv420p10le", "h264-422-uhd": "yuv422p10le"}
-    for name in [*formats, "h264-hd-damaged", "hevc-uhd-damaged"]:
-        with check.row(name) as figures:
-            hashing = ["-pix_fmt", formats[name.removesuffix("-damaged")], "-f", "framemd5", "-"]
-            hard, soft = (
-                check.ffmpeg("-v", "level+verbose", *how, "-i", footage[name], *hashing)
-                for how in (hwaccel(check), [])
-            )
-            figures["on_card"] = any(
-                f"pixfmt:{f}" in hard.messages for f in ("nv12", "p010", "p210")
-            )
-            figures["same"] = hard.output == soft.output
-            figures["card_errors"] = hard.messages.count("[error]")
-            figures["software_errors"] = soft.messages.count("[error]")
-            require(figures["same"] or "damaged" in name, "the card's pictures differ")

@@ -35,6 +35,11 @@ void take_gpu(Backend& backend, int index) {
 
 }  // namespace
 
+Machine Backend::machine() const {
+  if (!gpu) return {};
+  return {true, gpu->decoders(), gpu->encoders(), std::bind_front(&cuda::Device::judge_nvdec, gpu)};
+}
+
 int Backend::workers() const {
   return gpu ? std::min(std::max(threads, kMinStreams), max_streams) : threads;
 }
@@ -43,20 +48,27 @@ std::string convert_with_fallback(
     std::span<const Route> routes, Backend backend,
     const std::function<void(const Route&, const Backend&)>& convert) {
   using Kind = cuda::Fault::Kind;
+  const int max_streams = backend.max_streams;
   std::string cause;
   for (auto route = routes.begin();;) {
     while (route->processor == Processor::Cuda && *backend.gpu_is_broken) ++route;
     if (route->processor == Processor::Cpu) backend.gpu = nullptr;
     try {
       convert(*route, backend);
-      return cause;
+      if (cause.empty()) return {};
+      return fmt::format("it was {}, because {}",
+                         backend.gpu ? "decoded in software" : "converted on the CPU", cause);
+    } catch (const NvdecFault& fault) {
+      if (route->insists_on_nvdec && fault.kind() == NvdecFault::Kind::Refused) throw;
+      cause = fault.cause();
     } catch (const cuda::Fault& fault) {
       backend.max_streams = fault.kind() == Kind::OutOfMemory ? backend.workers() / 2 : 0;
       if (backend.max_streams > 0) continue;
       if (fault.kind() == Kind::Broken) *backend.gpu_is_broken = true;
       cause = fault.cause();
-      ++route;
     }
+    backend.max_streams = max_streams;
+    ++route;
   }
 }
 

@@ -32,9 +32,7 @@ struct Backend {
   std::shared_ptr<std::atomic<bool>> gpu_is_broken = std::make_shared<std::atomic<bool>>();
 
   std::string_view id() const { return gpu ? "cuda" : "cpu"; }
-  Machine machine() const {
-    return gpu ? Machine{true, gpu->decoders(), gpu->encoders()} : Machine();
-  }
+  Machine machine() const;
   // Returns the most frames that are worked on at once. A GPU's memory may allow fewer.
   int workers() const;
   BufferPool make_pool() const {
@@ -43,8 +41,8 @@ struct Backend {
 };
 
 // Calls `convert`, which must start from nothing, with each route in turn until it gets through. If
-// the GPU runs out of memory, its route is first tried again with half the streams. Returns the
-// fault that ruled out the first route, or an empty string.
+// the GPU runs out of memory, its route is first tried again with half the streams. Returns a
+// warning that says why the first route was left, or an empty string.
 std::string convert_with_fallback(std::span<const Route> routes, Backend backend,
                                   const std::function<void(const Route&, const Backend&)>& convert);
 

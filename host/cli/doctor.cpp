@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <set>
+
 #include "host/backend/self_test.h"
 #include "host/base/cores.h"
 #include "host/base/error.h"
@@ -8,6 +10,7 @@
 #include "host/cli/commands.h"
 #include "host/cli/table.h"
 #include "host/cpu/targets.h"
+#include "host/dailies/logs/describe.h"
 #include "io/source/probe.h"
 
 namespace rushes::cli {
@@ -33,6 +36,39 @@ struct Findings {
                                       result.detail)});
       json.push_back({{"name", result.name}, {"passed", result.passed}, {"detail", result.detail}});
       healthy = healthy && result.passed;
+    }
+    return json;
+  }
+
+  // Only the kinds that cameras write are listed.
+  Json examine_nvdec(int index) {
+    Json json{{"engines", 0}, {"decodes", Json::array()}, {"missing", Json::array()}};
+    try {
+      const auto device = cuda::open_device(index);
+      std::vector<std::string> decodes;
+      std::set<std::string> missing;
+      for (const std::string_view codec : {kH264.id, kHevc.id}) {
+        for (const auto& [depth, shift_y] : {std::pair(8, 1), {10, 1}, {10, 0}}) {
+          const Layout layout{1920, 1080, depth, false, 1, shift_y};
+          const NvdecVerdict verdict =
+              judge_nvdec(device->judge_nvdec(codec, layout), codec, layout);
+          if (!verdict.obstacle.empty()) {
+            missing.insert(verdict.obstacle);
+            continue;
+          }
+          decodes.push_back(fmt::format("{} {}", sampling_name(layout), codec));
+          json["engines"] = verdict.engines;
+        }
+      }
+      if (!decodes.empty()) {
+        rows.push_back({"", fmt::format("NVDEC has {} for {}", counted(json["engines"], "engine"),
+                                        joined(decodes, ", "))});
+      }
+      for (const std::string& obstacle : missing)
+        rows.push_back({"", "no NVDEC where " + obstacle});
+      json.update({{"decodes", decodes}, {"missing", missing}});
+    } catch (const Error& error) {
+      json["missing"].push_back(error.cause());
     }
     return json;
   }
@@ -68,7 +104,8 @@ struct Findings {
       json["devices"].push_back({{"name", device.name},
                                  {"compute_capability", device.compute_capability},
                                  {"memory_bytes", device.memory_bytes},
-                                 {"self_test", self_test(index)}});
+                                 {"self_test", self_test(index)},
+                                 {"nvdec", examine_nvdec(index)}});
     }
     return json;
   }

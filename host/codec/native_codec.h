@@ -38,6 +38,8 @@ struct NativeCodec {
     std::unique_ptr<FrameDecoder> (*open)(const SourceStream& source);
     // It can decode at 1/2 or 1/4 of the size, if this is that large.
     int max_lowres = 1;
+    // With fewer bits it is under twice as fast as libavcodec, and runs only if it is asked for.
+    int least_depth = 8;
   };
 
   // It is the id of a CodecFamily, which is also libavcodec's name for a source's codec.

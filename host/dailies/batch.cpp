@@ -41,17 +41,16 @@ std::vector<std::string> output_folders(const Settings& settings) {
 void share_cores(BatchPlan& batch, const Backend& backend) {
   // A core pays for its share of a clip's start and end once it has about a second of HD to do.
   constexpr double kPixelsForACore = 50e6;
-  // Where the GPU does all the work, a clip is bound by its one writing thread.
-  constexpr int kClipsOnGpu = 4;
   int clips = 0;
   for (std::size_t i = 0; i < batch.clips.size(); ++i) {
     if (!batch.clips[i].has_work) continue;
     const ClipReport& report = batch.reports[i];
     const double pixels =
         static_cast<double>(report.frames) * report.clip->layout.width * report.clip->layout.height;
-    const double wanted = batch.clips[i].stays_on_gpu ? std::max(backend.threads / kClipsOnGpu, 1)
-                          : report.frames == 0        ? backend.threads
-                                                      : 1 + pixels / kPixelsForACore;
+    const int on_gpu = batch.clips[i].clips_to_fill_gpu;
+    const double wanted = on_gpu > 0           ? std::max(backend.threads / on_gpu, 1)
+                          : report.frames == 0 ? backend.threads
+                                               : 1 + pixels / kPixelsForACore;
     batch.clips[i].cores = static_cast<int>(std::min<double>(wanted, backend.threads));
     ++clips;
   }

@@ -21,10 +21,18 @@ constexpr int kMaxProbesAtOnce = 8;
 
 void probe_and_plan(ClipReport& report, PlannedClip& planned, const BatchPlanning& planning) {
   report.frames = report.clip.emplace(probe_source(report.source, planning.need)).timing.frames;
+  report.clip->has_listed_hash =
+      planning.checker != nullptr &&
+      std::ranges::all_of(report.source.files(), [&](const std::string& path) {
+        return planning.checker->has_hash(path);
+      });
   planning.planner.read_clip(report);
   const Route route = planning.planner.plan(report).routes.front();
-  planned.stays_on_gpu =
-      route.decoder.is_on_gpu() && std::ranges::all_of(route.encoders, &CodecStage::is_on_gpu);
+  // Where the GPU does all the work, a clip is bound by its one writing thread, or by one of
+  // NVDEC's engines.
+  constexpr int kClipsOnGpu = 4;
+  if (route.decoder.is_on_gpu() && std::ranges::all_of(route.encoders, &CodecStage::is_on_gpu))
+    planned.clips_to_fill_gpu = std::max(kClipsOnGpu, route.nvdec_engines);
   if (planning.checker == nullptr) return;
   for (const std::string& fault : planning.checker->faults_of_lists(report.source.path))
     report.add_damage(fault);

@@ -13,8 +13,8 @@ struct PlannedClip {
   std::vector<Destination> destinations;
   // Whether some output is not there yet, or is to be replaced.
   bool has_work = false;
-  // Whether the GPU decodes and encodes all its pictures.
-  bool stays_on_gpu = false;
+  // If the GPU decodes and encodes all its pictures, this many such clips keep it busy.
+  int clips_to_fill_gpu = 0;
   int cores = 1;
 };
 

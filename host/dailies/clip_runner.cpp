@@ -135,12 +135,14 @@ void ClipRunner::write(ClipReport& report, const ClipPlan& plan, std::deque<Clip
       tell([&] { listener_.frames_written(report, frames); });
     });
   };
-  const std::string gpu_fault = convert_with_fallback(plan.routes, share, try_route);
-  if (!gpu_fault.empty()) report.warn_once("it was converted on the CPU, because " + gpu_fault);
+  std::span<const Route> routes = plan.routes;
+  const bool tries_nvdec = routes.front().decoder.is_nvdec();
+  if (tries_nvdec && !is_fit_for_nvdec(report, plan, cores)) routes = routes.subspan(1);
+  report.warn_once(convert_with_fallback(routes, share, try_route));
   ticket.give_back();
 
   report.add_damage(results[0].damage);
-  verify(report);
+  if (!tries_nvdec) verify(report);
   for (std::size_t i = 0; i < missing.size(); ++i) {
     Record& record = outputs[missing[i]].record();
     record.frames = results[i].frames;
@@ -157,6 +159,18 @@ void ClipRunner::write(ClipReport& report, const ClipPlan& plan, std::deque<Clip
   }
   report.status = report.damage.empty() ? Status::Done : Status::Damaged;
   report.seconds = stopwatch.seconds();
+}
+
+// NVDEC says nothing of damage within a picture, so something else must vouch for the clip.
+bool ClipRunner::is_fit_for_nvdec(ClipReport& report, const ClipPlan& plan, int cores) {
+  verify(report);
+  if (!report.damage.empty()) return false;
+  if (plan.clip().has_listed_hash || !options_.verify) return true;
+  report.warn_once(
+      "no MHL vouches for it, so the CPU decoded it too, to look for damage that NVDEC would miss "
+      "(--no-verify goes without)");
+  return !shows_damage(plan, cores,
+                       [&] { tell([&] { listener_.busy_with(report.source.path); }); });
 }
 
 void ClipRunner::verify(ClipReport& report) {

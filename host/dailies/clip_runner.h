@@ -27,6 +27,7 @@ class ClipRunner {
   void skip(ClipReport& report, const Record& record);
   void write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs, int cores,
              CoreShare::Ticket& ticket);
+  bool is_fit_for_nvdec(ClipReport& report, const ClipPlan& plan, int cores);
   // Adds what the card's MHL says to the report.
   void verify(ClipReport& report);
   void tell(const std::function<void()>& call);

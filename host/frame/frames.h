@@ -12,6 +12,8 @@ namespace rushes {
 struct DecodedPicture {
   Picture picture;
   Picture matte;
+  // If set, the picture's planes are a GPU's, and there is no matte.
+  bool is_on_device = false;
 };
 
 // A frame stays coded if a worker is to decode it.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 
 namespace rushes {
 
@@ -51,5 +52,8 @@ struct Layout {
     return static_cast<std::size_t>(plane_width(plane)) * sample_bytes();
   }
 };
+
+// "10-bit 4:2:2"
+std::string sampling_name(const Layout& layout);
 
 }  // namespace rushes

@@ -53,11 +53,17 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
                      "Use --container mov or mkv.");
   }
   const std::pair<bool, std::string_view> unsuited[] = {
-      {!options.sound.empty(), "sound"}, {!options.ale.empty(), "ale"},
-      {!options.csv.empty(), "csv"},     {!options.report.empty(), "report"},
-      {options.dry_run, "dry-run"},      {!options.thumbnails.empty(), "thumbnails"},
-      {!options.only.empty(), "only"},   {options.progress_descriptor >= 0, "progress-fd"},
-      {to_stream && options.mhl, "mhl"}, {to_stream && options.segment_seconds > 0, "segment"}};
+      {!options.sound.empty(), "sound"},
+      {!options.ale.empty(), "ale"},
+      {!options.csv.empty(), "csv"},
+      {!options.report.empty(), "report"},
+      {options.dry_run, "dry-run"},
+      {!options.thumbnails.empty(), "thumbnails"},
+      {!options.only.empty(), "only"},
+      {options.progress_descriptor >= 0, "progress-fd"},
+      {options.decoder == CodecChoice::Nvdec, "decoder nvdec"},
+      {to_stream && options.mhl, "mhl"},
+      {to_stream && options.segment_seconds > 0, "segment"}};
   for (const auto& [given, option] : unsuited) {
     if (given) {
       throw UsageError(fmt::format("--{} does not suit {}", option, what),

@@ -16,8 +16,10 @@ using namespace values;
 
 constexpr Named<BackendChoice> kBackends[] = {
     {"auto", BackendChoice::Auto}, {"cpu", BackendChoice::Cpu}, {"cuda", BackendChoice::Cuda}};
-constexpr Named<CodecChoice> kCodecChoices[] = {
+constexpr Named<CodecChoice> kEncoders[] = {
     {"auto", CodecChoice::Auto}, {"native", CodecChoice::Native}, {"ffmpeg", CodecChoice::Ffmpeg}};
+constexpr Named<CodecChoice> kDecoders[] = {
+    kEncoders[0], kEncoders[1], kEncoders[2], {"nvdec", CodecChoice::Nvdec}};
 constexpr Named<bool> kCdlSpaces[] = {{"source", false}, {"acescct", true}};
 constexpr Named<bool> kCdlMissing[] = {{"fail", false}, {"none", true}};
 constexpr Named<SyncChoice> kSyncChoices[] = {{"auto", SyncChoice::Auto},
@@ -387,13 +389,13 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.device = whole_number(v, 0, 1023); },
      {.scope = Scope::Machine, .commands = kWorker, .reach = Reach::Machine}},
     {"encoder", "Machine", "WHOSE", "Whose codec runs: auto, native (rushes' own) or ffmpeg",
-     [](Options& o, Text v) { o.encoder = choice(kCodecChoices, v); },
+     [](Options& o, Text v) { o.encoder = choice(kEncoders, v); },
      {.scope = Scope::Machine, .commands = kWorker,
-      .words = [] { return words_of_table(kCodecChoices); }}},
-    {"decoder", "Machine", "WHOSE", "Whose codec runs: auto, native (rushes' own) or ffmpeg",
-     [](Options& o, Text v) { o.decoder = choice(kCodecChoices, v); },
+      .words = [] { return words_of_table(kEncoders); }}},
+    {"decoder", "Machine", "WHOSE", "The same for decoding, and nvdec (the GPU's)",
+     [](Options& o, Text v) { o.decoder = choice(kDecoders, v); },
      {.scope = Scope::Machine, .commands = kWorker,
-      .words = [] { return words_of_table(kCodecChoices); }}},
+      .words = [] { return words_of_table(kDecoders); }}},
 };
 // clang-format on
 

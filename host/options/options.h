@@ -14,8 +14,8 @@ namespace rushes {
 
 enum class BackendChoice { Auto, Cpu, Cuda };
 
-// Whose codec: rushes' own, or libavcodec's.
-enum class CodecChoice { Auto, Native, Ffmpeg };
+// Whose codec: rushes' own, libavcodec's, or for decoding the GPU's.
+enum class CodecChoice { Auto, Native, Ffmpeg, Nvdec };
 
 // Where a reel's name comes from: the clip's metadata, the camera's part of its name, all of its
 // name, or its card.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "host/base/stop.h"
 #include "host/pipeline/clip_reader.h"
 #include "host/pipeline/damage.h"
 #include "host/pipeline/timeline.h"
@@ -94,18 +95,28 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
                            });
   }
   FrameAudit audit;
+  // Software sees more of any damage, and conceals it in a known way.
+  const auto leave_damage_to_software = [&] {
+    if (run.route.decoder.is_nvdec() && !audit.damage().empty())
+      throw NvdecFault(NvdecFault::Kind::Failed, "it shows damage");
+  };
   convert_frames(
       run, [&] { return reader.next(); },
       [&](ConvertedFrame frame) {
         audit.add(frame);
+        leave_damage_to_software();
         for (std::size_t i = 0; i < timelines.size() && !frame.outputs[i].empty(); ++i)
           timelines[i].place(std::move(frame.outputs[i]), frame.in_output);
         on_progress(timelines.front().length());
       });
-  if (!timelines.front().has_frame()) throw undecodable_picture(clip.codec, "");
+  if (!timelines.front().has_frame()) {
+    if (run.route.decoder.is_nvdec()) throw NvdecFault(NvdecFault::Kind::Failed, "no frame came");
+    throw undecodable_picture(clip.codec, "");
+  }
 
   const FrameNumber length = std::max(timelines.front().length(), reader.summary().frames);
   audit.finish(reader, length, std::min(clip.timing.frames, range.end) - range.first);
+  leave_damage_to_software();
   std::vector<Conversion> conversions;
   for (std::size_t i = 0; i < timelines.size(); ++i) {
     const OutputFormat& format = run.plan.outputs[run.outputs[i]].format;
@@ -118,6 +129,17 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
                            sound.silent_channels(), audit.warnings(format.rate), sound.gain_db()});
   }
   return conversions;
+}
+
+bool shows_damage(const ClipPlan& plan, int threads, const std::function<void()>& on_frame) {
+  ClipReader reader(plan.clip(), plan.range(),
+                    {.threads = threads, .pool = BufferPool(), .hurry = true}, false);
+  while (const std::optional<SourceFrame> frame = reader.next()) {
+    if (frame->damaged || frame->after_loss) return true;
+    throw_if_stopped();
+    on_frame();
+  }
+  return reader.summary().first_trouble.has_value();
 }
 
 }  // namespace rushes

@@ -22,4 +22,7 @@ struct Conversion {
 std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter* const> writers,
                                      const std::function<void(std::int64_t)>& on_progress);
 
+// Decodes a clip in software, and keeps no picture. Throws as convert_clip does.
+bool shows_damage(const ClipPlan& plan, int threads, const std::function<void()>& on_frame);
+
 }  // namespace rushes

@@ -9,9 +9,12 @@ namespace {
 cuda::Reservation reserve_streams(SharedStages& shared, const ClipRun& run) {
   const Backend& backend = run.backend;
   if (run.route.processor == Processor::Cpu) return {};
+  // NVDEC takes about two dozen surfaces, and a few copies wait for a worker.
+  constexpr std::size_t kPicturesForNvdec = 32;
   try {
-    return backend.gpu->reserve(cuda_worker_bytes(shared, run.route, *backend.gpu),
-                                backend.workers());
+    return backend.gpu->reserve(
+        cuda_worker_bytes(shared, run.route, *backend.gpu), backend.workers(),
+        run.route.decoder.is_nvdec() ? kPicturesForNvdec * picture_bytes(shared.clip.layout) : 0);
   } catch (const cuda::Fault& fault) {
     if (!backend.on_leaving_gpu) throw;
     backend.on_leaving_gpu(fault);

@@ -21,6 +21,7 @@ struct ClipRun {
   VideoReader::Options reading_options() const {
     return {.decode = !route.workers_decode,
             .decodes_in_batches = route.decoder.is_native(),
+            .nvdec = route.decoder.is_nvdec() ? backend.gpu->open_surface_copier() : nullptr,
             .threads = backend.threads,
             .pool = backend.make_pool()};
   }

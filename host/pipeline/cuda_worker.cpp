@@ -60,7 +60,8 @@ class CudaWorker final : public FrameWorker {
     if (!uploaded_.empty() && uploaded_.back().planes[0].data == picture.planes[0].data &&
         uploaded_.back().layout == picture.layout)
       return;
-    stream_->upload(uploaded_.emplace_back(picture));
+    uploaded_.push_back(picture);
+    source_.is_on_device() ? stream_->take_from_device(picture) : stream_->upload(picture);
   }
 
   void queue_output(std::size_t index, FrameNumber in_source) {
@@ -112,8 +113,8 @@ std::size_t cuda_worker_bytes(SharedStages& shared, const Route& route,
     const Plan& plan = *plans.emplace_back(output.colour_plan(shared.clip.layout, route.lowres));
     setups.push_back(setup_on_gpu(output, plan, route));
   }
-  return device.stream_bytes(setups, route.decoder.is_on_gpu() ? shared.clip.codec : "",
-                             route.lowres);
+  const bool decodes = route.workers_decode && route.decoder.is_on_gpu();
+  return device.stream_bytes(setups, decodes ? shared.clip.codec : "", route.lowres);
 }
 
 }  // namespace rushes

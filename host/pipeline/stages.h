@@ -27,6 +27,11 @@ class SourceStage {
   FrameDecoder& decoder() const { return *decoder_; }
 
   Picture decode_upright();
+  // Whether that picture's planes are a GPU's.
+  bool is_on_device() const {
+    const auto* decoded = std::get_if<DecodedPicture>(&frame_->data);
+    return decoded != nullptr && decoded->is_on_device;
+  }
   SliceDamage damage() const { return decoder_ ? decoder_->damage() : SliceDamage(); }
 
  private:

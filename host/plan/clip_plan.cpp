@@ -6,6 +6,7 @@
 
 #include "host/base/error.h"
 #include "host/codec/native_codec.h"
+#include "io/source/probe.h"
 
 namespace rushes {
 namespace {
@@ -27,9 +28,12 @@ int useful_lowres(const OutputPlan& output) {
 Route route_of_decoder(const ClipInfo& clip, CodecChoice choice) {
   if (choice == CodecChoice::Ffmpeg) return {};
   const NativeCodec::Decoder* decoder = find_native_decoder(clip.codec);
-  if (decoder != nullptr && decoder->takes({clip.layout, clip.fourcc}))
+  if (decoder != nullptr && decoder->takes({clip.layout, clip.fourcc})) {
+    if (clip.layout.depth < decoder->least_depth && choice != CodecChoice::Native)
+      return {.objections = {"not native, since it gains little at this depth"}};
     return {
         .decoder = {Implementation::Native}, .workers_decode = true, .lowres = decoder->max_lowres};
+  }
 
   const BatchVerdict& batches = clip.batch_decoding;
   const std::string objection = batches.is_possible && clip.feed
@@ -44,7 +48,8 @@ Route route_of_decoder(const ClipInfo& clip, CodecChoice choice) {
                     clip.codec, objection.empty() ? "" : ", since ", objection),
         "Leave out --decoder.");
   }
-  return {.objection = objection};
+  if (objection.empty()) return {};
+  return {.objections = {"not native, since " + objection}};
 }
 
 Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choice) {
@@ -71,6 +76,43 @@ Route moved_to_gpu(Route route, std::span<const OutputPlan> outputs, const Machi
   return route;
 }
 
+// Returns why `auto` leaves a clip that NVDEC could decode to software, or an empty string.
+std::string objection_to_nvdec(const ClipInfo& clip, FrameRange range) {
+  // Starting a session is taken to cost about as much as decoding this many frames on the CPU.
+  constexpr FrameNumber kFewestFrames = 12;
+  // NVDEC reports no damage within a picture.
+  if (!clip.has_listed_hash) return "no MHL vouches for the clip";
+  const FrameNumber frames = std::min(clip.timing.frames, range.end) - range.first;
+  return frames > 0 && frames < kFewestFrames ? "the clip is very short" : "";
+}
+
+// Puts a route through NVDEC before the others, or else says why not.
+void try_nvdec(ClipPlan& plan, CodecChoice choice, const Machine& machine) {
+  const bool insists = choice == CodecChoice::Nvdec;
+  Route& best = plan.routes.front();
+  if (!insists && (choice != CodecChoice::Auto || !machine.judge_nvdec || best.workers_decode))
+    return;
+  const ClipInfo& clip = plan.clip();
+  // The driver is asked last, since loading its decoder takes time.
+  NvdecVerdict verdict{!machine.judge_nvdec ? "no GPU is in use, as `rushes doctor` explains"
+                       : best.has_adapters  ? "the picture is to be rotated or deinterlaced"
+                       : insists            ? ""
+                                            : objection_to_nvdec(clip, plan.range())};
+  if (verdict.obstacle.empty())
+    verdict = judge_nvdec(machine.judge_nvdec(clip.codec, clip.layout), clip.codec, clip.layout);
+  if (verdict.obstacle.empty()) {
+    plan.routes.insert(plan.routes.begin(), {.processor = Processor::Cuda,
+                                             .decoder = {Implementation::Nvdec, Processor::Cuda},
+                                             .nvdec_engines = verdict.engines,
+                                             .insists_on_nvdec = insists,
+                                             .encoders = best.encoders});
+  } else if (insists) {
+    throw Error("NVDEC cannot decode it, since " + verdict.obstacle, "Leave out --decoder.");
+  } else {
+    best.objections.push_back("not nvdec, since " + verdict.obstacle);
+  }
+}
+
 }  // namespace
 
 std::string Route::text() const {
@@ -79,7 +121,7 @@ std::string Route::text() const {
                        id_of(kProcessors, stage.processor));
   };
   std::string words = describe(decoder, "decoder");
-  if (!objection.empty()) words += fmt::format(" (not native, since {})", objection);
+  if (!objections.empty()) words += fmt::format(" ({})", joined(objections, "; "));
   if (lowres > 1) words += fmt::format(" at 1/{} size", lowres);
   if (has_adapters) words += ", rotation or deinterlacing on cpu";
   words += fmt::format(", colour on {}", id_of(kProcessors, processor));
@@ -92,9 +134,11 @@ ClipPlan plan_clip(const ClipInfo& clip, const SourceColour& colour, const ClipM
   ClipPlan plan;
   for (const Setup& setup : setups)
     plan.outputs.push_back(plan_output(clip, range, colour, metadata, setup));
-  const Route on_cpu = route_on_cpu(plan.outputs, setups.front().options.decoder);
+  const CodecChoice decoder = setups.front().options.decoder;
+  const Route on_cpu = route_on_cpu(plan.outputs, decoder);
   if (machine.has_gpu) plan.routes.push_back(moved_to_gpu(on_cpu, plan.outputs, machine));
   plan.routes.push_back(on_cpu);
+  try_nvdec(plan, decoder, machine);
   return plan;
 }
 

@@ -1,17 +1,20 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "host/base/text.h"
+#include "host/frame/surface.h"
 
 namespace rushes {
 
-// Whose codec runs: rushes' own, or libavcodec's.
-enum class Implementation { Native, Ffmpeg };
+// Whose codec runs: rushes' own, libavcodec's, or the GPU's decoder.
+enum class Implementation { Native, Ffmpeg, Nvdec };
 
 constexpr Named<Implementation> kImplementations[] = {{"native", Implementation::Native},
-                                                      {"ffmpeg", Implementation::Ffmpeg}};
+                                                      {"ffmpeg", Implementation::Ffmpeg},
+                                                      {"nvdec", Implementation::Nvdec}};
 
 enum class Processor { Cpu, Cuda };
 
@@ -22,6 +25,8 @@ struct Machine {
   bool has_gpu = false;
   std::vector<std::string_view> gpu_decoders;
   std::vector<std::string_view> gpu_encoders;
+  // It is null if there is no GPU.
+  std::function<NvdecVerdict(std::string_view codec, const Layout& layout)> judge_nvdec;
 };
 
 struct CodecStage {
@@ -29,6 +34,7 @@ struct CodecStage {
   Processor processor = Processor::Cpu;
 
   bool is_native() const { return implementation == Implementation::Native; }
+  bool is_nvdec() const { return implementation == Implementation::Nvdec; }
   bool is_on_gpu() const { return processor == Processor::Cuda; }
 };
 
@@ -39,8 +45,11 @@ struct Route {
   CodecStage decoder;
   // Otherwise the reader decodes, with libavcodec or in batches.
   bool workers_decode = false;
-  // If set, it says why rushes' decoder of this codec is not used.
-  std::string objection;
+  // Each says why a faster decoder is not used, as in "not native, since ...".
+  std::vector<std::string> objections;
+  // For NVDEC: how many clips the card decodes at once, and whether a refusal fails the clip.
+  int nvdec_engines = 0;
+  bool insists_on_nvdec = false;
   // The decoder gives 1/lowres of the size, by leaving out the high frequencies.
   int lowres = 1;
   // Whether the picture is turned, or a field taken from it, between decoding and colour. That

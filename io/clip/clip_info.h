@@ -109,6 +109,8 @@ struct ClipInfo {
   CameraFacts facts;
   // The same for every copy of this recording, even one that is cut off.
   std::string recording;
+  // Whether its card's MHL has a hash for each of its files, which will be checked.
+  bool has_listed_hash = false;
 
   std::vector<SoundTrack> sound;
   // The file's and the video stream's text tags, with keys in lower case.

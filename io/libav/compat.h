@@ -81,4 +81,7 @@ inline void allow_threaded_allocation([[maybe_unused]] AVCodecContext& context) 
 // FFmpeg 6.1.
 constexpr int kH264IntraProfile = 1 << 11;
 
+// The same goes for H.264 of more than 8 bits.
+constexpr bool kOffers422ToNvdec = LIBAVCODEC_VERSION_MAJOR >= 62;
+
 }  // namespace rushes::libav

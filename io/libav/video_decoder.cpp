@@ -54,19 +54,23 @@ void lay_out_in_pool(AVCodecContext& context, AVFrame& frame, BufferPool& pool) 
 
 }  // namespace
 
-VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live)
+VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live,
+                           std::shared_ptr<SurfaceCopier> nvdec)
     : parameters_(*stream.codecpar),
       pool_(std::move(pool)),
       // HEVC's decoder flags no broken slice, and on several threads H.264's can lose its flag.
       listener_(this, [this, hevc = stream.codecpar->codec_id ==
                                     AV_CODEC_ID_HEVC](std::string_view message) {
         if (hevc || message.starts_with(libav::kConcealing)) suspect(frame_in_hand);
+        if (nvdec_) nvdec_->note_error(message);
       }) {
   const AVCodec& codec = decoder_for(*stream.codecpar);
   context_ = libav::own(avcodec_alloc_context3(&codec));
   libav::check(avcodec_parameters_to_context(context_.get(), stream.codecpar), "set up a decoder");
   context_->pkt_timebase = stream.time_base;
   context_->max_pixels = kMaxPicturePixels;
+  // It would otherwise leave in some of the columns that the stream crops from the left.
+  context_->flags |= AV_CODEC_FLAG_UNALIGNED;
   // Frame threads wait for each other's references, so it takes more of them than cores to fill
   // those.
   const bool has_references =
@@ -83,6 +87,12 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool,
     context_->thread_count =
         codec.id == AV_CODEC_ID_H264 ? 1 : std::min(usable_cores(), kMaxThreads);
     context_->thread_type = FF_THREAD_SLICE;
+  }
+  if (nvdec) {
+    nvdec_.emplace(*context_, std::move(nvdec));
+    context_->get_format = [](AVCodecContext* context, const AVPixelFormat* offered) {
+      return static_cast<VideoDecoder*>(context->opaque)->nvdec_->choose_format(*context, offered);
+    };
   }
   context_->opaque = this;
   context_->get_buffer2 = allocate;
@@ -115,6 +125,10 @@ void VideoDecoder::suspect(std::int64_t timestamp) {
 }
 
 void VideoDecoder::note(int status) {
+  if (nvdec_) {
+    if (status < 0) nvdec_->note_error(libav::reason(status));
+    nvdec_->check();
+  }
   // Want of memory is no fault of the clip's, and must not be recorded as one.
   if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
   if (status < 0) troubled_ = true;
@@ -130,11 +144,19 @@ void VideoDecoder::send(const AVPacket* packet) {
 
 VideoDecoder::Frame VideoDecoder::decode_next(const PacketSource& next_packet) {
   for (;;) {
-    if (Frame decoded = receive(); decoded.frame || flushed_) return decoded;
+    Frame decoded = receive();
+    if (nvdec_) nvdec_->check();
+    if (decoded.frame || flushed_) return decoded;
     const AVPacket* packet = next_packet();
     flushed_ = packet == nullptr;
     send(packet);
   }
+}
+
+DecodedPicture VideoDecoder::take_picture(libav::Unique<AVFrame> frame) {
+  if (nvdec_) return {.picture = nvdec_->take(std::move(frame)), .is_on_device = true};
+  Picture matte = matte_of(*frame, pool_);
+  return {picture_of(std::move(frame), pool_), std::move(matte)};
 }
 
 VideoDecoder::Frame VideoDecoder::receive() {

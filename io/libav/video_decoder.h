@@ -2,10 +2,11 @@
 
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <set>
 
-#include "host/frame/pool.h"
-#include "io/libav/libav.h"
+#include "host/frame/frames.h"
+#include "io/libav/nvdec.h"
 
 namespace rushes {
 
@@ -20,8 +21,9 @@ class VideoDecoder {
   // For `threads`: all cores, but only within a frame, so that the first comes out soonest.
   static constexpr int kOneFrameQuickly = 0;
 
-  // A `live` decoder holds back as few frames as it can.
-  VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live = false);
+  // A `live` decoder holds back as few frames as it can. With `nvdec`, the GPU decodes.
+  VideoDecoder(const AVStream& stream, int threads, BufferPool pool, bool live = false,
+               std::shared_ptr<SurfaceCopier> nvdec = nullptr);
   VideoDecoder(const VideoDecoder&) = delete;
   VideoDecoder& operator=(const VideoDecoder&) = delete;
   ~VideoDecoder() = default;
@@ -34,6 +36,8 @@ class VideoDecoder {
 
   // Returns the next frame in the order of showing, taking as many packets as that needs.
   Frame decode_next(const PacketSource& next_packet);
+  // Each frame must be given to this before the next is decoded.
+  DecodedPicture take_picture(libav::Unique<AVFrame> frame);
 
   // Whether any packet has failed. It may have left no frame to mark.
   bool troubled() const { return troubled_; }
@@ -56,6 +60,7 @@ class VideoDecoder {
   bool spoilt_ = false;
   std::mutex mutex_;
   std::set<std::int64_t> suspects_;
+  std::optional<NvdecSession> nvdec_;
   libav::ErrorListener listener_;
   libav::Unique<AVCodecContext> context_;  // last, so that its threads end first
 };

@@ -60,6 +60,14 @@ void CardChecker::visit_lists(const std::string& clip_path,
   }
 }
 
+bool CardChecker::has_hash(const std::string& clip_path) {
+  bool found = false;
+  visit_lists(clip_path, [&](const History&, const Listing* listing) {
+    found = listing != nullptr && !listing->digests.empty();
+  });
+  return found;
+}
+
 std::vector<std::string> CardChecker::faults_of_lists(const std::string& clip_path) {
   std::vector<std::string> faults;
   visit_lists(clip_path, [&](const History& lists, const Listing*) {

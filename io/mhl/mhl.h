@@ -50,7 +50,9 @@ class CardChecker {
 
   // Throws an Error only if the clip cannot be read.
   Result check(const std::string& clip_path);
-  // Of damaged or altered lists that cover the clip, or might have. It hashes no clip.
+  // These two hash no clip.
+  bool has_hash(const std::string& clip_path);
+  // Of damaged or altered lists that cover the clip, or might have.
   std::vector<std::string> faults_of_lists(const std::string& clip_path);
 
  private:

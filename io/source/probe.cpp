@@ -273,6 +273,11 @@ std::optional<Record> read_record(const std::string& path) {
   }
 }
 
+NvdecVerdict judge_nvdec(NvdecVerdict card, std::string_view codec, const Layout& layout) {
+  if (card.obstacle.empty()) card.obstacle = libav_nvdec_obstacle(codec, layout);
+  return card;
+}
+
 std::string libav_description() {
   return fmt::format("FFmpeg {} ({})", av_version_info(), avcodec_license());
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/frame/surface.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
@@ -22,6 +23,9 @@ std::vector<SoundTrack> probe_sound(const std::string& path);
 
 // The record in a movie or still, if rushes wrote it.
 std::optional<Record> read_record(const std::string& path);
+
+// Returns the card's own verdict, unless libavcodec is what stands in the way.
+NvdecVerdict judge_nvdec(NvdecVerdict card, std::string_view codec, const Layout& layout);
 
 // "FFmpeg 5.1.9 (GPL version 2 or later)"
 std::string libav_description();

@@ -7,7 +7,6 @@
 
 #include "host/base/log.h"
 #include "host/codec/native_codec.h"
-#include "io/libav/pixel_format.h"
 #include "io/libav/silent_damage.h"
 
 namespace rushes {
@@ -26,10 +25,14 @@ bool has_flag(const AVPacket& packet, int flag) { return (packet.flags & flag) !
 
 }  // namespace
 
-StreamDecoder::StreamDecoder(const ClipInfo& clip, const AVStream& stream, Options options,
-                             PacketSource read)
-    : clip_(clip), stream_(stream), options_(std::move(options)), read_(std::move(read)) {
-  if (options_.is_native) native_ = open_native(stream, clip.layout);
+StreamDecoder::StreamDecoder(const ClipInfo& clip, const AVStream& stream,
+                             VideoReader::Options options, bool is_live, PacketSource read)
+    : clip_(clip),
+      stream_(stream),
+      options_(std::move(options)),
+      is_live_(is_live),
+      read_(std::move(read)) {
+  if (options_.decodes_in_batches) native_ = open_native(stream, clip.layout);
   if (!native_) open_libav();
 }
 
@@ -100,7 +103,7 @@ void StreamDecoder::take_entry() {
 }
 
 void StreamDecoder::open_libav() {
-  libav_.emplace(stream_, options_.threads, options_.pool, options_.is_live);
+  libav_.emplace(stream_, options_.threads, options_.pool, is_live_, options_.nvdec);
   if (options_.hurry) libav_->hurry();
   if (!taken_.packet) return;
   // It conceals damage with the frame before, so it decodes that one again, and drops it.
@@ -140,11 +143,8 @@ std::optional<StreamDecoder::Frame> StreamDecoder::next() {
       VideoDecoder::Frame decoded = libav_->decode_next([this] { return next_for_libav(); });
       troubled_ = troubled_ || libav_->troubled();
       if (decoded.frame) {
-        Frame frame{{.matte = matte_of(*decoded.frame, options_.pool)},
-                    decoded.frame->best_effort_timestamp,
-                    decoded.damaged};
-        frame.data.picture = picture_of(std::move(decoded.frame), options_.pool);
-        return frame;
+        const std::int64_t timestamp = decoded.frame->best_effort_timestamp;
+        return Frame{libav_->take_picture(std::move(decoded.frame)), timestamp, decoded.damaged};
       }
       libav_.reset();
     }

@@ -8,6 +8,7 @@
 #include "host/frame/frames.h"
 #include "io/clip/clip_info.h"
 #include "io/libav/video_decoder.h"
+#include "io/source/video_reader.h"
 
 namespace rushes {
 
@@ -15,14 +16,6 @@ namespace rushes {
 // for every frame that the other declines or fails.
 class StreamDecoder {
  public:
-  struct Options {
-    bool is_native = false;
-    bool is_live = false;
-    bool hurry = false;
-    int threads = 1;
-    BufferPool pool;
-  };
-
   struct Frame {
     DecodedPicture data;
     std::int64_t timestamp = AV_NOPTS_VALUE;
@@ -32,7 +25,8 @@ class StreamDecoder {
   // Returns null at the end.
   using PacketSource = std::function<libav::Unique<AVPacket>()>;
 
-  StreamDecoder(const ClipInfo& clip, const AVStream& stream, Options options, PacketSource read);
+  StreamDecoder(const ClipInfo& clip, const AVStream& stream, VideoReader::Options options,
+                bool is_live, PacketSource read);
 
   // Returns nullopt at the end.
   std::optional<Frame> next();
@@ -66,7 +60,8 @@ class StreamDecoder {
 
   const ClipInfo& clip_;
   const AVStream& stream_;
-  Options options_;
+  VideoReader::Options options_;
+  bool is_live_;
   PacketSource read_;
   bool has_ended_ = false;
   bool troubled_ = false;

@@ -22,9 +22,7 @@ class VideoReader::Pass {
         endless_(options.endless),
         conformer_(entry ? entry->conformer : make_conformer(clip, demuxer)) {
     if (options.decode) {
-      decoder_.emplace(clip, demuxer.stream(clip.video_stream),
-                       StreamDecoder::Options{options.decodes_in_batches, demuxer.is_live(),
-                                              options.hurry, options.threads, options.pool},
+      decoder_.emplace(clip, demuxer.stream(clip.video_stream), options, demuxer.is_live(),
                        [this] { return read_packet(); });
     }
     conformer_.reset_counts();

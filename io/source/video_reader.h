@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "host/frame/frames.h"
+#include "host/frame/surface.h"
 #include "io/clip/clip_info.h"
 
 namespace rushes {
@@ -28,6 +29,8 @@ class VideoReader {
     bool decode = true;
     // Whether rushes' batch decoder is tried before libavcodec.
     bool decodes_in_batches = false;
+    // If set, NVDEC decodes, and the pictures stay on the device.
+    std::shared_ptr<SurfaceCopier> nvdec;
     int threads = 1;
     BufferPool pool;
     // For benchmarks: the clip starts again each time that it ends, with the decoder kept full.

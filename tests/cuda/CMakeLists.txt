@@ -21,7 +21,7 @@ target_compile_options(rushes_cuda_emulated PUBLIC ${sanitizers} -g1 -fno-strict
 target_link_options(rushes_cuda_emulated PUBLIC ${sanitizers})
 get_target_property(uses rushes_cuda INTERFACE_LINK_LIBRARIES)
 list(FILTER uses INCLUDE REGEX "^rushes_")
-target_link_libraries(rushes_cuda_emulated PUBLIC ${uses} PRIVATE Boost::context)
+target_link_libraries(rushes_cuda_emulated PUBLIC ${uses} PRIVATE Boost::context ${CMAKE_DL_LIBS})
 
 add_executable(emulated_tests block_cache_test.cpp emulation_test.cpp pipeline_test.cpp ../kernels/executor.cpp)
 target_link_libraries(emulated_tests PRIVATE rushes_kernel_tests rushes_cuda_emulated)
@@ -29,5 +29,9 @@ rushes_compile_together(emulated_tests)
 gtest_discover_tests(emulated_tests TEST_PREFIX emulated. NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 # The whole program, with the emulation for a GPU.
-add_executable(rushes-emulated)
+add_executable(rushes-emulated driver/bridge.cpp)
 target_link_libraries(rushes-emulated PRIVATE rushes_cli rushes_cuda_emulated)
+target_link_options(rushes-emulated PRIVATE "LINKER:--export-dynamic-symbol=_ZN9emulation6bridge*")
+
+add_subdirectory(driver)
+add_dependencies(rushes-emulated stand_in_driver)

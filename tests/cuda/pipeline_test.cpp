@@ -102,6 +102,15 @@ TEST_F(EmulatedPipeline, DecodesIntoPinnedMemoryAndAllocatesNothingPerFrame) {
   EXPECT_NEAR(used.bytes_downloaded, kFrames * 128 * 64 * 4, kFrames * 16);
 }
 
+TEST_F(EmulatedPipeline, TheIntraDecoderWritesStraightToPinnedMemory) {
+  ClipPlan clip_plan = plan("-c:v libx264 -pix_fmt yuv422p10le -g 1 -slices 4", "v210");
+  ASSERT_TRUE(clip_plan.clip().batch_decoding.is_possible);
+  clip_plan.routes.front().decoder = {Implementation::Native};
+  const emulation::Counters used = convert(clip_plan, gpu());
+  EXPECT_GE(used.bytes_uploaded, kFrames * 128 * 64 * 4);
+  EXPECT_EQ(used.pageable_copies, 0);
+}
+
 TEST_F(EmulatedPipeline, ProResToProResMovesOnlyCodedFramesAndWaitsOnceForEach) {
   const emulation::Counters used = convert(plan(kProResLt, "prores-lt"), gpu());
   constexpr int kNominalBytes = 720 * 8 * 4 / 8;

@@ -45,7 +45,7 @@ const NativeCodec& native_codec() {
   static constexpr NativeCodec kCodec{
       .id = "dnxhd",
       .encoder = {{input_layout, describe_stream, frame_bytes, open_encoder}},
-      .decoder = {{takes, open_decoder}}};
+      .decoder = {{.takes = takes, .open = open_decoder, .least_depth = 10}}};
   return kCodec;
 }
 

@@ -5,16 +5,6 @@
 #include <cmath>
 
 namespace rushes {
-namespace {
-
-std::string_view sampling_name(const Layout& layout) {
-  if (layout.rgb) return "RGB";
-  if (layout.chroma_shift_x == 0) return layout.chroma_shift_y == 0 ? "4:4:4" : "4:4:0";
-  if (layout.chroma_shift_x == 1) return layout.chroma_shift_y == 0 ? "4:2:2" : "4:2:0";
-  return layout.chroma_shift_y == 0 ? "4:1:1" : "4:1:0";
-}
-
-}  // namespace
 
 std::string counted(std::int64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -22,8 +12,7 @@ std::string counted(std::int64_t count, std::string_view noun) {
 
 std::string describe_picture(const ClipInfo& clip) {
   const Layout layout = clip.upright_layout();
-  const std::string coding =
-      fmt::format("{} {}-bit {}", clip.codec, layout.depth, sampling_name(clip.layout));
+  const std::string coding = fmt::format("{} {}", clip.codec, sampling_name(clip.layout));
   if (clip.still) return fmt::format("{}x{} still, {}", layout.width, layout.height, coding);
   return fmt::format("{}x{}{}, {} fps{}, {}{}", layout.width, layout.height,
                      layout.interlaced() ? " interlaced" : "", rate_name(clip.timing.rate),

@@ -120,6 +120,13 @@ def test_the_decoder_matches_ffmpegs(profile):
     assert_decoders_agree(pattern("a.mov", options, size="330x186", frames=2), FORMATS[profile])
 
 
+def test_auto_decodes_only_the_deep_profiles_natively():
+    for profile, decoder in (("sq", "ffmpeg"), ("hqx", "native")):
+        options = f"-c:v dnxhd -profile:v dnxhr_{profile} -pix_fmt {FORMATS[profile]}"
+        clip = pattern(f"{profile}.mov", options, frames=1)
+        assert convert(clip, *AS_IS)["route"]["decoder"] == decoder
+
+
 def test_rgb_is_left_to_ffmpeg():
     clip = pattern("a.mov", "-c:v dnxhd -profile:v dnxhr_444 -pix_fmt gbrp10le", frames=1)
     assert convert(clip, *AS_IS)["route"]["decoder"] == "ffmpeg"

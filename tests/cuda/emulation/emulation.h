@@ -42,11 +42,17 @@ struct Counters {
   long bytes_uploaded = 0;
   long bytes_downloaded = 0;
   long device_bytes = 0;  // held now
+  long peak_device_bytes = 0;
   // A bit for each device that any thread has started a context on.
   unsigned contexts = 0;
 };
 // Returns the counts since the last call.
 Counters take_counters();
+
+// Queues a copy that the card makes by itself, and that therefore does not count as crossing the
+// bus.
+cudaError_t copy_uncounted(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                           std::size_t width, std::size_t height, cudaStream_t stream);
 
 // Runs every thread of a grid, one at a time.
 void run_grid(dim3 grid, dim3 block, const std::function<void()>& thread);

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <deque>
+#include <fstream>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -115,6 +116,25 @@ void queue_on_device(cudaStream_t stream, std::function<void()> work) {
   });
 }
 
+void queue_copy(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                std::size_t width, std::size_t height, cudaStream_t stream) {
+  queue_on_device(stream, [=] {
+    for (std::size_t y = 0; y < height; ++y) {
+      std::memcpy(static_cast<char*>(to) + y * to_pitch,
+                  static_cast<const char*>(from) + y * from_pitch, width);
+    }
+  });
+}
+
+// Tests of the whole program read the counters from the file that this variable names.
+const int kWritesCountersAtExit = std::atexit([] {
+  const char* path = std::getenv("RUSHES_EMULATION_COUNTERS");
+  if (path == nullptr) return;
+  const emulation::Counters used = emulation::take_counters();
+  std::ofstream(path) << used.bytes_uploaded << ' ' << used.bytes_downloaded << ' '
+                      << used.peak_device_bytes;
+});
+
 // Freeing waits for the whole device, as it really does.
 cudaError_t release(Blocks& blocks, void* memory) {
   const std::lock_guard lock(gpu().mutex);
@@ -143,6 +163,12 @@ Counters take_counters() {
   for (const auto& [start, block] : gpu().device_memory)
     gpu().counters.device_bytes += static_cast<long>(block.size);
   return std::exchange(gpu().counters, {});
+}
+
+cudaError_t copy_uncounted(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                           std::size_t width, std::size_t height, cudaStream_t stream) {
+  return on_device(stream->device,
+                   [&] { queue_copy(to, to_pitch, from, from_pitch, width, height, stream); });
 }
 
 cudaError_t launch(const cudaLaunchConfig_t& config, std::size_t argument_bytes,
@@ -192,6 +218,10 @@ cudaError_t cudaSetDevice(int device) {
   return on_device(device, [&] { gpu().counters.contexts |= 1U << device; });
 }
 
+cudaError_t cudaGetDevice(int* device) {
+  return on_device(selected_device, [&] { *device = selected_device; });
+}
+
 const char* cudaGetErrorString(cudaError_t error) {
   return error == cudaErrorNoDevice           ? "no CUDA-capable device is detected"
          : error == cudaErrorMemoryAllocation ? "out of memory"
@@ -216,6 +246,8 @@ cudaError_t cudaMalloc(void** memory, std::size_t size) {
     ++gpu().counters.device_allocations;
     *memory = allocate_junk(gpu().device_memory, size);
     ASAN_POISON_MEMORY_REGION(*memory, size);
+    long& peak = gpu().counters.peak_device_bytes;
+    peak = std::max(peak, settings().memory - free_bytes());
   });
   return status == cudaSuccess && *memory == nullptr ? cudaErrorMemoryAllocation : status;
 }
@@ -302,12 +334,7 @@ cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from,
   }
   (upload ? gpu().counters.bytes_uploaded : gpu().counters.bytes_downloaded) +=
       static_cast<long>(width * height);
-  queue_on_device(stream, [=] {
-    for (std::size_t y = 0; y < height; ++y) {
-      std::memcpy(static_cast<char*>(to) + y * to_pitch,
-                  static_cast<const char*>(from) + y * from_pitch, width);
-    }
-  });
+  queue_copy(to, to_pitch, from, from_pitch, width, height, stream);
   // Only pinned memory is copied later.
   if (!holds(gpu().pinned_memory, host)) {
     ++gpu().counters.pageable_copies;

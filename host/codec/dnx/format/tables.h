@@ -5,6 +5,8 @@
 #include <string_view>
 
 // The numbers of SMPTE ST 2019-1 (VC-3), which DNxHD and DNxHR share.
+#include "host/codec/scan.h"
+
 namespace rushes::dnx {
 
 constexpr int kMacroblock = 16;
@@ -20,11 +22,7 @@ constexpr std::array<std::uint8_t, kBlockValues> kZigzag{
     30, 37, 44, 51, 58, 59, 52, 45, 38, 31, 39, 46, 53, 60, 61, 54, 47, 55, 62, 63};
 
 // Each frequency's position in that order.
-constexpr auto kCodingOrder = [] {
-  std::array<std::uint8_t, kBlockValues> order{};
-  for (int i = 0; i < kBlockValues; ++i) order[kZigzag[i]] = static_cast<std::uint8_t>(i);
-  return order;
-}();
+constexpr auto kCodingOrder = inverted(kZigzag);
 
 // For luma and for chroma, by frequency. DC has no weight.
 using Weights = std::array<std::array<std::uint8_t, kBlockValues>, 2>;

@@ -4,6 +4,8 @@
 #include <cstdint>
 
 // The numbers of ITU-T H.264 that both entropy coders need, by the standard's tables.
+#include "host/codec/scan.h"
+
 namespace rushes::h264 {
 
 enum IntraMode {

@@ -19,12 +19,6 @@ HWY_INLINE Signed widened(const Shorts& a, int part) {
   return load_widened(reinterpret_cast<const std::int16_t*>(&a) + part * kLanes);
 }
 
-template <std::size_t kCount>
-constexpr std::array<std::uint8_t, kCount> inverted(const std::array<std::uint8_t, kCount>& scan) {
-  std::array<std::uint8_t, kCount> places{};
-  for (std::size_t i = 0; i < kCount; ++i) places[scan[i]] = static_cast<std::uint8_t>(i);
-  return places;
-}
 constexpr auto kPlaces4x4 = inverted(kScan4x4);
 constexpr auto kPlaces8x8 = inverted(kScan8x8);
 constexpr auto kPlacesChromaDc422 = inverted(kScanChromaDc422);

@@ -1,4 +1,5 @@
 #include "host/codec/prores/format/frame.h"
+#include "host/codec/scan.h"
 
 #include <algorithm>
 #include <cstring>
@@ -9,19 +10,13 @@ namespace {
 constexpr std::size_t kSignatureEnd = 8;
 constexpr std::size_t kShortestHeader = 20;
 
-constexpr BlockTable inverted(const BlockTable& scan) {
-  BlockTable order{};
-  for (int i = 0; i < kBlockValues; ++i) order[scan[i]] = static_cast<std::uint8_t>(i);
-  return order;
-}
-
 // clang-format off
-constexpr BlockTable kProgressiveOrder = inverted({
+constexpr BlockTable kProgressiveOrder = inverted(BlockTable{
      0,  1,  8,  9,  2,  3, 10, 11,  16, 17, 24, 25, 18, 19, 26, 27,
      4,  5, 12, 20, 13,  6,  7, 14,  21, 28, 29, 22, 15, 23, 30, 31,
     32, 33, 40, 48, 41, 34, 35, 42,  49, 56, 57, 50, 43, 36, 37, 44,
     51, 58, 59, 52, 45, 38, 39, 46,  53, 60, 61, 54, 47, 55, 62, 63});
-constexpr BlockTable kInterlacedOrder = inverted({
+constexpr BlockTable kInterlacedOrder = inverted(BlockTable{
      0,  8,  1,  9, 16, 24, 17, 25,   2, 10,  3, 11, 18, 26, 19, 27,
     32, 40, 33, 34, 41, 48, 56, 49,  42, 35, 43, 50, 57, 58, 51, 59,
      4, 12,  5,  6, 13, 20, 28, 21,  14,  7, 15, 22, 29, 36, 44, 37,
