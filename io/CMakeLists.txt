@@ -1,13 +1,13 @@
 # Each folder uses only those above it.
 rushes_library(io_files SOURCES files/*.cpp USES base PRIVATE PkgConfig::toml PkgConfig::utf8proc)
-rushes_library(io_framing SOURCES framing/*.cpp USES base)
+rushes_library(io_framing SOURCES framing/*.cpp USES frame)
 rushes_library(io_clip SOURCES clip/*.cpp USES io_files codecs)
 rushes_library(io_libav SOURCES libav/*.cpp USES io_clip PRIVATE rushes_libav)
-rushes_library(io_demux SOURCES demux/*.cpp USES io_libav PRIVATE rushes_libav)
+rushes_library(io_demux SOURCES demux/*.cpp USES io_framing io_libav PRIVATE rushes_libav)
 rushes_library(io_sound SOURCES sound/*.cpp USES io_demux
                PRIVATE rushes_libav PkgConfig::ltc PkgConfig::pugixml)
 rushes_library(io_mxf SOURCES mxf/*.cpp USES io_framing io_sound)
-rushes_library(io_camera SOURCES camera/*.cpp USES io_mxf PRIVATE PkgConfig::pugixml)
+rushes_library(io_camera SOURCES camera/*.cpp USES io_mxf colour PRIVATE PkgConfig::pugixml)
 rushes_library(io_editorial SOURCES editorial/*.cpp USES io_files)
 rushes_library(io_looks SOURCES looks/*.cpp USES io_editorial colour
                PRIVATE PkgConfig::ocio PkgConfig::pugixml)

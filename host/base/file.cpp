@@ -94,15 +94,13 @@ std::optional<FileIdentity> identity_of(const std::string& path) {
 }
 
 // Outputs store this value, so the sampling must never change.
-std::string fingerprint_of(const File& file) {
-  constexpr std::int64_t kSamples = 32;
-  constexpr std::int64_t kSampleBytes = 65536;
+std::string fingerprint_of(const File& file, std::int64_t samples, std::int64_t sample_bytes) {
   const std::int64_t size = file.size();
-  const bool whole = size <= kSamples * kSampleBytes;
+  const bool whole = size <= samples * sample_bytes;
   XXH64_hash_t hash = 0;
-  for (std::int64_t i = 0; i < kSamples; ++i) {
-    const std::int64_t at = whole ? i * kSampleBytes : (size - kSampleBytes) * i / (kSamples - 1);
-    const std::string sample = file.read_text_at(at, kSampleBytes);
+  for (std::int64_t i = 0; i < samples; ++i) {
+    const std::int64_t at = whole ? i * sample_bytes : (size - sample_bytes) * i / (samples - 1);
+    const std::string sample = file.read_text_at(at, sample_bytes);
     hash = XXH64(sample.data(), sample.size(), hash);
   }
   return fmt::format("{}:{:016x}", size, hash);

@@ -52,6 +52,7 @@ std::optional<FileIdentity> identity_of(const std::string& path);
 
 // The size and a hash of evenly spread samples of a file: cheap at any size, and the same wherever
 // the file is mounted or copied to.
-std::string fingerprint_of(const File& file);
+std::string fingerprint_of(const File& file, std::int64_t samples = 32,
+                           std::int64_t sample_bytes = 65536);
 
 }  // namespace rushes

@@ -4,7 +4,6 @@
 #include "host/cli/commands.h"
 #include "host/cli/progress.h"
 #include "host/cli/table.h"
-#include "host/dailies/discovery/spans.h"
 #include "host/dailies/logs/describe.h"
 #include "host/dailies/logs/report_json.h"
 
@@ -33,7 +32,7 @@ std::string sheet(const ClipReport& report) {
   add("timecode", clip.timecode ? clip.timecode->text() : "");
   add("reel", report.metadata.reel);
   add("card", report.source.card);
-  if (const auto files = report.source.files(); files.size() > 1) add("files", joined(files, ", "));
+  if (report.source.files().size() > 1) add("files", describe_files(report.source));
   add("camera", clip.facts.camera());
   add("iso", clip.facts.iso > 0 ? std::to_string(clip.facts.iso) : "");
   add("created", clip.creation_time);
@@ -48,9 +47,7 @@ std::string sheet(const ClipReport& report) {
 
 int probe(const Call& call) {
   const Settings& settings = *call.settings;
-  FoundSources found = find_sources(call.inputs, {});
-  join_spans(found.sources, settings.options().joining);
-  add_unnamed_parts(found.sources, settings.options().joining);
+  FoundSources found = find_clips(call.inputs, settings, false);
   tell_passed_over(found.passed_over);
   const RunReport run = probe_all(std::move(found), settings);
   for (const ClipReport& report : run.clips) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/base/bytes.h"
+
 namespace rushes {
 namespace {
 
@@ -24,28 +26,29 @@ Span cropped(int room, int source_pixels, double share) {
 
 }  // namespace
 
-Framing frame_picture(const Layout& source, Ratio pixel_aspect, const SizeRequest& request) {
+Framing frame_picture(const Layout& source, Ratio pixel_aspect, const SizeRequest& request,
+                      Ratio frame_aspect) {
+  const double wider = request.is_on_its_side ? 1 : request.desqueeze;
+  const double higher = request.is_on_its_side ? request.desqueeze : 1;
   // A file that is already marked with this squeeze is not squeezed twice.
-  if (request.desqueeze != 1 && std::abs(pixel_aspect.value() / request.desqueeze - 1) < 0.001) {
+  if (request.desqueeze != 1 && std::abs(pixel_aspect.value() * higher / wider - 1) < 0.001)
     pixel_aspect = {1, 1};
-  }
-  const double wide = source.width * request.desqueeze;
 
-  Framing framing{.width = request.width, .height = request.height};
-  if (request.kind == SizeRequest::Kind::Source) {
-    framing = {request.desqueeze == 1 ? source.width : nearest_even(wide), source.height,
-               pixel_aspect};
-  } else if (request.kind == SizeRequest::Kind::Half) {
-    framing = {request.desqueeze == 1 ? (source.width + 1) / 2 : nearest_even(wide / 2),
-               (source.height + 1) / 2, pixel_aspect};
+  Framing framing{request.width, request.height, frame_aspect};
+  if (request.kind != SizeRequest::Kind::Exact) {
+    const int divisor = request.kind == SizeRequest::Kind::Half ? 2 : 1;
+    const auto side = [&](int pixels, double stretch) {
+      return stretch == 1 ? divide_up(pixels, divisor) : nearest_even(pixels * stretch / divisor);
+    };
+    framing = {side(source.width, wider), side(source.height, higher), pixel_aspect};
   }
   framing.x.length = framing.width;
   framing.y.length = framing.height;
   if (request.kind != SizeRequest::Kind::Exact || request.fit == Fit::Stretch) return framing;
 
   // Above 1, the source is wider than the frame.
-  const double excess =
-      wide * pixel_aspect.value() / source.height * framing.height / framing.width;
+  const double excess = source.width * wider * pixel_aspect.value() / (source.height * higher) *
+                        framing.height / framing.width / frame_aspect.value();
   if (request.fit == Fit::Pad) {
     if (excess > 1) framing.y = padded(framing.height, 1 / excess);
     if (excess < 1) framing.x = padded(framing.width, excess);

@@ -15,10 +15,12 @@ struct SizeRequest {
   enum class Kind { Source, Half, Exact };
 
   Kind kind = Kind::Source;
-  int width = 0;  // for Exact, which has square pixels
+  int width = 0;  // for Exact
   int height = 0;
   Fit fit = Fit::Pad;
   double desqueeze = 1;
+  // A lens squeezes along the sensor's rows, which in such a picture run down.
+  bool is_on_its_side = false;
 };
 
 // Along one axis: which part of the source lands where in the output.
@@ -37,7 +39,8 @@ struct Framing {
   Span y;
 };
 
-// `source` is upright.
-Framing frame_picture(const Layout& source, Ratio pixel_aspect, const SizeRequest& request);
+// `source` is upright. `frame_aspect` is the shape of an exact size's pixels.
+Framing frame_picture(const Layout& source, Ratio pixel_aspect, const SizeRequest& request,
+                      Ratio frame_aspect = {});
 
 }  // namespace rushes

@@ -1,5 +1,7 @@
 #include "host/colour/tags.h"
 
+#include <algorithm>
+
 namespace rushes {
 namespace {
 
@@ -36,13 +38,24 @@ int matrix_code(YccMatrix matrix) {
 
 std::optional<YccMatrix> matrix_of(const ColourTags& tags) {
   if (tags.matrix == 1) return YccMatrix::Bt709;
-  if (tags.matrix == 5 || tags.matrix == 6) return YccMatrix::Bt601;
-  if (tags.matrix == 9 || tags.matrix == 10) return YccMatrix::Bt2020;
+  // The FCC's matrix, which is 4, is BT.601's to two places.
+  if (tags.matrix >= 4 && tags.matrix <= 6) return YccMatrix::Bt601;
+  if (tags.matrix == 9) return YccMatrix::Bt2020;
   return std::nullopt;
 }
 
 YccMatrix usual_matrix(const Gamut& gamut) {
   return gamut.id == "bt2020" || gamut.id == "apple-wg" ? YccMatrix::Bt2020 : YccMatrix::Bt709;
+}
+
+YccMatrix usual_matrix(const ColourSpace& space, const Layout& stored) {
+  constexpr int kLines[] = {480, 486, 512, 576, 608};
+  constexpr int kWidest = 1024;
+  const bool is_half_size = stored.width == 352 && (stored.height == 240 || stored.height == 288);
+  const bool is_standard = stored.width <= kWidest && std::ranges::count(kLines, stored.height) > 0;
+  return (is_standard || is_half_size) && space.for_display() && space.gamut->id == "bt709"
+             ? YccMatrix::Bt601
+             : usual_matrix(*space.gamut);
 }
 
 }  // namespace rushes

@@ -26,5 +26,7 @@ std::optional<YccMatrix> matrix_of(const ColourTags& tags);
 
 // The matrix that goes with a gamut when nothing names one.
 YccMatrix usual_matrix(const Gamut& gamut);
+// The same for a source, which in standard definition is BT.601.
+YccMatrix usual_matrix(const ColourSpace& space, const Layout& stored);
 
 }  // namespace rushes

@@ -4,5 +4,6 @@ rushes_library(intake
   USES io_files io_framing options)
 
 rushes_library(dailies
-  SOURCES *.cpp discovery/sources.cpp discovery/spans.cpp logs/*.cpp settings/setups.cpp sync/*.cpp
+  SOURCES *.cpp discovery/atoms.cpp discovery/sequences.cpp discovery/sources.cpp discovery/spans.cpp
+    logs/*.cpp settings/setups.cpp sync/*.cpp
   USES intake pipeline)

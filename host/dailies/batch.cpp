@@ -7,6 +7,8 @@
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
 #include "host/dailies/clip_runner.h"
+#include "host/dailies/discovery/atoms.h"
+#include "host/dailies/discovery/sequences.h"
 #include "host/dailies/discovery/spans.h"
 #include "host/dailies/free_space.h"
 #include "host/dailies/logs/logs.h"
@@ -106,10 +108,15 @@ void refuse_without_space(BatchPlan& batch, const ConvertOptions& options) {
 
 }  // namespace
 
-FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings) {
-  FoundSources found = find_sources(inputs, output_folders(settings));
-  join_spans(found.sources, settings.options().joining);
-  add_unnamed_parts(found.sources, settings.options().joining);
+FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings,
+                        bool avoids_outputs) {
+  const ConvertOptions options = settings.options();
+  FoundSources found =
+      find_sources(inputs, avoids_outputs ? output_folders(settings) : std::vector<std::string>());
+  join_sequences(found.sources, options.sequences);
+  gather_atoms(found.sources);
+  join_spans(found.sources, options.joining);
+  add_unnamed_parts(found.sources, options.joining);
   return found;
 }
 

@@ -23,7 +23,8 @@ class BatchListener {
 };
 
 // The clips in the inputs, with spanned recordings joined.
-FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings);
+FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings,
+                        bool avoids_outputs = true);
 
 // Converts each source, then writes the logs. A clip that fails does not stop the rest. A signal
 // does, and the report then leaves out the clips that were not started. Before any work, it throws

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
@@ -13,8 +11,6 @@
 
 namespace rushes {
 namespace {
-
-namespace fs = std::filesystem;
 
 // Each probe holds a decoded frame.
 constexpr int kMaxProbesAtOnce = 8;
@@ -36,6 +32,42 @@ void probe_and_plan(ClipReport& report, PlannedClip& planned, const BatchPlannin
   if (planning.checker == nullptr) return;
   for (const std::string& fault : planning.checker->faults_of_lists(report.source.path))
     report.add_damage(fault);
+}
+
+void probe_each(BatchPlan& batch, const std::vector<bool>& wanted, const BatchPlanning& planning) {
+  for_each_index(wanted.size(), std::min(planning.threads, kMaxProbesAtOnce), [&](std::size_t i) {
+    if (!wanted[i]) return;
+    ClipReport& report = batch.reports[i];
+    report.attempt([&] { probe_and_plan(report, batch.clips[i], planning); });
+    throw_if_stopped();
+    planning.on_clip(report.source);
+  });
+}
+
+// Only probing shows that a file makes several dailies. Each follows its first, and is chosen if
+// that is. Returns which are new.
+std::vector<bool> add_later_lenses_and_takes(BatchPlan& batch, std::vector<bool>& chosen) {
+  BatchPlan first = std::exchange(batch, {});
+  const std::vector<bool> first_chosen = std::exchange(chosen, {});
+  std::vector<bool> is_new;
+  for (std::size_t i = 0; i < first.reports.size(); ++i) {
+    const std::optional<ClipInfo>& clip = first.reports[i].clip;
+    const int takes = clip ? 1 + static_cast<int>(clip->timecode_breaks.size()) : 1;
+    const int count = clip ? takes * clip->lenses : 1;
+    Source source = first.reports[i].source;
+    batch.reports.push_back(std::move(first.reports[i]));
+    batch.clips.push_back(std::move(first.clips[i]));
+    is_new.push_back(false);
+    for (int number = 1; number < count; ++number) {
+      source.lens = number / takes;
+      source.take = number % takes;
+      batch.reports.push_back({source});
+    }
+    batch.clips.resize(batch.reports.size());
+    is_new.resize(batch.reports.size(), true);
+    chosen.resize(batch.reports.size(), first_chosen[i]);
+  }
+  return is_new;
 }
 
 // A LUT is made for one signal, and nothing in its file says which.
@@ -86,9 +118,7 @@ std::vector<bool> sources_to_read(const std::vector<Source>& sources,
                                   const std::vector<bool>& chosen, Setups& setups) {
   std::vector<bool> read(sources.size(), true);
   if (!setups.names_need_only_paths() && !setups.names_end_in_stems()) return read;
-  const auto stem = [&](std::size_t i) {
-    return name_key(fs::path(sources[i].path).stem().native());
-  };
+  const auto stem = [&](std::size_t i) { return name_key(sources[i].name()); };
   std::set<std::string> stems;
   for (std::size_t i = 0; i < sources.size(); ++i) {
     if (chosen[i]) stems.insert(stem(i));
@@ -104,8 +134,7 @@ void name_outputs(BatchPlan& batch, const std::deque<Setup>& usual) {
     const ClipReport& report = batch.reports[i];
     plan.destinations.clear();
     for (const Setup& setup : report.setups != nullptr ? *report.setups : usual)
-      plan.destinations.push_back(
-          wanted_place(report, fs::path(report.source.path).stem(), setup.options));
+      plan.destinations.push_back(wanted_place(report, report.source.name(), setup.options));
     // A clip that fails now keeps its place for when it has been copied again.
     for (Destination& place : plan.destinations) {
       if (report.source.error.empty()) claims.push_back({&report.source, &place});
@@ -135,19 +164,21 @@ BatchPlan plan_batch(std::vector<Source> sources, const BatchPlanning& planning)
         fmt::format("-o {} names one file, but there are {} clips", options.output, sources.size()),
         "Give -o a folder.");
   }
-  const std::vector<bool> chosen = chosen_sources(sources, options);
-  const std::vector<bool> read = sources_to_read(sources, chosen, setups);
+  std::vector<bool> chosen = chosen_sources(sources, options);
+  std::vector<bool> to_read = sources_to_read(sources, chosen, setups);
 
   BatchPlan batch{std::vector<ClipReport>(sources.size()),
                   std::vector<PlannedClip>(sources.size())};
-  for_each_index(sources.size(), std::min(planning.threads, kMaxProbesAtOnce), [&](std::size_t i) {
-    ClipReport& report = batch.reports[i];
-    report.source = std::move(sources[i]);
-    if (!read[i]) return;
-    report.attempt([&] { probe_and_plan(report, batch.clips[i], planning); });
-    throw_if_stopped();
-    planning.on_clip(report.source);
-  });
+  for (std::size_t i = 0; i < sources.size(); ++i) batch.reports[i].source = std::move(sources[i]);
+  probe_each(batch, to_read, planning);
+  to_read = add_later_lenses_and_takes(batch, chosen);
+  probe_each(batch, to_read, planning);
+  if (options.output_is_file && batch.reports.size() > 1) {
+    throw UsageError(
+        fmt::format("-o {} names one file, but {} holds {} lenses or takes", options.output,
+                    batch.reports.front().source.path, batch.reports.size()),
+        "Give -o a folder.");
+  }
   refuse_luts_on_several_curves(batch);
   name_outputs(batch, usual);
   const std::vector<std::size_t> renamed = give_card_reels(batch);

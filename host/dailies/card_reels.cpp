@@ -89,7 +89,7 @@ class ReelKeeper {
 
  private:
   static std::string key_of(const ClipReport& report) {
-    return name_key(stem_of(*report.clip)) + "/" + name_key(report.metadata.plain_reel);
+    return name_key(daily_name(*report.clip)) + "/" + name_key(report.metadata.plain_reel);
   }
 
   bool collides_with_daily(const ClipReport& report, const Destination& place,
@@ -103,7 +103,7 @@ class ReelKeeper {
       const fs::path other = folder / file.filename();
       const std::optional<Record> record = identity_of(other) ? read_record(other) : std::nullopt;
       if (!record || !is_another_clip(report, fingerprint, *record)) return false;
-      const ClipInfo daily = probe_clip(other, ProbeNeed::Headers);
+      const ClipInfo daily = probe_clip(other, {ProbeNeed::Headers});
       const bool has_card_reel =
           !daily.reel.empty() && daily.reel.ends_with("_" + report.metadata.reel);
       return (daily.reel.empty() || daily.reel == report.metadata.reel || has_card_reel) &&

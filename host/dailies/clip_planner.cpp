@@ -5,8 +5,30 @@
 #include <algorithm>
 
 #include "host/base/error.h"
+#include "host/plan/clip_range.h"
 
 namespace rushes {
+
+namespace {
+
+// A rule may give these, and so they can be applied only once the clip has been probed.
+void follow_reading_options(ClipReport& report) {
+  const ConvertOptions& options = report.setups->front().options;
+  ClipInfo& clip = *report.clip;
+  if (clip.lacks_rate && options.source_rate) {
+    const bool has_listed_hash = clip.has_listed_hash;
+    report.source.sequence_rate = options.source_rate;
+    clip = probe_source(report.source);
+    clip.has_listed_hash = has_listed_hash;
+  }
+  if (clip.lacks_rate && clip.sequence)
+    throw Error("its frames' headers give no rate",
+                "Say what it is with --source-rate, such as 24.");
+  if (options.fields && options.fields != clip.layout.fields && clip.layout.height > 1)
+    clip.orientation.fields = options.fields;
+}
+
+}  // namespace
 
 void ClipPlanner::read_clip(ClipReport& report) const {
   const ClipInfo& clip = *report.clip;
@@ -20,6 +42,7 @@ void ClipPlanner::read_clip(ClipReport& report) const {
     // A sender that comes back is the same camera, whatever its first frame shows.
     if (!clip.feed || report.setups == nullptr) throw;
   }
+  follow_reading_options(report);
   report.metadata = describe_clip(clip, report.setups->front().options, card);
   find_sound(report);
 }
@@ -48,12 +71,22 @@ void ClipPlanner::find_sound(ClipReport& report) const {
     }
   }
   report.metadata.ltc_channel = ltc ? ltc->channel : 0;
+  if (sound_ != nullptr && is_off_speed(clip) && options.sync == SyncChoice::Auto) {
+    return report.metadata.warnings.push_back(
+        fmt::format("it has no sound from the recorder, since it was shot at {:g} frames a second "
+                    "and plays at {}",
+                    std::round(*capture_rate(clip) * 100) / 100, rate_name(clip.timing.rate)));
+  }
   if (sound_ != nullptr) sound_->sync(clip, ltc, options, report.metadata);
 }
 
 ClipPlan ClipPlanner::plan(ClipReport& report) const {
+  const FrameRange range = range_asked(*report.clip, report.setups->front().options);
   ClipPlan plan =
-      plan_clip(*report.clip, *report.colour, report.metadata, *report.setups, machine_);
+      plan_clip(*report.clip, *report.colour, report.metadata, *report.setups, machine_, range);
+  report.first_frame = range.first;
+  report.frames =
+      std::max<FrameNumber>(std::min(report.clip->timing.frames, range.end) - range.first, 0);
   report.cdl = plan.outputs.front().cdl;
   report.outputs.resize(plan.outputs.size());
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) {

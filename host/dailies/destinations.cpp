@@ -20,8 +20,9 @@ namespace fs = std::filesystem;
 // Avid reads only numbered folders. A007 is 1007 and B003 is 2003, as assistants number them.
 std::string card_number(const std::string& card) {
   if (card.empty()) return "1";
-  if (card.size() == 4 && starts_like(card, "A999"))
-    return std::to_string(card[0] - 'A' + 1) + card.substr(1);
+  const std::string camera = std::to_string(card[0] - 'A' + 1);
+  if (starts_like(card, "A999") && !starts_like(card, "A9999")) return camera + card.substr(1, 3);
+  if (starts_like(card, "A_9999")) return camera + card.substr(2, 4);
   return std::to_string(100000 + std::stoul(digest_of(card).substr(0, 8), nullptr, 16) % 900000);
 }
 
@@ -40,7 +41,7 @@ NameFields name_fields(const ClipReport& report, const std::string& name,
   if (const auto& clip = report.clip) {
     fields.camera = clip->facts.camera();
     fields.date = shoot_date(*clip, report.metadata);
-    if (clip->timecode) fields.timecode = clip->timecode->text();
+    if (const auto start = report.timecode()) fields.timecode = start->text();
     std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });
   }
   return fields;

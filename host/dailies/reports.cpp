@@ -14,6 +14,11 @@ std::vector<std::string> ClipReport::output_paths() const {
   return paths;
 }
 
+std::optional<Timecode> ClipReport::timecode() const {
+  if (!clip || (!clip->timecode && first_frame == 0)) return std::nullopt;
+  return clip->timecode.value_or(Timecode{0, clip->timing.rate}).advanced(first_frame);
+}
+
 void ClipReport::attempt(const std::function<void()>& work) {
   if (error.empty()) error = source.error;
   try {

@@ -34,6 +34,8 @@ struct ClipReport {
   // How it was converted in this run, if it was. After a fault, that is not the first route. The
   // encoders are those of the outputs that were written.
   std::optional<Route> route;
+  // The daily has this many of the clip's frames, from the first.
+  FrameNumber first_frame = 0;
   std::int64_t frames = 0;
   double seconds = 0;
   std::string damage;
@@ -58,6 +60,8 @@ struct ClipReport {
   }
 
   std::vector<std::string> output_paths() const;
+  // The daily's first timecode. A part of a clip that has none counts from zero.
+  std::optional<Timecode> timecode() const;
   // Of a clip that was converted in this run.
   double fps() const { return static_cast<double>(frames) / seconds; }
   double realtime() const { return fps() / clip->timing.rate.value(); }

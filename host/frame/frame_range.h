@@ -15,6 +15,7 @@ struct FrameRange {
   FrameNumber first = 0;
   FrameNumber end = kClipEnd;
 
+  bool operator==(const FrameRange&) const = default;
   bool is_whole_clip() const { return first == 0 && end == kClipEnd; }
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace rushes {
 
@@ -19,6 +20,12 @@ Ratio nearest_standard_rate(double frames_per_second) {
 Ratio standard_spelling(Ratio rate) {
   const Ratio standard = nearest_standard_rate(rate.value());
   return std::abs(rate.value() / standard.value() - 1) < 2e-4 ? standard : rate;
+}
+
+Ratio rate_from_decimal(double frames_per_second) {
+  const auto thousandths = static_cast<int>(std::lround(frames_per_second * 1000));
+  const int common = std::gcd(thousandths, 1000);
+  return standard_spelling({thousandths / common, 1000 / common});
 }
 
 std::string rate_name(Ratio rate) {

@@ -17,12 +17,17 @@ struct Ratio {
   }
 };
 
+constexpr int kFastestRate = 1000;
+
 // The nearest of the rates that editors know, from 23.976 to 240.
 Ratio nearest_standard_rate(double frames_per_second);
 
 // The standard rate of which `rate` is only another spelling, as 2997/100 is of 30000/1001; if
 // there is none, `rate` itself.
 Ratio standard_spelling(Ratio rate);
+
+// The exact rate that a decimal such as 23.976 or 12.5 stands for.
+Ratio rate_from_decimal(double frames_per_second);
 
 // "23.976", "25"
 std::string rate_name(Ratio rate);

@@ -70,6 +70,11 @@ std::string Timecode::text() const {
                      drop ? ';' : ':', now.frames);
 }
 
+std::int64_t Timecode::frames_since(const Timecode& earlier) const {
+  const std::int64_t day = from_label({23, 59, 59, 0}, rate, drop)->frame + labels_per_second(rate);
+  return ((frame - earlier.frame) % day + day) % day;
+}
+
 Timecode Timecode::at_rate(Ratio other) const {
   Label now = label();
   now.frames = now.frames * labels_per_second(other) / labels_per_second(rate);

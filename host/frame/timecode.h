@@ -35,6 +35,8 @@ struct Timecode {
   std::string text() const;
 
   Timecode advanced(std::int64_t frames) const { return {frame + frames, rate, drop}; }
+  // How many frames later this is, from 0 to just under a day.
+  std::int64_t frames_since(const Timecode& earlier) const;
   // The same moment, counted at another rate: a camera at 59.94 may label frame pairs.
   Timecode at_rate(Ratio other) const;
 };

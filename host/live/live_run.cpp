@@ -34,6 +34,8 @@ void LiveRun::check_place() const {
 void LiveRun::stream_file(const Backend& backend) {
   const ClipPlan plan = plan_source(probe_source(report_.source), backend);
   const OutputPlan& output = plan.outputs.front();
+  if (output.clip.lenses > 1 || !output.clip.timecode_breaks.empty())
+    throw Error("it holds several lenses or takes, and -o - takes one", "Give -o a folder.");
   const File pipe = standard_output();
   const Record record{.source = fingerprint_of(report_.source), .settings = output.settings};
   const auto open_pipe = [&](const StreamParameters& stream) {

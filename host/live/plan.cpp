@@ -62,6 +62,8 @@ void adapt_to_live(ConvertOptions& options, bool to_stream, bool container_was_c
       {!options.only.empty(), "only"},
       {options.progress_descriptor >= 0, "progress-fd"},
       {options.decoder == CodecChoice::Nvdec, "decoder nvdec"},
+      {!to_stream && options.start, "start"},
+      {!to_stream && options.end, "end"},
       {to_stream && options.mhl, "mhl"},
       {to_stream && options.segment_seconds > 0, "segment"}};
   for (const auto& [given, option] : unsuited) {

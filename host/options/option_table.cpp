@@ -31,6 +31,11 @@ constexpr Named<ReelSource> kReelSources[] = {{"auto", ReelSource::Auto},
                                               {"card", ReelSource::Card}};
 constexpr Named<Joining> kJoinings[] = {
     {"auto", Joining::Auto}, {"none", Joining::Never}, {"touching", Joining::Touching}};
+constexpr Named<Sequences> kSequences[] = {
+    {"auto", Sequences::Auto}, {"all", Sequences::All}, {"none", Sequences::None}};
+constexpr Named<FieldOrder> kFieldChoices[] = {{"progressive", FieldOrder::Progressive},
+                                               {"top", FieldOrder::TopFirst},
+                                               {"bottom", FieldOrder::BottomFirst}};
 
 void remove_looks(ConvertOptions& options) {
   for (std::string* text : {&options.cdl, &options.cdl_id, &options.lut, &options.ocio,
@@ -94,6 +99,13 @@ constexpr Option kOptions[] = {
      [](Options& o, Text v) { o.matrix = choice_or_auto(kYccMatrices, v); },
      {.scope = Scope::Reading, .commands = kProbe,
       .words = [] { return words_of_table(kYccMatrices, {"auto"}); }}},
+    {"fields", "Source", "ORDER", "Where its flag is wrong: auto, progressive, top or bottom",
+     [](Options& o, Text v) { o.fields = choice_or_auto(kFieldChoices, v); },
+     {.scope = Scope::Reading, .commands = kProbe,
+      .words = [] { return words_of_table(kFieldChoices, {"auto"}); }}},
+    {"source-rate", "Source", "RATE", "The frame rate of stills whose headers give none",
+     [](Options& o, Text v) { o.source_rate = rate(v); },
+     {.scope = Scope::Reading, .commands = kProbe}},
 
     {"to", "Colour", "TARGET",
      "rec709, srgb, p3-d65, hlg, pq, cineon, linear, CURVE/GAMUT or source",
@@ -273,6 +285,12 @@ constexpr Option kOptions[] = {
      },
      {.scope = Scope::Clip, .commands = kProbe,
       .words = [] { return words_of_table(kReelSources); }}},
+    {"start", "Clips", "PLACE", "Begin at this timecode, or this frame counted from 0",
+     [](Options& o, Text v) { o.start = frame_place(v); },
+     {.scope = Scope::Clip}},
+    {"end", "Clips", "PLACE", "Stop just before this one, as in an EDL",
+     [](Options& o, Text v) { o.end = frame_place(v); },
+     {.scope = Scope::Clip}},
     {"desqueeze", "Clips", "FACTOR", "Widen an anamorphic picture, as by 1.33 or 2",
      [](Options& o, Text v) { o.size.desqueeze = number(v, 0.25, 4); },
      {.scope = Scope::Picture, .commands = kProbe,
@@ -316,6 +334,9 @@ constexpr Option kOptions[] = {
     {"join", "Run", "WHICH", "Spanned clips: auto (as the card says), none or touching",
      [](Options& o, Text v) { o.joining = choice(kJoinings, v); },
      {.scope = Scope::Run, .commands = kProbe, .words = [] { return words_of_table(kJoinings); }}},
+    {"sequences", "Run", "WHICH", "Numbered stills as one clip: auto (DPX, OpenEXR), all or none",
+     [](Options& o, Text v) { o.sequences = choice(kSequences, v); },
+     {.scope = Scope::Run, .commands = kProbe, .words = [] { return words_of_table(kSequences); }}},
     {"update", "Run", "", "Write again each daily whose source or settings have changed",
      [](Options& o, Text v) { o.update = is_on(v); },
      {.scope = Scope::Run}},

@@ -3,11 +3,14 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "host/codec/table.h"
 #include "host/colour/framing.h"
 #include "host/colour/grade.h"
+#include "host/frame/frame_range.h"
+#include "host/frame/timecode.h"
 #include "host/options/option_table.h"
 
 namespace rushes {
@@ -23,6 +26,12 @@ enum class ReelSource { Auto, Metadata, Name, Clip, Card };
 
 // Which files are taken for parts of one recording.
 enum class Joining { Auto, Never, Touching };
+
+// Which numbered stills in a folder are taken for one clip.
+enum class Sequences { Auto, All, None };
+
+// A frame, by its timecode or by its number from 0.
+using FramePlace = std::variant<FrameNumber, Timecode::Label>;
 
 enum class SoundChoice { All, Recorder, Camera, Mix, None };
 
@@ -72,6 +81,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   bool assume_names_gamut = false;
   std::optional<Range> range;
   std::optional<YccMatrix> matrix;
+  std::optional<FieldOrder> fields;
+  std::optional<Ratio> source_rate;
   std::optional<ColourSpace> to = colour_space_named("rec709");  // nothing is `--to source`
   Rendering rendering = Rendering::Dailies;
   double exposure_stops = 0;
@@ -111,6 +122,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
 
   std::string reel;
   ReelSource reel_source = ReelSource::Auto;
+  std::optional<FramePlace> start;
+  std::optional<FramePlace> end;
   SyncChoice sync = SyncChoice::Auto;
   SoundOffset sound_offset;
   // The channel that holds LTC, counting from 1: 0 looks at each, and nothing at none.
@@ -119,6 +132,7 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   // The rest is for the whole run.
   std::vector<std::string> sound;
   Joining joining = Joining::Auto;
+  Sequences sequences = Sequences::Auto;
   std::vector<std::string> only;
   std::string subfolder;
   std::string ale;

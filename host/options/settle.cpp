@@ -125,6 +125,9 @@ void settle(ConvertOptions& options) {
     throw UsageError(fmt::format("rushes has no native encoder for {}", codec.id),
                      "Leave out --encoder.");
   }
+  if (options.start && options.end && options.start->index() == 0 && options.end->index() == 0 &&
+      std::get<FrameNumber>(*options.end) <= std::get<FrameNumber>(*options.start))
+    throw UsageError("--end is not after --start", "It is the first frame to leave out.");
   const bool rec709 = options.to && (options.to->is("rec709") || options.to->is("bt1886"));
   check_lut_output(options, rec709);
   if (options.gamma_tag && (!rec709 || options.container != Container::Mov)) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <limits>
 
 #include "host/base/error.h"
 
@@ -114,6 +115,24 @@ SoundOffset sound_offset(Text value) {
   if (unit == "samples") return {.samples = number(amount, -192000 * kDay, 192000 * kDay)};
   throw UsageError(fmt::format("'{}' is not an offset", value),
                    "Give frames, as 2 or -1.5, or a number with ms, s or samples after it.");
+}
+
+Ratio rate(Text value) {
+  const std::size_t slash = value.find('/');
+  if (slash == Text::npos) return rate_from_decimal(number(value, 1, kFastestRate));
+  const Ratio ratio{whole_number(value.substr(0, slash), 1, 1'000'000),
+                    whole_number(value.substr(slash + 1), 1, 1'000'000)};
+  number(std::to_string(ratio.value()), 1, kFastestRate);
+  return ratio;
+}
+
+FramePlace frame_place(Text value) {
+  if (const auto timecode = Timecode::parse(value, {kFastestRate, 1})) return timecode->label();
+  if (value.empty() || value.find_first_not_of("0123456789") != Text::npos) {
+    throw UsageError(fmt::format("'{}' is not a place in a clip", value),
+                     "Give a timecode, such as 01:02:03:04, or a frame counted from 0.");
+  }
+  return whole_number(value, 0, std::numeric_limits<int>::max());
 }
 
 }  // namespace rushes::values

@@ -29,6 +29,9 @@ std::set<BurnIn::Field> burn_in_fields(Text value);
 // "2.39" or "16:9"; 0 for "none".
 double aspect(Text value);
 SoundOffset sound_offset(Text value);
+// "25", "23.976" or "24000/1001".
+Ratio rate(Text value);
+FramePlace frame_place(Text value);
 
 template <class Table>
 auto choice(const Table& table, Text value) {

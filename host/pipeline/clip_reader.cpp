@@ -52,9 +52,7 @@ std::optional<SourceFrame> ClipReader::read() {
     if (frame->in_source < range_.end) return frame;
     passed_the_range_ = true;
     add_part_to_summary();
-    summary_.frames = range_.end;
-    summary_.ends_in_loss = frame->after_loss;
-    summary_.cut_off = false;
+    summary_.end_at(range_.end, frame->after_loss);
     break;
   }
   return std::nullopt;
@@ -83,13 +81,8 @@ std::optional<SourceFrame> ClipReader::next() {
 
 ReadSummary ClipReader::summary() const {
   ReadSummary summary = summary_;
-  summary.frames = std::min(summary.frames, range_.end) - range_.first;
-  if (summary.first_trouble) {
-    // A decoder reads ahead, and so may have met damage past the range.
-    const FrameNumber place = std::max<FrameNumber>(*summary.first_trouble - range_.first, 0);
-    summary.first_trouble =
-        passed_the_range_ && place >= summary.frames ? std::nullopt : std::optional(place);
-  }
+  summary.frames = std::min(summary.frames, range_.end);
+  summary.count_from(range_.first);
   return summary;
 }
 

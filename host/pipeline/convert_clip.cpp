@@ -111,6 +111,7 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
       });
   if (!timelines.front().has_frame()) {
     if (run.route.decoder.is_nvdec()) throw NvdecFault(NvdecFault::Kind::Failed, "no frame came");
+    if (range.first > 0) throw Error("it has no frame at --start or after", "Give an earlier one.");
     throw undecodable_picture(clip.codec, "");
   }
 

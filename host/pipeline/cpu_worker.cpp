@@ -19,8 +19,7 @@ class CpuWorker final : public FrameWorker {
     clock_.lap();
     if (!source_.start(frame)) return std::move(result_);
     for (std::size_t i = 0; i < outputs_.size(); ++i) {
-      if (outputs_[i].plan_for(source_.stored_layout()))
-        renderers_[i].emplace(outputs_[i].colour_plan());
+      if (outputs_[i].plan_for(source_.kind())) renderers_[i].emplace(outputs_[i].colour_plan());
     }
     if (outputs_.size() == 1 && source_.decodes_by_bands()) {
       render(0, frame.in_source, [this](Band band) { return decode_for(band); });

@@ -21,7 +21,7 @@ class CudaWorker final : public FrameWorker {
     result_ = start_result(frame, shared_);
     clock_.lap();
     if (!source_.start(frame)) return std::move(result_);
-    fit_plans_to(source_.stored_layout());
+    fit_plans_to(source_.kind());
 
     const Packet* packet = route_.decoder.is_on_gpu() ? source_.packet_for_colour() : nullptr;
     if (packet != nullptr) stream_->decode(shared_.clip.codec, *packet, route_.lowres);
@@ -46,10 +46,10 @@ class CudaWorker final : public FrameWorker {
     return route_.encoders[outputs_[index].shared().index].is_on_gpu();
   }
 
-  void fit_plans_to(const Layout& stored) {
+  void fit_plans_to(const SourceKind& kind) {
     std::vector<cuda::OutputSetup> changed;
     for (OutputStage& output : outputs_) {
-      if (output.plan_for(stored))
+      if (output.plan_for(kind))
         changed.push_back(setup_on_gpu(output.shared(), output.colour_plan(), route_));
     }
     if (!changed.empty()) stream_->set_outputs(changed);
@@ -110,7 +110,8 @@ std::size_t cuda_worker_bytes(SharedStages& shared, const Route& route,
   std::vector<std::shared_ptr<const Plan>> plans;
   std::vector<cuda::OutputSetup> setups;
   for (SharedOutput& output : shared.outputs) {
-    const Plan& plan = *plans.emplace_back(output.colour_plan(shared.clip.layout, route.lowres));
+    const Plan& plan = *plans.emplace_back(
+        output.colour_plan({shared.clip.layout, shared.clip.first_marks}, route.lowres));
     setups.push_back(setup_on_gpu(output, plan, route));
   }
   const bool decodes = route.workers_decode && route.decoder.is_on_gpu();

@@ -30,15 +30,23 @@ class FrameWorker {
   virtual ConvertedFrame convert(const SourceFrame& source) = 0;
 };
 
+// All that a colour plan depends on, of a source picture.
+struct SourceKind {
+  // This is the full size, whatever the route's lowres.
+  Layout stored;
+  PictureMarks marks;
+
+  bool operator==(const SourceKind&) const = default;
+};
+
 // What all the workers of one output share. Thread-safe.
 class SharedOutput {
  public:
   // `clip` must outlive it.
   SharedOutput(const ClipPlan& clip, std::size_t output_index, BufferPool output_pool);
 
-  // Returns the colour plan for source pictures of this layout. A stream may change its size or
-  // sampling on the way; framing is in fractions of the source, so the picture stays in its place.
-  std::shared_ptr<const Plan> colour_plan(const Layout& stored, int lowres);
+  // Returns the colour plan for source pictures of this kind, which may change on the way.
+  std::shared_ptr<const Plan> colour_plan(const SourceKind& kind, int lowres);
 
   const std::size_t index;  // among the clip's outputs
   const OutputPlan& plan;
@@ -47,7 +55,7 @@ class SharedOutput {
 
  private:
   std::mutex mutex_;
-  Layout planned_layout_;
+  SourceKind planned_kind_;
   std::shared_ptr<const Plan> colour_plan_;
 };
 

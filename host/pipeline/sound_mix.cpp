@@ -75,6 +75,14 @@ std::int64_t SoundMix::samples_in_frame(int sample_rate) const {
          samples_before_frame(frame_, plan_.format.rate, sample_rate);
 }
 
+void SoundMix::skip_to(FrameNumber frame) {
+  frame_ = frame;
+  for (std::size_t k = 0; k < recorders_.size(); ++k)
+    recorders_[k].skip(
+        samples_before_frame(frame, plan_.format.rate, sources_[starts_[k]].sample_rate));
+  if (camera_) camera_->skip_to(frame);
+}
+
 std::vector<Samples> SoundMix::next(bool has_picture) {
   std::vector<Samples> tracks(sources_.size());
   for (std::size_t k = 0; has_picture && k < recorders_.size(); ++k) {

@@ -14,6 +14,8 @@ class SoundMix {
   // `plan` must outlive it.
   explicit SoundMix(const OutputPlan& plan);
 
+  // Call it before next().
+  void skip_to(FrameNumber frame);
   // The next frame's samples of each of the output's tracks; fewer once a track has ended. The
   // recorders' end with the picture.
   std::vector<Samples> next(bool has_picture);

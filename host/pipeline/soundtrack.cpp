@@ -65,11 +65,7 @@ Soundtrack::Soundtrack(const OutputPlan& plan)
       mix_(plan),
       gain_db_(gain_against_clipping(plan, mix_)),
       heard_(channel_count(plan.format.sound)) {
-  // Resamplers and lossy decoders have memory, so the sound before a range is read and dropped.
-  for (FrameNumber frame = 0; frame < plan.range.first && !heard_.empty(); ++frame) {
-    throw_if_stopped();
-    mix_.next(true);
-  }
+  if (plan.range.first > 0) mix_.skip_to(plan.range.first);
 }
 
 void Soundtrack::listen(const std::vector<Samples>& tracks) {

@@ -1,6 +1,7 @@
 #include "host/pipeline/stages.h"
 
 #include "host/pipeline/output_writer.h"
+#include "host/plan/changed_source.h"
 
 namespace rushes {
 
@@ -9,15 +10,13 @@ SharedOutput::SharedOutput(const ClipPlan& clip, std::size_t output_index, Buffe
   if (!plan.burn_in.empty()) burn_ins.emplace(plan);
 }
 
-std::shared_ptr<const Plan> SharedOutput::colour_plan(const Layout& stored, int lowres) {
+std::shared_ptr<const Plan> SharedOutput::colour_plan(const SourceKind& kind, int lowres) {
   const std::lock_guard lock(mutex_);
-  if (colour_plan_ && planned_layout_ == stored) return colour_plan_;
-  Description description = plan.description;
-  description.source = reoriented(stored, plan.clip.orientation);
-  if (plan.drops_a_field) description.source = top_field(description.source);
+  if (colour_plan_ && planned_kind_ == kind) return colour_plan_;
+  Description description = description_for(plan, kind.stored, kind.marks);
   description.lowres = lowres;
   colour_plan_ = std::make_shared<Plan>(description);
-  planned_layout_ = stored;
+  planned_kind_ = kind;
   return colour_plan_;
 }
 
@@ -47,6 +46,12 @@ bool SourceStage::start(const SourceFrame& frame) {
   return true;
 }
 
+SourceKind SourceStage::kind() const {
+  const auto* decoded = std::get_if<DecodedPicture>(&frame_->data);
+  return {header_.layout,
+          decoded != nullptr && decoded->marks ? *decoded->marks : shared_.clip.first_marks};
+}
+
 const Packet* SourceStage::packet_for_colour() const {
   return route_.has_adapters || matte_.owner ? nullptr : std::get_if<Packet>(&frame_->data);
 }
@@ -68,10 +73,10 @@ OutputStage::OutputStage(SharedOutput& shared, const Route& route)
   if (!stage.is_on_gpu()) encoder_ = open_frame_encoder(shared.plan.format, stage.implementation);
 }
 
-bool OutputStage::plan_for(const Layout& stored) {
-  if (colour_plan_ && planned_layout_ == stored) return false;
-  planned_layout_ = stored;
-  colour_plan_ = shared_.colour_plan(stored, lowres_);
+bool OutputStage::plan_for(const SourceKind& kind) {
+  if (colour_plan_ && planned_kind_ == kind) return false;
+  planned_kind_ = kind;
+  colour_plan_ = shared_.colour_plan(kind, lowres_);
   return true;
 }
 

@@ -15,8 +15,7 @@ class SourceStage {
   // Starts a frame, which must outlive the work on it. Returns false if nothing can be decoded.
   bool start(const SourceFrame& frame);
 
-  // This is the full size, whatever the route's lowres.
-  const Layout& stored_layout() const { return header_.layout; }
+  SourceKind kind() const;
   // It is empty if the frame is opaque.
   const Picture& matte() const { return matte_; }
   // Returns the frame's packet if it may be decoded straight into the colour stage, or else null.
@@ -49,7 +48,7 @@ class OutputStage {
   OutputStage(SharedOutput& shared, const Route& route);
 
   // Fits the colour plan to a source. Returns whether it has changed.
-  bool plan_for(const Layout& stored);
+  bool plan_for(const SourceKind& kind);
   const Plan& colour_plan() const { return *colour_plan_; }
   SharedOutput& shared() const { return shared_; }
   // It is null if the GPU encodes, or if the codec takes its frames in order.
@@ -68,7 +67,7 @@ class OutputStage {
   int lowres_;
   Matting matting_;
   std::unique_ptr<FrameEncoder> encoder_;
-  Layout planned_layout_;
+  SourceKind planned_kind_;
   std::shared_ptr<const Plan> colour_plan_;
 };
 

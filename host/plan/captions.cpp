@@ -15,7 +15,7 @@ std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
     if (wanted.fields.contains(field) && !value.empty())
       captions.push_back({at_top, title + value});
   };
-  add(Name, true, "", stem_of(clip));
+  add(Name, true, "", daily_name(clip));
   if (!wanted.text.empty()) captions.push_back({true, wanted.text});
   add(Date, true, "", shoot_date(clip, metadata));
 

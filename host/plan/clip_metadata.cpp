@@ -55,7 +55,24 @@ std::vector<std::string> SyncedSound::track_names() const {
   return all;
 }
 
-std::string stem_of(const ClipInfo& clip) { return std::filesystem::path(clip.path).stem(); }
+std::string stem_of(const ClipInfo& clip) {
+  return clip.sequence ? clip.sequence_name : std::filesystem::path(clip.path).stem().native();
+}
+
+std::string daily_name(const ClipInfo& clip) { return stem_of(clip) + clip.name_suffix; }
+
+std::optional<double> capture_rate(const ClipInfo& clip) {
+  const double shot =
+      clip.facts.speed > 0 ? clip.facts.speed * clip.timing.rate.value() : clip.facts.capture_rate;
+  return shot > 0 ? std::optional(shot) : std::nullopt;
+}
+
+// A phone falls short of the rate that it was set to, so only its own word on the speed is exact.
+bool is_off_speed(const ClipInfo& clip) {
+  if (clip.facts.speed > 0) return std::abs(clip.facts.speed - 1) > 0.005;
+  return clip.facts.capture_rate > 0 &&
+         std::abs(std::log2(clip.facts.capture_rate / clip.timing.rate.value())) > 1.5;
+}
 
 ClipMetadata describe_clip(const ClipInfo& clip, const ConvertOptions& options,
                            const std::string& card) {
@@ -74,6 +91,7 @@ ClipMetadata describe_clip(const ClipInfo& clip, const ConvertOptions& options,
 
 std::string shoot_date(const ClipInfo& clip, const ClipMetadata& metadata) {
   constexpr std::size_t kDateLength = 10;
+  if (!clip.facts.local_date.empty()) return clip.facts.local_date;
   const bool from_recorder = clip.creation_time.empty() && metadata.sound;
   return (from_recorder ? metadata.sound->slate().recorded : clip.creation_time)
       .substr(0, kDateLength);

@@ -60,7 +60,14 @@ struct ClipMetadata {
 ClipMetadata describe_clip(const ClipInfo& clip, const ConvertOptions& options,
                            const std::string& card = "");
 
+// The source's own name, and the one that its daily takes.
 std::string stem_of(const ClipInfo& clip);
+std::string daily_name(const ClipInfo& clip);
+
+// The frames that the camera shot in a second, if it says.
+std::optional<double> capture_rate(const ClipInfo& clip);
+// Whether it plays slower or faster than it was shot.
+bool is_off_speed(const ClipInfo& clip);
 
 // "2026-03-14": from the camera, or else from the recorder. Empty if neither says.
 std::string shoot_date(const ClipInfo& clip, const ClipMetadata& metadata);

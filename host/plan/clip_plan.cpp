@@ -16,9 +16,9 @@ int useful_lowres(const OutputPlan& output) {
   const Layout& source = output.description.source;
   const Framing& framing = output.description.framing;
   // A mirrored picture must be whole blocks, or its reduced samples would lie off their grid.
-  const bool is_off_grid =
-      !output.clip.orientation.upright() && (source.width % 8 != 0 || source.height % 8 != 0);
-  if (output.drops_a_field || is_off_grid) return 1;
+  const bool is_off_grid = !output.clip.orientation.changes_nothing() &&
+                           (source.width % 8 != 0 || source.height % 8 != 0);
+  if (output.drops_a_field || is_off_grid || !output.clip.orientation.only_turns()) return 1;
   const double shrink = std::min(source.width * framing.x.source_length / framing.x.length,
                                  source.height * framing.y.source_length / framing.y.length);
   // Two frequencies of eight filter poorly, so a quarter is used only with a real filter after it.
@@ -55,7 +55,7 @@ Route route_of_decoder(const ClipInfo& clip, CodecChoice choice) {
 Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choice) {
   const ClipInfo& clip = outputs.front().clip;
   Route route = route_of_decoder(clip, decoder_choice);
-  route.has_adapters = !clip.orientation.upright();
+  route.has_adapters = !clip.orientation.changes_nothing() || clip.has_field_pictures;
   for (const OutputPlan& output : outputs) {
     route.lowres = std::min(route.lowres, useful_lowres(output));
     route.has_adapters = route.has_adapters || output.drops_a_field;
@@ -95,9 +95,10 @@ void try_nvdec(ClipPlan& plan, CodecChoice choice, const Machine& machine) {
   const ClipInfo& clip = plan.clip();
   // The driver is asked last, since loading its decoder takes time.
   NvdecVerdict verdict{!machine.judge_nvdec ? "no GPU is in use, as `rushes doctor` explains"
-                       : best.has_adapters  ? "the picture is to be rotated or deinterlaced"
-                       : insists            ? ""
-                                            : objection_to_nvdec(clip, plan.range())};
+                       : best.has_adapters
+                           ? "the picture is to be cropped, rotated, woven or deinterlaced"
+                       : insists ? ""
+                                 : objection_to_nvdec(clip, plan.range())};
   if (verdict.obstacle.empty())
     verdict = judge_nvdec(machine.judge_nvdec(clip.codec, clip.layout), clip.codec, clip.layout);
   if (verdict.obstacle.empty()) {
@@ -123,7 +124,7 @@ std::string Route::text() const {
   std::string words = describe(decoder, "decoder");
   if (!objections.empty()) words += fmt::format(" ({})", joined(objections, "; "));
   if (lowres > 1) words += fmt::format(" at 1/{} size", lowres);
-  if (has_adapters) words += ", rotation or deinterlacing on cpu";
+  if (has_adapters) words += ", shaping on cpu";
   words += fmt::format(", colour on {}", id_of(kProcessors, processor));
   for (const CodecStage& encoder : encoders) words += ", " + describe(encoder, "encoder");
   return words;

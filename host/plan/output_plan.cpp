@@ -16,6 +16,8 @@ namespace rushes {
 namespace {
 
 constexpr int kTallestStandardDefinition = 608;
+// A timecode track has one byte for its rate.
+constexpr int kFastestMovieTimecode = 255;
 
 YccMatrix output_matrix(const OutputPlan& plan, const ConvertOptions& options) {
   YccMatrix matrix =
@@ -107,16 +109,40 @@ std::vector<std::pair<std::string, std::string>> comments_for(const ClipMetadata
 void label_output(OutputPlan& plan) {
   const ClipInfo& clip = plan.clip;
   OutputFormat& format = plan.format;
-  format.name = stem_of(clip);
+  format.name = daily_name(clip);
   format.timecode = clip.timecode;
   // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
+  const bool needs_timecode = plan.metadata.reel_was_chosen || plan.range.first > 0;
+  const bool fits =
+      !is_quicktime(format.container) || labels_per_second(format.rate) <= kFastestMovieTimecode;
   if (!clip.timecode &&
-      (!clip.reel.empty() || plan.metadata.reel_was_chosen || plan.range.first > 0))
+      (needs_timecode || (fits && (!clip.reel.empty() || plan.metadata.reel != stem_of(clip)))))
     format.timecode = Timecode{0, clip.timing.rate};
+  if (format.timecode && !fits) {
+    throw Error(fmt::format("{} cannot hold a timecode or a reel at {} frames a second",
+                            id_of(kContainers, format.container), rate_name(format.rate)),
+                "Use --container mkv.");
+  }
   if (plan.range.first > 0) format.timecode = format.timecode->advanced(plan.range.first);
   format.reel = plan.metadata.reel;
   format.creation_time = clip.creation_time;
   format.comments = comments_for(plan.metadata, plan.range.first);
+}
+
+// It maps the whole picture to a sphere, so bars or a crop would make it wrong.
+void keep_projection(OutputPlan& plan) {
+  if (plan.clip.projection.empty()) return;
+  const Framing& framing = plan.description.framing;
+  const auto is_whole = [](const Span& span, int pixels) {
+    return span.source_length == 1 && span.length >= pixels - 1;
+  };
+  if (is_quicktime(plan.format.container) && is_whole(framing.x, framing.width) &&
+      is_whole(framing.y, framing.height)) {
+    plan.format.projection = plan.clip.projection;
+  } else {
+    plan.warnings.emplace_back(
+        "only a MOV or MP4 of its own shape can say that it is a 360-degree picture");
+  }
 }
 
 void plan_burn_ins(OutputPlan& plan, const BurnIn& wanted) {
@@ -143,7 +169,7 @@ OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColou
                   .target = options.to.value_or(colour.space),
                   .sound_choice = options.sound_choice,
                   .drops_a_field = options.deinterlace && clip.upright_layout().interlaced(),
-                  .desqueeze = options.size.desqueeze,
+                  .size = options.size,
                   .warnings = clip.warnings,
                   .faults = clip.faults};
   plan.faults.insert(plan.faults.end(), metadata.faults.begin(), metadata.faults.end());
@@ -156,7 +182,8 @@ OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColou
   description.source = clip.upright_layout();
   if (plan.drops_a_field) description.source.fields = FieldOrder::Progressive;
   description.source_representation = plan.colour.representation;
-  description.framing = frame_picture(description.source, clip.pixel_aspect, options.size);
+  plan.size.is_on_its_side = clip.orientation.transpose;
+  description.framing = frame_picture(description.source, clip.pixel_aspect, plan.size);
   if (plan.drops_a_field) description.source = top_field(description.source);
   const bool has_alpha = keeps_alpha(clip, options);
   description.output = output_layout(plan, options, description.source.fields, has_alpha);
@@ -180,6 +207,8 @@ OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColou
       .rate = output_rate(clip, container),
       .pixel_aspect = description.framing.pixel_aspect};
   format.container = container;
+  if (options.to || colour.curve_is_known) format.gamut = plan.target.gamut;
+  keep_projection(plan);
   format.sound = plan_sound(plan, container);
   label_output(plan);
   plan_burn_ins(plan, options.burn_in);

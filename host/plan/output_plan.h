@@ -22,7 +22,7 @@ struct OutputPlan {
   std::vector<Caption> captions;
   // The description's source is then one field of the clip.
   bool drops_a_field = false;
-  double desqueeze = 1;
+  SizeRequest size;
   Description description;
   OutputFormat format;
   // It decides the format's depth and padding, so it is the same on every route.

@@ -27,6 +27,10 @@ OptionValues resolved_values(const OutputPlan& plan) {
           {"reel", metadata.reel_was_chosen ? digest_of(metadata.reel) : ""},
           {"sound", metadata.sound ? metadata.sound->fingerprint : ""},
           {"burn-in", plan.burn_in.empty() ? "" : burn_in_digest(plan.burn_in, plan.captions)},
+          {"fields", plan.clip.orientation.fields
+                         ? std::to_string(static_cast<int>(*plan.clip.orientation.fields))
+                         : ""},
+          {"source-rate", plan.clip.rate_was_given ? plan.clip.timing.rate.text() : ""},
           {"start", plan.range.first > 0 ? std::to_string(plan.range.first) : ""},
           {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""}};
 }

@@ -52,8 +52,8 @@ struct Route {
   bool insists_on_nvdec = false;
   // The decoder gives 1/lowres of the size, by leaving out the high frequencies.
   int lowres = 1;
-  // Whether the picture is turned, or a field taken from it, between decoding and colour. That
-  // needs all of it in the host's memory.
+  // Whether the picture is cropped, turned or woven, or a field taken from it, between decoding and
+  // colour. That needs all of it in the host's memory.
   bool has_adapters = false;
   // There is one for each output.
   std::vector<CodecStage> encoders;

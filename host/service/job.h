@@ -68,6 +68,7 @@ struct IngestSnapshot {
 };
 
 struct Clip {
+  // Its path, and for a file's later lenses and takes, two slashes and their suffix.
   std::string source;
   std::string status;
   std::string error;
@@ -78,6 +79,7 @@ struct Clip {
   std::string before;
   std::string after;
 
+  std::string path() const { return source.substr(0, source.rfind("//_")); }
   bool has_daily() const { return status == "done" || status == "damaged" || status == "skipped"; }
 };
 

@@ -31,7 +31,8 @@ void read_avchd(Bytes picture, CameraFacts& facts) {
     const std::uint64_t tag = number_at(records, 1 + 5 * i, 1);
     const Bytes value = part_of(records, 2 + 5 * i, 4);
     if (tag == 0x13 && value.size() == 4)
-      facts.note_timecode(static_cast<std::uint32_t>(number_at(value, 0, 4)), true);
+      facts.note_timecode(
+          CameraFacts::Start::unpacked(static_cast<std::uint32_t>(number_at(value, 0, 4)), true));
     if (tag == 0xe0 && number_at(value, 0, 2) == 0x0108) maker = "Sony";
     if (tag >= 0xe4 && tag <= 0xe6 && !maker.empty()) model += value;
   }

@@ -3,6 +3,7 @@
 #include "host/base/text.h"
 #include "io/camera/exif.h"
 #include "io/camera/readers.h"
+#include "io/framing/movie_track.h"
 
 namespace rushes::camera {
 namespace {
@@ -10,10 +11,9 @@ namespace {
 using Rank = ColourClaim::Rank;
 
 constexpr std::size_t kMaxExifBytes = 1 << 18;
-constexpr std::int64_t kSampleEntryFields = 78;
 
-void read_apple(const Box& entry, CameraFacts& facts) {
-  const std::string value(trimmed(entry.skipping(kSampleEntryFields).find({"logs"}).read(128)));
+void read_apple(const MovieTrack& track, CameraFacts& facts) {
+  const std::string value(trimmed(track.entry_extensions().find({"logs"}).read(128)));
   if (!value.empty()) facts.claims.push_back(apple_claim(value, "the logs box"));
 }
 
@@ -75,7 +75,7 @@ void read_panasonic(const Box& box, bool is_leica, CameraFacts& facts) {
     const std::uint32_t style =
         is_leica ? 0 : exif.maker_note(12).integer(kPhotoStyleTag).value_or(0);
     if (style == 17 || (style == 10 && facts.model.find("GH5") != std::string::npos)) {
-      facts.claims.push_back({Rank::MakerNote, "vlog", "",
+      facts.claims.push_back({Rank::MakerNote, style == 17 ? "vlog" : "V-Log L", "",
                               fmt::format("Panasonic's maker note, photo style {}", style)});
     }
   }
@@ -109,6 +109,10 @@ void read_nikon(Bytes records, CameraFacts& facts) {
     if (tag == 2) facts.note_camera("Nikon", value);
     if (tag == 0x01108832 || tag == 0x01108827)
       facts.note_iso(static_cast<double>(number_at(value, 0, size)));
+    // This is the picture control, whose name lies here from version 3.
+    if (tag == 0x02000023 && value.starts_with("03") && facts.claims.size() < kMaxClaims &&
+        part_of(value, 28, 20).starts_with("N-LOG"))
+      facts.claims.push_back({Rank::MakerNote, "nlog", "", "Nikon's picture control 'N-LOG'"});
     records = part_of(records, 8 + value.size());
   }
   facts.scales_prores = true;
@@ -165,7 +169,8 @@ ColourClaim apple_claim(const std::string& value, std::string_view where) {
 
 void read_gpmf(Bytes records, CameraFacts& facts) { read_gpmf_at(records, 0, facts); }
 
-void read_maker_boxes(const Box& file, CameraFacts& facts) {
+void read_maker_boxes(const File& clip, CameraFacts& facts) {
+  const Box file(clip);
   constexpr Named<std::string_view> kRawCodecs[] = {{"brxq", "Blackmagic RAW (BRAW)"},
                                                     {"brhq", "Blackmagic RAW (BRAW)"},
                                                     {"brst", "Blackmagic RAW (BRAW)"},
@@ -173,9 +178,10 @@ void read_maker_boxes(const Box& file, CameraFacts& facts) {
                                                     {"aprn", "ProRes RAW"},
                                                     {"aprh", "ProRes RAW"},
                                                     {"CRAW", "Cinema RAW Light"}};
-  for (const Box& entry : video_sample_entries(file)) {
-    read_apple(entry, facts);
-    if (const auto* raw = find_id(kRawCodecs, entry.type())) facts.raw_format = raw->value;
+  for (const MovieTrack& track : MovieTrack::all(clip, "vide")) {
+    read_apple(track, facts);
+    if (const auto* raw = find_id(kRawCodecs, track.sample_entry().type()))
+      facts.raw_format = raw->value;
   }
   const Box movie = file.find({"moov"});
   for (const Box& parent : {file, movie}) {

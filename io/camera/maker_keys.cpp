@@ -79,6 +79,43 @@ void read_dji(const Keys& keys, CameraFacts& facts) {
   if (keys["encoder"].starts_with("DJI")) facts.note_camera("DJI", keys["encoder"]);
 }
 
+// Xiaomi writes its key only in log, and with no value.
+void read_android(const Tags& tags, CameraFacts& facts) {
+  constexpr Named<const char*> kLogKeys[] = {{"com.samsung.android.logvideo", "samsunglog"},
+                                             {"com.xiaomi.record_log", "milog"}};
+  const Keys keys(tags);
+  for (const auto& [id, curve] : kLogKeys) {
+    const std::string key(id);
+    const std::string value = lower_case(keys[key]);
+    if (tags.contains(key) && value != "0" && value != "false" && value != "no")
+      facts.claims.push_back({Rank::ClipRecord, curve, "", "the key " + key});
+  }
+  facts.note_camera(keys["com.android.manufacturer"], keys["com.android.model"]);
+  facts.capture_rate = keys.number("com.android.capture.fps");
+}
+
+// Returns a protobuf message's first field of this number: its bytes, or a number's first byte.
+Bytes protobuf_field(Bytes message, std::uint64_t wanted) {
+  const auto take_number = [&] {
+    std::uint64_t value = 0;
+    for (unsigned shift = 0, byte = 0x80; byte >= 0x80 && shift < 64; shift += 7) {
+      byte = number_at(message, 0, 1);
+      value |= std::uint64_t{byte & 0x7fU} << shift;
+      message = part_of(message, 1);
+    }
+    return value;
+  };
+  while (!message.empty()) {
+    const std::uint64_t key = take_number();
+    const std::uint64_t kind = key % 8;
+    const std::uint64_t size = kind == 2 ? take_number() : kind == 1 ? 8 : kind == 5 ? 4 : 1;
+    const Bytes value = part_of(message, 0, size);
+    if (key / 8 == wanted) return value;
+    kind == 0 ? static_cast<void>(take_number()) : message.remove_prefix(value.size());
+  }
+  return {};
+}
+
 // A recorder writes what its menu says, in spellings that are close to rushes' ids.
 void read_atomos(const Keys& keys, CameraFacts& facts) {
   const std::string gamma = keys["com.atomos.hdr.gamma"];
@@ -118,12 +155,28 @@ void read_maker_keys(const Tags& tags, CameraFacts& facts) {
   read_blackmagic(keys, facts);
   read_dji(keys, facts);
   read_atomos(keys, facts);
+  read_android(tags, facts);
+  facts.note_local_time(keys["com.apple.quicktime.creationdate"]);
   facts.note_camera(keys["com.apple.quicktime.make"], keys["com.apple.quicktime.model"]);
   facts.note_camera(keys["make"], keys["model"]);
 }
 
 void read_writer_keys(const Tags& tags, CameraFacts& facts) {
   read_mxf_identification(Keys(tags), facts);
+}
+
+void read_dji_record(Bytes message, CameraFacts& facts) {
+  // These are the Pocket 3, Action 5, Action 6 and Osmo 360. Others keep the mode elsewhere.
+  constexpr std::string_view kSchemas[] = {"dvtm_PP-101.proto", "dvtm_ac204.proto",
+                                           "dvtm_ac206.proto", "dvtm_oq101.proto"};
+  constexpr Named<std::uint64_t> kModes[] = {
+      {"D-Log", 2}, {"HLG", 9}, {"D-Log M", 19}, {"D-Log2", 22}};
+  if (std::ranges::count(kSchemas,
+                         protobuf_field(protobuf_field(protobuf_field(message, 1), 1), 1)) == 0)
+    return;
+  const Bytes mode = protobuf_field(protobuf_field(protobuf_field(message, 2), 4), 1);
+  claim(kDjiModes, id_of(kModes, number_at(mode, 0, 1)), Rank::FirstFrame, "DJI's colour mode",
+        facts);
 }
 
 void read_dji_captions(Bytes text, CameraFacts& facts) {

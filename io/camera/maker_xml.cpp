@@ -53,6 +53,33 @@ std::string named_value(const std::vector<pugi::xml_node>& nodes, std::string_vi
   return {};
 }
 
+// Rates are written as "59.94p". A progressive capture in an interlaced format is only pulled down.
+void read_sony_speed(const pugi::xml_node& frame, CameraFacts& facts) {
+  const std::string capture = xml::attribute(frame, "captureFps");
+  const std::string format = xml::attribute(frame, "formatFps");
+  if (capture.empty() || format.empty() || capture.back() != format.back()) return;
+  const auto number = [](const std::string& rate) {
+    return parse_number(rate.substr(0, rate.size() - 1)).value_or(0);
+  };
+  if (number(format) > 0) facts.speed = number(capture) / number(format);
+}
+
+void read_sony_timecodes(const pugi::xml_node& root, CameraFacts& facts) {
+  for (const pugi::xml_node& change : xml::find_all(root, "LtcChange")) {
+    const std::string digits = xml::attribute(change, "value");
+    std::uint32_t packed = 0;
+    if (digits.size() != 8 ||
+        std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8)
+      return;
+    const auto start =
+        CameraFacts::Start::unpacked(packed, change.parent().attribute("halfStep").as_bool());
+    const int frame = change.attribute("frameCount").as_int();
+    if (facts.timecode && frame > 0 && xml::attribute(change, "status") == "increment")
+      facts.later_timecodes.emplace(frame, start);
+    facts.note_timecode(start);
+  }
+}
+
 void read_sony_clip(const pugi::xml_node& root, CameraFacts& facts) {
   // The device may be only a recorder.
   for (const char* name : {"Camera", "Device"}) {
@@ -66,13 +93,9 @@ void read_sony_clip(const pugi::xml_node& root, CameraFacts& facts) {
       std::string::npos)
     facts.raw_format = "X-OCN";
 
-  const pugi::xml_node first = xml::find(root, "LtcChange");
-  const std::string digits = xml::attribute(first, "value");
-  std::uint32_t packed = 0;
-  if (digits.size() == 8 &&
-      std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr == digits.data() + 8) {
-    facts.note_timecode(packed, first.parent().attribute("halfStep").as_bool());
-  }
+  facts.note_local_time(xml::attribute(xml::child(root, "CreationDate"), "value"));
+  read_sony_speed(xml::find(root, "VideoFrame"), facts);
+  if (!facts.timecode) read_sony_timecodes(root, facts);
 }
 
 void read_sony(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
@@ -101,6 +124,14 @@ void read_panasonic(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
   facts.note_camera(xml::text(xml::find(root, "Manufacturer")),
                     xml::text(xml::find(root, "ModelName")));
   facts.note_iso(parse_number(xml::text(xml::find(unit, "ISOSensitivity"))).value_or(0));
+  facts.note_local_time(xml::text(xml::find(root, "StartDate")));
+  // Any rate of labels will do to take the text apart.
+  if (const auto start = Timecode::parse(xml::text(xml::find(root, "StartTimecode")), {1000, 1})) {
+    facts.note_timecode({start->label(),
+                         xml::find(root, "FrameRate").attribute("DropFrameFlag").as_bool() ||
+                             xml::text(xml::find(root, "DropFrame")) == "Drop",
+                         rank == Rank::Sidecar});
+  }
   if (curve.empty()) return;
   facts.scales_prores =
       facts.scales_prores || (rank == Rank::ClipRecord && !same_id(curve, "L-Log"));

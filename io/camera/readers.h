@@ -24,19 +24,27 @@ void read_rdd18(Bytes sets, CameraFacts& facts);
 void read_maker_xml(Bytes text, ColourClaim::Rank rank, CameraFacts& facts);
 
 // The boxes of Apple, Canon, Fujifilm, GoPro, Leica, Nikon, Panasonic and Sony.
-void read_maker_boxes(const Box& file, CameraFacts& facts);
+void read_maker_boxes(const File& clip, CameraFacts& facts);
 // From the identifier of one of Apple's logs.
 ColourClaim apple_claim(const std::string& value, std::string_view where);
 // GoPro's records.
 void read_gpmf(Bytes records, CameraFacts& facts);
 
-// The QuickTime keys of ARRI, Atomos, Blackmagic, DJI and Panasonic, in lower case.
+// The QuickTime keys of Android, ARRI, Atomos, Blackmagic, DJI and Panasonic, in lower case.
 void read_maker_keys(const Tags& tags, CameraFacts& facts);
 // The last resort for the camera's name.
 void read_writer_keys(const Tags& tags, CameraFacts& facts);
 void read_dji_captions(Bytes text, CameraFacts& facts);
 
+// The first sample of DJI's `djmd` track.
+void read_dji_record(Bytes message, CameraFacts& facts);
+
 // The start of AVCHD's first picture.
 void read_avchd(Bytes picture, CameraFacts& facts);
+// The start of a DPX or OpenEXR file.
+void read_still(Bytes start, CameraFacts& facts);
+
+// Returns the timecode in the start of a frame of DV, DPX or OpenEXR, which label every frame.
+std::optional<CameraFacts::Start> timecode_in_frame(std::string_view codec, Bytes start);
 
 }  // namespace rushes::camera

@@ -15,6 +15,19 @@ namespace fs = std::filesystem;
 constexpr std::size_t kMaxXmlBytes = 4 << 20;
 constexpr std::size_t kCaptionBytes = 4096;
 
+constexpr Named<const char*> kRawExtensions[] = {{".braw", "Blackmagic RAW (BRAW)"},
+                                                 {".r3d", "R3D"},
+                                                 {".nev", "Nikon N-RAW"},
+                                                 {".dng", "CinemaDNG"},
+                                                 {".arx", "ARRIRAW"},
+                                                 {".rmf", "Canon Cinema RAW"},
+                                                 {".cine", "Phantom Cine"},
+                                                 {".mlv", "Magic Lantern Video"},
+                                                 {".zraw", "ZRAW"},
+                                                 {".mcraw", "MotionCam RAW"},
+                                                 {".krw", "KineRAW"},
+                                                 {".cri", "Cintel RAW"}};
+
 // The first of these files that can be read.
 std::string sidecar(const fs::path& clip, const fs::path& folder,
                     std::initializer_list<const char*> endings, std::size_t max_bytes) {
@@ -42,11 +55,18 @@ std::string raw_format_by_start(const std::string& path, Bytes start, const Box&
   const std::string extension = lower_case(fs::path(path).extension().native());
   if (part_of(start, 4, 4) == "RED1" || part_of(start, 4, 4) == "RED2") return "RED R3D";
   if (start.starts_with("ARRI\x12\x34\x56\x78")) return "ARRIRAW";
-  if (extension == ".braw") return "Blackmagic RAW (BRAW)";
-  if (extension == ".r3d") return "R3D";
-  if (extension == ".nev" || part_of(file.find({"mdat"}).read(8), 4) == "NRAW")
-    return "Nikon N-RAW";
-  return {};
+  if (part_of(file.find({"mdat"}).read(8), 4) == "NRAW") return "Nikon N-RAW";
+  const auto* known = find_id(kRawExtensions, extension);
+  return known != nullptr ? known->value : "";
+}
+
+// Sony, Panasonic and Canon write a take under these names until they close it.
+void refuse_if_unfinished(const fs::path& path) {
+  const std::string extension = lower_case(path.extension().native());
+  if (extension != ".rsv" && extension != ".mdt" && extension != ".dat") return;
+  throw Error(
+      "the camera never closed this recording, so it needs repair",
+      "Put the card back in the camera to repair it, or use a recovery tool such as untrunc.");
 }
 
 void refuse_if_raw(const CameraFacts& facts) {
@@ -62,10 +82,12 @@ void refuse_if_raw(const CameraFacts& facts) {
 CameraFacts read_headers(const File& file) {
   const std::string start = file.read_text_at(0, 16);
   CameraFacts facts;
+  if (part_of(start, 4, 4) != "ftyp" || !Box(file).find({"moov"}))
+    refuse_if_unfinished(file.name());
   if (start.empty()) return facts;
   facts.raw_format = raw_format_by_start(file.name(), start, Box(file));
   read_mxf(file, facts);
-  read_maker_boxes(Box(file), facts);
+  read_maker_boxes(file, facts);
   read_sidecars(file.name(), facts);
   refuse_if_raw(facts);
   return facts;
@@ -90,7 +112,9 @@ void complete(const Demuxed& demuxed, CameraFacts& facts) {
   read_rdd18(part_of(demuxed.sony_metadata, number_at(demuxed.sony_metadata, 0, 2)), facts);
   if (!demuxed.sony_metadata.empty()) facts.note_camera("Sony", "");
   read_gpmf(demuxed.gopro_metadata, facts);
+  read_dji_record(demuxed.dji_metadata, facts);
   read_avchd(demuxed.picture, facts);
+  read_still(demuxed.picture, facts);
   read_writer_keys(demuxed.tags, facts);
 
   // VENICE's sensor has primaries of its own under the same names.

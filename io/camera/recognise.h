@@ -6,7 +6,7 @@
 namespace rushes::camera {
 
 // What the file itself and its sidecars say, before any decoder is asked. Throws an Error if the
-// clip is camera RAW.
+// clip is camera RAW, or was never closed.
 CameraFacts read_headers(const File& file);
 
 // What libavformat has found in the file.
@@ -16,6 +16,7 @@ struct Demuxed {
   std::string picture;
   std::string sony_metadata;
   std::string gopro_metadata;
+  std::string dji_metadata;
 };
 
 // Adds that, and puts the claims in order of trust.

@@ -27,11 +27,17 @@ constexpr Named<std::string_view> kCurves[] = {{"040101010101", "rec709"},
                                                {"0e15000107", "clog3"},
                                                {"0e17040103010201", "logc3"},
                                                {"0e1701020401", "logc3"},
-                                               {"040101010111", "logc3"},
+                                               {"04010101010e", "slog3"},
+                                               {"040101010110", "clog2"},
+                                               {"040101010111", "clog3"},
                                                {"0e1701020402", "logc4"},
                                                {"04010101010f", "vlog"}};
 constexpr Named<std::string_view> kGamuts[] = {{"040101010303", "bt709"},
                                                {"040101010304", "bt2020"},
+                                               {"04010101030b", "s-gamut3"},
+                                               {"04010101030c", "s-gamut3-cine"},
+                                               {"04010101030d", "v-gamut"},
+                                               {"04010101030e", "cinema-gamut"},
                                                {"0e06040101030103", "s-gamut"},
                                                {"0e06040101030104", "s-gamut3"},
                                                {"0e06040101030105", "s-gamut3-cine"},
@@ -60,11 +66,12 @@ std::string label_in(Bytes set, int tag) {
 }
 
 // Only these two items describe the recording: others hold the labels of a monitoring look.
-void read_labels(Bytes set, Rank rank, std::string_view where, CameraFacts& facts) {
-  const std::string label = label_in(set, kCurveTag);
+void read_labels(Bytes set, Rank rank, std::string_view where, CameraFacts& facts,
+                 int curve_tag = kCurveTag, int gamut_tag = kGamutTag) {
+  const std::string label = label_in(set, curve_tag);
   if (label.empty()) return;
   const auto* curve = find_id(kCurves, label);
-  const auto* gamut = find_id(kGamuts, label_in(set, kGamutTag));
+  const auto* gamut = find_id(kGamuts, label_in(set, gamut_tag));
   const std::string_view space = curve != nullptr ? curve->value : "";
   const std::string_view implied = space.substr(std::min(space.find('/'), space.size() - 1) + 1);
   facts.claims.push_back({rank, std::string(space.substr(0, space.find('/'))),
@@ -101,16 +108,22 @@ bool read_descriptor(Bytes set, CameraFacts& facts) {
 }  // namespace
 
 void read_rdd18(Bytes sets, CameraFacts& facts) {
+  constexpr int kCanonCurveTag = 0xe211;
+  bool has_camera_set = false;
   for (auto head = klv::head_at(sets, 0); head; head = klv::head_at(sets, head->end)) {
-    if (head->name != "0c02010102010000") continue;
     const Bytes set = head->value_in(sets);
+    // Private tags mean what their maker likes, but only Canon's hold Canon's labels.
+    if (label_in(set, kCanonCurveTag).starts_with("0e15"))
+      read_labels(set, Rank::FirstFrame, "the first frame's Canon", facts, kCanonCurveTag,
+                  kCanonCurveTag + 1);
+    if (facts.claims.size() >= kMaxClaims) return;
+    if (head->name != "0c02010102010000" || std::exchange(has_camera_set, true)) continue;
     read_labels(set, Rank::FirstFrame, "the first frame's RDD 18", facts);
     facts.note_iso(static_cast<double>(number_at(item(set, kIsoTag), 0, 2)));
     facts.note_exposure_index(static_cast<double>(number_at(item(set, kExposureIndexTag), 0, 2)));
     // The serial number follows the model.
     const Bytes attributes = item(set, kModelTag);
     facts.note_camera("", attributes.substr(0, attributes.find(' ')));
-    return;
   }
 }
 

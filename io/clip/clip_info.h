@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "host/colour/tags.h"
+#include "host/frame/frames.h"
 #include "host/frame/orientation.h"
 #include "host/frame/timecode.h"
 #include "io/clip/camera_facts.h"
@@ -53,13 +54,30 @@ struct Timing {
   Ratio rate{25, 1};
   // The first frame's time on the file's clock.
   double start_seconds = 0;
-  // At `rate`. For MPEG-TS and Matroska it is an estimate, and 0 is unknown.
+  // Those that are played, at `rate`. 0 is unknown.
   std::int64_t frames = 0;
+  // Otherwise `frames` comes from the duration, as in MPEG-TS and Matroska.
+  bool has_exact_length = false;
+  // The frames of the file that make this clip. Readers count from the first of them.
+  FrameRange played;
   // How many coded frames the index or header promises, or 0.
   std::int64_t promised_packets = 0;
   // It is 2 where each field has a packet of its own, as in AVCHD.
   int packets_per_frame = 1;
+  // Frames are reordered, and yet the container stamps them in the order of decoding, as AVI does.
+  bool lacks_presentation_times = false;
+  // Whether the container's framing shows that the file has lost its end.
+  bool is_cut_short = false;
 };
+
+// The timecode jumps to this label at this frame.
+struct TimecodeBreak {
+  FrameNumber frame = 0;
+  Timecode timecode;
+};
+
+// The files of an image sequence, by their number from 0. Some may be missing.
+using SequenceFiles = std::map<FrameNumber, std::string>;
 
 // What a picture holds, counted over small blocks, whose means are free of noise.
 struct PictureCensus {
@@ -84,26 +102,46 @@ struct BatchVerdict {
 // What a clip's headers and first frame say.
 struct ClipInfo {
   std::string path;
+  // An image sequence has both. Any other clip is named after its file.
+  std::shared_ptr<const SequenceFiles> sequence;
+  std::string sequence_name;
+  // It follows the name of a file's later lenses and takes, as in "_lens2" or "_2".
+  std::string name_suffix;
   // Files whose bytes carry on where that one stops, as AVCHD's do.
   std::vector<std::string> continued_in;
   std::string container;  // libavformat's name
   std::string codec;      // libavcodec's name
   std::string fourcc;
   int video_stream = 0;
+  // How many picture tracks are each worth a daily.
+  int lenses = 1;
   bool still = false;
 
   Layout layout;  // as stored
+  // Whether each field is a coded picture of its own, as in HEVC.
+  bool has_field_pictures = false;
+  PictureMarks first_marks;
+  // QuickTime's boxes for a 360-degree picture, or empty.
+  std::string projection;
   bool has_alpha = false;
   bool starts_transparent = false;
   Orientation orientation;
   Ratio pixel_aspect;  // upright
   ColourTags tags;
+  // These are the container's, if they name another curve or gamut than the pictures' do.
+  std::optional<ColourTags> rival_tags;
   bool flagged_full_range = false;
   PictureCensus census;  // of the first frame
   BatchVerdict batch_decoding;
 
   Timing timing;
+  // These are for stills whose headers give no rate: whether `timing` has only a stand-in, or one
+  // that the user gave.
+  bool lacks_rate = false;
+  bool rate_was_given = false;
   std::optional<Timecode> timecode;
+  // Those of the whole file. Each starts a daily of its own.
+  std::vector<TimecodeBreak> timecode_breaks;
   std::string reel;           // only if embedded
   std::string creation_time;  // ISO 8601
   CameraFacts facts;

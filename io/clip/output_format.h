@@ -6,10 +6,18 @@
 
 namespace rushes {
 
+constexpr bool is_quicktime(Container container) {
+  return container == Container::Mov || container == Container::Mp4;
+}
+
 // All that an output file states, known before its first frame.
 struct OutputFormat : VideoFormat {
   Container container = Container::Mov;
   std::vector<SoundFormat> sound;
+  // It is null if it is not known.
+  const Gamut* gamut = nullptr;
+  // As in ClipInfo.
+  std::string projection;
 
   std::string name;  // the clip's stem
   std::optional<Timecode> timecode;

@@ -1,9 +1,11 @@
 #include "io/demux/demuxer.h"
 
+#include <algorithm>
 #include <vector>
 
 #include "io/demux/feed.h"
 #include "io/demux/file_demuxer.h"
+#include "io/demux/sequence_demuxer.h"
 #include "io/libav/refusals.h"
 
 namespace rushes {
@@ -16,9 +18,8 @@ int refuse_to_open(AVFormatContext* /*format*/, AVIOContext** /*bytes*/, const c
 
 }  // namespace
 
-int Demuxer::main_video_stream() const {
-  int best = -1;
-  long max_pixels = -1;
+std::vector<int> Demuxer::picture_streams() const {
+  std::vector<int> pictures;
   bool has_sound = false;
   for (int i = 0; i < stream_count(); ++i) {
     const AVCodecParameters& codec = *stream(i).codecpar;
@@ -28,13 +29,25 @@ int Demuxer::main_video_stream() const {
       continue;
     if (!within_picture_limits(codec.width, codec.height))
       throw picture_too_large(codec.width, codec.height);
-    if (long{codec.width} * codec.height > max_pixels) {
-      max_pixels = long{codec.width} * codec.height;
-      best = i;
-    }
+    pictures.push_back(i);
   }
-  if (best < 0) throw no_picture(has_sound);
-  return best;
+  if (pictures.empty()) throw no_picture(has_sound);
+
+  // Stills and chapter pictures have few frames. Only QuickTime counts them; others give a rate.
+  const auto frames = [&](int i) {
+    const AVRational rate = stream(i).avg_frame_rate;
+    return stream(i).nb_frames > 0 ? static_cast<double>(stream(i).nb_frames)
+           : rate.den > 0          ? av_q2d(rate)
+                                   : 0;
+  };
+  const double most = frames(std::ranges::max(pictures, {}, frames));
+  std::erase_if(pictures, [&](int i) { return frames(i) > 0 && frames(i) < most / 4; });
+  const auto pixels = [&](int i) {
+    return long{stream(i).codecpar->width} * stream(i).codecpar->height;
+  };
+  const long largest = pixels(std::ranges::max(pictures, {}, pixels));
+  std::erase_if(pictures, [&](int i) { return pixels(i) < largest; });
+  return pictures;
 }
 
 std::string Demuxer::container() const {
@@ -73,6 +86,7 @@ void Demuxer::find_stream_info() {
 }
 
 std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip) {
+  if (clip.sequence) return std::make_unique<SequenceDemuxer>(clip.sequence, clip.timing.rate);
   std::unique_ptr<Demuxer> demuxer =
       clip.feed ? clip.feed->tap(Feed::Tap::Pictures)
                 : std::make_unique<FileDemuxer>(clip.path, clip.continued_in);

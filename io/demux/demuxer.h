@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "io/clip/clip_info.h"
 #include "io/libav/libav.h"
@@ -21,13 +22,13 @@ class Demuxer {
   AVStream& stream(int index) const { return *format_->streams[index]; }
   int stream_count() const { return static_cast<int>(format_->nb_streams); }
 
-  // The largest picture that is neither a thumbnail nor cover art; of equals, the first. Throws an
-  // Error if there is none, or one past the limit.
-  int main_video_stream() const;
+  // The picture tracks that are each worth a daily: the largest of those that move, and any others
+  // of its size, which are further lenses. Throws an Error if there is none, or one past the limit.
+  std::vector<int> picture_streams() const;
 
   // "mov", "mxf", "mpegts", "matroska", "png_pipe" and so on.
   std::string container() const;
-  bool is_still() const { return container().ends_with("_pipe"); }
+  virtual bool is_still() const { return container().ends_with("_pipe"); }
   virtual bool is_live() const { return false; }
 
   // Whether it is a feed or a transport stream, which may be cut and joined anywhere.

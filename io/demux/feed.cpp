@@ -60,7 +60,7 @@ class Feed::State {
       : should_end(std::move(ender)),
         connection(address, [this] { return closing || should_end(); }),
         description(connection),
-        video(description.main_video_stream()),
+        video(description.picture_streams().front()),
         intra(frames_stand_alone(description.stream(video))),
         pictures({latency, address.url == "-", intra}),
         receiver([this] { receive(); }) {}

@@ -4,7 +4,12 @@
 #include <cstdio>
 #include <vector>
 
+#include <fmt/core.h>
+
 #include "host/base/stop.h"
+#include "io/framing/movie_track.h"
+#include "io/framing/mxf_header.h"
+#include "io/framing/still_header.h"
 #include "io/libav/compat.h"
 #include "io/libav/refusals.h"
 
@@ -27,6 +32,7 @@ FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> c
       }) {
   files_.push_back(File::open(path));
   for (const std::string& next : continued_in) files_.push_back(File::open(next));
+  if (!libav::kReadsPcmInMp4) respell_pcm();
   libav::capture_messages();
   bytes_ = libav::open_bytes(kReadBufferBytes, this, read_bytes, seek_bytes);
   confine(bytes_.get(), kFileFormats);
@@ -37,8 +43,43 @@ FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> c
   }
   // Healthy MOV and MXF files draw complaints too, and their indexes show what is missing.
   heeds_messages_ = container() != "mov" && container() != "mxf";
-  for (int i = 0; container() == "mxf" && i < stream_count(); ++i) {
+  if (container() != "mxf") return;
+  name_hevc_in_mxf();
+  for (int i = 0; i < stream_count(); ++i) {
     if (stream(i).codecpar->codec_id == AV_CODEC_ID_DNXHD) lost_frames_.emplace();
+  }
+}
+
+// Shows MP4's own kind of PCM as QuickTime's, with its pcmC box as an `enda`.
+void FileDemuxer::respell_pcm() {
+  constexpr int kDepthAt = 18;
+  for (const MovieTrack& track : MovieTrack::all(file(), "soun")) {
+    const Box entry = track.sample_entry();
+    const Box format = track.entry_extensions().find({"pcmC"});
+    const std::string fields = format.read(6);
+    if (fields.size() < 6 || (entry.type() != "ipcm" && entry.type() != "fpcm")) continue;
+    const char is_little_endian = static_cast<char>(fields[4] & 1);
+    const int bits = static_cast<std::uint8_t>(fields[5]);
+    patches_.emplace_back(
+        entry.start() - 4,
+        bits == 16 ? (is_little_endian != 0 ? "sowt" : "twos")
+                   : fmt::format("{}{:02}", entry.type() == "ipcm" ? "in" : "fl", bits % 100));
+    patches_.emplace_back(entry.start() + kDepthAt, std::string{'\0', fields[5]});
+    patches_.emplace_back(format.start() - 4,
+                          std::string{'e', 'n', 'd', 'a', '\0', is_little_endian});
+  }
+}
+
+// libavformat does not know the label of Sony's XAVC H.
+void FileDemuxer::name_hevc_in_mxf() {
+  for (int i = 0; i < stream_count(); ++i) {
+    AVCodecParameters& codec = *stream(i).codecpar;
+    const bool is_guess =
+        codec.codec_id == AV_CODEC_ID_NONE || codec.codec_id == AV_CODEC_ID_MPEG2VIDEO;
+    if (codec.codec_type != AVMEDIA_TYPE_VIDEO || !is_guess) continue;
+    const std::string descriptor = read_mxf_header(file()).picture_descriptor;
+    if (to_hex(part_of(klv::item(descriptor, 0x3201), 8)).starts_with("04010202014"))
+      codec.codec_id = AV_CODEC_ID_HEVC;
   }
 }
 
@@ -50,6 +91,8 @@ void FileDemuxer::complete_stream_info() {
 
   find_stream_info();
   disk_failure_.rethrow();
+  // DV's sound rate is that of the frame last read, so no frames may wait in a queue.
+  if (name == "dv") seek(0, 0, kUnknownByte);
 }
 
 bool FileDemuxer::read(AVPacket& packet) {
@@ -63,6 +106,8 @@ bool FileDemuxer::read(AVPacket& packet) {
       ++errors;
     } else if (stream(packet.stream_index).discard != AVDISCARD_ALL) {
       if (lost_frames_ && lost_frames_->retime(packet)) troubled_ = true;
+      if (stream(packet.stream_index).codecpar->codec_id == AV_CODEC_ID_EXR)
+        widen_display_window({packet.data, packet.data + packet.size});
       return true;
     }
   }
@@ -88,6 +133,12 @@ int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
     for (; file + 1 != input.files_.end() && offset >= file->size(); ++file) offset -= file->size();
     const auto count =
         static_cast<int>(file->read_at(offset, {into, static_cast<std::size_t>(size)}));
+    for (const auto& [start, patch] : input.patches_) {
+      for (std::int64_t i = 0; i < std::ssize(patch); ++i) {
+        const std::int64_t at = start + i - input.position_;
+        if (at >= 0 && at < count) into[at] = patch[i];
+      }
+    }
     input.position_ += count;
     return count > 0 ? count : AVERROR_EOF;
   });

@@ -29,7 +29,12 @@ class FileDemuxer final : public Demuxer {
   static int read_bytes(void* self, std::uint8_t* into, int size);
   static std::int64_t seek_bytes(void* self, std::int64_t offset, int whence);
 
+  void respell_pcm();
+  void name_hevc_in_mxf();
+
   std::vector<File> files_;  // read as one
+  // By offset, the bytes that libavformat is shown in place of the file's.
+  std::vector<std::pair<std::int64_t, std::string>> patches_;
   std::int64_t position_ = 0;
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;

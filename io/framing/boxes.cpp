@@ -45,16 +45,4 @@ std::string Box::read(std::size_t max_bytes) const {
   return file_->read_text_at(start_, std::min(max_bytes, static_cast<std::size_t>(size_)));
 }
 
-std::vector<Box> video_sample_entries(const Box& file) {
-  std::vector<Box> entries;
-  for (const Box& track : file.find({"moov"}).children()) {
-    if (track.type() != "trak" || part_of(track.find({"mdia", "hdlr"}).read(12), 8) != "vide")
-      continue;
-    const std::vector<Box> inside =
-        track.find({"mdia", "minf", "stbl", "stsd"}).skipping(8).children();
-    if (!inside.empty()) entries.push_back(inside[0]);
-  }
-  return entries;
-}
-
 }  // namespace rushes

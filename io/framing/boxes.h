@@ -17,6 +17,9 @@ class Box {
 
   explicit operator bool() const { return size_ > 0; }
   const std::string& type() const { return type_; }
+  // Both leave out its header.
+  std::int64_t start() const { return start_; }
+  std::int64_t size() const { return size_; }
 
   // Whether the box states a size that runs past the end of what holds it.
   bool is_cut_off() const { return is_cut_off_; }
@@ -37,8 +40,5 @@ class Box {
   std::int64_t size_;
   bool is_cut_off_ = false;
 };
-
-// The sample entries of a movie's video tracks; their types are the codecs' FourCCs.
-std::vector<Box> video_sample_entries(const Box& file);
 
 }  // namespace rushes

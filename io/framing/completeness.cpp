@@ -14,10 +14,26 @@ using namespace std::string_view_literals;
 constexpr std::size_t kMaxItems = 100'000;
 constexpr std::int64_t kTailBytes = 512;
 
-// MOV and MP4 are a row of boxes, which must fit in the file and include the index.
+// An index of fragments gives the size of each.
+bool lacks_fragments(const Box& index, std::int64_t file_size) {
+  const std::string bytes = index.read();
+  const int size = number_at(bytes, 0, 1) == 0 ? 4 : 8;
+  std::uint64_t end = index.start() + index.size() + number_at(bytes, 12 + size, size);
+  for (std::size_t at = 16 + 2 * size; at + 12 <= bytes.size(); at += 12)
+    end += number_at(bytes, at, 4) & 0x7fffffffU;
+  return end > static_cast<std::uint64_t>(file_size);
+}
+
+// MOV and MP4 are a row of boxes, which must fit in the file and include the index. Some phones and
+// cameras put data of their own after the last.
 bool lacks_boxes(const File& file) {
+  constexpr std::string_view kNeeded[] = {"moov", "mdat", "moof"};
   const std::vector<Box> boxes = Box(file).children(kMaxItems);
-  return std::ranges::count(boxes, "moov", &Box::type) == 0 || boxes.back().is_cut_off();
+  if (std::ranges::count(boxes, "moov", &Box::type) == 0) return true;
+  const Box& last = boxes.back();
+  const auto index = std::ranges::find(boxes, "sidx", &Box::type);
+  return (last.is_cut_off() && std::ranges::count(kNeeded, last.type()) > 0) ||
+         last.type() == "moof" || (index != boxes.end() && lacks_fragments(*index, file.size()));
 }
 
 // MXF is a row of keys, lengths and values. The header says where the footer's part of it starts,
@@ -70,6 +86,8 @@ bool is_cut_short(const File& file, const std::string& head) {
 }
 
 }  // namespace
+
+bool movie_is_cut_short(const File& file) { return lacks_boxes(file); }
 
 std::string sign_of_more_to_come(const std::string& path) {
   try {

@@ -54,17 +54,17 @@ inline void set_field_order(AVFrame& frame, FieldOrder fields) {
 
 #endif
 
-// Nine numbers, or null.
-inline const std::int32_t* display_matrix_of(const AVStream& stream) {
+// Returns null if the stream has none.
+template <class Data>
+const Data* side_data_of(const AVStream& stream, AVPacketSideDataType type) {
 #if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 30, 100)
-  const AVPacketSideData* side =
-      av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data,
-                              AV_PKT_DATA_DISPLAYMATRIX);
+  const AVPacketSideData* side = av_packet_side_data_get(stream.codecpar->coded_side_data,
+                                                         stream.codecpar->nb_coded_side_data, type);
   const std::uint8_t* data = side != nullptr ? side->data : nullptr;
 #else
-  const std::uint8_t* data = av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+  const std::uint8_t* data = av_stream_get_side_data(&stream, type, nullptr);
 #endif
-  return reinterpret_cast<const std::int32_t*>(data);
+  return reinterpret_cast<const Data*>(data);
 }
 
 // Without this, FFmpeg 5.1 makes every get_buffer2 call wait for the main thread.
@@ -83,5 +83,8 @@ constexpr int kH264IntraProfile = 1 << 11;
 
 // The same goes for H.264 of more than 8 bits.
 constexpr bool kOffers422ToNvdec = LIBAVCODEC_VERSION_MAJOR >= 62;
+
+// Whether it reads the depth and byte order of PCM in MP4 from the pcmC box.
+constexpr bool kReadsPcmInMp4 = LIBAVFORMAT_VERSION_MAJOR >= 61;
 
 }  // namespace rushes::libav

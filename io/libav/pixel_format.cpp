@@ -133,6 +133,12 @@ Picture picture_of(libav::Unique<AVFrame> frame, BufferPool& pool) {
   return picture;
 }
 
+PictureMarks marks_of(const AVFrame& frame) {
+  const AVRational aspect = frame.sample_aspect_ratio;
+  return {aspect.num > 0 && aspect.den > 0 ? Ratio{aspect.num, aspect.den} : Ratio{0, 1},
+          frame.colorspace, frame.color_trc, frame.color_range == AVCOL_RANGE_JPEG};
+}
+
 bool has_alpha(const AVFrame& frame) {
   const AVPixFmtDescriptor& format = *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame.format));
   if (!has(format, AV_PIX_FMT_FLAG_PAL)) return has(format, AV_PIX_FMT_FLAG_ALPHA);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/frame/picture.h"
+#include "host/frame/frames.h"
 #include "io/libav/libav.h"
 
 // Between libav's frames and Pictures. No value is ever rescaled.
@@ -15,6 +15,8 @@ Layout layout_of(const AVFrame& frame);
 // Shares the frame's planes where it can, and otherwise unpacks them into the pool. Alpha is
 // left out, grey becomes RGB, and floats are made finite.
 Picture picture_of(libav::Unique<AVFrame> frame, BufferPool& pool);
+
+PictureMarks marks_of(const AVFrame& frame);
 
 bool has_alpha(const AVFrame& frame);
 // As host/frame/alpha.h describes it.

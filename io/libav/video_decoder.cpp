@@ -154,9 +154,10 @@ VideoDecoder::Frame VideoDecoder::decode_next(const PacketSource& next_packet) {
 }
 
 DecodedPicture VideoDecoder::take_picture(libav::Unique<AVFrame> frame) {
-  if (nvdec_) return {.picture = nvdec_->take(std::move(frame)), .is_on_device = true};
-  Picture matte = matte_of(*frame, pool_);
-  return {picture_of(std::move(frame), pool_), std::move(matte)};
+  DecodedPicture decoded{.is_on_device = nvdec_.has_value(), .marks = marks_of(*frame)};
+  if (!nvdec_) decoded.matte = matte_of(*frame, pool_);
+  decoded.picture = nvdec_ ? nvdec_->take(std::move(frame)) : picture_of(std::move(frame), pool_);
+  return decoded;
 }
 
 VideoDecoder::Frame VideoDecoder::receive() {

@@ -6,6 +6,7 @@
 #include "host/base/error.h"
 #include "io/libav/pixel_format.h"
 #include "io/mxf/header.h"
+#include "io/output/movie_header.h"
 #include "io/output/recording_muxer.h"
 #include "io/output/writer.h"
 #include "io/sound/sound_writer.h"
@@ -60,10 +61,6 @@ void set_parameters(AVCodecParameters& codec, const VideoFormat& format,
   if (codec.extradata == nullptr) throw std::bad_alloc();
   codec.extradata_size = static_cast<int>(stream.extradata.size());
   std::ranges::copy(bytes_of(stream.extradata), codec.extradata);
-}
-
-bool is_quicktime(Container container) {
-  return container == Container::Mov || container == Container::Mp4;
 }
 
 std::unique_ptr<Muxer> make_muxer(Container container, const File& file, Delivery delivery) {
@@ -122,6 +119,8 @@ class MovieWriter final : public Writer {
     set_record(is_quicktime(format_.container) ? record.text() : record.padded_text());
     muxer_->finish();
     if (delivery_ == Delivery::Stream) return;
+    if (is_quicktime(format_.container))
+      amend_movie_header(file_, format_, delivery_ == Delivery::Recording);
     if (format_.container == Container::Mxf) amend_mxf_header(file_, format_);
     if (format_.container == Container::Mkv) {
       const std::size_t at = file_.read_text_at(0, kHeaderBytes).find(first_record_);
@@ -166,8 +165,10 @@ class MovieWriter final : public Writer {
                                            : "write_colr+use_metadata_tags");
       if (delivery_ == Delivery::Stream) muxer_->set_option("movflags", kFragmentFlags);
       // With its index in front, a viewing copy plays while it is still downloading.
-      if (delivery_ == Delivery::File && format_.container == Container::Mp4)
+      if (delivery_ == Delivery::File && format_.container == Container::Mp4) {
         muxer_->set_option("movflags", "+faststart");
+        libav::set_tag(&video_.metadata, "handler_name", movie_header_room(format_));
+      }
       if (gamma) muxer_->set_option("mov_gamma", std::to_string(format_.tags.gamma));
       // Whole frames in the movie's own clock, which otherwise rounds to milliseconds.
       const int ticks =

@@ -83,8 +83,8 @@ void complete_dpx(std::string& file, const OutputFormat& format,
 }
 
 // New attributes push the scan lines along, so the table of their offsets is corrected.
-void complete_exr(std::string& file, const std::optional<Timecode>& timecode,
-                  const std::string& record) {
+void complete_exr(std::string& file, const OutputFormat& format,
+                  const std::optional<Timecode>& timecode, const std::string& record) {
   const auto attribute = [](const std::string& name, const std::string& type,
                             const std::string& value) {
     return name + '\0' + type + '\0' + number(value.size(), 4, false) + value;
@@ -92,6 +92,19 @@ void complete_exr(std::string& file, const std::optional<Timecode>& timecode,
   std::string added = record.empty() ? "" : attribute("comments", "string", record);
   if (timecode)
     added += attribute("timeCode", "timecode", number(packed_timecode(*timecode), 8, false));
+  if (!format.reel.empty()) added += attribute("reelName", "string", format.reel);
+  // FFmpeg 6 and later write the rate themselves.
+  if (file.substr(0, kStillHeaderBytes).find("framesPerSecond") == std::string::npos)
+    added += attribute("framesPerSecond", "rational",
+                       number(format.rate.num, 4, false) + number(format.rate.den, 4, false));
+  if (const Gamut* gamut = format.gamut) {
+    std::string points;
+    for (const Chromaticity& point : {gamut->red, gamut->green, gamut->blue, gamut->white}) {
+      for (const double value : {point.x, point.y})
+        points += number(std::bit_cast<std::uint32_t>(static_cast<float>(value)), 4, false);
+    }
+    added += attribute("chromaticities", "chromaticities", points);
+  }
 
   std::size_t end = 8;
   while (file.at(end) != '\0') {
@@ -115,7 +128,7 @@ std::string still_file(ByteSpan coded, const OutputFormat& format, std::int64_t 
       format.timecode ? std::optional(format.timecode->advanced(frame)) : std::nullopt;
   if (format.codec->is(kPng)) complete_png(file, marked);
   if (format.codec->is(kDpx)) complete_dpx(file, format, timecode, marked);
-  if (format.codec->is(kExr)) complete_exr(file, timecode, marked);
+  if (format.codec->is(kExr)) complete_exr(file, format, timecode, marked);
   return file;
 }
 

@@ -110,6 +110,12 @@ std::unique_ptr<Writer> open_sequence(const OutputFormat& format, const PendingO
   return std::make_unique<SequenceWriter>(format, output);
 }
 
+std::optional<Record> record_of_sequence(const std::string& folder) {
+  const std::string path = std::filesystem::path(folder) / kRecordName;
+  return identity_of(path) ? Record::parse(File::open(path).read_text_at(0, kMaxRecordBytes))
+                           : std::nullopt;
+}
+
 SequenceContents inspect_sequence(const std::string& folder) {
   namespace fs = std::filesystem;
   SequenceContents contents;
@@ -121,7 +127,7 @@ SequenceContents inspect_sequence(const std::string& folder) {
                       name.stem().stem() == fs::path(folder).filename() && number.size() > 1 &&
                       number.find_first_not_of("0123456789", 1) == std::string::npos;
     if (name == kRecordName) {
-      contents.record = Record::parse(File::open(entry.path()).read_text_at(0, kMaxRecordBytes));
+      contents.record = record_of_sequence(folder);
     } else if (ours && (type == ".dpx" || type == ".exr" || type == ".png")) {
       ++contents.frames;
     } else if (!ours || type != ".wav") {

@@ -41,4 +41,6 @@ struct SequenceContents {
 };
 SequenceContents inspect_sequence(const std::string& folder);
 
+std::optional<Record> record_of_sequence(const std::string& folder);
+
 }  // namespace rushes

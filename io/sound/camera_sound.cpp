@@ -17,7 +17,8 @@ class CameraSound::Part {
   Part(const ClipInfo& clip, const std::vector<int>& rates) {
     for (std::size_t i = 0; i < clip.sound.size();) {
       const std::string& path = clip.sound[i].path;
-      ClipInfo file{.path = path};
+      ClipInfo file{.path = path,
+                    .timing = {.rate = clip.timing.rate, .played = clip.timing.played}};
       if (path.empty())
         file = {.path = clip.path,
                 .continued_in = clip.continued_in,
@@ -38,6 +39,10 @@ class CameraSound::Part {
   Samples read(int track, std::int64_t count) {
     const auto [reader, place] = places_[track];
     return place == kLost ? Samples() : readers_[reader]->read(place, count);
+  }
+  void skip(int track, std::int64_t count) {
+    const auto [reader, place] = places_[track];
+    if (place != kLost) readers_[reader]->skip(place, count);
   }
   std::optional<double> first_damage(int track) const {
     const auto [reader, place] = places_[track];
@@ -65,6 +70,31 @@ CameraSound::Part& CameraSound::part(std::size_t index) {
     parts_[index] =
         std::make_unique<Part>(clip_.parts.empty() ? clip_ : clip_.parts[index], rates_);
   return *parts_[index];
+}
+
+void CameraSound::skip_within_part(FrameNumber frame) {
+  for (int track = 0; track < std::ssize(tracks_); ++track) {
+    Track& state = tracks_[track];
+    const std::int64_t count =
+        samples_before_frame(frame, clip_.timing.rate, rates_[track]) - state.position;
+    if (count <= 0) continue;
+    part(state.part).skip(track, count);
+    state.position += count;
+  }
+}
+
+// Where a part's sound starts depends on where the last one's ended, so each join is read.
+void CameraSound::skip_to(FrameNumber frame) {
+  const FrameNumber second = labels_per_second(clip_.timing.rate);
+  for (std::size_t join = 1; join < starts_.size() && starts_[join] - second < frame; ++join) {
+    skip_within_part(starts_[join] - second);
+    for (int track = 0; track < std::ssize(tracks_); ++track) {
+      const std::int64_t until = samples_before_frame(std::min(frame, starts_[join] + second),
+                                                      clip_.timing.rate, rates_[track]);
+      read(track, std::max<std::int64_t>(until - tracks_[track].position, 0));
+    }
+  }
+  skip_within_part(frame);
 }
 
 Samples CameraSound::read(int track, std::int64_t count) {

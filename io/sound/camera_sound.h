@@ -13,6 +13,8 @@ class CameraSound {
 
   // As SoundReader's.
   Samples read(int track, std::int64_t count);
+  // Goes straight to a frame's first sample. Call it before any read.
+  void skip_to(FrameNumber frame);
   std::optional<double> first_damage(int track) const { return tracks_[track].first_damage; }
 
  private:
@@ -27,6 +29,7 @@ class CameraSound {
   };
 
   Part& part(std::size_t index);
+  void skip_within_part(FrameNumber frame);
 
   const ClipInfo& clip_;
   std::vector<int> rates_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <ranges>
 
 #include "io/demux/demuxer.h"
 #include "io/sound/pcm.h"
@@ -59,6 +60,33 @@ SoundTrack lost_track(std::string fault, int channels) {
           .fault = std::move(fault)};
 }
 
+void wait_for_late_sound(const Demuxer& input, const ClipInfo& clip) {
+  const auto is_unknown = [&](int index) {
+    if (index >= input.stream_count()) return false;
+    const AVCodecParameters& codec = *input.stream(index).codecpar;
+    return codec.codec_type == AVMEDIA_TYPE_AUDIO &&
+           avcodec_find_decoder(codec.codec_id) != nullptr &&
+           (codec.ch_layout.nb_channels <= 0 || codec.sample_rate <= 0);
+  };
+  std::unique_ptr<Demuxer> ahead;
+  const auto packet = libav::own(av_packet_alloc());
+  const auto frame = libav::own(av_frame_alloc());
+  while (std::ranges::any_of(std::views::iota(0, input.stream_count()), is_unknown)) {
+    if (!ahead) ahead = open_sound(clip);
+    if (!ahead->read(*packet)) return;
+    if (!is_unknown(packet->stream_index)) {
+      ahead->stream(packet->stream_index).discard = AVDISCARD_ALL;
+      continue;
+    }
+    const AVStream& stream = input.stream(packet->stream_index);
+    const auto decoder = open_decoder(stream);
+    if (decoder && avcodec_send_packet(decoder.get(), packet.get()) == 0 &&
+        avcodec_receive_frame(decoder.get(), frame.get()) == 0)
+      libav::check(avcodec_parameters_from_context(stream.codecpar, decoder.get()),
+                   "describe the sound");
+  }
+}
+
 std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
   std::vector<SoundTrack> tracks;
   int number = 0;
@@ -98,11 +126,29 @@ std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
 // Decodes one track into a queue of blocks, each with its place on the output's clock.
 class SoundReader::Track {
  public:
-  Track(const SoundTrack& track, int sample_rate, double start_seconds)
+  Track(const SoundTrack& track, int sample_rate, const Timing& timing)
       : stream_(track.stream),
         channels_(track.format.channels),
         rate_(sample_rate),
-        start_seconds_(start_seconds) {}
+        start_seconds_(timing.start_seconds),
+        first_(samples_before_frame(timing.played.first, timing.rate, rate_)) {
+    skip(first_);
+    if (timing.played.end != FrameRange::kClipEnd)
+      last_ = samples_before_frame(timing.played.end, timing.rate, rate_);
+  }
+
+  void skip(std::int64_t count) { wanted_from_ = delivered_ += count; }
+  double seconds_behind() const { return static_cast<double>(delivered_ - end_) / rate_; }
+  double seconds_wanted() const { return start_seconds_ + static_cast<double>(delivered_) / rate_; }
+
+  // Lossy decoders and resamplers have memory, and a coarse clock does not say where a sample lies.
+  bool can_start_anywhere(const Demuxer& input) const {
+    const AVStream& stream = input.stream(stream_);
+    return av_get_exact_bits_per_sample(stream.codecpar->codec_id) >= 16 &&
+           stream.codecpar->sample_rate == rate_ && av_cmp_q(stream.time_base, {1, rate_}) == 0;
+  }
+  void start_again() { started_ = false; }
+  bool is_past_its_end() const { return end_ >= last_; }
 
   int stream() const { return stream_; }
   std::optional<double> first_damage() const { return first_damage_; }
@@ -114,14 +160,15 @@ class SoundReader::Track {
   // Null ends the track.
   void decode(const Demuxer& input, const AVPacket* packet) {
     if (packet != nullptr && packet->size == 0) return;
-    if (!decoder_ && packet != nullptr) open(input);
+    if (packet != nullptr && (!decoder_ || has_changed(*input.stream(stream_).codecpar)))
+      open(input);
     if (!decoder_) return;
     if (avcodec_send_packet(decoder_.get(), packet) < 0) note_damage();
     const auto frame = libav::own(av_frame_alloc());
     int status = 0;
     while ((status = avcodec_receive_frame(decoder_.get(), frame.get())) == 0) add(*frame);
     if (status != AVERROR(EAGAIN) && status != AVERROR_EOF) note_damage();
-    if (packet == nullptr && converter_) append(end_, convert(nullptr));
+    if (packet == nullptr) flush_converter();
   }
 
   Samples take(std::int64_t count, bool ended) {
@@ -151,6 +198,16 @@ class SoundReader::Track {
     Samples samples;
   };
 
+  // PCM does not say what it is, so a change, as on a DV tape, shows only in its stream.
+  bool has_changed(const AVCodecParameters& codec) const {
+    return av_get_exact_bits_per_sample(codec.codec_id) > 0 &&
+           codec.sample_rate != decoder_->sample_rate;
+  }
+
+  void flush_converter() {
+    if (converter_) append(end_, convert(nullptr));
+  }
+
   void open(const Demuxer& input) {
     const AVStream& stream = input.stream(stream_);
     decoder_ = open_decoder(stream);
@@ -160,7 +217,8 @@ class SoundReader::Track {
     longest_gap_seconds_ = input.longest_gap_seconds();
     // A lossy codec pads its last block, and only the edit list says by how much.
     if (input.container() == "mov" && stream.duration > 0 && !is_lossless(decoder_->codec_id)) {
-      last_ = position_of(std::max<std::int64_t>(stream.start_time, 0) + stream.duration);
+      last_ = std::min(last_,
+                       position_of(std::max<std::int64_t>(stream.start_time, 0) + stream.duration));
     }
   }
 
@@ -170,8 +228,8 @@ class SoundReader::Track {
   }
 
   void note_damage() {
-    if (!first_damage_)
-      first_damage_ = static_cast<double>(std::max<std::int64_t>(end_, 0)) / rate_;
+    if (!first_damage_ && end_ >= wanted_from_ - rate_ / 10)
+      first_damage_ = static_cast<double>(std::max<std::int64_t>(end_ - first_, 0)) / rate_;
   }
 
   void add(AVFrame& frame) {
@@ -181,7 +239,8 @@ class SoundReader::Track {
       const std::int64_t stamped =
           position_of(frame.best_effort_timestamp) - swr_get_delay(converter_.get(), rate_);
       const double slip = static_cast<double>(stamped - end_) / rate_;
-      const double longest_gap = started_ ? longest_gap_seconds_ : Demuxer::kLongestFileGapSeconds;
+      const double longest_gap =
+          started_ ? longest_gap_seconds_ : Demuxer::kLongestFileGapSeconds + seconds_behind();
       if (slip > longest_gap || slip < (started_ && clock_may_jump_ ? -1 : -longest_gap)) {
         start_seconds_ += slip;
       } else if (!started_ || std::abs(slip) > kSlipSeconds) {
@@ -196,7 +255,10 @@ class SoundReader::Track {
   bool prepare_converter(AVFrame& frame) {
     const std::tuple format(frame.format, frame.sample_rate, frame.ch_layout.nb_channels);
     if (converter_ && format == converter_input_) return true;
+    flush_converter();
     converter_input_ = format;
+    // They are mixed into the track's own, which is a loss.
+    if (frame.ch_layout.nb_channels > channels_) note_damage();
     AVChannelLayout out{};
     av_channel_layout_default(&out, channels_);
     AVChannelLayout in = out;
@@ -224,6 +286,7 @@ class SoundReader::Track {
 
   void append(std::int64_t start, Samples samples) {
     const std::int64_t length = std::min(std::ssize(samples) / channels_, last_ - start);
+    if (start >= last_) end_ = last_;
     if (length <= 0) return;
     samples.resize(length * channels_);
     end_ = start + length;
@@ -236,6 +299,8 @@ class SoundReader::Track {
   int channels_;
   int rate_;
   double start_seconds_;
+  // The clip's first sample, if the file stores more before it.
+  std::int64_t first_;
   double tick_seconds_ = 0;
   bool clock_may_jump_ = false;
   double longest_gap_seconds_ = 0;
@@ -248,6 +313,7 @@ class SoundReader::Track {
   std::int64_t held_ = 0;
   std::int64_t end_ = 0;
   std::int64_t delivered_ = 0;
+  std::int64_t wanted_from_ = 0;
   std::int64_t last_ = std::int64_t{1} << 60;
   bool started_ = false;
   std::optional<double> first_damage_;
@@ -262,24 +328,45 @@ SoundReader::SoundReader(const ClipInfo& info, const std::vector<int>& sample_ra
       input_->stream(i).discard = AVDISCARD_ALL;
   }
   for (std::size_t i = 0; i < info.sound.size(); ++i) {
-    tracks_.push_back(
-        std::make_unique<Track>(info.sound[i], sample_rates[i], info.timing.start_seconds));
+    tracks_.push_back(std::make_unique<Track>(info.sound[i], sample_rates[i], info.timing));
   }
 }
 
 SoundReader::~SoundReader() = default;
 
+void SoundReader::skip(int track, std::int64_t count) {
+  tracks_[track]->skip(count);
+  has_skipped_ = true;
+}
+
+void SoundReader::seek_if_far_behind() {
+  constexpr double kFarSeconds = 2;
+  const bool has_exact_clock = input_->container() == "mov" || input_->container() == "mxf";
+  if (!has_exact_clock || input_->is_live()) return;
+  double seconds = HUGE_VAL;
+  for (const auto& track : tracks_) {
+    if (track->seconds_behind() < kFarSeconds || !track->can_start_anywhere(*input_)) return;
+    seconds = std::min(seconds, track->seconds_wanted() - kFarSeconds / 2);
+  }
+  const int stream = tracks_.front()->stream();
+  if (!input_->seek(stream, std::llround(seconds / av_q2d(input_->stream(stream).time_base)),
+                    kUnknownByte))
+    return;
+  for (const auto& track : tracks_) track->start_again();
+}
+
 Samples SoundReader::read(int track, std::int64_t count) {
+  if (std::exchange(has_skipped_, false)) seek_if_far_behind();
   const auto packet = libav::own(av_packet_alloc());
-  while (!ended_ && tracks_[track]->queued() < count && !input_->must_wait() &&
-         std::ranges::none_of(tracks_, &Track::overfull)) {
+  while (!ended_ && !tracks_[track]->is_past_its_end() && tracks_[track]->queued() < count &&
+         !input_->must_wait() && std::ranges::none_of(tracks_, &Track::overfull)) {
     ended_ = !input_->read(*packet);
     for (const auto& each : tracks_) {
       if (ended_ || each->stream() == packet->stream_index)
         each->decode(*input_, ended_ ? nullptr : packet.get());
     }
   }
-  return tracks_[track]->take(count, ended_);
+  return tracks_[track]->take(count, ended_ || tracks_[track]->is_past_its_end());
 }
 
 std::optional<double> SoundReader::first_damage(int track) const {

@@ -13,6 +13,10 @@ class Demuxer;
 // Interleaved samples as doubles, full scale at 1. They hold every PCM format exactly.
 using Samples = std::vector<double>;
 
+// A transport stream's sound may start long after its picture, and only then says what it is. This
+// reads on that far with a demuxer of its own, and fills in the streams of `input`.
+void wait_for_late_sound(const Demuxer& input, const ClipInfo& clip);
+
 // Every track in its place. One that cannot be decoded has a fault.
 std::vector<SoundTrack> find_sound_tracks(const Demuxer& input);
 
@@ -30,15 +34,21 @@ class SoundReader {
   // The next `count` samples of each channel, or fewer at the end of the track. Gaps are silence.
   Samples read(int track, std::int64_t count);
 
+  // Passes over samples, and seeks past them where that gives the very same sound.
+  void skip(int track, std::int64_t count);
+
   // Seconds into the track at which it first failed to decode, if it did.
   std::optional<double> first_damage(int track) const;
 
  private:
   class Track;
 
+  void seek_if_far_behind();
+
   std::unique_ptr<Demuxer> input_;
   std::vector<std::unique_ptr<Track>> tracks_;
   bool ended_ = false;
+  bool has_skipped_ = true;
 };
 
 }  // namespace rushes

@@ -24,6 +24,16 @@ libav::Unique<AVCodecContext> open_aac(const SoundFormat& format) {
   context->bit_rate = std::int64_t{kAacBitsPerChannel} * format.channels;
   context->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   av_channel_layout_default(&context->ch_layout, format.channels);
+  // AAC keeps only the bass of a subwoofer's channel, so none is called that unless it is one.
+  const std::uint64_t usual = context->ch_layout.u.mask;
+  const std::uint64_t up_to_subwoofer = 2 * AV_CH_LOW_FREQUENCY - 1;
+  if ((usual & AV_CH_LOW_FREQUENCY) != 0 &&
+      (usual & up_to_subwoofer) != (format.speakers & up_to_subwoofer))
+    av_channel_layout_from_mask(&context->ch_layout, format.channels == 3   ? AV_CH_LAYOUT_SURROUND
+                                                     : format.channels == 6 ? AV_CH_LAYOUT_6POINT0
+                                                     : format.channels == 7
+                                                         ? AV_CH_LAYOUT_7POINT0
+                                                         : AV_CH_LAYOUT_OCTAGONAL);
   libav::check(avcodec_open2(context.get(), codec, nullptr), "encode the sound as AAC");
   return context;
 }

@@ -38,6 +38,13 @@ class TakeReader::State {
     }
   }
 
+  // A resampler is in the same phase after each whole second, and forgets in far less.
+  void skip(std::int64_t count) {
+    const std::int64_t seconds = std::max<std::int64_t>(count / rate_ - 1, 0);
+    position_ += seconds * format_.sample_rate;
+    read(count - seconds * rate_);
+  }
+
   Samples read(std::int64_t count) {
     if (resamplers_.empty()) return read_as_recorded(count);
     const auto wanted = static_cast<std::ptrdiff_t>(count * format_.channels);
@@ -100,6 +107,7 @@ class TakeReader::State {
 TakeReader::TakeReader(std::vector<PlacedTake> takes, int sample_rate)
     : state_(std::make_unique<State>(std::move(takes), sample_rate)) {}
 TakeReader::~TakeReader() = default;
+void TakeReader::skip(std::int64_t count) { state_->skip(count); }
 Samples TakeReader::read(std::int64_t count) { return state_->read(count); }
 
 }  // namespace rushes

@@ -29,6 +29,8 @@ class TakeReader {
   TakeReader(std::vector<PlacedTake> takes, int sample_rate);
   ~TakeReader();
 
+  // Call it before any read.
+  void skip(std::int64_t count);
   // The next `count` samples of each channel.
   Samples read(std::int64_t count);
 

@@ -24,6 +24,12 @@ double Conformer::position_of(Timestamp timestamp) const {
   return (static_cast<double>(*timestamp) * tick_seconds_ - start_seconds_) * rate_;
 }
 
+std::optional<FrameNumber> Conformer::sure_place_of(Timestamp timestamp) const {
+  const double position = position_of(timestamp);
+  if (std::abs(position - std::round(position)) >= 1 - kSlack) return std::nullopt;
+  return std::llround(position);
+}
+
 std::optional<FrameNumber> Conformer::conform_frame(Timestamp timestamp,
                                                     const Lookahead& look_ahead) {
   const double position = position_of(timestamp);

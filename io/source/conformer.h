@@ -26,12 +26,15 @@ class Conformer {
 
   // Returns a timestamp's distance from the start, in frames.
   double position_of(Timestamp timestamp) const;
+  // Returns the number after which the grid goes on from a frame, whatever came before it, or
+  // nullopt if that depends on earlier frames.
+  std::optional<FrameNumber> sure_place_of(Timestamp timestamp) const;
   // Returns the longest gap that is filled, in frames.
   double longest_gap() const { return longest_gap_; }
 
   // The number after the last that was given.
   FrameNumber next_frame() const { return next_frame_; }
-  // For a clip whose rate is constant, and which therefore needs no memory.
+  // `frame` must be a sure place.
   void skip_to(FrameNumber frame) { next_frame_ = frame; }
 
   // Both count from the last call of reset_counts().

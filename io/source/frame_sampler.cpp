@@ -1,14 +1,14 @@
 #include "io/source/frame_sampler.h"
 
 #include <atomic>
+#include <cmath>
 #include <mutex>
 #include <set>
 
 #include "host/base/parallel.h"
 #include "io/demux/file_demuxer.h"
-#include "io/libav/pixel_format.h"
-#include "io/libav/video_decoder.h"
 #include "io/source/seeker.h"
+#include "io/source/stream_decoder.h"
 #include "io/source/video_reader.h"
 
 namespace rushes {
@@ -21,7 +21,6 @@ const ClipInfo& first_file_of(const ClipInfo& clip) {
   return clip.parts.empty() ? clip : clip.parts.front();
 }
 
-// Other containers may have to be read from the start to find a place.
 bool has_index(const ClipInfo& clip) { return clip.container == "mov" || clip.container == "mxf"; }
 
 // Completing an MXF's stream information would decode frames, which a key frame does not need.
@@ -32,13 +31,17 @@ std::unique_ptr<Demuxer> open_for_key_frames(const ClipInfo& clip) {
   return demuxer;
 }
 
+double stored_frame_at(const ClipInfo& clip, double share) {
+  return static_cast<double>(clip.timing.played.first) +
+         share * static_cast<double>(clip.timing.frames);
+}
+
 std::vector<KeyPackets> later_key_frames(Demuxer& demuxer, const ClipInfo& clip, int count) {
   const libav::Unique<AVPacket> first = read_key_packet(demuxer);
   std::set<std::int64_t> seen{first ? first->dts : 0};
   std::vector<KeyPackets> found;
   for (int i = 1; i <= count; ++i) {
-    if (!seek_near(demuxer, clip, i / (count + 0.5) * static_cast<double>(clip.timing.frames)))
-      break;
+    if (!seek_near(demuxer, clip, stored_frame_at(clip, i / (count + 0.5)))) break;
     libav::Unique<AVPacket> key = read_key_packet(demuxer);
     if (!key || !seen.insert(key->dts).second) continue;
     found.emplace_back().push_back(std::move(key));
@@ -107,25 +110,36 @@ void glance(const ClipInfo& whole, int count, const Glance& visit) {
     VideoDecoder::Frame decoded = decoder.decode_next(
         [&] { return packet != frames[i].end() ? (packet++)->get() : nullptr; });
     if (!decoded.frame || decoded.damaged) return;
-    DecodedPicture data{.matte = matte_of(*decoded.frame, pool)};
-    data.picture = picture_of(std::move(decoded.frame), pool);
+    const DecodedPicture data = decoder.take_picture(std::move(decoded.frame));
     const std::lock_guard lock(showing);
     if (wanted) wanted = visit(data);
   });
 }
 
-std::optional<Picture> decode_key_frame(const ClipInfo& clip, double near_frame) {
-  constexpr int kMaxPackets = 60;
+// Decodes from the key frame before `frame`, and on towards it for as long as that is cheap.
+std::optional<Picture> decode_near(const ClipInfo& clip, double frame) {
+  constexpr double kMaxPixelsToDecode = 10e6;
   const std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
-  if (near_frame > 0 && !seek_near(*demuxer, clip, near_frame)) return std::nullopt;
-  BufferPool pool;
-  VideoDecoder decoder(demuxer->stream(clip.video_stream), VideoDecoder::kOneFrameQuickly, pool);
-  const auto packet = libav::own(av_packet_alloc());
-  int packets = 0;
-  VideoDecoder::Frame decoded = decoder.decode_next(
-      [&] { return ++packets <= kMaxPackets && demuxer->read(*packet) ? packet.get() : nullptr; });
-  if (!decoded.frame || decoded.damaged) return std::nullopt;
-  return picture_of(std::move(decoded.frame), pool);
+  if (frame > 0 && !seek_near(*demuxer, clip, frame)) return std::nullopt;
+  libav::Unique<AVPacket> key = read_key_packet(*demuxer);
+  if (!key) return std::nullopt;
+  StreamDecoder decoder(clip, demuxer->stream(clip.video_stream),
+                        {.threads = VideoDecoder::kOneFrameQuickly, .pool = BufferPool()}, false,
+                        [&] {
+                          if (key) return std::move(key);
+                          auto packet = libav::own(av_packet_alloc());
+                          return demuxer->read(*packet) ? std::move(packet) : nullptr;
+                        });
+  const Conformer grid = make_conformer(clip, *demuxer);
+  std::optional<Picture> picture;
+  for (double pixels = 0; pixels < kMaxPixelsToDecode;
+       pixels += static_cast<double>(clip.layout.width) * clip.layout.height) {
+    const std::optional<StreamDecoder::Frame> decoded = decoder.next();
+    if (!decoded || decoded->damaged) break;
+    picture = decoded->data.picture;
+    if (grid.position_of(known_timestamp(decoded->timestamp)) > frame - 0.5) break;
+  }
+  return picture;
 }
 
 }  // namespace
@@ -146,12 +160,14 @@ bool shows_transparency(const ClipInfo& clip) {
   return found;
 }
 
-std::optional<Picture> sample_middle_frame(const ClipInfo& clip) {
+std::optional<Picture> sample_middle_frame(const ClipInfo& clip, FrameRange range) {
   const ClipInfo& file = first_file_of(clip);
-  std::optional<Picture> picture;
-  if (has_index(file) && file.timing.frames > 1)
-    picture = decode_key_frame(file, static_cast<double>(file.timing.frames) / 2);
-  return picture ? picture : decode_key_frame(file, 0);
+  const double middle =
+      static_cast<double>(file.timing.played.first) +
+      std::floor(0.5 * static_cast<double>(range.first + std::min(range.end, file.timing.frames)));
+  const std::optional<Picture> picture =
+      range.first < file.timing.frames ? decode_near(file, middle) : std::nullopt;
+  return picture ? picture : decode_near(file, static_cast<double>(file.timing.played.first));
 }
 
 }  // namespace rushes

@@ -8,9 +8,9 @@
 
 namespace rushes {
 
-// Returns the key frame at or before the middle of a file, as stored. It is the first frame if that
-// one is damaged or hard to reach, and nullopt if the first is damaged too.
-std::optional<Picture> sample_middle_frame(const ClipInfo& clip);
+// Returns the frame in the middle of a range of a file, as stored, or one from the key frame before
+// it on. It is the first frame if those are damaged, and nullopt if that is too.
+std::optional<Picture> sample_middle_frame(const ClipInfo& clip, FrameRange range = {});
 
 // Shows `visit` up to `count` further frames, spread over a file after its first, until it returns
 // false. They are decoded as cheaply as can be, two at a time, and shown one at a time.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <utility>
 
 #include "host/base/digest.h"
@@ -11,12 +12,16 @@
 #include "io/camera/recognise.h"
 #include "io/demux/feed.h"
 #include "io/demux/file_demuxer.h"
+#include "io/framing/still_header.h"
 #include "io/libav/compat.h"
 #include "io/libav/pixel_format.h"
 #include "io/libav/refusals.h"
 #include "io/libav/video_decoder.h"
 #include "io/output/still_headers.h"
+#include "io/output/writer.h"
 #include "io/sound/sound_reader.h"
+#include "io/source/clip_picture.h"
+#include "io/source/clip_timecode.h"
 #include "io/source/picture_census.h"
 #include "io/source/stream_decoder.h"
 #include "io/source/stream_tags.h"
@@ -48,6 +53,7 @@ struct Opening {
   std::string failure;
   bool troubled = false;
   AVRational bitstream_rate{};
+  bool lacks_presentation_times = false;
 };
 
 // Returns whether the first of two packets is certainly shown first. Frames that are shown before a
@@ -59,11 +65,16 @@ bool is_shown_first(const AVPacket& first, const AVPacket& second) {
 
 Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
   Opening opening;
+  bool shows_reordering = false;
+  bool has_predicted_frames = false;
   const auto read = [&] {
     auto packet = libav::own(av_packet_alloc());
     if (!input.read(*packet)) return libav::Unique<AVPacket>();
     if (packet->pts != AV_NOPTS_VALUE && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
       opening.timestamps.push_back(packet->pts);
+    shows_reordering =
+        shows_reordering || (packet->pts != AV_NOPTS_VALUE && packet->pts != packet->dts);
+    has_predicted_frames = has_predicted_frames || (packet->flags & AV_PKT_FLAG_KEY) == 0;
     if (!opening.first_packet && packet->size > 0)
       opening.first_packet = libav::own(av_packet_clone(packet.get()));
     return packet;
@@ -104,76 +115,47 @@ Opening decode_first_frame(Demuxer& input, int stream, ProbeNeed need) {
                                 ? decoder->context().pix_fmt
                                 : AV_PIX_FMT_YUV420P;
   }
+  opening.lacks_presentation_times = (input.container() == "avi" || input.container() == "mxf") &&
+                                     decoder->context().has_b_frames > 0 && has_predicted_frames &&
+                                     !shows_reordering;
   opening.bitstream_rate = decoder->context().framerate;
   return opening;
 }
 
-// If the first frames are lost, the clip still starts where they did. A transport stream has no
-// such start: it may be cut anywhere.
-double start_seconds(const Opening& opening, const AVStream& stream, const std::string& container) {
+// If the first frames cannot be decoded, the clip still starts where they did, so that the rest
+// keep their timecode. A transport stream has no such start: it may be cut anywhere.
+double start_seconds(const Opening& opening, const Demuxer& input, const AVStream& stream) {
   std::int64_t start = opening.frame->best_effort_timestamp;
-  if (!opening.timestamps.empty() &&
-      (container == "mov" || (opening.troubled && container != "mpegts"))) {
+  if (opening.lacks_presentation_times) {
+    start = opening.first_packet->dts;
+  } else if (!opening.timestamps.empty() &&
+             (!input.is_stream() || (opening.troubled && input.container() != "mpegts"))) {
     start = std::ranges::min(opening.timestamps);
   }
   return start == AV_NOPTS_VALUE ? 0 : static_cast<double>(start) * av_q2d(stream.time_base);
 }
 
-// The bitstream knows best, but uncompressed video and DNxHR leave it to the container.
-FieldOrder field_order(const AVFrame& frame, const AVCodecParameters& codec) {
-  const FieldOrder coded = libav::field_order_of(frame);
-  if (coded != FieldOrder::Progressive) return frame.height > 1 ? coded : FieldOrder::Progressive;
-  if (codec.field_order == AV_FIELD_TT || codec.field_order == AV_FIELD_TB)
-    return FieldOrder::TopFirst;
-  if (codec.field_order == AV_FIELD_BB || codec.field_order == AV_FIELD_BT)
-    return FieldOrder::BottomFirst;
-  return coded;
+// Stills state their rate in their headers, if anywhere.
+void time_stills(Bytes first_bytes, std::optional<Ratio> usual_rate, ClipInfo& info) {
+  const double stated = read_still_header(first_bytes).rate;
+  const bool is_stated = stated >= 1 && stated <= kFastestRate;
+  info.lacks_rate = !is_stated && !usual_rate;
+  info.rate_was_given = !is_stated && usual_rate;
+  info.timing = {.rate = is_stated ? rate_from_decimal(stated) : usual_rate.value_or(Timing().rate),
+                 .frames = info.sequence ? info.sequence->rbegin()->first + 1 : 1,
+                 .has_exact_length = true};
+  if (info.sequence) info.timing.promised_packets = info.timing.frames;
 }
 
-Orientation orientation_of(const AVStream& stream, const AVFrame& frame) {
-  const std::int32_t* matrix = libav::display_matrix_of(stream);
-  const AVFrameSideData* side = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
-  if (matrix == nullptr && side != nullptr)
-    matrix = reinterpret_cast<const std::int32_t*>(side->data);
-  if (matrix == nullptr) return {};
-  // A stored (x, y) is shown at (m0 x + m3 y, m1 x + m4 y).
-  if (std::abs(std::int64_t{matrix[1]}) > std::abs(std::int64_t{matrix[0]}))
-    return {true, matrix[3] < 0, matrix[1] < 0};
-  return {false, matrix[0] < 0, matrix[4] < 0};
-}
-
-Ratio pixel_aspect(const AVStream& stream, const AVFrame& frame, Orientation orientation) {
-  for (AVRational aspect : {stream.sample_aspect_ratio, frame.sample_aspect_ratio,
-                            stream.codecpar->sample_aspect_ratio}) {
-    if (aspect.num <= 0 || aspect.den <= 0) continue;
-    if (orientation.transpose) aspect = av_inv_q(aspect);
-    return {aspect.num, aspect.den};
-  }
-  return {};
-}
-
-ColourTags colour_tags(const AVFrame& frame, const AVCodecParameters& codec) {
-  // 0 is reserved, or means RGB; either way it says nothing here.
-  const auto first_known = [](int preferred, int other) {
-    if (preferred != 0 && preferred != ColourTags::kUnspecified) return preferred;
-    return other != 0 ? other : ColourTags::kUnspecified;
-  };
-  // FFmpeg's DNx encoder marks every frame BT.709, whatever the container says.
-  const int coded_matrix = codec.codec_id == AV_CODEC_ID_DNXHD
-                               ? first_known(codec.color_space, frame.colorspace)
-                               : frame.colorspace;
-  return {first_known(frame.color_primaries, codec.color_primaries),
-          first_known(frame.color_trc, codec.color_trc),
-          first_known(coded_matrix, codec.color_space)};
-}
-
-bool flagged_full_range(const AVFrame& frame, const AVCodecParameters& codec,
-                        const Layout& layout) {
-  const std::string_view format = av_get_pix_fmt_name(static_cast<AVPixelFormat>(frame.format));
-  return frame.color_range == AVCOL_RANGE_JPEG || codec.color_range == AVCOL_RANGE_JPEG ||
-         format.starts_with("yuvj") ||
-         (layout.rgb && frame.color_range != AVCOL_RANGE_MPEG &&
-          codec.color_range != AVCOL_RANGE_MPEG);
+void time_clip(Demuxer& input, const File* file, const Opening& opening, ClipInfo& info) {
+  const bool may_split_fields =
+      info.codec == "h264" && info.layout.interlaced() && opening.bitstream_rate.den > 0;
+  const double field_rate = info.has_field_pictures ? kAnyFieldRate
+                            : may_split_fields      ? 2 * av_q2d(opening.bitstream_rate)
+                                                    : 0;
+  info.timing = measure_timing(input, file, info.video_stream, opening.timestamps, field_rate);
+  info.timing.start_seconds = start_seconds(opening, input, input.stream(info.video_stream));
+  info.timing.lacks_presentation_times = opening.lacks_presentation_times;
 }
 
 std::optional<Record> record_in(const FileDemuxer& input) {
@@ -183,48 +165,46 @@ std::optional<Record> record_in(const FileDemuxer& input) {
 }
 
 // `file` is null for a feed.
-void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) {
+void describe(Demuxer& input, const File* file, const ProbeRequest& request, ClipInfo& info) {
   info.container = input.container();
-  info.video_stream = input.main_video_stream();
-  info.still = input.is_still();
+  const std::vector<int> pictures = input.picture_streams();
+  info.lenses = static_cast<int>(pictures.size());
+  info.video_stream = pictures.at(request.lens);
+  info.still = input.is_still() && !info.sequence;
   const AVStream& stream = input.stream(info.video_stream);
   const AVCodecParameters& codec = *stream.codecpar;
   info.codec = avcodec_get_name(codec.codec_id);
   char fourcc[AV_FOURCC_MAX_STRING_SIZE];
   if (codec.codec_tag != 0) info.fourcc = av_fourcc_make_string(fourcc, codec.codec_tag);
+  if (file != nullptr && input.is_stream()) wait_for_late_sound(input, info);
   info.sound = find_sound_tracks(input);
   input.keep_only(info.video_stream);
   read_text_tags(input, info);
 
-  Opening opening = decode_first_frame(input, info.video_stream, need);
+  Opening opening = decode_first_frame(input, info.video_stream, request.need);
   if (!opening.failure.empty())
     info.warnings.push_back("only its headers could be read, since " + opening.failure);
   const AVPacket* first = opening.first_packet.get();
-  const std::string first_bytes(
-      first == nullptr
-          ? ""
-          : text_of({first->data, std::min<std::size_t>(first->size, kMaxMetadataBytes)}));
+  const Bytes coded = first == nullptr ? "" : text_of({first->data, first->data + first->size});
+  const std::string first_bytes(coded.substr(0, kMaxMetadataBytes));
   camera::complete(
       {info.metadata, first_bytes, first_sample(input, file, MKTAG('r', 't', 'm', 'd')),
-       first_sample(input, file, MKTAG('g', 'p', 'm', 'd'))},
+       first_sample(input, file, MKTAG('g', 'p', 'm', 'd')),
+       first_sample(input, file, MKTAG('d', 'j', 'm', 'd'))},
       info.facts);
   const AVFrame& frame = *opening.frame;
-  info.layout = layout_of(frame);
-  info.has_alpha = has_alpha(frame);
-  if (!info.still) info.layout.fields = field_order(frame, codec);
+  // An OpenEXR packet has lost its display window by now.
+  const std::string still =
+      info.codec == "exr" && file != nullptr ? file->read_text_at(0, kMaxMetadataBytes) : "";
+  read_picture_facts(stream, file, frame, still.empty() ? coded : still, info);
   if (first != nullptr) info.batch_decoding = judge_batch_decoding(stream, info.layout, *first);
-  info.orientation = orientation_of(stream, frame);
-  info.pixel_aspect = pixel_aspect(stream, frame, info.orientation);
-  info.tags = colour_tags(frame, codec);
-  info.flagged_full_range = flagged_full_range(frame, codec, info.layout);
-
-  const bool may_split_fields = codec.codec_id == AV_CODEC_ID_H264 && info.layout.interlaced() &&
-                                opening.bitstream_rate.den > 0;
-  info.timing = measure_timing(input, info.video_stream, opening.timestamps,
-                               may_split_fields ? 2 * av_q2d(opening.bitstream_rate) : 0);
-  info.timing.start_seconds = start_seconds(opening, stream, info.container);
-
-  read_labels(input, frame, info);
+  if (input.is_still()) {
+    time_stills(first_bytes, request.rate, info);
+  } else {
+    time_clip(input, file, opening, info);
+  }
+  read_timecode(input, file, frame, first_bytes, info);
+  read_labels(input, info);
   BufferPool pool;
   info.starts_transparent = !opening.troubled && matte_of(frame, pool).owner;
   if (!opening.troubled)
@@ -237,23 +217,32 @@ void describe(Demuxer& input, const File* file, ProbeNeed need, ClipInfo& info) 
 
 }  // namespace
 
-ClipInfo probe_clip(const std::string& path, ProbeNeed need,
-                    std::span<const std::string> continued_in) {
+ClipInfo probe_clip(const std::string& path, const ProbeRequest& request) {
   ClipInfo info{.path = path,
-                .continued_in = {continued_in.begin(), continued_in.end()},
+                .sequence = request.sequence,
+                .continued_in = request.continued_in,
                 .facts = camera::read_headers(File::open(path))};
-  FileDemuxer input(path, continued_in);
+  FileDemuxer input(path, request.continued_in);
   // Before anything is decoded, a picture past the limit is refused.
-  if (input.stream_count() > 0) input.main_video_stream();
+  if (input.stream_count() > 0) input.picture_streams();
   input.complete_stream_info();
-  describe(input, &input.file(), need, info);
-  info.record = record_in(input);
+  describe(input, &input.file(), request, info);
+  info.record = request.sequence ? record_of_sequence(std::filesystem::path(path).parent_path())
+                                 : record_in(input);
   return info;
+}
+
+void keep_take(ClipInfo& clip, std::size_t take) {
+  const std::vector<TimecodeBreak>& breaks = clip.timecode_breaks;
+  if (breaks.empty()) return;
+  play_only(clip.timing, {take > 0 ? breaks.at(take - 1).frame : 0,
+                          take < breaks.size() ? breaks[take].frame : FrameRange::kClipEnd});
+  if (take > 0) clip.timecode = breaks[take - 1].timecode;
 }
 
 ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name) {
   ClipInfo info{.path = name, .feed = feed};
-  describe(*feed->tap(Feed::Tap::Preview), nullptr, ProbeNeed::Picture, info);
+  describe(*feed->tap(Feed::Tap::Preview), nullptr, {}, info);
   return info;
 }
 

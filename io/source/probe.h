@@ -10,10 +10,23 @@ enum class ProbeNeed {
   Headers,  // a clip with no frame that decodes gets a warning, not an Error
 };
 
+struct ProbeRequest {
+  ProbeNeed need = ProbeNeed::Picture;
+  // These two are as in ClipInfo. A sequence is probed by its first file.
+  std::vector<std::string> continued_in;
+  std::shared_ptr<const SequenceFiles> sequence;
+  // Which of its picture tracks, from 0.
+  int lens = 0;
+  // For stills whose headers give none.
+  std::optional<Ratio> rate;
+};
+
 // Reads a clip's headers and decodes its first frame. Throws an Error that says why a file cannot
 // be converted.
-ClipInfo probe_clip(const std::string& path, ProbeNeed need = ProbeNeed::Picture,
-                    std::span<const std::string> continued_in = {});
+ClipInfo probe_clip(const std::string& path, const ProbeRequest& request = {});
+
+// Narrows a clip to one of the takes that its timecode's breaks part, counted from 0.
+void keep_take(ClipInfo& clip, std::size_t take);
 
 // The same for a live feed, from its first frames, which stay to be read. `name` stands for a path.
 ClipInfo probe_feed(const std::shared_ptr<Feed>& feed, const std::string& name);

@@ -12,6 +12,15 @@ constexpr FrameNumber kMinEntrySpacing = 8;
 
 bool is_key_packet(const AVPacket& packet) { return (packet.flags & AV_PKT_FLAG_KEY) != 0; }
 
+std::int64_t packets_before(AVStream& stream, const AVPacket& packet) {
+  std::int64_t count = 0;
+  for (int i = 0; i < avformat_index_get_entries_count(&stream); ++i) {
+    const AVIndexEntry& entry = *avformat_index_get_entry(&stream, i);
+    if (entry.timestamp < packet.dts && (entry.flags & AVINDEX_DISCARD_FRAME) == 0) ++count;
+  }
+  return count;
+}
+
 }  // namespace
 
 Conformer make_conformer(const ClipInfo& clip, const Demuxer& demuxer) {
@@ -35,7 +44,10 @@ bool seek_near(Demuxer& demuxer, const ClipInfo& clip, double frame) {
 }
 
 std::optional<EntryPoint> Seeker::seek(Demuxer& demuxer, FrameNumber frame) {
-  if (clip_.timing.kind == Timing::Kind::Counted) return seek_at_constant_rate(demuxer, frame);
+  if (clip_.timing.lacks_presentation_times) return std::nullopt;
+  if (clip_.timing.kind == Timing::Kind::Counted || !demuxer.is_stream())
+    return seek_by_time(demuxer, frame);
+  if (clip_.has_field_pictures) return std::nullopt;
   scan_to(frame);
   const auto after = std::ranges::upper_bound(index_, frame, {}, &IndexEntry::frame);
   if (after == index_.begin()) return std::nullopt;
@@ -51,18 +63,23 @@ std::optional<EntryPoint> Seeker::seek(Demuxer& demuxer, FrameNumber frame) {
 
 // In an open group of pictures, the key frame that a seek finds may be shown after the frame that
 // is wanted, and then the one before it is needed.
-std::optional<EntryPoint> Seeker::seek_at_constant_rate(Demuxer& demuxer, FrameNumber frame) const {
+std::optional<EntryPoint> Seeker::seek_by_time(Demuxer& demuxer, FrameNumber frame) const {
+  const bool is_counted = clip_.timing.kind == Timing::Kind::Counted;
   Conformer conformer = make_conformer(clip_, demuxer);
   for (FrameNumber back = 0; back < frame; back = 2 * back + 1) {
     if (!seek_near(demuxer, clip_, static_cast<double>(frame - back))) break;
     libav::Unique<AVPacket> packet = read_key_packet(demuxer);
     if (!packet) continue;
     if (packet->pts == AV_NOPTS_VALUE) break;
-    const FrameNumber shown = std::llround(conformer.position_of(packet->pts));
-    if (shown > frame) continue;
-    if (shown <= 0) break;
-    conformer.skip_to(shown);
-    return EntryPoint{std::move(packet), conformer, shown * clip_.timing.packets_per_frame};
+    const std::optional<FrameNumber> shown = conformer.sure_place_of(packet->pts);
+    // At a rate that varies, the frame before may have taken the key frame's own place.
+    if (!shown || *shown > frame - (clip_.timing.kind == Timing::Kind::Variable ? 1 : 0)) continue;
+    if (*shown <= 0) break;
+    conformer.skip_to(*shown);
+    const std::int64_t packets = is_counted
+                                     ? *shown * clip_.timing.packets_per_frame
+                                     : packets_before(demuxer.stream(clip_.video_stream), *packet);
+    return EntryPoint{std::move(packet), conformer, packets};
   }
   return std::nullopt;
 }

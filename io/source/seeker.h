@@ -30,8 +30,8 @@ struct EntryPoint {
   std::int64_t packets = 0;
 };
 
-// Finds entry points. Unless the clip's rate is constant, a frame's number depends on all the
-// timestamps before it, so the file is read that far once, without being decoded.
+// Finds entry points. A transport stream's clock may jump anywhere, so that is read up to the frame
+// once, without being decoded.
 class Seeker {
  public:
   // `clip` must outlive this.
@@ -57,7 +57,7 @@ class Seeker {
     Conformer conformer;
   };
 
-  std::optional<EntryPoint> seek_at_constant_rate(Demuxer& demuxer, FrameNumber frame) const;
+  std::optional<EntryPoint> seek_by_time(Demuxer& demuxer, FrameNumber frame) const;
   void scan_to(FrameNumber frame);
   // Adds the next group of pictures to `scanned_`, and ends the scan if there is none.
   void scan_group();

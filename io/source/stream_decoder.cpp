@@ -7,6 +7,7 @@
 
 #include "host/base/log.h"
 #include "host/codec/native_codec.h"
+#include "io/libav/compat.h"
 #include "io/libav/silent_damage.h"
 
 namespace rushes {
@@ -134,17 +135,54 @@ const AVPacket* StreamDecoder::next_for_libav() {
                            taken_.obstacle.empty() ? "it is damaged or unusual" : taken_.obstacle));
   }
   if (native_ && ++failures_in_a_row_ == kMaxFailuresInARow) native_.reset();
-  return taken_.packet.get();
+  AVPacket& packet = *taken_.packet;
+  if (clip_.timing.lacks_presentation_times) {
+    if (packet.pts == AV_NOPTS_VALUE || clip_.container == "avi") packet.pts = packet.dts;
+    unused_times_.insert(packet.pts);
+  }
+  return &packet;
+}
+
+// Frames take their packets' times in order. A key frame passes over those of any that were lost.
+std::int64_t StreamDecoder::time_of(const AVFrame& frame) {
+  if (libav::is_key_frame(frame))
+    unused_times_.erase(unused_times_.begin(), unused_times_.lower_bound(frame.pts));
+  return unused_times_.empty() ? frame.best_effort_timestamp
+                               : unused_times_.extract(unused_times_.begin()).value();
 }
 
 std::optional<StreamDecoder::Frame> StreamDecoder::next() {
+  std::optional<Frame> first = next_picture();
+  while (first && clip_.has_field_pictures) {
+    std::optional<Frame> second = next_picture();
+    if (!second) return std::nullopt;
+    const Picture& earlier = first->data.picture;
+    const Picture& later = second->data.picture;
+    // A field that has lost its partner is passed over, which leaves a gap.
+    if (first->field == clip_.layout.fields && second->field != first->field &&
+        earlier.layout == later.layout) {
+      first->data.picture = first->field == FieldOrder::TopFirst
+                                ? woven(earlier, later, options_.pool)
+                                : woven(later, earlier, options_.pool);
+      first->damaged = first->damaged || second->damaged;
+      break;
+    }
+    troubled_ = true;
+    first = std::move(second);
+  }
+  return first;
+}
+
+std::optional<StreamDecoder::Frame> StreamDecoder::next_picture() {
   for (;;) {
     if (libav_) {
       VideoDecoder::Frame decoded = libav_->decode_next([this] { return next_for_libav(); });
       troubled_ = troubled_ || libav_->troubled();
       if (decoded.frame) {
-        const std::int64_t timestamp = decoded.frame->best_effort_timestamp;
-        return Frame{libav_->take_picture(std::move(decoded.frame)), timestamp, decoded.damaged};
+        Frame frame{
+            {}, time_of(*decoded.frame), decoded.damaged, libav::field_order_of(*decoded.frame)};
+        frame.data = libav_->take_picture(std::move(decoded.frame));
+        return frame;
       }
       libav_.reset();
     }

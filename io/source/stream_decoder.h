@@ -3,6 +3,7 @@
 #include <deque>
 #include <future>
 #include <optional>
+#include <set>
 
 #include "host/codec/batch_decoder.h"
 #include "host/frame/frames.h"
@@ -20,6 +21,8 @@ class StreamDecoder {
     DecodedPicture data;
     std::int64_t timestamp = AV_NOPTS_VALUE;
     bool damaged = false;
+    // For a picture that is one field, it says which.
+    FieldOrder field = FieldOrder::Progressive;
   };
 
   // Returns null at the end.
@@ -51,6 +54,8 @@ class StreamDecoder {
     std::size_t place_in_batch = 0;
   };
 
+  std::optional<Frame> next_picture();
+  std::int64_t time_of(const AVFrame& frame);
   bool read_ahead();
   void read_batch();
   Picture* next_native_picture();
@@ -72,6 +77,8 @@ class StreamDecoder {
   int failures_in_a_row_ = 0;
   std::optional<VideoDecoder> libav_;
   libav::Unique<AVPacket> primer_;
+  // If the container lacks presentation times, these are the times that no frame has yet taken.
+  std::set<std::int64_t> unused_times_;
 };
 
 // Asks the batch decoder of a stream's codec about its first packet.

@@ -3,6 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
+
+#include <fmt/core.h>
+
+#include "host/base/error.h"
+#include "io/framing/completeness.h"
+#include "io/framing/movie_track.h"
+#include "io/framing/mxf_header.h"
+#include "io/source/conformer.h"
 
 namespace rushes {
 namespace {
@@ -13,7 +22,8 @@ constexpr std::size_t kMaxLivePacketsSampled = 12;
 constexpr std::int64_t kMaxBytesSampled = 64 << 20;
 // Reordering leaves holes at the end of a sample that stops mid-stream.
 constexpr std::size_t kReorderDepth = 8;
-constexpr double kFastestRate = 1000;
+// Clocks that are too coarse or too slack give rates this far from the one that was set.
+constexpr double kMaxRateError = 0.015;
 
 bool plausible(AVRational rate) {
   return rate.num > 0 && rate.den > 0 && av_q2d(rate) <= kFastestRate;
@@ -35,19 +45,17 @@ std::vector<std::int64_t> indexed_timestamps(AVStream& stream) {
 }
 
 // Returns whether that was all of them.
-bool sample_timestamps(Demuxer& input, std::vector<std::int64_t>& timestamps) {
+bool read_timestamps(Demuxer& input, std::size_t most, std::int64_t most_bytes,
+                     std::vector<std::int64_t>& timestamps) {
   const auto packet = libav::own(av_packet_alloc());
-  const std::size_t most = input.is_live() ? kMaxLivePacketsSampled : kMaxPacketsSampled;
   bool more = true;
-  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < kMaxBytesSampled;
+  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < most_bytes;
        bytes += packet->size + 1) {
     more = input.read(*packet);
     if (!more) break;
     if (packet->pts != AV_NOPTS_VALUE) timestamps.push_back(packet->pts);
   }
   std::ranges::sort(timestamps);
-  if (more && timestamps.size() > 2 * kReorderDepth)
-    timestamps.resize(timestamps.size() - kReorderDepth);
   return !more;
 }
 
@@ -62,12 +70,18 @@ struct Steps {
     std::ranges::sort(sorted);
   }
 
-  // The mean, without the gaps where frames were dropped.
+  double median() const { return sorted[(sorted.size() - 1) / 2]; }
+
+  // The mean, without the gaps where frames were dropped. If most steps are alike it is theirs
+  // alone, so that one odd step cannot change the rate of a short take.
   double usual() const {
-    const double median = sorted[(sorted.size() - 1) / 2];
-    const auto first = std::ranges::lower_bound(sorted, 0.6 * median);
-    const auto last = std::ranges::upper_bound(sorted, 1.6 * median);
-    return std::accumulate(first, last, 0.0) / static_cast<double>(last - first);
+    const auto near_median = [&](double reach) {
+      return std::span(std::ranges::lower_bound(sorted, median() - reach),
+                       std::ranges::upper_bound(sorted, median() + reach));
+    };
+    std::span steps = near_median(std::max(1.0, 0.02 * median()));
+    if (10 * steps.size() < 7 * sorted.size()) steps = near_median(0.55 * median());
+    return std::accumulate(steps.begin(), steps.end(), 0.0) / static_cast<double>(steps.size());
   }
 
   // Whether these are whole frames of `ticks`, as nearly as the clock can say.
@@ -86,22 +100,37 @@ struct Steps {
   std::vector<double> sorted;
 };
 
+Error too_fast(double rate) {
+  return {
+      fmt::format("its rate of {:.0f} frames a second is past the limit of {}", rate, kFastestRate),
+      "Conform it to a lower rate with the camera maker's software."};
+}
+
 Timing from_steps(const AVStream& stream, const Steps& steps, bool exact_clock) {
   const AVRational tick = stream.time_base;
+  const double usual = 1 / (steps.usual() * av_q2d(tick));
+  if (usual > kFastestRate * (1 + 1e-6)) throw too_fast(usual);
+  Ratio standard = nearest_standard_rate(usual);
+  const bool is_near_standard = std::abs(usual / standard.value() - 1) < kMaxRateError;
+  const Ratio own =
+      reduced(tick.den, static_cast<std::int64_t>(std::min(steps.median(), 1e9)) * tick.num);
   if (exact_clock && steps.sorted.front() == steps.sorted.back() &&
-      steps.sorted.front() < INT_MAX) {
-    const Ratio rate =
-        reduced(tick.den, static_cast<std::int64_t>(steps.sorted.front()) * tick.num);
-    if (rate.value() <= kFastestRate) return {Timing::Kind::Counted, rate};
-  }
-  const Ratio standard = nearest_standard_rate(1 / (steps.usual() * av_q2d(tick)));
+      (!is_near_standard || standard_spelling(own) == standard))
+    return {Timing::Kind::Counted, own};
+  if (!is_near_standard && usual > standard.value() && standard.value() >= 240)
+    standard = {static_cast<int>(std::lround(usual)), 1};
+
   // A MOV's declared rates are only averages of the same steps.
-  const AVRational declared = exact_clock ? AVRational{} : stream.avg_frame_rate;
-  for (const AVRational candidate : {declared, exact_clock ? AVRational{} : stream.r_frame_rate,
-                                     AVRational{standard.num, standard.den}}) {
+  std::vector<AVRational> candidates{{standard.num, standard.den}};
+  if (!exact_clock)
+    candidates.insert(candidates.begin(), {stream.avg_frame_rate, stream.r_frame_rate});
+  if (exact_clock && !is_near_standard) candidates.push_back({own.num, own.den});
+  for (const AVRational candidate : candidates) {
     if (!plausible(candidate)) continue;
     const Ratio rate = standard_spelling({candidate.num, candidate.den});
-    if (steps.fit(1 / (rate.value() * av_q2d(tick)))) return {Timing::Kind::Regular, rate};
+    const bool is_slack = is_near_standard && rate != nearest_standard_rate(rate.value());
+    if (!is_slack && steps.fit(1 / (rate.value() * av_q2d(tick))))
+      return {Timing::Kind::Regular, rate};
   }
   return {Timing::Kind::Variable, standard};
 }
@@ -110,6 +139,8 @@ Timing as_declared(const AVStream& stream) {
   for (const AVRational rate : {stream.r_frame_rate, stream.avg_frame_rate}) {
     if (plausible(rate)) return {Timing::Kind::Counted, reduced(rate.num, rate.den)};
   }
+  if (stream.avg_frame_rate.den > 0 && stream.avg_frame_rate.num > 0 && stream.nb_frames != 1)
+    throw too_fast(av_q2d(stream.avg_frame_rate));
   return {};
 }
 
@@ -118,50 +149,123 @@ double duration_seconds(const Demuxer& input, const AVStream& stream) {
   return static_cast<double>(std::max<std::int64_t>(input.format().duration, 0)) / AV_TIME_BASE;
 }
 
+// Returns how many frames the daily will have, by placing them as its reader will.
+FrameNumber conformed_length(Timing timing, const std::vector<std::int64_t>& timestamps,
+                             const Demuxer& input, double tick_seconds) {
+  timing.start_seconds = static_cast<double>(timestamps.front()) * tick_seconds;
+  Conformer conformer(timing, tick_seconds, input.longest_gap_seconds());
+  const std::size_t step = timing.packets_per_frame;
+  for (std::size_t i = 0; i < timestamps.size(); i += step) {
+    conformer.conform_frame(timestamps[i], [&] {
+      return i + step < timestamps.size()
+                 ? std::optional<Conformer::Timestamp>(timestamps[i + step])
+                 : std::nullopt;
+    });
+  }
+  return conformer.next_frame();
+}
+
+// Reads on through a file whose rate varies, since its start says little of its rate or length.
+// Returns whether `timestamps` are now all of them.
+bool sample_timestamps(Demuxer& input, const AVStream& stream,
+                       std::vector<std::int64_t>& timestamps) {
+  if (read_timestamps(input, input.is_live() ? kMaxLivePacketsSampled : kMaxPacketsSampled,
+                      kMaxBytesSampled, timestamps))
+    return true;
+  std::vector<std::int64_t> sample = timestamps;
+  if (sample.size() > 2 * kReorderDepth) sample.resize(sample.size() - kReorderDepth);
+  const Steps steps(sample);
+  if (!input.is_live() && !input.is_stream() && !steps.sorted.empty() &&
+      from_steps(stream, steps, false).kind == Timing::Kind::Variable)
+    return read_timestamps(input, SIZE_MAX, INT64_MAX, timestamps);
+  timestamps = std::move(sample);
+  return false;
+}
+
+// libavformat's index has decode times, which say nothing of a rate once frames are reordered.
+std::vector<std::int64_t> times_in_movie(const File& file, const AVStream& stream) {
+  for (const MovieTrack& track : MovieTrack::all(file, "vide")) {
+    if (track.id() == stream.id && track.clock() == stream.time_base.den)
+      return track.times_shown();
+  }
+  return {};
+}
+
+// An MXF's material may play only part of what the file stores.
+void follow_material(const File& file, const AVStream& stream, Timing& timing) {
+  const MxfHeader header = read_mxf_header(file);
+  if (header.picture_clips > 1) {
+    throw Error("it is an edit of several pieces of picture, of which only the first could be read",
+                "Export it as one clip, with the program that made it.");
+  }
+  const FrameNumber start = std::clamp<FrameNumber>(stream.start_time, 0, INT_MAX);
+  if (start + header.precharge == 0 && header.stored_frames <= timing.frames) return;
+  timing.played = {header.precharge + start, header.precharge + start + timing.frames};
+  timing.promised_packets = timing.played.end;
+}
+
 }  // namespace
 
-Timing measure_timing(Demuxer& input, int stream_index, std::vector<std::int64_t> timestamps,
-                      double field_rate) {
-  if (input.is_still()) return {.frames = 1};
+Timing measure_timing(Demuxer& input, const File* file, int stream_index,
+                      std::vector<std::int64_t> timestamps, double field_rate) {
+  if (input.is_still()) return {.frames = 1, .has_exact_length = true};
   AVStream& stream = input.stream(stream_index);
   const std::string container = input.container();
-  const bool indexed = container == "mov";
-  bool sampled_all = false;
-  if (indexed) {
-    timestamps = indexed_timestamps(stream);
-  } else if (input.is_live() || container == "matroska" || container == "mpegts" ||
+  const bool is_movie = container == "mov" && file != nullptr;
+  // With an index of its fragments, libavformat reads each only when it gets there.
+  const bool is_indexed = is_movie && !Box(*file).find({"sidx"});
+  const std::vector<std::int64_t> indexed =
+      is_indexed ? indexed_timestamps(stream) : std::vector<std::int64_t>();
+  const Steps decode_steps(indexed);
+  bool has_all = is_indexed;
+  if (is_movie && !Box(*file).find({"moov", "mvex"})) {
+    timestamps = times_in_movie(*file, stream);
+    if (timestamps.empty()) timestamps = indexed;
+  } else if (!decode_steps.sorted.empty() &&
+             decode_steps.sorted.front() == decode_steps.sorted.back()) {
+    timestamps = indexed;
+  } else if (input.is_live() || is_movie || container == "matroska" || container == "mpegts" ||
              container == "mpeg") {
-    sampled_all = sample_timestamps(input, timestamps);
+    has_all = sample_timestamps(input, stream, timestamps);
   } else {
     timestamps.clear();
   }
 
   const Steps steps(timestamps);
-  Timing timing = steps.sorted.empty() ? as_declared(stream) : from_steps(stream, steps, indexed);
-  // AVCHD gives each field a packet of its own.
-  const bool by_field = std::abs(timing.rate.value() - field_rate) < 0.01 * field_rate;
-  if (by_field) {
+  Timing timing =
+      steps.sorted.empty() ? as_declared(stream) : from_steps(stream, steps, is_movie && has_all);
+  // AVCHD and interlaced HEVC give each field a packet of its own.
+  if (std::abs(timing.rate.value() - field_rate) < 0.01 * field_rate ||
+      field_rate == kAnyFieldRate) {
     timing.rate = reduced(timing.rate.num, 2 * std::int64_t{timing.rate.den});
     timing.packets_per_frame = 2;
   }
-
   if (input.is_live()) return timing;
+
   timing.frames =
       std::llround(std::min(duration_seconds(input, stream) * timing.rate.value(), 1e15));
-  if (sampled_all && !timestamps.empty()) {
-    const double span =
-        (static_cast<double>(timestamps.back()) - static_cast<double>(timestamps.front())) *
-        av_q2d(stream.time_base);
-    timing.frames = static_cast<std::int64_t>(std::min(span * timing.rate.value() + 1.25, 1e15));
-  } else if (indexed) {
-    timing.promised_packets = static_cast<std::int64_t>(timestamps.size());
-    if (timing.kind == Timing::Kind::Counted)
-      timing.frames = timing.promised_packets / timing.packets_per_frame;
+  timing.promised_packets = std::ssize(indexed);
+  timing.is_cut_short = is_movie && !is_indexed && movie_is_cut_short(*file);
+  if (is_indexed && timing.kind == Timing::Kind::Counted) {
+    timing.frames = timing.promised_packets / timing.packets_per_frame;
+  } else if (has_all && !timestamps.empty() && !timing.is_cut_short) {
+    // QuickTime may hold its last frame.
+    timing.frames = std::max(conformed_length(timing, timestamps, input, av_q2d(stream.time_base)),
+                             is_indexed ? timing.frames : 0);
   } else if (container == "mxf" &&
              input.format().duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
     timing.promised_packets = timing.frames;
+    if (timing.frames > 0) follow_material(*file, stream, timing);
   }
+  timing.has_exact_length = has_all || timing.promised_packets > 0;
   return timing;
+}
+
+void play_only(Timing& timing, FrameRange range) {
+  const FrameNumber first = timing.played.first;
+  timing.played.first += range.first;
+  if (range.end != FrameRange::kClipEnd) timing.played.end = first + range.end;
+  timing.frames = std::min(timing.frames, range.end) - range.first;
 }
 
 }  // namespace rushes

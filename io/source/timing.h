@@ -1,14 +1,19 @@
 #pragma once
 
-#include "io/clip/clip_info.h"
+#include "host/base/file.h"
 #include "io/demux/demuxer.h"
 
 namespace rushes {
 
-// Works out the rate and length of a video stream. `timestamps` are those of the packets read so
-// far; more are read if the container has no index to tell. `field_rate` is what the bitstream
-// says of an interlaced picture, or 0. The start is left to the caller.
-Timing measure_timing(Demuxer& input, int stream, std::vector<std::int64_t> timestamps,
-                      double field_rate);
+constexpr double kAnyFieldRate = -1;
+
+// Finds a stream's rate and length from its presentation times. `file` is null for a feed, and
+// `timestamps` are those of the packets that have been read already. If packets come at
+// `field_rate`, each is a field. Throws an Error if the rate is past the limit.
+Timing measure_timing(Demuxer& input, const File* file, int stream_index,
+                      std::vector<std::int64_t> timestamps, double field_rate);
+
+// Narrows a clip to these of its frames, counted from its first.
+void play_only(Timing& timing, FrameRange range);
 
 }  // namespace rushes

@@ -57,7 +57,8 @@ class VideoReader::Pass {
     const bool counted = timing.kind == Timing::Kind::Counted;
     ReadSummary summary{
         .frames = frames,
-        .cut_off = (counted ? std::max(packets_, frames) : packets_) < timing.promised_packets,
+        .cut_off = timing.is_cut_short ||
+                   (counted ? std::max(packets_, frames) : packets_) < timing.promised_packets,
         .first_trouble = first_trouble_,
         .dropped_frames = conformer_.dropped_frames(),
         .clock_jumps = conformer_.clock_jumps()};
@@ -178,6 +179,7 @@ class VideoReader::Pass {
   std::optional<FrameNumber> first_trouble_;
 };
 
+// It counts the file's frames, of which the clip may play only some.
 struct VideoReader::State {
   ClipInfo clip;
   Options options;
@@ -186,26 +188,45 @@ struct VideoReader::State {
   std::optional<Pass> pass;
   // What a seek has read, and next() has yet to give.
   std::deque<SourceFrame> ready;
+  // It is set once a frame past the end has come, and says whether frames were lost before that.
+  std::optional<bool> ended_in_loss;
 };
 
 VideoReader::VideoReader(const ClipInfo& info, const Options& options)
     : state_(new State{info, options}) {
-  state_->pass.emplace(state_->clip, options, *state_->demuxer, std::nullopt);
+  Timing& timing = state_->clip.timing;
+  if (options.endless) timing.played = {};
+  timing.frames += timing.played.first;
+  if (timing.played.first == 0)
+    state_->pass.emplace(state_->clip, options, *state_->demuxer, std::nullopt);
 }
 
 VideoReader::~VideoReader() = default;
 
 std::optional<SourceFrame> VideoReader::next() {
-  if (state_->ready.empty()) return state_->pass->next();
-  SourceFrame frame = std::move(state_->ready.front());
-  state_->ready.pop_front();
+  State& state = *state_;
+  if (!state.pass) seek(0);
+  if (state.ended_in_loss) return std::nullopt;
+  std::optional<SourceFrame> frame;
+  if (state.ready.empty()) {
+    frame = state.pass->next();
+  } else {
+    frame = std::move(state.ready.front());
+    state.ready.pop_front();
+  }
+  const FrameRange played = state.clip.timing.played;
+  if (frame && frame->in_source >= played.end) state.ended_in_loss = frame->after_loss;
+  if (!frame || state.ended_in_loss) return std::nullopt;
+  frame->in_source = frame->in_output = std::max<FrameNumber>(frame->in_source - played.first, 0);
   return frame;
 }
 
 void VideoReader::seek(FrameNumber frame) {
   State& state = *state_;
+  frame += state.clip.timing.played.first;
   state.pass.reset();
   state.ready.clear();
+  state.ended_in_loss.reset();
   std::optional<EntryPoint> entry = state.seeker.seek(*state.demuxer, frame);
   if (!entry) state.demuxer = open_pictures(state.clip);
   state.pass.emplace(state.clip, state.options, *state.demuxer, std::move(entry));
@@ -215,10 +236,29 @@ void VideoReader::seek(FrameNumber frame) {
     if (read->in_source <= frame) state.ready.clear();
     if (state.ready.emplace_back(std::move(*read)).in_source >= frame) return;
   }
-  if (frame >= summary().frames) state.ready.clear();
+  if (frame >= state.pass->summary().frames) state.ready.clear();
 }
 
-ReadSummary VideoReader::summary() const { return state_->pass->summary(); }
+ReadSummary VideoReader::summary() const {
+  const FrameRange played = state_->clip.timing.played;
+  ReadSummary summary = state_->pass->summary();
+  if (state_->ended_in_loss) summary.end_at(played.end, *state_->ended_in_loss);
+  summary.count_from(played.first);
+  return summary;
+}
+
+void ReadSummary::end_at(FrameNumber end, bool is_in_loss) {
+  frames = end;
+  ends_in_loss = is_in_loss;
+  cut_off = false;
+  // A decoder reads ahead, and so may have met damage past the end.
+  if (first_trouble >= end) first_trouble.reset();
+}
+
+void ReadSummary::count_from(FrameNumber first) {
+  frames = std::max<FrameNumber>(frames - first, 0);
+  if (first_trouble) first_trouble = std::max<FrameNumber>(*first_trouble - first, 0);
+}
 
 std::optional<Picture> read_picture_at(VideoReader& reader, FrameNumber frame) {
   reader.seek(frame);

@@ -19,6 +19,10 @@ struct ReadSummary {
   std::optional<std::int64_t> first_trouble;
   std::int64_t dropped_frames = 0;
   int clock_jumps = 0;
+
+  // These two narrow it to a range. The first is for when a frame past the range has come.
+  void end_at(FrameNumber end, bool is_in_loss);
+  void count_from(FrameNumber first);
 };
 
 // Reads a file's or a feed's pictures in order, and numbers them at a constant rate.

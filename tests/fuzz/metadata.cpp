@@ -8,6 +8,12 @@
 #include "host/base/error.h"
 #include "io/camera/readers.h"
 #include "io/files/text_file.h"
+#include "io/framing/aperture.h"
+#include "io/framing/completeness.h"
+#include "io/framing/movie_track.h"
+#include "io/framing/mxf_header.h"
+#include "io/framing/still_header.h"
+#include "io/framing/timecode_track.h"
 #include "io/looks/cdl_file.h"
 #include "io/looks/lut_text.h"
 #include "io/mhl/history.h"
@@ -33,6 +39,22 @@ bool accepted(Parse parse) {
   }
 }
 
+// Returns how much was understood.
+int takes_framing(const File& file, std::string_view bytes) {
+  std::vector<std::uint8_t> still(bytes.begin(), bytes.end());
+  widen_display_window(still);
+  const MxfHeader mxf = read_mxf_header(file);
+  std::size_t found = mxf.material_package.size() + mxf.sound_packages.size();
+  for (const char* codec : {"dvvideo", "dpx"})
+    found += camera::timecode_in_frame(codec, bytes) ? 1 : 0;
+  for (const MovieTrack& track : MovieTrack::all(file, "vide")) found += track.times_shown().size();
+  for (const TimecodeMark& mark : read_timecode_track(file))
+    found += mark.timecode.at_rate({25, 1}).text().size();
+  found += read_aperture(file, 64, 36) ? 1 : 0;
+  found += is_op_atom(file) || !movie_is_cut_short(file) ? 1 : 0;
+  return found > 0 ? 1 : 0;
+}
+
 }  // namespace
 
 // tests/cli/support/cameras.py writes them, during the build.
@@ -53,7 +75,7 @@ bool take(ByteSpan input) {
 
   CameraFacts facts;
   camera::read_mxf(file, facts);
-  camera::read_maker_boxes(Box(file), facts);
+  camera::read_maker_boxes(file, facts);
   camera::read_rdd18(bytes, facts);
   camera::read_gpmf(bytes, facts);
   camera::read_avchd(bytes, facts);
@@ -63,10 +85,12 @@ bool take(ByteSpan input) {
                            {"com.arri.camera.exposureindexasa", value},
                            {"make", value}},
                           facts);
-  if (facts.timecode)
-    Timecode::from_label(facts.timecode->label, {30000, 1001}, facts.timecode->drop);
+  camera::read_dji_record(bytes, facts);
+  camera::read_still(bytes, facts);
+  if (facts.timecode) facts.timecode->at_rate({30000, 1001});
 
   int used = static_cast<int>(facts.claims.size()) + facts.iso + (facts.timecode ? 1 : 0);
+  used += takes_framing(file, bytes);
   mhl::History history;
   used += mhl::add_manifest(bytes, "list", 0, history) ? 1 : 0;
   for (const auto strict : {strict_cube, strict_3dl, strict_clf})

@@ -10,7 +10,7 @@ namespace {
 TEST(Fuzz, SeedsAreReadAndTheirDamageIsSurvived) {
   Random random(1);
   for (const Bytes& seed : seeds()) {
-    EXPECT_TRUE(take(seed));
+    EXPECT_TRUE(take(seed)) << testing::PrintToString(seed);
     for (int round = 0; round < 1000; ++round) {
       Bytes bytes = seed;
       damage(bytes, random);

@@ -13,10 +13,14 @@ namespace {
 namespace fs = std::filesystem;
 using Text = std::string_view;
 
-// Camera RAW is here so that it is refused aloud.
-constexpr Text kMovies[] = {".mov",  ".mp4", ".m4v",  ".qt",  ".mxf", ".mts",   ".m2ts", ".m2t",
-                            ".ts",   ".mkv", ".webm", ".avi", ".mpg", ".mpeg",  ".dv",   ".y4m",
-                            ".braw", ".r3d", ".ari",  ".crm", ".nev", ".prores"};
+// Camera RAW, recordings that were never closed and formats that rushes does not read are here so
+// that they are refused aloud.
+constexpr Text kMovies[] = {".mov",  ".mp4",  ".m4v",   ".qt",  ".mqv",  ".3gp",   ".3g2",  ".360",
+                            ".insv", ".osv",  ".mxf",   ".mts", ".m2ts", ".m2t",   ".ts",   ".tod",
+                            ".mod",  ".vob",  ".m2p",   ".mpg", ".mpeg", ".mkv",   ".webm", ".avi",
+                            ".dv",   ".dif",  ".y4m",   ".asf", ".wmv",  ".flv",   ".rsv",  ".mdt",
+                            ".braw", ".r3d",  ".ari",   ".arx", ".crm",  ".rmf",   ".nev",  ".cine",
+                            ".mlv",  ".zraw", ".mcraw", ".krw", ".cri",  ".prores"};
 // JPEG is not here: among clips it is a thumbnail.
 constexpr Text kStills[] = {".png", ".dpx", ".exr", ".tif", ".tiff", ".cr3"};
 constexpr Text kPhotographs[] = {".jpg", ".jpeg", ".heic", ".hif", ".dng", ".arw",
@@ -109,6 +113,8 @@ Text why_not_a_clip(Text path, bool on_card) {
   if (name.starts_with('.')) return "hidden";
   if (extension == ".lrv" || extension == ".lrf") return "a proxy";
   if (extension == ".thm") return "a thumbnail";
+  // Canon's name for a take that it has not closed.
+  if (extension == ".dat" && name.starts_with("mvi_")) return "";
   if (has(kSidecars, extension)) return "a sidecar";
   if (on_card) {
     for (const fs::path& folder : lower.parent_path()) {
@@ -117,7 +123,8 @@ Text why_not_a_clip(Text path, bool on_card) {
     if (lower.stem().native().ends_with("_proxy")) return "a proxy";
     if (lower.parent_path().filename() == "audio" && extension == ".mxf")
       return "a P2 sound track, whose clip is missing";
-    if (has(kStills, extension)) return "a photograph";
+    if (has(kStills, extension) && extension != ".dpx" && extension != ".exr")
+      return "a photograph";
   }
   if (has(kPhotographs, extension)) return "a photograph or thumbnail";
   if (has(kSounds, extension)) return "a sound file, which --sound takes";

@@ -12,6 +12,13 @@ constexpr int kMaxFolderDepth = 64;
 
 std::string lower_stem(const fs::path& path) { return lower_case(path.stem().native()); }
 
+// A photograph may be a DNG too, but CinemaDNG's frames are named after their folder.
+bool is_raw_frame(const fs::path& file) {
+  const std::string folder = fs::absolute(file).parent_path().filename();
+  return lower_case(file.extension().native()) == ".dng" && !folder.empty() &&
+         file.stem().native().starts_with(folder);
+}
+
 // Off a card, a file is a proxy only if its original is there.
 bool is_proxy(const fs::path& file, const std::set<std::string>& beside,
               const std::set<std::string>& above) {
@@ -66,6 +73,7 @@ bool ClipFinder::search(const fs::path& folder, Place place, const std::set<std:
   }
   for (const fs::path& file : listing.files) {
     std::string_view reason = why_not_a_clip((place.on_card / file.filename()).native(), on_card);
+    if (is_raw_frame(file)) reason = "";
     if (reason.empty() && is_proxy(file, stems, above)) reason = "a proxy";
     visit_({file, reason, "", place.subfolder, place.card_folder});
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <ranges>
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
@@ -89,7 +90,8 @@ class SourceList {
                               .subfolder = file.subfolder,
                               .card = fs::path(file.card_folder).filename(),
                               .sound = p2_sound_of(file.path),
-                              .card_folder = is_named_ ? file.card_folder : ""});
+                              .card_folder = is_named_ ? file.card_folder : "",
+                              .was_named = is_named_});
   }
 
   ClipFinder finder_;
@@ -99,15 +101,18 @@ class SourceList {
   FoundSources found_;
 };
 
-ClipInfo probe_part(const Source& part, ProbeNeed need) {
-  ClipInfo clip = probe_clip(part.path, need, part.continued_in);
+ClipInfo probe_part(const Source& part, int lens, ProbeNeed need) {
+  ClipInfo clip =
+      probe_clip(part.path, {need, part.continued_in, part.sequence, lens, part.sequence_rate});
   for (const std::string& path : part.sound) {
     const auto lose = [&](std::string_view reason) {
       clip.sound.push_back(
           lost_track(fmt::format("sound track {} {}", clip.sound.size() + 1, reason)));
     };
     if (path.empty()) {
-      lose("has no file in the card's AUDIO folder");
+      lose(same_id(fs::path(part.path).parent_path().filename().native(), "video")
+               ? "has no file in the card's AUDIO folder"
+               : "has no file beside the picture's");
       continue;
     }
     try {
@@ -125,6 +130,9 @@ ClipInfo probe_part(const Source& part, ProbeNeed need) {
 
 std::vector<std::string> Source::files() const {
   std::vector<std::string> all{path};
+  if (sequence)
+    std::ranges::copy(*sequence | std::views::values | std::views::drop(1),
+                      std::back_inserter(all));
   all.insert(all.end(), continued_in.begin(), continued_in.end());
   std::ranges::remove_copy(sound, std::back_inserter(all), "");
   for (const Source& part : later_parts) {
@@ -132,6 +140,15 @@ std::vector<std::string> Source::files() const {
     all.insert(all.end(), more.begin(), more.end());
   }
   return all;
+}
+
+std::string Source::name_suffix() const {
+  return (lens > 0 ? fmt::format("_lens{}", lens + 1) : "") +
+         (take > 0 ? fmt::format("_{}", take + 1) : "");
+}
+
+std::string Source::name() const {
+  return (sequence ? sequence_name : fs::path(path).stem().native()) + name_suffix();
 }
 
 std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const PassedOver> files) {
@@ -154,10 +171,14 @@ std::string card_name(const Source& source) {
 }
 
 ClipInfo probe_source(const Source& source, ProbeNeed need) {
-  ClipInfo whole = probe_part(source, need);
+  ClipInfo whole = probe_part(source, source.lens, need);
+  whole.sequence_name = source.sequence_name;
+  whole.name_suffix = source.name_suffix();
+  whole.recording += whole.name_suffix;
+  keep_take(whole, source.take);
   if (!source.later_parts.empty()) whole.parts = {whole};
   for (const Source& later : source.later_parts) {
-    const ClipInfo& part = whole.parts.emplace_back(probe_part(later, need));
+    const ClipInfo& part = whole.parts.emplace_back(probe_part(later, source.lens, need));
     whole.timing.frames += part.timing.frames;
   }
   whole.warnings.insert(whole.warnings.end(), source.warnings.begin(), source.warnings.end());
@@ -167,8 +188,16 @@ ClipInfo probe_source(const Source& source, ProbeNeed need) {
 
 std::string fingerprint_of(const Source& source) {
   std::vector<std::string> each;
-  for (const std::string& path : source.files()) each.push_back(fingerprint_of(File::open(path)));
-  return each.size() == 1 ? each[0] : fmt::format("{}+{}", each[0], digest_of(joined(each, " ")));
+  if (source.sequence) {
+    // Any one frame may have been rendered again, and there may be a great many.
+    for (const auto& [number, path] : *source.sequence)
+      each.push_back(fmt::format("{}@{}", fingerprint_of(File::open(path), 4, 4096), number));
+  } else {
+    for (const std::string& path : source.files()) each.push_back(fingerprint_of(File::open(path)));
+  }
+  return (each.size() == 1 ? each[0]
+                           : fmt::format("{}+{}", each[0], digest_of(joined(each, " ")))) +
+         source.name_suffix();
 }
 
 }  // namespace rushes

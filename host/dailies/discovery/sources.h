@@ -20,7 +20,16 @@ struct Source {
   // The name of the card that it is on, if it is on one.
   std::string card;
 
-  // P2 keeps each sound track in a file of its own. One that is missing has an empty path.
+  // For an image sequence, whose first file is `path`.
+  std::shared_ptr<const SequenceFiles> sequence;
+  std::string sequence_name;
+  std::optional<Ratio> sequence_rate;
+  // A file makes a daily of each lens, and of each take between the breaks of its timecode.
+  int lens = 0;
+  int take = 0;
+
+  // OP-Atom, as on P2, keeps each sound track in a file of its own. One that is missing has an
+  // empty path.
   std::vector<std::string> sound;
   // For a spanned recording, either the files that carry on its bytes, or the whole files that
   // follow it.
@@ -30,8 +39,13 @@ struct Source {
   std::vector<std::string> faults;
   // Set for a file that was named, and is on a card.
   std::string card_folder;
+  bool was_named = false;
 
   std::vector<std::string> files() const;
+  // It is empty for a file's first lens and take.
+  std::string name_suffix() const;
+  // What its daily is called.
+  std::string name() const;
 };
 
 // A file that is left alone, and why.

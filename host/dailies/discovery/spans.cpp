@@ -63,7 +63,7 @@ std::pair<std::string, Link::Kind> name_before(const fs::path& path) {
     return where.find(folder) != std::string::npos;
   };
   if (is_like(stem, "GP019999")) return {"GOPR" + stem.substr(4), Chapter};
-  for (const std::string_view gopro : {"GX999999", "GH999999", "GP999999"}) {
+  for (const std::string_view gopro : {"GX999999", "GH999999", "GS999999", "GP999999"}) {
     if (is_like(stem, gopro)) return {counted_back(stem, 2, 2), Chapter};
   }
   const bool canon_xf = under("CONTENTS/CLIPS");
@@ -91,8 +91,9 @@ bool same_format(const ClipInfo& a, const ClipInfo& b) {
   const auto same_track = [](const SoundTrack& x, const SoundTrack& y) {
     return x.format.channels == y.format.channels && x.format.sample_rate == y.format.sample_rate;
   };
-  return a.codec == b.codec && a.layout == b.layout && a.orientation == b.orientation &&
-         a.timing.rate == b.timing.rate && a.flagged_full_range == b.flagged_full_range &&
+  return a.codec == b.codec && a.lenses == b.lenses && a.layout == b.layout &&
+         a.orientation == b.orientation && a.timing.rate == b.timing.rate &&
+         a.flagged_full_range == b.flagged_full_range &&
          std::ranges::equal(a.sound, b.sound, same_track);
 }
 
@@ -102,6 +103,8 @@ std::string why_apart(const Source& earlier, const Source& later, Link::Kind kin
     const ClipInfo a = probe_source(earlier);
     const ClipInfo b = probe_source(later);
     if (!same_format(a, b)) return "their formats differ";
+    if (!a.timecode_breaks.empty() || !b.timecode_breaks.empty())
+      return "the timecode breaks within one of them";
     if (a.still || a.timing.frames == 0) return "the first has no known length";
     if (!a.timecode || !b.timecode) return kind == Link::Kind::Guess ? "they have no timecode" : "";
     // Above 30 frames a second, a label may stand for a pair of frames.
@@ -121,7 +124,7 @@ class LinkFinder {
   explicit LinkFinder(const std::vector<Source>& sources)
       : sources_(sources), links_(sources.size()) {
     for (std::size_t i = 0; i < sources.size(); ++i) {
-      if (sources[i].error.empty())
+      if (sources[i].error.empty() && !sources[i].sequence)
         by_name_.emplace(key(sources[i].path, fs::path(sources[i].path).stem()), i);
     }
     for (const auto& [name, i] : by_name_) link_by_name(i);
@@ -194,8 +197,10 @@ class LinkFinder {
     std::vector<std::pair<std::size_t, std::string>> references;
     for (const auto& [name, i] : by_name_) {
       const fs::path path = sources_[i].path;
-      if (!same_id(path.extension().native(), "mxf")) continue;
       const fs::path folder = path.parent_path();
+      if (!same_id(path.extension().native(), "mxf") &&
+          !same_id(folder.filename().native(), "clip"))
+        continue;
       const std::string stem = upper_case(path.stem());
       const ClipLinks links =
           read_clip_links(same_id(folder.filename().native(), "clip")

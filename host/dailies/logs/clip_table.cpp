@@ -81,7 +81,7 @@ LogRow ale_row(const ClipReport& report, std::size_t output, const std::string& 
   const ClipMetadata& metadata = report.metadata;
   const Bwf no_sound;
   const Bwf& slate = metadata.sound ? metadata.sound->slate() : no_sound;
-  const Timecode start = clip.timecode.value_or(Timecode{0, clip.timing.rate});
+  const Timecode start = report.timecode().value_or(Timecode{0, clip.timing.rate});
   const auto if_read = [&](const std::string& text) { return report.clip ? text : ""; };
   Cells names = track_names(report, output);
   const double gain = report.has_daily() ? report.outputs[output].sound_gain_db : 0;
@@ -89,28 +89,29 @@ LogRow ale_row(const ClipReport& report, std::size_t output, const std::string& 
   std::string tracks = "V";
   for (std::size_t i = 1; i <= names.size(); ++i) tracks += fmt::format("A{}", i);
 
-  LogRow row{{{"Name", path.stem()},
-              {"Tracks", if_read(tracks)},
-              {"Start", if_read(start.text())},
-              {"End", if_read(end_of(start, report.frames))},
-              {"Tape", metadata.reel},
-              {"Source File", path.filename()},
-              {"FPS", if_read(rate_name(clip.timing.rate))},
-              {"Camroll", report.source.card.empty() ? metadata.reel : report.source.card},
-              {"Camera", clip.facts.camera()},
-              {"Shoot Date", shoot_date(clip, metadata)},
-              {"Camera Colour", colour.recorded},
-              {"Match", std::filesystem::path(colour.match).filename()},
-              {"Scene", slate.scene},
-              {"Take", slate.take},
-              {"Circled", slate.circled ? "Y" : ""},
-              {"Soundroll", slate.roll},
-              {"Sound TC", metadata.sound ? metadata.sound->timecode.at(0).text() : ""},
-              {"Sound File", std::filesystem::path(slate.path).filename()},
-              {"Sound Notes", slate.note},
-              {"Sound Lowered", gain != 0 ? fmt::format("{:.1f} dB", -gain) : ""},
-              {"ASC_SOP", report.cdl ? sop_of(*report.cdl) : ""},
-              {"ASC_SAT", report.cdl ? fmt::format("{:.6f}", report.cdl->saturation) : ""}}};
+  LogRow row{
+      {{"Name", report.source.name()},
+       {"Tracks", if_read(tracks)},
+       {"Start", if_read(start.text())},
+       {"End", if_read(end_of(start, report.frames))},
+       {"Tape", metadata.reel},
+       {"Source File", path.filename()},
+       {"FPS", if_read(rate_name(clip.timing.rate))},
+       {"Camroll", report.source.card.empty() ? metadata.reel : report.source.card},
+       {"Camera", clip.facts.camera()},
+       {"Shoot Date", shoot_date(clip, metadata)},
+       {"Camera Colour", colour.recorded},
+       {"Match", std::filesystem::path(colour.match).filename()},
+       {"Scene", slate.scene},
+       {"Take", slate.take},
+       {"Circled", slate.circled ? "Y" : ""},
+       {"Soundroll", slate.roll},
+       {"Sound TC", metadata.sound ? metadata.sound->timecode.at(report.first_frame).text() : ""},
+       {"Sound File", std::filesystem::path(slate.path).filename()},
+       {"Sound Notes", slate.note},
+       {"Sound Lowered", gain != 0 ? fmt::format("{:.1f} dB", -gain) : ""},
+       {"ASC_SOP", report.cdl ? sop_of(*report.cdl) : ""},
+       {"ASC_SAT", report.cdl ? fmt::format("{:.6f}", report.cdl->saturation) : ""}}};
   while (!names.empty() && names.back().empty()) names.pop_back();
   for (std::size_t i = 0; i < names.size(); ++i)
     row.cells.emplace_back(fmt::format("TRK{}", i + 1), names[i]);
@@ -132,9 +133,12 @@ LogRow csv_row(const ClipReport& report, std::size_t output, const std::string& 
 
 std::string ale_of(std::span<const LogRow> rows, const OutputFormat& format) {
   const Cells columns = columns_of(rows);
-  const int height = format.layout.height;
-  std::string text = ale_start(height == 1080 || height == 720 ? std::to_string(height) : "CUSTOM",
-                               rate_name(format.rate), columns);
+  constexpr Named<std::pair<int, int>> kRasters[] = {{"1080", {1920, 1080}}, {"1080", {1440, 1080}},
+                                                     {"720", {1280, 720}},   {"PAL", {720, 576}},
+                                                     {"NTSC", {720, 486}},   {"NTSC", {720, 480}}};
+  const std::string_view raster =
+      id_of(kRasters, std::pair(format.layout.width, format.layout.height));
+  std::string text = ale_start(raster.empty() ? "CUSTOM" : raster, rate_name(format.rate), columns);
   for (const LogRow& row : rows) text += ale_line(values_of(row, columns));
   return text;
 }

@@ -34,6 +34,11 @@ std::string describe_colour(const SourceColour& colour, const ClipInfo& clip) {
   return text;
 }
 
+std::string describe_files(const Source& source) {
+  if (!source.sequence) return joined(source.files(), ", ");
+  return fmt::format("{} to {}", source.path, source.sequence->rbegin()->second);
+}
+
 std::string describe_duration(double seconds) {
   const long whole = std::lround(seconds);
   if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/dailies/discovery/sources.h"
 #include "host/plan/source/source_colour.h"
 #include "io/sound/take.h"
 
@@ -23,5 +24,7 @@ std::string describe_bytes(double bytes);
 
 // "SR012/12A_T3.WAV, scene 12A, take 3"
 std::string describe_take(const Take& take);
+
+std::string describe_files(const Source& source);
 
 }  // namespace rushes

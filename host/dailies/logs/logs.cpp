@@ -134,7 +134,8 @@ void Logs::add_thumbnails(ClipReport& report, const OutputPlan& plan) {
                       100 * seen->clipped_share));
     }
     if (!options_.thumbnails.empty()) {
-      const std::string base = fs::path(options_.thumbnails) / digest_of(report.source.path);
+      const std::string base = fs::path(options_.thumbnails) /
+                               digest_of(report.source.path + report.source.name_suffix());
       replace(base + "-before.jpg", with_text(seen->before));
       replace(base + "-after.jpg", with_text(seen->after));
       report.thumbnails = {base + "-before.jpg", base + "-after.jpg"};
@@ -144,7 +145,7 @@ void Logs::add_thumbnails(ClipReport& report, const OutputPlan& plan) {
     const std::lock_guard lock(mutex_);
     if (!spool_) spool_.emplace(reports_.front(), PendingOutput::Kind::File);
     spool_->file().write_at(spooled_bytes_, bytes_of(figures));
-    figures_[report.source.path] = {spooled_bytes_, figures.size()};
+    figures_[report.source.path + report.source.name_suffix()] = {spooled_bytes_, figures.size()};
     spooled_bytes_ += std::ssize(figures);
   } catch (const Error& error) {
     report.warn_once(fmt::format("it has no thumbnails, since {}", error.cause()));
@@ -231,7 +232,7 @@ void Logs::write_ales(std::size_t output, RunReport& run) {
 
 void Logs::write_report(const std::string& path, RunReport& run) {
   const auto figures_of = [&](const ClipReport& report) {
-    const auto place = figures_.find(report.source.path);
+    const auto place = figures_.find(report.source.path + report.source.name_suffix());
     return place == figures_.end()
                ? ""
                : spool_->file().read_text_at(place->second.first, place->second.second);

@@ -154,22 +154,22 @@ std::string details_of(const ClipReport& report) {
       html += fmt::format("<dt{}>{}</dt><dd>{}</dd>", is_long ? " class=\"long\"" : "", label,
                           html_escaped(value));
   };
-  add("Source", joined(report.source.files(), ", "), true);
+  add("Source", describe_files(report.source), true);
   if (const auto& clip = report.clip) {
     const ClipMetadata& metadata = report.metadata;
     add("Picture", describe_picture(*clip));
     add("Camera", clip->facts.camera() +
                       (clip->facts.iso > 0 ? fmt::format(" ISO {}", clip->facts.iso) : ""));
-    if (clip->timecode)
-      add("Timecode",
-          clip->timecode->text() + " to " + clip->timecode->advanced(report.frames).text());
+    if (const auto start = report.timecode())
+      add("Timecode", start->text() + " to " + start->advanced(report.frames).text());
     add("Reel", metadata.reel);
     add("Date", shoot_date(*clip, metadata));
     add("Card's MHL", report.mhl_verdict());
     if (const auto& sound = metadata.sound) {
       add("Sound",
           fmt::format("{}; from {}, by {}", describe_take(*sound->main_take().take),
-                      sound->timecode.at(0).text(), sound->by_ltc ? "LTC" : "timecode"),
+                      sound->timecode.at(report.first_frame).text(),
+                      sound->by_ltc ? "LTC" : "timecode"),
           true);
       std::vector<std::string> names = sound->track_names();
       std::erase(names, "");
@@ -193,21 +193,19 @@ std::string details_of(const ClipReport& report) {
 }  // namespace
 
 ReportEntry report_entry(const ClipReport& report, const std::string& report_path) {
-  ReportEntry entry{
-      .key = {daily_in_log(report, 0, report_path), fs::path(report.source.path).stem(),
-              valid_utf8(report.source.path), !report.has_daily()},
-      .outcome = std::string(report.outcome()),
-      .reel = report.metadata.reel,
-      .seconds = seconds_of(report),
-      .synced = report.metadata.sound.has_value()};
+  ReportEntry entry{.key = {daily_in_log(report, 0, report_path), report.source.name(),
+                            valid_utf8(report.source.path), !report.has_daily()},
+                    .outcome = std::string(report.outcome()),
+                    .reel = report.metadata.reel,
+                    .seconds = seconds_of(report),
+                    .synced = report.metadata.sound.has_value()};
   for (const std::string& path :
        report.has_daily() ? report.source.files() : std::vector<std::string>())
     entry.source_bytes += bytes_at(path);
   for (const std::string& path : report.output_paths()) entry.output_bytes += bytes_at(path);
   entry.cells = fmt::format(
       "{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}", html_escaped(entry.key.name),
-      html_escaped(entry.reel),
-      report.clip && report.clip->timecode ? report.clip->timecode->text() : "",
+      html_escaped(entry.reel), report.timecode() ? report.timecode()->text() : "",
       report.clip ? describe_duration(entry.seconds) : "", html_escaped(report.metadata.scene()),
       html_escaped(report.metadata.take()),
       report.colour ? html_escaped(report.colour->space.transfer->name) : "", badge(entry.outcome),

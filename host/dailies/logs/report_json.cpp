@@ -22,8 +22,9 @@ Json colour_json(const SourceColour& colour, const Layout& layout) {
 
 void add_clip(const ClipReport& report, Json& json) {
   // Scripts find the same keys whether or not the clip could be read.
-  for (const char* key : {"from", "width", "height", "rate", "frames", "timecode", "reel", "camera",
-                          "iso", "codec", "depth", "fields", "pixel_aspect", "created", "sound"}) {
+  for (const char* key :
+       {"from", "width", "height", "rate", "frames", "timecode", "reel", "camera", "iso", "codec",
+        "depth", "fields", "pixel_aspect", "created", "sound", "capture_rate"}) {
     json[key] = nullptr;
   }
   if (!report.clip) return;
@@ -34,7 +35,8 @@ void add_clip(const ClipReport& report, Json& json) {
   json["height"] = layout.height;
   json["rate"] = clip.timing.rate.text();
   json["frames"] = report.frames;
-  if (clip.timecode) json["timecode"] = clip.timecode->text();
+  if (const auto start = report.timecode()) json["timecode"] = start->text();
+  if (const auto shot = capture_rate(clip)) json["capture_rate"] = rounded(*shot, 3);
   json["reel"] = report.metadata.reel;
   json["camera"] = text_or_null(clip.facts.camera());
   if (clip.facts.iso > 0) json["iso"] = clip.facts.iso;
@@ -51,7 +53,8 @@ void add_clip(const ClipReport& report, Json& json) {
   }
 }
 
-Json sync_json(const ClipMetadata& metadata) {
+Json sync_json(const ClipReport& report) {
+  const ClipMetadata& metadata = report.metadata;
   if (!metadata.sound) return nullptr;
   const SyncedSound& sound = *metadata.sound;
   Json files = Json::array();
@@ -60,8 +63,10 @@ Json sync_json(const ClipMetadata& metadata) {
   }
   return {{"files", files},
           {"by", sound.by_ltc ? "ltc" : "timecode"},
-          {"first_sample", sound.main_take().start},
-          {"timecode", sound.timecode.at(0).text()},
+          {"first_sample", sound.main_take().start +
+                               samples_before_frame(report.first_frame, report.clip->timing.rate,
+                                                    sound.slate().format.sample_rate)},
+          {"timecode", sound.timecode.at(report.first_frame).text()},
           {"scene", text_or_null(metadata.scene())},
           {"take", text_or_null(metadata.take())},
           {"roll", text_or_null(sound.slate().roll)},
@@ -77,7 +82,7 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
                   {"width", format.layout.width},
                   {"height", format.layout.height}};
   }
-  json["sync"] = sync_json(report.metadata);
+  json["sync"] = sync_json(report);
   json["sound_gain_db"] = report.outputs.empty() ? 0 : report.outputs.front().sound_gain_db;
   json["changed"] = report.changed.empty() ? Json() : Json(report.changed);
   json["cdl"] = nullptr;
@@ -113,6 +118,7 @@ Json report_json(const RunReport& run) {
   for (const ClipReport& report : run.clips) {
     const Source& source = report.source;
     Json json{{"source", source.path},
+              {"part", text_or_null(source.name_suffix())},
               {"status", status_id(report.status)},
               {"files", source.files()},
               {"card", text_or_null(source.card)}};

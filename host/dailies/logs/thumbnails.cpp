@@ -20,9 +20,9 @@ std::string thumbnail(const OutputPlan& plan, const Picture& source, const Trans
                           .transform = transform,
                           .output = {.width = kWidth, .height = kHeight, .depth = 8, .rgb = true},
                           .output_representation = {Range::Full}};
-  description.framing =
-      frame_picture(source.layout, plan.clip.pixel_aspect,
-                    {SizeRequest::Kind::Exact, kWidth, kHeight, Fit::Pad, plan.desqueeze});
+  description.framing = frame_picture(source.layout, plan.clip.pixel_aspect,
+                                      {SizeRequest::Kind::Exact, kWidth, kHeight, Fit::Pad,
+                                       plan.size.desqueeze, plan.size.is_on_its_side});
   const Plan colour_plan(description);
   const Picture small = allocate_picture(colour_plan.output);
   cpu::BandRenderer(colour_plan).render(source, small);
@@ -85,7 +85,7 @@ void measure_levels(const OutputPlan& plan, const Picture& source, Thumbnails& t
 }  // namespace
 
 std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan) {
-  const std::optional<Picture> stored = sample_middle_frame(plan.clip);
+  const std::optional<Picture> stored = sample_middle_frame(plan.clip, plan.range);
   if (!stored) return std::nullopt;
   BufferPool pool;
   Picture source = reoriented(*stored, plan.clip.orientation, pool);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "host/base/text.h"
 #include "host/plan/source/provenance.h"
 
@@ -58,6 +60,10 @@ CurveMarks marks_of(const ClipInfo& clip) {
     return marks;
   }
   for (const ColourClaim& claim : clip.facts.claims) {
+    if (claim.curve == camera::kSomeLog) {
+      marks.some_log = claim.evidence;
+      continue;
+    }
     if (auto reading = understand(claim, clip.tags)) {
       marks.readings.push_back(std::move(*reading));
       continue;
@@ -66,6 +72,10 @@ CurveMarks marks_of(const ClipInfo& clip) {
     std::string& first = is_log ? marks.log_without_formula : marks.unknown;
     if (first.empty()) first = claim.evidence;
   }
+  // These are H.273's two logs, and cinema's gamma.
+  if (const int code = clip.tags.transfer;
+      marks.unknown.empty() && (code == 9 || code == 10 || code == 17))
+    marks.unknown = fmt::format("its transfer tag {}", code);
   // Beside a value that may be a log, "Rec.709" is not believed; a known log outweighs that value.
   if (!marks.readings.empty() && !marks.readings[0].space.for_display()) return {marks.readings};
   if (!marks.log_without_formula.empty() || !marks.unknown.empty()) marks.readings.clear();

@@ -25,6 +25,8 @@ struct CurveMarks {
   // The evidence of a log that rushes has no formula for, and of a value that it does not know.
   std::string log_without_formula;
   std::string unknown;
+  // The evidence of a log that the clip does not name.
+  std::string some_log;
 };
 
 CurveMarks marks_of(const ClipInfo& clip);

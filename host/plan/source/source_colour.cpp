@@ -26,9 +26,14 @@ class SpaceFinder {
   SourceColour find() {
     follow_tags();
     // Cameras tag log as Rec.709 or as nothing, but never as HLG or PQ.
-    if (marks_.readings.empty() && marks_.log_without_formula.empty() &&
-        (colour_.space.is("hlg") || colour_.space.is("pq")))
-      marks_.readings.push_back({colour_.space, true, "colour tags"});
+    if (marks_.readings.empty() && marks_.log_without_formula.empty()) {
+      if (clip_.rival_tags) {
+        marks_.readings = {{colour_.space, true, "its pictures' own colour tag"},
+                           {space_of(*clip_.rival_tags), true, "its container's colour tag"}};
+      } else if (colour_.space.is("hlg") || colour_.space.is("pq")) {
+        marks_.readings.push_back({colour_.space, true, "colour tags"});
+      }
+    }
 
     if (options_.from) {
       follow_user();
@@ -39,6 +44,8 @@ class SpaceFinder {
     } else {
       follow_marks();
     }
+    if (clip_.rival_tags && space_of(*clip_.rival_tags).id() == colour_.space.id())
+      colour_.tags = *clip_.rival_tags;
     if (colour_.recorded.empty()) colour_.recorded = colour_.space.id();
     if (colour_.space.is("logc3")) colour_.space.exposure_index = clip_.facts.exposure_index;
     colour_.is_display_light = colour_.space.is("pq") &&
@@ -67,9 +74,11 @@ class SpaceFinder {
   void follow_user() {
     const Reading from{*options_.from, options_.from_names_gamut, "--from"};
     std::string said;
+    const bool picks_a_side =
+        clip_.rival_tags && space_of(*clip_.rival_tags).transfer == from.space.transfer;
     if (!marks_.log_without_formula.empty()) {
       said = "a log with no published formula (" + marks_.log_without_formula + ")";
-    } else if (!marks_.readings.empty() && marks_.readings[0].contradicts(from) &&
+    } else if (!marks_.readings.empty() && marks_.readings[0].contradicts(from) && !picks_a_side &&
                !(from.space.for_display() && may_be_stale())) {
       const Reading& mark = marks_.readings[0];
       said = fmt::format("{} ({})", mark.space.id(), mark.evidence);
@@ -133,11 +142,13 @@ class SpaceFinder {
       if (assumed_ && !assumed_->contradicts(*each)) return follow(*each);
     }
     if (!needed_) return follow(one);
-    throw UnknownCurve(fmt::format("{} says {}, but {} says {}", one.evidence, one.space.id(),
-                                   other.evidence, other.space.id()),
-                       fmt::format("Say which is right: --assume {} or --assume {}.",
-                                   one.space.id(), other.space.id()),
-                       {camera(), {one.space.id(), other.space.id()}});
+    throw UnknownCurve(
+        fmt::format("{} says {}, but {} says {}", one.evidence, one.space.id(), other.evidence,
+                    other.space.id()),
+        fmt::format(
+            "Say which is right: --assume {} or --assume {}, or for this clip alone --from.",
+            one.space.id(), other.space.id()),
+        {camera(), {one.space.id(), other.space.id()}});
   }
 
   bool has_log_tags() const {
@@ -147,6 +158,7 @@ class SpaceFinder {
 
   // Empty for a clip that is surely not log.
   std::string why_it_may_be_log() const {
+    if (!marks_.some_log.empty()) return marks_.some_log;
     if (!marks_.unknown.empty()) return "rushes does not know " + marks_.unknown;
     // A copy by rushes is as good as the original, and an editor's render is finished.
     if (is_render(clip_) && !clip_.record) return {};
@@ -156,15 +168,23 @@ class SpaceFinder {
   }
 
   void decide_unmarked() {
-    if (!colour_.space.is("rec709")) return;  // its tags name sRGB or linear light
+    // Its tags may name sRGB or linear light.
+    if (!colour_.space.is("rec709") && marks_.some_log.empty() &&
+        !(clip_.layout.is_float() && !marks_.unknown.empty()))
+      return;
     if (assumed_) return follow(*assumed_);
+    if (clip_.layout.is_float() && needed_) {
+      throw UnknownCurve("rushes does not know " + marks_.unknown,
+                         "Add --assume linear/GAMUT, with the nearest from `rushes list gamuts`.",
+                         {camera(), {"linear/ap0", "linear/bt709"}});
+    }
     const std::string reason = why_it_may_be_log();
     if (reason.empty()) return;
     // No camera writes PNG, or a tag of FFmpeg's.
     const bool may_be_drawn = (is_transcode(clip_) || clip_.codec == "png") &&
                               marks_.unknown.empty() &&
                               (clip_.facts.maker + clip_.facts.model).empty() && !has_log_tags();
-    if (pictures_disprove_log(clip_, may_be_drawn)) {
+    if (marks_.some_log.empty() && pictures_disprove_log(clip_, may_be_drawn)) {
       colour_.curve_evidence = "no mark, and its picture is not log";
       return;
     }
@@ -175,9 +195,8 @@ class SpaceFinder {
         choices.empty() ? "CURVE (`rushes list cameras` has them)" : joined(choices, " or ");
     choices.emplace_back("rec709");
     throw UnknownCurve(
-        fmt::format("it does not say what its curve is, and may be log: {}, and its picture does "
-                    "not rule that out",
-                    reason),
+        fmt::format("it does not say what its curve is, and may be log: {}{}", reason,
+                    marks_.some_log.empty() ? ", and its picture does not rule that out" : ""),
         fmt::format("Add --assume {} if it is log, or --assume rec709 if it is not.", logs),
         {camera(), choices});
   }
@@ -224,10 +243,35 @@ class SpaceFinder {
 };
 
 std::pair<YccMatrix, std::string> decide_matrix(const ClipInfo& clip, const ConvertOptions& options,
-                                                const Gamut& gamut) {
+                                                const ColourSpace& space, const ColourTags& tags) {
+  constexpr Named<int> kUnread[] = {
+      {"SMPTE 240M", 7}, {"YCgCo", 8}, {"BT.2020's constant luminance", 10}, {"ICtCp", 14}};
   if (options.matrix) return {*options.matrix, "--matrix"};
-  if (const auto tagged = matrix_of(clip.tags)) return {*tagged, "colour tags"};
-  return {usual_matrix(gamut), fmt::format("untagged, and usual for {}", gamut.name)};
+  if (const auto tagged = matrix_of(tags)) return {*tagged, "colour tags"};
+  if (tags.matrix > ColourTags::kUnspecified + 1 && !clip.layout.rgb) {
+    const std::string_view name = id_of(kUnread, tags.matrix);
+    throw Error(
+        fmt::format("its colours are tagged as {}, which rushes cannot read",
+                    name.empty() ? fmt::format("matrix {}", tags.matrix) : std::string(name)),
+        "Export it as Y'CbCr with another program, or if the tag is wrong, give --matrix.");
+  }
+  const YccMatrix usual = usual_matrix(space, clip.layout);
+  return {usual,
+          fmt::format("untagged, and usual for {}",
+                      usual == YccMatrix::Bt601 ? "standard definition" : space.gamut->name)};
+}
+
+// A recorder's menu may say which levels it was given.
+void compare_recorders_range(const ClipInfo& clip, SourceColour& colour) {
+  const std::string said = lower_case(clip.tag("com.atomos.hdr.range"));
+  if (said.empty()) return;
+  colour.range_evidence += fmt::format("; the Atomos recorder's range is '{}'", said.substr(0, 32));
+  const bool is_video = colour.representation.range == Range::Video;
+  if (is_video ? said == "full" : said == "legal" || said == "video" || said == "limited") {
+    colour.warnings.push_back(
+        fmt::format("the Atomos recorder says that its range is {}; if so, give --range {}", said,
+                    is_video ? "full" : "video"));
+  }
 }
 
 }  // namespace
@@ -236,8 +280,13 @@ void decide_representation(const ClipInfo& clip, const ConvertOptions& options,
                            const ColourSpace& space, SourceColour& colour) {
   Range& range = colour.representation.range;
   std::tie(range, colour.range_evidence) = decide_range(clip, options, *space.transfer);
-  std::tie(colour.representation.matrix, colour.matrix_evidence) =
-      decide_matrix(clip, options, *space.gamut);
+  std::tie(colour.representation.matrix, colour.matrix_evidence) = decide_matrix(
+      clip, options, space,
+      clip.rival_tags && colour.tags.transfer == clip.rival_tags->transfer ? colour.tags
+                                                                           : clip.tags);
+  colour.curve_was_given = options.from.has_value();
+  colour.range_was_given = options.range.has_value();
+  colour.matrix_was_given = options.matrix.has_value();
   const std::string against =
       range == Range::Video ? evidence_against_video_range(clip, space) : "";
   if (against.empty()) return;
@@ -252,6 +301,7 @@ SourceColour decide_source_colour(const ClipInfo& clip, const ConvertOptions& op
   if (!options.match.empty()) return decide_matched_colour(clip, options, curve_is_needed);
   SourceColour colour = SpaceFinder(clip, options, curve_is_needed).find();
   decide_representation(clip, options, colour.space, colour);
+  if (!options.range) compare_recorders_range(clip, colour);
   return colour;
 }
 

@@ -16,6 +16,10 @@ struct SourceColour {
   // What an output that keeps the encoding says of itself, unless the curve is known.
   ColourTags tags;
   bool is_display_light = false;
+  // What the user has said holds for the whole clip, whatever its later pictures say.
+  bool curve_was_given = false;
+  bool range_was_given = false;
+  bool matrix_was_given = false;
 
   // What the camera recorded, in words that differ where one LUT cannot serve both.
   std::string recorded;

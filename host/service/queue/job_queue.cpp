@@ -258,12 +258,11 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
             : fmt::format("Set aside after {} attempt{}. The last time, {}", task.lease.number,
                           task.lease.number == 1 ? "" : "s", outcome.error);
     if (job.error.empty()) job.error = reason;
-    for (const std::string& source : task.only) {
-      auto clip = store_.clip(job.id, source);
-      if (!clip || clip->status != "planned") continue;
-      clip->status = "failed";
-      clip->error = reason;
-      store_.save(job.id, *clip);
+    for (StoredClip& clip : task.only.empty() ? std::vector<StoredClip>() : store_.clips(job.id)) {
+      if (clip.status != "planned" || std::ranges::count(task.only, clip.path()) == 0) continue;
+      clip.status = "failed";
+      clip.error = reason;
+      store_.save(job.id, clip);
     }
   } else if (task.kind == Task::Kind::Plan) {
     for (const Task& part : clip_tasks(outcome.clips, task.update)) {

@@ -29,9 +29,11 @@ std::vector<Task> clip_tasks(const std::vector<Clip>& plan, bool update) {
   std::vector<Task> tasks;
   for (const Clip& clip : plan) {
     if (clip.status != "planned") continue;
-    if (tasks.empty() || tasks.back().only.size() == group)
-      tasks.push_back({.kind = Task::Kind::Clips, .update = update});
-    tasks.back().only.push_back(clip.source);
+    if (tasks.empty() || tasks.back().only.back() != clip.path()) {
+      if (tasks.empty() || tasks.back().only.size() == group)
+        tasks.push_back({.kind = Task::Kind::Clips, .update = update});
+      tasks.back().only.push_back(clip.path());
+    }
     tasks.back().weight += std::max<std::int64_t>(clip.frames, 1);
   }
   return tasks;

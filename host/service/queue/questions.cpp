@@ -19,7 +19,7 @@ std::vector<OpenQuestion> open_questions(Store& store) {
     for (const std::string& choice : asked.value("choices", Strings())) {
       if (std::ranges::count(question->choices, choice) == 0) question->choices.push_back(choice);
     }
-    question->clips.push_back(clip.source);
+    question->clips.push_back(clip.path());
     question->jobs.insert(job);
   }
   return questions;

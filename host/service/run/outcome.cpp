@@ -39,6 +39,7 @@ Clip clip_from(Json& json, const std::string& thumbnails) {
             .frames = static_cast<std::int64_t>(number_at(json, "frames")),
             .before = thumbnail_at(text_at(json["thumbnails"], "before"), thumbnails),
             .after = thumbnail_at(text_at(json["thumbnails"], "after"), thumbnails)};
+  if (const std::string part = text_at(json, "part"); !part.empty()) clip.source += "//" + part;
   clip.damaged = clip.status == "damaged" || !text_at(json, "damage").empty();
   json.erase("thumbnails");
   clip.json = json.dump();

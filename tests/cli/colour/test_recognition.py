@@ -9,6 +9,7 @@ import cameras
 import pytest
 from cameras import box, grow
 from media import AS_RECORDED, convert, daily, ffmpeg, greys, patch_codes, pattern, run, tag
+from movies import Movie
 
 UDTA = ["moov", "udta"]
 SAMPLE_ENTRY = ["moov", "trak", "mdia", "minf", "stbl", "stsd", "apch"]
@@ -109,12 +110,13 @@ def test_boxes_that_say_it_all(path, extra, expected, camera, iso, packing):
             "Panasonic DC-GH5",
             640,
         ),
+        (cameras.nikon(b"N-LOG"), "nlog/n-gamut", "NIKON Z 9", 800),
         (cameras.fujifilm(0x30), "flog2/f-gamut", "FUJIFILM X-H2S", 1250),
         (cameras.gopro(b"FLAT"), "protune/protune-native", "GoPro HERO12 Black", None),
         (cameras.gopro(b"LOG"), "gplog/bt709", "GoPro HERO12 Black", None),
         (cameras.gopro(b"NATURAL"), "rec709/bt709", "GoPro HERO12 Black", None),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_maker_notes(extra, expected, camera, iso):
     report = probe(clip_with(UDTA, extra))
@@ -222,12 +224,45 @@ def mxf_with(curve=None, gamut=None, ancillary=b""):
         ("0e15000107", "0e15000202", "clog3/cinema-gamut"),
         ("0e1701020402", "0e1701020302", "logc4/awg4"),
         ("0e15000101", None, "clog/bt709"),
+        ("04010101010e", "04010101030c", "slog3/s-gamut3-cine"),
+        ("04010101010f", "04010101030d", "vlog/v-gamut"),
+        ("040101010110", "04010101030e", "clog2/cinema-gamut"),
+        ("040101010111", "04010101030e", "clog3/cinema-gamut"),
     ],
 )
 def test_mxf_labels(curve, gamut, expected):
     report = probe(mxf_with(curve, gamut))
     assert space(report) == expected
     assert curve in report["from"]["evidence"]
+
+
+def test_canons_labels_in_the_first_frame():
+    labels = {0xE211: cameras.label("0e15000107"), 0xE212: cameras.label("04010101030e")}
+    private = cameras.local_set("060e2b34025301010c0201017f010000", labels)
+    assert space(probe(mxf_with(ancillary=cameras.ancillary(private)))) == "clog3/cinema-gamut"
+
+
+@pytest.mark.parametrize(
+    ("key", "curve"),
+    [("com.samsung.android.logvideo", "samsunglog"), ("com.xiaomi.record_log", "milog")],
+)
+def test_androids_keys(key, curve):
+    assert probe(clip_with(keys={key: "1"}))["from"]["curve"] == curve
+    assert probe(clip_with(keys={key: "0"}), "--assume", "hlg")["from"]["curve"] == "hlg"
+
+
+def test_djis_colour_mode():
+    def with_mode(mode):
+        with Movie(clip_with(options="-timecode 01:00:00:00")) as movie:
+            track, record = movie.track("tmcd"), cameras.dji_record(mode)
+            track.put("stco", 8, "I", len(bytes(movie)) - len(bytes(movie.children[-1])))
+            track.put("stsz", 4, "I", len(record))
+            track["hdlr"][8:12], track["stsd"][12:16] = b"meta", b"djmd"
+            movie["mdat"].extend(record)
+        return "a.mov"
+
+    assert space(probe(with_mode(2))) == "dlog/d-gamut"
+    assert "D-Log M" in probe(with_mode(19), code=1)["error"]
 
 
 def test_rdd18_across_ancillary_packets_and_not_its_look():

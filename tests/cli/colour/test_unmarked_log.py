@@ -190,7 +190,9 @@ def test_a_timecode_that_cannot_exist_is_damage():
 def test_every_sample_converts_with_no_option_and_no_warning(samples):
     clips = convert_all(samples / "clips", "--dry-run", code=1)
     refused = {Path(clip["source"]).name: clip["error"] for clip in clips if clip["error"]}
-    assert [clip["warnings"] for clip in clips] == [[]] * len(clips)
+    # Avid's picture file came without its sound files.
+    (warning,) = [warning for clip in clips for warning in clip["warnings"]]
+    assert "sound files" in warning
     assert "--assume" in refused.pop("slog3_sgamut3cine_high_contrast_rgb48.png")
     # These hold RAW, a bare frame, and no picture.
     assert sorted(refused) == [

@@ -97,11 +97,23 @@ def fujifilm(mode):
     return box("MVTG", bytes(16), directory(camera_tags("FUJIFILM", "X-H2S", 1250, note), 0))
 
 
-def nikon():
+def nikon(picture_control=None):
     records = (
         struct.pack(">IHH", 2, 2, 10) + b"NIKON Z 9\0" + struct.pack(">IHHI", 0x01108832, 4, 1, 800)
     )
+    if picture_control:
+        records += struct.pack(">IHH28s20s", 0x02000023, 7, 48, b"0310", picture_control)
     return box("NCDT", box("NCTG", records))
+
+
+def dji_record(mode):
+    """The first sample of a `djmd` track, which is a protobuf message."""
+
+    def field(number, value):
+        return bytes([number << 3 | 2, len(value)]) + value
+
+    schema = field(1, field(1, field(1, b"dvtm_PP-101.proto")))
+    return schema + field(2, field(4, bytes([1 << 3, mode])))
 
 
 def gopro(mode):
@@ -181,11 +193,80 @@ def ancillary(sets):
     )
 
 
+def framing_seeds():
+    def words(*values):
+        return struct.pack(f">{len(values)}i", *values)
+
+    def uid(number):
+        return words(7, 7, 7, number)
+
+    def track(handler, entry, *tables):
+        samples = box(
+            "stbl", box("stsd", words(0, 1), entry), box("stts", words(0, 1, 2, 100)), *tables
+        )
+        media = [
+            box("mdhd", words(0, 0, 0, 2500, 200)),
+            box("hdlr", bytes(8), handler),
+            box("minf", samples),
+        ]
+        edits = box("edts", box("elst", words(0, 2, 40, -1, 1 << 16, 80, 100, 1 << 16)))
+        return box("trak", box("tkhd", words(0, 0, 0, 1, 0, 80)), edits, box("mdia", *media))
+
+    size = bytes(24) + struct.pack(">HH50x", 64, 36)
+    picture = box(
+        "avc1", size, box("clap", words(32, 1, 18, 1, 0, 1, 0, 1)), box("pasp", words(4, 3))
+    )
+    places = [
+        box("stco", words(0, 1, 8)),
+        box("stsc", words(0, 1, 1, 2, 1)),
+        box("stsz", words(0, 4, 2)),
+    ]
+    movie = box(
+        "moov",
+        box("mvhd", words(0, 0, 0, 1000, 80)),
+        track(b"vide", picture, box("ctts", words(0, 1, 2, 100))),
+        track(b"tmcd", box("tmcd", words(0, 1, 0, 0, 2500, 100, 25 << 24)), *places),
+    )
+    window = {0x3203: words(64), 0x3208: words(30), 0x3209: words(60), 0x320E: words(16, 9)}
+    sets = "060e2b34025301010d0101010101"
+    return [
+        box("mdat", words(90000, 90250))
+        + movie
+        + box("sidx", words(0, 1, 1000, 0, 0, 1, 99, 40, 0)),
+        klv("060e2b34020501010d01020101020400", bytes(88))
+        + b"".join(
+            local_set(sets + kind + "00", {0x3C0A: uid(number), **items})
+            for number, (kind, items) in enumerate(
+                [
+                    ("36", {0x4401: uid(9), 0x4403: words(1, 16) + uid(2)}),
+                    ("37", {0x4403: words(1, 16) + uid(2), 0x4701: uid(4)}),
+                    ("3b", {0x4803: uid(3), 0x4B02: words(0, 2)}),
+                    ("11", {0x0201: label("0103020201"), 0x0202: words(0, 9), 0x1101: uid(9)}),
+                    ("28", window),
+                ]
+            )
+        ),
+        bytes.fromhex("1a45dfa380 18538067ff 1654ae6b8e ae8c e08a b08140 ba8124 54cc8104"),
+        b"SDPX" + words(2048) + bytes(2040),
+        b"v/1\x01\x02\0\0\0"
+        + b"".join(
+            b"%s\0%s\0%s%s" % (name, kind, struct.pack("<I", size), bytes(size))
+            for name, kind, size in [
+                (b"displayWindow", b"box2i", 16),
+                (b"dataWindow", b"box2i", 16),
+                (b"timeCode", b"timecode", 8),
+                (b"chromaticities", b"chromaticities", 32),
+            ]
+        ),
+        bytes(80) + b"\x3f\x07\0\0\0\0\x13\x04\x03\x02\x01" + bytes(400),
+    ]
+
+
 def seeds():
     user_data = [
         panasonic("PANA", "Panasonic", "DC-GH5", 10),
         fujifilm(0x30),
-        nikon(),
+        nikon(b"N-LOG"),
         gopro(b"FLAT"),
     ]
     descriptor = local_set("060e2b34025301010d01010101012800", {0x3210: label("0e15000107")})
@@ -197,6 +278,8 @@ def seeds():
         panasonic_xml("V-Log").encode(),
         bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66")
         + b"MDPM\x03\x13\x13\x10\0\0\x03\xe0\x01\x08\x31\0\xe4ILCE",
+        dji_record(19),
+        *framing_seeds(),
         b"1\n[iso : 100] [color_md : d_log]\n",
         b"TITLE x\nLUT_1D_SIZE 2\nDOMAIN_MIN 0 0 0\nLUT_1D_INPUT_RANGE 0 2\n0 0 0\n1 1 1\n",
         b"0 512 700 1023\n" + b"0 0 4095\n" * 8,
