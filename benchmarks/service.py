@@ -129,6 +129,9 @@ class Bench:
         with self.cluster("soak", 2, "--jobs", "1", "--lease", "3") as farm:
             self.convert(clip, farm.folder)
             whole = (farm.folder / clip.name).read_bytes()
+            unmounted = farm.folder / "unmounted" / "out"
+            wrong = ["--root", str(self.media), "-o", str(unmounted)]
+            farm.start("worker without its mount", [str(self.rushes), "worker", *farm.nats, *wrong])
 
             # Kills follow submissions, so they are spread over the work on any machine.
             fatal = set(dice.sample(range(self.sizes.jobs), self.sizes.kills))
@@ -158,6 +161,7 @@ class Bench:
                 f"{right} whole outputs, and {len(outputs) - right} other files"
             )
             farm.require(done == right == len(outputs) == len(jobs) == self.sizes.jobs, "it failed")
+            farm.require(not unmounted.parent.exists(), "a worker made its missing folder")
 
     def takeover(self) -> None:
         clip = self.clip(180, 20)

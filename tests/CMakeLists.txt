@@ -23,6 +23,8 @@ target_link_libraries(unit_tests PRIVATE rushes_kernel_tests rushes_executor rus
                       rushes_h264_reference rushes_libav)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
+add_library(failing_disk MODULE faults/failing_disk.cpp)
+
 add_subdirectory(host/match)
 add_subdirectory(host/service)
 # These bring ASan, which cannot join TSan.

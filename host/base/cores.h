@@ -11,4 +11,9 @@ int usable_cores();
 // `mount`. 0 means that there is none.
 int cgroup_core_quota(const std::string& mount, const std::string& group);
 
+// The bytes that this process could still take, by the machine's, its cgroup's and its own limits.
+double usable_memory();
+// It is infinite if no group up to the root has a limit.
+double cgroup_free_memory(const std::string& mount, const std::string& group);
+
 }  // namespace rushes

@@ -22,6 +22,8 @@ std::string_view remedy_for(int error_number) {
     case EACCES:
     case EPERM:
       return "Check its permissions.";
+    case ELOOP:
+      return "A link on this path leads back to itself; remove it, or point it at the file.";
     case EROFS:
       return "Choose a writable folder with -o.";
     case ENAMETOOLONG:
@@ -35,8 +37,8 @@ std::string_view remedy_for(int error_number) {
 }
 
 bool is_transient(int error_number) {
-  constexpr int kPassing[] = {ENOSPC, EDQUOT, EIO,       ESTALE,   EMFILE,   ENFILE,
-                              ENOMEM, EAGAIN, ETIMEDOUT, ENOTCONN, EHOSTDOWN};
+  constexpr int kPassing[] = {EIO,       ESTALE,   EMFILE,    ENFILE, ENOMEM, EAGAIN,
+                              ETIMEDOUT, ENOTCONN, EHOSTDOWN, ENODEV, ENXIO,  ENOMEDIUM};
   return std::ranges::count(kPassing, error_number) > 0;
 }
 
@@ -49,10 +51,18 @@ Error::Error(std::string_view cause, std::string_view remedy, bool transient)
       cause_size_(before_nul(cause).size()),
       transient_(transient) {}
 
+Error Error::disk_full(std::string_view cause, std::string_view remedy) {
+  Error error(cause, remedy, true);
+  error.is_disk_full_ = true;
+  return error;
+}
+
 Error file_error(std::string_view action, std::string_view path, int error_number) {
-  return {
-      fmt::format("cannot {} {}: {}", action, path, std::generic_category().message(error_number)),
-      remedy_for(error_number), is_transient(error_number)};
+  const std::string cause =
+      fmt::format("cannot {} {}: {}", action, path, std::generic_category().message(error_number));
+  if (error_number == ENOSPC || error_number == EDQUOT)
+    return Error::disk_full(cause, remedy_for(error_number));
+  return {cause, remedy_for(error_number), is_transient(error_number)};
 }
 
 }  // namespace rushes

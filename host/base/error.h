@@ -16,10 +16,14 @@ class Error : public std::runtime_error {
   std::string_view cause() const { return {what(), cause_size_}; }
   std::string_view remedy() const { return what() + cause_size_ + 2; }
   bool transient() const { return transient_; }
+  // Such a fault is transient too, but trying again helps only once space has been freed.
+  bool is_disk_full() const { return is_disk_full_; }
+  static Error disk_full(std::string_view cause, std::string_view remedy);
 
  private:
   std::size_t cause_size_;
   bool transient_;
+  bool is_disk_full_ = false;
 };
 
 // A wrong call. It is thrown before anything is touched.

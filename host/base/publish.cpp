@@ -15,6 +15,7 @@
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/base/lock_file.h"
 
 namespace rushes {
 namespace {
@@ -25,8 +26,10 @@ namespace fs = std::filesystem;
 constexpr std::string_view kPrefix = ".rushes-";
 constexpr std::string_view kSuffix = ".partial";
 constexpr std::size_t kNameDigits = 16;
-constexpr const char* kLockName = "/lock";
-constexpr const char* kContentsName = "/contents";
+// These follow a pending folder's temporary name, which is that of its lock. They lie beside it,
+// since Landlock's first version lets nothing move to another folder.
+constexpr const char* kContentsName = ".new";
+constexpr const char* kReplacedName = ".old";
 constexpr auto kStaleAfter = std::chrono::hours(1);
 
 // How this machine's temporary names start. Whatever shares a kernel shares its locks.
@@ -79,7 +82,8 @@ void rename_or_throw(const std::string& from, const std::string& to) {
 
 void remove_quietly(const std::string& path) {
   std::error_code ignored;  // what stays is cleared by the next run
-  fs::remove_all(path, ignored);
+  for (const char* ending : {kContentsName, kReplacedName, ""})
+    fs::remove_all(path + ending, ignored);
 }
 
 }  // namespace
@@ -121,21 +125,19 @@ PendingOutput::PendingOutput(std::string final_path, Kind kind)
   // Another run may clear the name between its making and its locking; then take a new one.
   do {
     temporary_path_ = temporary_path_in(folder_);
-    if (kind == Kind::File) {
-      file_.emplace(File::create(temporary_path_, final_path_));
-    } else {
-      create_folder(temporary_path_, final_path_);
-      lock_.emplace(File::create(temporary_path_ + kLockName, final_path_));
-    }
+    (kind == Kind::File ? file_ : lock_).emplace(File::create(temporary_path_, final_path_));
     flock((lock_ ? lock_ : file_)->descriptor(), LOCK_EX);
   } while (!name_is_taken(temporary_path_));
   contents_path_ = temporary_path_ + (lock_ ? kContentsName : "");
-  if (lock_) file_.emplace(create_folder(contents_path_, final_path_));
+  try {
+    if (lock_) file_.emplace(create_folder(contents_path_, final_path_));
+  } catch (const Error&) {
+    remove_quietly(temporary_path_);
+    throw;
+  }
 }
 
 PendingOutput::~PendingOutput() {
-  // NFS keeps a file that is open, and so its folder.
-  lock_.reset();
   if (!published_) remove_quietly(temporary_path_);
 }
 
@@ -144,7 +146,8 @@ File PendingOutput::add_file(const std::string& name) const {
   return File::create(contents_path_ + "/" + name, final_path_ + "/" + name);
 }
 
-void PendingOutput::publish(bool replace) {
+void PendingOutput::flush() {
+  if (std::exchange(flushed_, true)) return;
   file_->sync();
   // Closing a duplicate brings out late write errors, and keeps the lock until the rename is done.
   File(dup(file_->descriptor()), final_path_).close();
@@ -155,18 +158,21 @@ void PendingOutput::publish(bool replace) {
     throw Error(fmt::format("files of {} were removed while it was being written", final_path_),
                 "Run the command again.", true);
   }
+}
 
+void PendingOutput::publish(bool replace) {
+  flush();
   if (!replace || !name_is_taken(final_path_)) {
     rename_without_replacing(contents_path_, final_path_);
   } else if (kind_ == Kind::File) {
     rename_or_throw(temporary_path_, final_path_);
   } else {
     // A folder that holds files cannot be renamed over.
-    rename_or_throw(final_path_, temporary_path_ + "/replaced");
+    rename_or_throw(final_path_, temporary_path_ + kReplacedName);
     rename_or_throw(contents_path_, final_path_);
   }
-  lock_.reset();
   if (kind_ == Kind::Folder) remove_quietly(temporary_path_);
+  lock_.reset();
   published_ = true;
   file_.reset();
   open_folder(folder_, folder_).sync();
@@ -185,17 +191,17 @@ int clear_abandoned(const std::string& folder) {
        !failure && entry != end; entry.increment(failure)) {
     const std::string path = entry->path();
     if (!is_temporary_name(entry->path().filename().native())) continue;
-    std::error_code ignored;
-    const std::string locked = path + (entry->is_directory(ignored) ? kLockName : "");
     // A shared lock needs no write access, and is refused all the same while the writer lives.
-    File file(open(locked.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK), locked);
-    const bool has_lock = file.descriptor() >= 0;
-    if (has_lock ? flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0 : errno != ENOENT) continue;
+    const File file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK), path);
+    if (file.descriptor() < 0 || flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0) continue;
     const bool is_own = entry->path().filename().native().starts_with(own_prefix());
-    if (!(is_own && has_lock) && !is_stale(path)) continue;
+    if (!is_own && !is_stale(path)) continue;
     remove_quietly(path);
     ++cleared;
   }
+  // Taking a lock and letting it go removes one that a killed run left.
+  if (const std::string lock = LockFile::of_folder(folder); access(lock.c_str(), W_OK) == 0)
+    const LockFile taken(lock);
   return cleared;
 }
 

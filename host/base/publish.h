@@ -39,6 +39,8 @@ class PendingOutput {
   // Makes a file in a pending folder. The caller syncs and closes it.
   File add_file(const std::string& name) const;
 
+  // Call it once all is written, to bring out any failure of the disk before publish().
+  void flush();
   // Flushes to the disk, then gives the final name. Unless `replace` is set, anything that has
   // taken that name in the meantime is left alone, and this throws.
   void publish(bool replace);
@@ -52,6 +54,7 @@ class PendingOutput {
   std::optional<File> file_;
   std::optional<File> lock_;  // for a folder
   mutable std::atomic<std::int64_t> files_added_ = 0;
+  bool flushed_ = false;
   bool published_ = false;
 };
 

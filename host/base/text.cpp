@@ -105,6 +105,8 @@ std::optional<double> parse_number(std::string_view text) {
 
 std::string valid_utf8(std::string_view text) {
   std::string valid;
+  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; }))
+    return std::string(text);
   while (!text.empty()) {
     utf8proc_int32_t code = 0;
     const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());

@@ -74,11 +74,18 @@ Json preset_rows(const Call& call) {
   return rows;
 }
 
-constexpr Named<Json (*)(const Call&)> kLists[] = {{"cameras", cameras},
-                                                   {"gamuts", gamut_rows},
-                                                   {"targets", targets},
-                                                   {"codecs", codec_rows},
-                                                   {"presets", preset_rows}};
+Json option_rows(const Call& /*call*/) {
+  Json rows = Json::array();
+  for (const Option& option : convert_options())
+    rows.push_back({{"id", option.id},
+                    {"dailies", option.traits.same_dailies ? "same" : "change"},
+                    {"help", option.help}});
+  return rows;
+}
+
+constexpr Named<Json (*)(const Call&)> kLists[] = {
+    {"cameras", cameras},   {"gamuts", gamut_rows},   {"targets", targets},
+    {"codecs", codec_rows}, {"presets", preset_rows}, {"options", option_rows}};
 
 std::string cell(const Json& value) {
   if (value.is_array()) return joined(value.get<std::vector<std::string>>(), ", ");

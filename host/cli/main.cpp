@@ -60,8 +60,9 @@ class CommandLine {
     add_options(probing, Option::kProbe);
 
     CLI::App& listing =
-        add_command("list", "List cameras, gamuts, targets, codecs or presets", list);
-    const std::vector<std::string> lists{"cameras", "gamuts", "targets", "codecs", "presets"};
+        add_command("list", "List cameras, gamuts, targets, codecs, presets or options", list);
+    const std::vector<std::string> lists{"cameras", "gamuts",  "targets",
+                                         "codecs",  "presets", "options"};
     offer_words(
         add_inputs(listing, "WHAT", "By default, all of them")->type_name(joined(lists, "|")),
         lists);

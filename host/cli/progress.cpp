@@ -214,9 +214,8 @@ void Progress::summarise(const RunReport& run) {
     log::info("Sound with no clip: " + describe_take(*take));
   tell_unused_rules(run);
   for (const RunReport::Log& written : run.logs) log::info("Wrote " + written.path);
-  for (const auto* faults : {&run.mismatches, &run.errors}) {
-    for (const std::string& fault : *faults) log::error(fault);
-  }
+  for (const std::string& fault : run.mismatches) log::error(fault);
+  for (const Error& error : run.errors) log::error(error.what());
   if (run.clips.size() > 1) tell_counts(run.clips);
 }
 

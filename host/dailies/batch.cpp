@@ -1,13 +1,18 @@
 #include "host/dailies/batch.h"
 
+#include <fmt/core.h>
 #include <sys/resource.h>
+
+#include <filesystem>
 
 #include "host/base/cores.h"
 #include "host/base/error.h"
+#include "host/base/log.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
 #include "host/dailies/clip_runner.h"
 #include "host/dailies/discovery/atoms.h"
+#include "host/dailies/discovery/cards.h"
 #include "host/dailies/discovery/sequences.h"
 #include "host/dailies/discovery/spans.h"
 #include "host/dailies/free_space.h"
@@ -37,6 +42,24 @@ std::vector<std::string> output_folders(const Settings& settings) {
   for (std::size_t i = 0; i < settings.output_count(); ++i)
     folders.push_back(settings.options(i).output);
   return folders;
+}
+
+// Each thread has a few frames of its clip on the way, and a few of each output.
+int threads_that_fit_in_memory(const BatchPlan& batch, int wanted) {
+  constexpr double kFramesOfSource = 4;
+  constexpr double kFramesOfOutput = 2;
+  double most = 1;
+  for (const ClipReport& report : batch.reports) {
+    if (!report.clip) continue;
+    double bytes = kFramesOfSource * static_cast<double>(picture_bytes(report.clip->layout));
+    for (const ClipReport::Output& output : report.outputs)
+      bytes += kFramesOfOutput * static_cast<double>(picture_bytes(output.format.layout));
+    most = std::max(most, bytes);
+  }
+  const auto threads = static_cast<int>(std::clamp<double>(usable_memory() / most, 1, wanted));
+  if (threads < wanted)
+    log::info(fmt::format("There is memory for only {} of the {} threads", threads, wanted));
+  return threads;
 }
 
 // A clip takes as many as it can keep busy, and more if there are too few clips to use the rest.
@@ -95,6 +118,17 @@ void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, Ru
                        [&](const auto& take) { return !used.contains(take.get()); });
 }
 
+// A proxy or a thumbnail that was left behind is no loss.
+void note_missing_files(const std::string& folder, mhl::CardChecker& checker, RunReport& run) {
+  for (const std::string& name : checker.missing_from(folder)) {
+    if (!why_not_a_clip(name, true).empty() && !lower_case(name).ends_with(".wav")) continue;
+    const std::string& path = run.missing.emplace_back(std::filesystem::path(folder) / name);
+    run.mismatches.push_back(
+        path +
+        " is in its card's hash list, and is missing. Copy the card again, or give --no-verify.");
+  }
+}
+
 void refuse_without_space(BatchPlan& batch, const ConvertOptions& options) {
   try {
     if (options.check_space) check_free_space(batch);
@@ -113,6 +147,7 @@ FoundSources find_clips(std::span<const std::string> inputs, const Settings& set
   const ConvertOptions options = settings.options();
   FoundSources found =
       find_sources(inputs, avoids_outputs ? output_folders(settings) : std::vector<std::string>());
+  if (options.whole_recordings) add_rest_of_recordings(found.sources);
   join_sequences(found.sources, options.sequences);
   gather_atoms(found.sources);
   join_spans(found.sources, options.joining);
@@ -148,8 +183,20 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
       .passed_over = std::move(found.passed_over),
       .unused_rules = options.only.empty() ? setups.unused_rules() : std::vector<std::string>(),
       .warnings = settings.warnings()};
+  if (options.verify && options.only.empty()) {
+    for (const std::string& folder : found.folders) note_missing_files(folder, checker, run);
+  }
+  Backend fitted = backend;
+  fitted.threads = threads_that_fit_in_memory(batch, backend.threads);
+  ClipRunner runner(planner, options, guard, fitted, checker, logs, listener);
+  // What a killed run left may be all that fills the disk.
+  if (!options.output_is_file) runner.clear_folder(options.output);
+  for (const PlannedClip& clip : batch.clips) {
+    for (const Destination& place : clip.destinations)
+      runner.clear_folder(std::filesystem::path(place.base).parent_path());
+  }
   refuse_without_space(batch, options);
-  share_cores(batch, backend);
+  share_cores(batch, fitted);
   run.clips = std::move(batch.reports);
   if (!options.sound.empty()) note_sound(library, usual, run);
 
@@ -159,9 +206,7 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   listener.planned(run, frames);
 
   allow_many_open_files();
-  ClipRunner runner(planner, options, guard, backend, checker, logs, listener);
-  if (!options.output_is_file) runner.clear_folder(options.output);
-  for_each_index(run.clips.size(), std::min(backend.threads + kSpareClipThreads, kMaxClipThreads),
+  for_each_index(run.clips.size(), std::min(fitted.threads + kSpareClipThreads, kMaxClipThreads),
                  [&](std::size_t i) { runner.run(i, run.clips[i], batch.clips[i]); });
   std::erase_if(run.clips, [](const ClipReport& report) { return !report.had_its_turn; });
   try {

@@ -38,6 +38,7 @@ void probe_each(BatchPlan& batch, const std::vector<bool>& wanted, const BatchPl
   for_each_index(wanted.size(), std::min(planning.threads, kMaxProbesAtOnce), [&](std::size_t i) {
     if (!wanted[i]) return;
     ClipReport& report = batch.reports[i];
+    batch.clips[i].stamp = stamp_of(report.source);
     report.attempt([&] { probe_and_plan(report, batch.clips[i], planning); });
     throw_if_stopped();
     planning.on_clip(report.source);
@@ -145,9 +146,9 @@ void name_outputs(BatchPlan& batch, const std::deque<Setup>& usual) {
 
 bool is_out_of_date(ClipReport& report, const PlannedClip& planned, const BatchPlanning& planning) {
   try {
-    return !std::ranges::all_of(claim_outputs(planning.planner.plan(report), report.source,
-                                              planned.destinations, *planning.guard),
-                                &ClipOutput::existing);
+    return !std::ranges::all_of(
+        claim_outputs(planning.planner.plan(report), report, planned.destinations, *planning.guard),
+        &ClipOutput::existing);
   } catch (const Error&) {
     return false;  // converting it will say why
   }

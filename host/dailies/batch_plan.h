@@ -16,6 +16,8 @@ struct PlannedClip {
   // If the GPU decodes and encodes all its pictures, this many such clips keep it busy.
   int clips_to_fill_gpu = 0;
   int cores = 1;
+  // From just before it was probed.
+  SourceStamp stamp;
 };
 
 struct BatchPlan {

@@ -14,7 +14,7 @@ namespace rushes {
 class ClipOutput {
  public:
   // Throws an Error if a name may not be used.
-  ClipOutput(const OutputPlan& plan, const Destination& place, Record record,
+  ClipOutput(const OutputPlan& plan, const Destination& place, OutputGuard::Wanted wanted,
              const OutputGuard& guard);
 
   // The picture's first.
@@ -23,6 +23,8 @@ class ClipOutput {
   const Record* existing() const;
   // What has changed since the daily that this replaces was made.
   std::vector<std::string> changes() const;
+  // Whether it replaces Avid media under other ids, so that cuts go offline.
+  bool is_new_to_avid() const;
 
   // Starts its files, and throws away those of an earlier call.
   OutputWriter& open();
@@ -46,8 +48,11 @@ class ClipOutput {
   std::optional<OutputWriter> writer_;
 };
 
+// For Record::whole. It reads every byte.
+std::string whole_hash_of(const ClipReport& report);
+
 // Returns one for each of the plan's outputs. Throws an Error if a name may not be used.
-std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const Source& source,
+std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const ClipReport& report,
                                      std::span<const Destination> places, const OutputGuard& guard);
 
 }  // namespace rushes

@@ -48,6 +48,13 @@ void ClipRunner::run(std::size_t number, ClipReport& report, const PlannedClip& 
   if (stop_signal() != 0) return;
   report.had_its_turn = true;
   report.attempt([&] { convert(report, plan, ticket); });
+  // Its card may have been pulled out, or its copy may still be going on.
+  if (report.status == Status::Failed && report.source.error.empty()) {
+    const SourceStamp now = stamp_of(report.source);
+    report.retryable =
+        report.retryable || now.contents != plan.stamp.contents ||
+        (!now.is_present && !report.source.was_named && !is_taken(report.source.path));
+  }
   for (ClipReport::Output& output : report.outputs) {
     if (report.status == Status::Failed) output.paths.clear();
   }
@@ -67,13 +74,20 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& planned,
                          CoreShare::Ticket& ticket) {
   // Plans hold look-up tables, so a batch keeps none, and each is made again here.
   const ClipPlan plan = planner_.plan(report);
-  for (const Destination& place : planned.destinations)
-    clear_folder(std::filesystem::path(place.base).parent_path());
-  std::deque<ClipOutput> outputs = claim_outputs(plan, report.source, planned.destinations, guard_);
+  std::deque<ClipOutput> outputs = claim_outputs(plan, report, planned.destinations, guard_);
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     report.outputs[i].paths = outputs[i].paths();
     for (const std::string& option : outputs[i].changes()) {
       if (std::ranges::count(report.changed, option) == 0) report.changed.push_back(option);
+    }
+  }
+  for (const ClipOutput& output : outputs) {
+    if (output.existing() != nullptr) {
+      report.add_damage(output.existing()->damage);
+    } else if (output.is_new_to_avid()) {
+      report.warn_once(fmt::format(
+          "{} becomes new media to Avid, so relink any cut that uses it, by tape {} and timecode",
+          output.paths().front(), report.metadata.reel));
     }
   }
   if (std::ranges::all_of(outputs, &ClipOutput::existing)) {
@@ -82,7 +96,7 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& planned,
     report.status = Status::Planned;
     return;
   } else {
-    write(report, plan, outputs, planned.cores, ticket);
+    write(report, plan, outputs, planned, ticket);
   }
   const auto record_of = [&](std::size_t i) -> const Record& {
     return outputs[i].existing() != nullptr ? *outputs[i].existing() : outputs[i].record();
@@ -103,7 +117,6 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& planned,
 
 void ClipRunner::skip(ClipReport& report, const Record& record) {
   report.status = Status::Skipped;
-  report.add_damage(record.damage);
   if (record.checked) {
     report.matches_mhl = true;
   } else if (!options_.dry_run) {
@@ -112,7 +125,8 @@ void ClipRunner::skip(ClipReport& report, const Record& record) {
 }
 
 void ClipRunner::write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs,
-                       int cores, CoreShare::Ticket& ticket) {
+                       const PlannedClip& planned, CoreShare::Ticket& ticket) {
+  const int cores = planned.cores;
   const Stopwatch stopwatch;
   tell([&] { listener_.clip_started(report); });
   std::vector<std::size_t> missing;
@@ -141,12 +155,21 @@ void ClipRunner::write(ClipReport& report, const ClipPlan& plan, std::deque<Clip
   report.warn_once(convert_with_fallback(routes, share, try_route));
   ticket.give_back();
 
-  report.add_damage(results[0].damage);
+  for (const Conversion& result : results) report.add_damage(result.damage);
   if (!tries_nvdec) verify(report);
+  const std::string whole = report.damage.empty() ? "" : whole_hash_of(report);
+  const SourceStamp now = stamp_of(report.source);
+  if (now.contents != planned.stamp.contents ||
+      (!whole.empty() && now.status != planned.stamp.status)) {
+    report.damage.clear();
+    throw Error("it changed or went away while it was being read",
+                "Check its card, wait for any copy to end, and run the command again.", true);
+  }
   for (std::size_t i = 0; i < missing.size(); ++i) {
     Record& record = outputs[missing[i]].record();
     record.frames = results[i].frames;
     record.damage = results[i].damage;
+    record.whole = whole;
     record.silent_channels = results[i].silent_channels;
     record.warnings = results[i].warnings;
     record.sound_gain_db = results[i].sound_gain_db;
@@ -183,6 +206,12 @@ void ClipRunner::verify(ClipReport& report) {
     if (result.verdict == Verdict::Differs)
       faults.push_back(path == report.source.path ? result.message : path + ": " + result.message);
     if (result.verdict != Verdict::Unlisted) report.matches_mhl = faults.empty();
+  }
+  for (const std::string& path : report.sound_files()) {
+    const mhl::CardChecker::Result result = checker_.check_once(path);
+    if (result.verdict != Verdict::Differs) continue;
+    faults.push_back(path + ": " + result.message);
+    report.matches_mhl = false;
   }
   if (!report.damage.empty()) faults.push_back(report.damage);
   report.damage = joined(faults, "; ");

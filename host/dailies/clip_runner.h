@@ -25,8 +25,8 @@ class ClipRunner {
  private:
   void convert(ClipReport& report, const PlannedClip& planned, CoreShare::Ticket& ticket);
   void skip(ClipReport& report, const Record& record);
-  void write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs, int cores,
-             CoreShare::Ticket& ticket);
+  void write(ClipReport& report, const ClipPlan& plan, std::deque<ClipOutput>& outputs,
+             const PlannedClip& planned, CoreShare::Ticket& ticket);
   bool is_fit_for_nvdec(ClipReport& report, const ClipPlan& plan, int cores);
   // Adds what the card's MHL says to the report.
   void verify(ClipReport& report);

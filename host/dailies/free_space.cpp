@@ -57,12 +57,12 @@ void check_free_space(const BatchPlan& batch) {
     const double needed = disk.added + disk.largest_replaced;
     // Some network shares give no size at all.
     if (failure || space.capacity == 0 || needed <= static_cast<double>(space.available)) continue;
-    throw Error(fmt::format("the outputs need about {} of space in {}, which has {} free",
-                            describe_bytes(needed), disk.folder.native(),
-                            describe_bytes(static_cast<double>(space.available))),
-                "Free some space, choose another disk with -o or a smaller --codec, or add "
-                "--no-space-check to start anyway.",
-                true);
+    throw Error::disk_full(
+        fmt::format("the outputs need about {} of space in {}, which has {} free",
+                    describe_bytes(needed), disk.folder.native(),
+                    describe_bytes(static_cast<double>(space.available))),
+        "Free some space, choose another disk with -o or a smaller --codec, or add "
+        "--no-space-check to start anyway.");
   }
 }
 

@@ -29,8 +29,16 @@ class OutputGuard {
 
   const OverwritePolicy& policy() const { return policy_; }
 
+  struct Wanted {
+    Record record;
+    // It is called only for a daily whose record has such a hash.
+    std::function<std::string()> whole_hash;
+    // The clip's files have differing records, so a run was killed as it replaced them.
+    bool is_half_published = false;
+  };
+
   // Throws an Error if the output must not be written.
-  Decision check(const std::string& path, bool is_sequence, const Record& wanted) const;
+  Decision check(const std::string& path, bool is_sequence, const Wanted& wanted) const;
 
  private:
   OverwritePolicy policy_;

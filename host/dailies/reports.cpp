@@ -14,6 +14,15 @@ std::vector<std::string> ClipReport::output_paths() const {
   return paths;
 }
 
+std::vector<std::string> ClipReport::sound_files() const {
+  std::vector<std::string> paths;
+  if (!metadata.sound) return paths;
+  for (const PlacedTake& placed : metadata.sound->takes()) {
+    for (const Bwf& file : placed.take->files) paths.push_back(file.path);
+  }
+  return paths;
+}
+
 std::optional<Timecode> ClipReport::timecode() const {
   if (!clip || (!clip->timecode && first_frame == 0)) return std::nullopt;
   return clip->timecode.value_or(Timecode{0, clip->timing.rate}).advanced(first_frame);
@@ -35,6 +44,7 @@ void ClipReport::attempt(const std::function<void()>& work) {
   } catch (const Error& failure) {
     error = failure.what();
     retryable = failure.transient();
+    disk_is_full = failure.is_disk_full();
   } catch (const std::exception& failure) {
     error = failure.what();
   }
@@ -56,6 +66,12 @@ std::vector<std::string> RunReport::clips_without_sound() const {
       paths.push_back(report.source.path);
   }
   return paths;
+}
+
+std::vector<std::string> RunReport::error_texts() const {
+  std::vector<std::string> texts(errors.size());
+  std::ranges::transform(errors, texts.begin(), &Error::what);
+  return texts;
 }
 
 std::string_view status_id(ClipReport::Status status) {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "host/base/error.h"
 #include "host/dailies/discovery/sources.h"
 #include "host/plan/output_plan.h"
 
@@ -50,6 +51,7 @@ struct ClipReport {
   std::optional<CurveQuestion> question;
   // Whether the error is the machine's, so that another try may work.
   bool retryable = false;
+  bool disk_is_full = false;
   // Otherwise a signal came first.
   bool had_its_turn = false;
 
@@ -60,6 +62,8 @@ struct ClipReport {
   }
 
   std::vector<std::string> output_paths() const;
+  // The recorder's files that are synced to it.
+  std::vector<std::string> sound_files() const;
   // The daily's first timecode. A part of a clip that has none counts from zero.
   std::optional<Timecode> timecode() const;
   // Of a clip that was converted in this run.
@@ -93,10 +97,13 @@ struct RunReport {
   std::vector<std::string> warnings;
   // Outputs that differ from the output folder's own MHL.
   std::vector<std::string> mismatches;
+  // Clips and sound files that the inputs' MHLs list, and that are not there.
+  std::vector<std::string> missing;
   // Logs that could not be written.
-  std::vector<std::string> errors;
+  std::vector<Error> errors;
 
   std::vector<std::string> clips_without_sound() const;
+  std::vector<std::string> error_texts() const;
 };
 
 std::string_view status_id(ClipReport::Status status);

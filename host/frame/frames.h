@@ -42,6 +42,8 @@ struct SourceFrame {
   bool damaged = false;
   // Whether the numbers skipped before this one are lost frames.
   bool after_loss = false;
+  // It is an earlier picture, given again in the place of one that is missing.
+  bool is_stand_in = false;
 };
 
 // A finished frame is coded, unless its codec takes frames in order. It is empty if nothing of

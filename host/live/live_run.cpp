@@ -68,11 +68,23 @@ void LiveRun::record(const FeedAddress& address, const Backend& backend,
     return std::nullopt;
   };
 
+  // A recording has one source format, so another starts where the sender's codecs change.
+  const auto record_all = [&](ClipInfo clip) {
+    record_connection(clip, backend);
+    while (const std::shared_ptr<FeedBytes> rest = should_end() ? nullptr : clip.feed->rest()) {
+      if (to_stream_)
+        throw Error("its streams have changed, and -o - cannot follow that", "Start rushes again.");
+      log::info(report_.source.path + ": its streams have changed, so a new file starts");
+      clip = open_feed({address.url, "", rest}, name, usual_.latency_seconds, should_end);
+      record_connection(clip, backend);
+    }
+  };
+
   listener_.waiting(address.url == "-" ? "standard input" : report_.source.path, false);
-  record_connection(connect(), backend);
+  record_all(connect());
   while (can_reconnect(address.url) && !usual_.once && !to_stream_ && !should_end()) {
     listener_.waiting(report_.source.path, true);
-    if (const std::optional<ClipInfo> clip = reconnect()) record_connection(*clip, backend);
+    if (const std::optional<ClipInfo> clip = reconnect()) record_all(*clip);
   }
 }
 

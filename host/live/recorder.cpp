@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "host/base/stopwatch.h"
+#include "host/pipeline/clip_reader.h"
 #include "host/pipeline/timeline.h"
 #include "io/demux/feed.h"
 #include "io/libav/refusals.h"
@@ -97,9 +98,9 @@ class Recorder {
     gap_is_fault_ = frame.after_loss && !at_cut;
     if (gap_is_fault_) missing_ += frame.in_output - figures_.frames;
     skips_gap_ = is_too_late_to_repeat(age);
-    is_damaged_ = frame.damaged;
+    is_damaged_ = frame.damaged && !(frame.is_stand_in && at_cut);
     timeline_.place(std::move(frame.outputs.front()), frame.in_output);
-    if (frame.damaged) ++figures_.damaged;
+    if (is_damaged_) ++(frame.is_stand_in ? missing_ : figures_.damaged);
     figures_.latency = static_cast<int>(std::lround(1000 * (age + writing.seconds())));
     ++figures_.latencies[figures_.latency];
   }
@@ -147,7 +148,13 @@ class Recorder {
 void convert_feed(const ClipRun& run, Recorder& recorder, const std::function<void()>& on_frame) {
   const OutputPlan& plan = run.plan.outputs.front();
   Feed& feed = *plan.clip.feed;
-  VideoReader reader(plan.clip, run.reading_options());
+  ClipReader reader(plan.clip, {}, run.reading_options(), plan.burns_in_timecode());
+  // Converting a frame for each gap would keep a machine that drops frames from catching up.
+  reader.fill_gaps_only_if([&, dropped = std::int64_t{0}, since_drop = Stopwatch()]() mutable {
+    const std::int64_t now = feed.status().dropped;
+    if (std::exchange(dropped, now) != now) since_drop.lap();
+    return dropped == 0 || since_drop.seconds() > kSlowDiskSeconds;
+  });
   std::vector<int> sound_streams;
   for (const SoundTrack& track : plan.clip.sound) {
     if (!plan.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);

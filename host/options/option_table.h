@@ -54,9 +54,10 @@ struct Option {
     // Returns the words that it takes, besides any numbers, paths or free text.
     std::vector<std::string> (*words)() = nullptr;
     // Returns its value for an output's record, or an empty string to leave it out, as it must for
-    // a new option's default. It is null if the option changes no output, or if the plan records
-    // what it comes to for each clip.
+    // a new option's default. It is null if the plan records what it comes to for each clip.
     std::string (*record)(const ConvertOptions& options) = nullptr;
+    // Whether it changes nothing within a daily. Every other option must reach the daily's record.
+    bool same_dailies = false;
   };
 
   std::string_view id;

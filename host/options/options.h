@@ -133,6 +133,7 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   std::vector<std::string> sound;
   Joining joining = Joining::Auto;
   Sequences sequences = Sequences::Auto;
+  bool whole_recordings = false;
   std::vector<std::string> only;
   std::string subfolder;
   std::string ale;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "host/codec/native_codec.h"
+
 namespace rushes {
 
 ClipReader::ClipReader(const ClipInfo& clip, FrameRange range, VideoReader::Options options,
@@ -58,14 +60,36 @@ std::optional<SourceFrame> ClipReader::read() {
   return std::nullopt;
 }
 
+// Only a frame whose sizes do not add up is decoded here.
+bool ClipReader::is_undecodable(const SourceFrame& frame) {
+  const auto* packet = std::get_if<Packet>(&frame.data);
+  if (packet == nullptr) return false;
+  if (!decoder_) decoder_ = find_native_decoder(clip_.codec)->open({clip_.layout, clip_.fourcc});
+  const std::optional<FrameDecoder::Header> header = decoder_->start(*packet, 1);
+  if (!header || header->is_intact) return !header;
+  if (header->layout.width != clip_.layout.width || header->layout.height != clip_.layout.height)
+    return true;
+  decoder_->decode_picture();
+  return decoder_->damage().is_total();
+}
+
 std::optional<SourceFrame> ClipReader::read_without_gaps() {
-  if (!ahead_) ahead_ = read();
+  bool has_lost_one = false;
+  while (!ahead_ && (ahead_ = read()) && is_undecodable(*ahead_)) {
+    has_lost_one = true;
+    ahead_.reset();
+  }
+  if (has_lost_one) (ahead_ ? ahead_->after_loss : summary_.ends_in_loss) = true;
   if (!held_) held_ = ahead_;
   if (!held_) return std::nullopt;
-  if (next_frame_ < (ahead_ ? ahead_->in_source : std::min(summary_.frames, range_.end))) {
+  const FrameNumber resumes_at = ahead_ ? ahead_->in_source : std::min(summary_.frames, range_.end);
+  if (!has_time_()) next_frame_ = resumes_at;
+  if (next_frame_ < resumes_at) {
     SourceFrame again = *held_;
     again.in_source = next_frame_++;
     again.damaged = ahead_ ? ahead_->after_loss : summary_.ends_in_loss;
+    again.after_loss = false;
+    again.is_stand_in = true;
     repeated_ += again.damaged ? 0 : 1;
     return again;
   }

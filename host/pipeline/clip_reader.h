@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+
+#include "host/codec/frame_codec.h"
 #include "io/source/video_reader.h"
 
 namespace rushes {
@@ -11,6 +14,9 @@ class ClipReader {
   // With `fill_gaps`, a missing frame is the one before, given again, for outputs in which no two
   // frames are alike. `clip` must outlive the reader.
   ClipReader(const ClipInfo& clip, FrameRange range, VideoReader::Options options, bool fill_gaps);
+
+  // For a feed: a gap is left open if this returns false.
+  void fill_gaps_only_if(std::function<bool()> has_time) { has_time_ = std::move(has_time); }
 
   // Returns nullopt at the end of the range.
   std::optional<SourceFrame> next();
@@ -25,6 +31,7 @@ class ClipReader {
   const ClipInfo& part() const { return clip_.parts.empty() ? clip_ : clip_.parts[part_]; }
   std::optional<SourceFrame> read();
   std::optional<SourceFrame> read_without_gaps();
+  bool is_undecodable(const SourceFrame& frame);
   void add_part_to_summary();
   void start_next_part();
 
@@ -32,6 +39,8 @@ class ClipReader {
   FrameRange range_;
   VideoReader::Options options_;
   bool fill_gaps_;
+  std::function<bool()> has_time_ = [] { return true; };
+  std::unique_ptr<FrameDecoder> decoder_;
 
   std::size_t part_ = 0;
   FrameNumber part_start_ = 0;

@@ -25,11 +25,13 @@ class FrameAudit {
   }
 
   // `promised` is the length that the clip's headers gave.
-  void finish(const ClipReader& reader, FrameNumber written, FrameNumber promised) {
+  void finish(const ClipReader& reader, FrameNumber written, FrameNumber promised, bool is_exact) {
     summary_ = reader.summary();
     repeated_ += reader.repeated();
     note_gap(summary_.frames, summary_.ends_in_loss);
-    if (summary_.cut_off) {
+    if (summary_.cut_off && written == promised && is_exact) {
+      damage_.add_note("the file is shorter than its framing says, so part of it is missing");
+    } else if (summary_.cut_off) {
       damage_.add_note(fmt::format(
           "the file is cut off after frame {}{}", written - 1,
           promised > written ? fmt::format(", and frames {}-{} are missing", written, promised - 1)
@@ -73,11 +75,6 @@ class FrameAudit {
   Damage damage_;
 };
 
-bool burns_in_timecode(const OutputPlan& output) {
-  return std::ranges::any_of(output.captions,
-                             [](const Caption& caption) { return caption.timecode.has_value(); });
-}
-
 }  // namespace
 
 std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter* const> writers,
@@ -85,7 +82,7 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
   const ClipInfo& clip = run.plan.clip();
   const FrameRange range = run.plan.range();
   ClipReader reader(clip, range, run.reading_options(),
-                    std::ranges::any_of(run.plan.outputs, burns_in_timecode));
+                    std::ranges::any_of(run.plan.outputs, &OutputPlan::burns_in_timecode));
   std::deque<Timeline> timelines;
   for (std::size_t i = 0; i < writers.size(); ++i) {
     timelines.emplace_back(run.plan.outputs[run.outputs[i]],
@@ -116,7 +113,8 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
   }
 
   const FrameNumber length = std::max(timelines.front().length(), reader.summary().frames);
-  audit.finish(reader, length, std::min(clip.timing.frames, range.end) - range.first);
+  audit.finish(reader, length, std::min(clip.timing.frames, range.end) - range.first,
+               clip.timing.promised_packets > 0);
   leave_damage_to_software();
   std::vector<Conversion> conversions;
   for (std::size_t i = 0; i < timelines.size(); ++i) {

@@ -19,6 +19,7 @@ struct ConvertedFrame {
   std::vector<OutputFrame> outputs;
   // Queued decoders and encoders run on other threads, and are not counted.
   StageSeconds seconds;
+  bool is_stand_in = false;
 };
 
 // Takes source frames to output frames, on one thread. The CPU and CUDA each implement it.

@@ -98,8 +98,12 @@ Packet OutputStage::add_matte(const Packet& packet, const Picture& framed_matte)
 }
 
 ConvertedFrame start_result(const SourceFrame& source, const SharedStages& shared) {
-  return {source.in_output, source.damaged, source.after_loss,
-          std::vector<OutputFrame>(shared.outputs.size())};
+  return {source.in_output,
+          source.damaged,
+          source.after_loss,
+          std::vector<OutputFrame>(shared.outputs.size()),
+          {},
+          source.is_stand_in};
 }
 
 void note_damage(ConvertedFrame& result, SliceDamage damage) {

@@ -57,10 +57,11 @@ Route route_on_cpu(std::span<const OutputPlan> outputs, CodecChoice decoder_choi
   Route route = route_of_decoder(clip, decoder_choice);
   route.has_adapters = !clip.orientation.changes_nothing() || clip.has_field_pictures;
   for (const OutputPlan& output : outputs) {
-    route.lowres = std::min(route.lowres, useful_lowres(output));
+    route.lowres_by_output.push_back(std::min(route.lowres, useful_lowres(output)));
     route.has_adapters = route.has_adapters || output.drops_a_field;
     route.encoders.push_back({output.encoder});
   }
+  route.lowres = std::ranges::min(route.lowres_by_output);
   return route;
 }
 
@@ -106,6 +107,7 @@ void try_nvdec(ClipPlan& plan, CodecChoice choice, const Machine& machine) {
                                              .decoder = {Implementation::Nvdec, Processor::Cuda},
                                              .nvdec_engines = verdict.engines,
                                              .insists_on_nvdec = insists,
+                                             .lowres_by_output = best.lowres_by_output,
                                              .encoders = best.encoders});
   } else if (insists) {
     throw Error("NVDEC cannot decode it, since " + verdict.obstacle, "Leave out --decoder.");

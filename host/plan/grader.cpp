@@ -96,6 +96,12 @@ std::optional<Cdl> Grader::cdl_for(CdlFile::Clip clip) const {
     throw Error(fmt::format("{} has differing entries for it", options_.cdl),
                 "Take out the wrong one, or choose an entry with --cdl-id.");
   }
+  // A list may have such an entry for a clip that is not here.
+  if (!found.empty() && std::ranges::count(found[0].power, 0) > 0) {
+    throw Error(
+        fmt::format("its entry in {} has a power of 0, which would make it white", options_.cdl),
+        "Correct it, or export the file again.");
+  }
   if (!found.empty()) return found[0];
   if (options_.cdl_may_be_missing) return std::nullopt;
   throw Error(options_.cdl + (cdl_file_->find({clip.stem}).empty()

@@ -159,6 +159,11 @@ void plan_burn_ins(OutputPlan& plan, const BurnIn& wanted) {
 
 }  // namespace
 
+bool OutputPlan::burns_in_timecode() const {
+  return std::ranges::any_of(captions,
+                             [](const Caption& caption) { return caption.timecode.has_value(); });
+}
+
 OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColour& colour,
                        const ClipMetadata& metadata, const Setup& setup) {
   const ConvertOptions& options = setup.options;

@@ -33,6 +33,9 @@ struct OutputPlan {
   std::vector<std::string> warnings;
   // What the output will lack, as far as can be told beforehand.
   std::vector<std::string> faults;
+
+  // Then no two of its frames are alike, so a missing one cannot be a copy.
+  bool burns_in_timecode() const;
 };
 
 // This is plan_clip's work for one output. Throws an Error if the options cannot be met.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/base/digest.h"
+#include "host/codec/native_codec.h"
 
 namespace rushes {
 namespace {
@@ -15,30 +16,45 @@ constexpr std::string_view kKeyOrder[] = {
     "from",      "range",     "matrix",      "to",   "codec", "size",  "fit",    "desqueeze",
     "gamma-tag", "container", "deinterlace", "reel", "sound", "audio", "burn-in"};
 
+// Intra H.264 is decoded exactly, but decoders of ProRes and DNx round in their own ways.
+std::string_view unusual_decoder(const ClipInfo& clip, CodecChoice choice) {
+  const NativeCodec::Decoder* native = find_native_decoder(clip.codec);
+  if (native == nullptr || !native->takes({clip.layout, clip.fourcc})) return {};
+  if (clip.layout.depth < native->least_depth) return choice == CodecChoice::Native ? "native" : "";
+  return choice == CodecChoice::Ffmpeg ? "ffmpeg" : "";
+}
+
 // These are what options came to for this clip. An empty value is left out.
-OptionValues resolved_values(const OutputPlan& plan) {
+OptionValues resolved_values(const OutputPlan& plan, const ConvertOptions& options) {
   const Framing& framing = plan.description.framing;
   const ClipMetadata& metadata = plan.metadata;
-  return {{"from", plan.colour.space.id()},
-          {"range", std::string(id_of(kRanges, plan.colour.representation.range))},
-          {"matrix", std::string(id_of(kYccMatrices, plan.colour.representation.matrix))},
-          {"size", fmt::format("{}x{}", framing.width, framing.height)},
-          {"deinterlace", plan.drops_a_field ? "true" : ""},
-          {"reel", metadata.reel_was_chosen ? digest_of(metadata.reel) : ""},
-          {"sound", metadata.sound ? metadata.sound->fingerprint : ""},
-          {"burn-in", plan.burn_in.empty() ? "" : burn_in_digest(plan.burn_in, plan.captions)},
-          {"fields", plan.clip.orientation.fields
-                         ? std::to_string(static_cast<int>(*plan.clip.orientation.fields))
-                         : ""},
-          {"source-rate", plan.clip.rate_was_given ? plan.clip.timing.rate.text() : ""},
-          {"start", plan.range.first > 0 ? std::to_string(plan.range.first) : ""},
-          {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""}};
+  const bool mixes_camera = plan.sound_choice == SoundChoice::Mix && !metadata.sound;
+  const bool leaves_own_encoder =
+      plan.encoder == Implementation::Ffmpeg && find_native_encoder(*options.codec) != nullptr;
+  return {
+      {"from", plan.colour.space.id()},
+      {"range", std::string(id_of(kRanges, plan.colour.representation.range))},
+      {"matrix", std::string(id_of(kYccMatrices, plan.colour.representation.matrix))},
+      {"size", fmt::format("{}x{}", framing.width, framing.height)},
+      {"deinterlace", plan.drops_a_field ? "true" : ""},
+      {"reel", metadata.reel_was_chosen ? digest_of(metadata.reel) : ""},
+      {"sound", metadata.sound ? metadata.sound->fingerprint : ""},
+      {"burn-in", plan.burn_in.empty() ? "" : burn_in_digest(plan.burn_in, plan.captions)},
+      {"fields", plan.clip.orientation.fields
+                     ? std::to_string(static_cast<int>(*plan.clip.orientation.fields))
+                     : ""},
+      {"ltc", mixes_camera && metadata.ltc_channel > 0 ? std::to_string(metadata.ltc_channel) : ""},
+      {"encoder", leaves_own_encoder ? "ffmpeg" : ""},
+      {"decoder", std::string(unusual_decoder(plan.clip, options.decoder))},
+      {"source-rate", plan.clip.rate_was_given ? plan.clip.timing.rate.text() : ""},
+      {"start", plan.range.first > 0 ? std::to_string(plan.range.first) : ""},
+      {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""}};
 }
 
 }  // namespace
 
 std::string recorded_settings(const OutputPlan& plan, const ConvertOptions& options) {
-  OptionValues values = resolved_values(plan);
+  OptionValues values = resolved_values(plan, options);
   for (const Option& option : convert_options()) {
     if (option.traits.record != nullptr)
       values.emplace_back(option.id, option.traits.record(options));

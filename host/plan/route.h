@@ -52,6 +52,9 @@ struct Route {
   bool insists_on_nvdec = false;
   // The decoder gives 1/lowres of the size, by leaving out the high frequencies.
   int lowres = 1;
+  // An output's pixels must not depend on the others, so each has its own, and `lowres` is the
+  // least. A frame is decoded once for each that occurs.
+  std::vector<int> lowres_by_output;
   // Whether the picture is cropped, turned or woven, or a field taken from it, between decoding and
   // colour. That needs all of it in the host's memory.
   bool has_adapters = false;

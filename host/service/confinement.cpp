@@ -99,6 +99,12 @@ std::string Confinement::readable(const std::string& path) const {
     });
     full = (holder == roots_.end() ? roots_.front() : *holder) / full;
   }
+  // Only a link that lies within the roots may be spoken of.
+  if (std::error_code failure; !full.is_relative() && may_read(full.parent_path()) &&
+                               !fs::exists(full, failure) && failure.value() == ELOOP) {
+    const Error loop = file_error("open", path, ELOOP);
+    throw Refusal(Refusal::Invalid, loop.cause(), loop.remedy());
+  }
   if (full.is_relative() || !may_read(full)) {
     throw Refusal(Refusal::Forbidden,
                   fmt::format("{} is outside the folders that jobs may read", path),
@@ -147,15 +153,23 @@ void Confinement::check_links_in(const std::string& folder) const {
 
 // A clip's companions are named after it. They lie beside it or, on a P2 card, in folders nearby.
 void Confinement::check_sidecars_of(const std::string& clip) const {
-  const fs::path folder = fs::path(clip).parent_path();
-  const std::string stem = fs::path(clip).stem();
-  for (const fs::path& place : {folder, folder / "../CLIP", folder / "../AUDIO"}) {
-    for_each_entry(place, [&](const fs::directory_entry& entry) {
-      std::error_code ignored;
-      if (entry.path().filename().native().starts_with(stem) && entry.exists(ignored) &&
-          (entry.is_symlink(ignored) || fs::is_symlink(place, ignored)) && !may_read(entry.path()))
-        refuse_link(entry.path());
-    });
+  constexpr int kP2Tracks = 16;
+  const fs::path path = clip;
+  const std::string stem = path.stem();
+  Strings names;
+  for (const char* ending : {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml", ".SRT", ".srt"}) {
+    names.push_back(stem + ending);
+    names.push_back("../CLIP/" + stem + ending);
+  }
+  for (int track = 0; track < kP2Tracks; ++track)
+    names.push_back(fmt::format("../AUDIO/{}{:02}{}", stem, track, path.extension().native()));
+  for (const std::string& name : names) {
+    const fs::path sidecar = path.parent_path() / name;
+    const bool is_of_p2 = same_id(path.parent_path().filename().native(), "video");
+    std::error_code ignored;
+    if ((is_of_p2 || !name.starts_with("../")) && fs::exists(sidecar, ignored) &&
+        !may_read(sidecar))
+      refuse_link(sidecar);
   }
 }
 

@@ -23,6 +23,17 @@ inline Milliseconds now_ms() {
   return std::chrono::duration_cast<std::chrono::milliseconds>(time).count();
 }
 
+// The same, but it runs on evenly from the start of the process, whoever sets the clock. Waits are
+// measured by it.
+inline Milliseconds steady_ms() {
+  const auto since_boot = [] {
+    const auto time = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration_cast<std::chrono::milliseconds>(time).count();
+  };
+  static const Milliseconds boot = now_ms() - since_boot();
+  return boot + since_boot();
+}
+
 enum class JobState { Queued, Running, Done, Damaged, Failed, Cancelled };
 
 constexpr Named<JobState> kJobStates[] = {
@@ -127,6 +138,7 @@ struct Outcome {
     Fault = 2,       // it may go better another time
     HandedBack = 3,  // it was stopped, through no fault of its own
     Lost = 4,        // whoever held it has died
+    DiskFull = 5,    // it waits for space, for as long as that takes
   };
 
   Lease lease;
@@ -158,6 +170,8 @@ struct WorkerStatus {
   std::vector<Activity> activities;
   // What it converts on, in words. Empty if it has no slots.
   std::string backend;
+  // Why it takes no tasks, or empty if it is fit.
+  std::string trouble;
 };
 
 }  // namespace rushes::service

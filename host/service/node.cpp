@@ -125,10 +125,11 @@ class Node {
 
   void run() {
     queue_.recover(broker_ != nullptr);
+    check_health();
     tick();
     if (!settings_.webhook.url.empty())
       webhook_.emplace(store_, settings_.webhook, settings_.queue.retry_seconds);
-    if (broker_) dispatcher_.emplace(*broker_, store_, roster_, queue_);
+    if (broker_) dispatcher_.emplace(*broker_, store_, roster_, queue_, runner_);
     {
       const std::lock_guard lock(waking_);
       running_ = true;
@@ -136,7 +137,8 @@ class Node {
     slots_.start();
     server_.start(
         {[this](const Request& request) { return api_.answer(request); },
-         [this](int status, const std::string& message) { return api_.refuse(status, message); }});
+         [this](int status, const std::string& message) { return api_.refuse(status, message); },
+         &Api::is_probe});
     log::info("Listening on " + server_.url(), {{"url", server_.url()}});
     if (intake_.confinement().roots().empty())
       log::warning("there is no --root or --watch, so every job will be refused");
@@ -144,6 +146,7 @@ class Node {
       log::warning("with --jobs 0 and no --nats, jobs will be queued and none will run");
 
     const Loop ticking([this] { return tick(); });
+    const Loop checking([this] { return check_health(); });
     std::optional<Loop> watching;
     if (!watcher_.folders().empty()) watching.emplace([this] { return watcher_.step(); });
     while (stop_signal() == 0) sleep_seconds(0.05);
@@ -159,6 +162,30 @@ class Node {
       server_.broadcast(":\n\n");
     }
     return kTickSeconds;
+  }
+
+  // It may wait for a disk, so the probes get its last result.
+  double check_health() {
+    std::string trouble = store_.check();
+    if (trouble.empty() && is_full(settings_.state))
+      trouble = "the disk that --state is on is full. Free some space.";
+    const bool is_fit = slots_.check_fitness();
+    const std::lock_guard lock(health_);
+    if (trouble != store_trouble_ && !trouble.empty()) log::error(trouble);
+    store_trouble_ = trouble;
+    is_fit_ = is_fit;
+    return kTickSeconds;
+  }
+
+  // Anyone may ask, so it names no path.
+  std::string trouble() const {
+    const std::lock_guard lock(health_);
+    return stop_signal() != 0                 ? "the node is shutting down."
+           : !store_trouble_.empty()          ? store_trouble_
+           : broker_ && broker_->is_refused() ? "NATS refuses a subject, which the log names."
+           : broker_ && !broker_->connected() ? "NATS cannot be reached."
+           : !is_fit_                         ? "the output folder is full, or cannot be written."
+                                              : "";
   }
 
   void ending(const Job& job) {
@@ -179,7 +206,8 @@ class Node {
 
   NodeState state() const {
     return {stop_signal() != 0, broker_ ? std::optional(broker_->connected()) : std::nullopt,
-            watcher_.folders(), watcher_.holdups(), server_.streams()};
+            watcher_.folders(), watcher_.holdups(),
+            server_.streams(),  trouble()};
   }
 
   const Settings& settings_;
@@ -201,10 +229,13 @@ class Node {
                    intake_,
                    store_,
                    queue_};
-  Api api_{
-      {store_, queue_, intake_, views_, metrics_, [this] { return state(); }, settings_.token}};
+  Api api_{{store_, queue_, intake_, views_, metrics_, [this] { return state(); },
+            [this] { return trouble(); }, settings_.token}};
   Runner runner_{intake_.confinement(), runner_settings(settings_, settings_.state)};
   Stopwatch since_keep_alive_;
+  mutable std::mutex health_;
+  std::string store_trouble_;
+  bool is_fit_ = true;
 
   // The parts below wake each other from their own threads, which is safe only while all exist.
   std::mutex waking_;
@@ -213,7 +244,9 @@ class Node {
   std::optional<Dispatcher> dispatcher_;
   Slots slots_{runner_,
                settings_.slots,
-               {[this](const std::string& holder) { return queue_.claim_next(holder); },
+               {[this](const std::string& holder) {
+                  return slots_.check_fitness() ? queue_.claim_next(holder) : std::nullopt;
+                },
                 [this](const Outcome& outcome) {
                   queue_.report(outcome);
                   return true;
@@ -226,12 +259,19 @@ void run_node(const Settings& settings) {
   const Confinement confinement = confinement_for(settings);
   check(settings, confinement);
   const Intake intake(confinement, settings.values);
+  // Only here is it made. If it is missing later, or on a worker, a disk is not mounted.
+  std::error_code failure;
+  fs::create_directories(confinement.output(), failure);
+  if (failure) throw file_error("create the folder", confinement.output(), failure.value());
   Node(settings, intake).run();
 }
 
 void run_worker(const Settings& settings) {
   const Confinement confinement = confinement_for(settings);
-  const Runner runner(confinement, runner_settings(settings, fs::temp_directory_path()));
+  std::error_code failure;
+  const std::string scratch = fs::temp_directory_path(failure);
+  if (failure) throw UsageError("TMPDIR is not a folder", "Set it to one that can be written.");
+  const Runner runner(confinement, runner_settings(settings, scratch));
   work(settings.broker, runner, settings.slots);
 }
 

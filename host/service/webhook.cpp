@@ -57,7 +57,7 @@ double Webhook::step() {
         std::min(retry_seconds_ * std::exp2(delivery->tries), kLongestPauseSeconds);
     log::warning(fmt::format("webhook delivery {} will be tried again in {} s: {}", delivery->id,
                              pause, failure));
-    store_.postpone_delivery(delivery->id, now_ms() + std::llround(1000 * pause));
+    store_.postpone_delivery(delivery->id, steady_ms() + std::llround(1000 * pause));
   }
   return 0;
 }

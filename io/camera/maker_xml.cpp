@@ -144,13 +144,14 @@ void read_panasonic(const pugi::xml_node& root, Rank rank, CameraFacts& facts) {
 
 }  // namespace
 
-void read_maker_xml(Bytes text, Rank rank, CameraFacts& facts) {
+bool read_maker_xml(Bytes text, Rank rank, CameraFacts& facts) {
   // What was parsed before a fault is still used.
   pugi::xml_document document;
-  xml::parse(document, trimmed(plain_text(text)));
-  if (xml::is_named(document.document_element(), "NonRealTimeMeta"))
-    return read_sony(document.document_element(), rank, facts);
-  read_panasonic(document, rank, facts);
+  const bool is_whole = xml::parse(document, trimmed(plain_text(text)));
+  xml::is_named(document.document_element(), "NonRealTimeMeta")
+      ? read_sony(document.document_element(), rank, facts)
+      : read_panasonic(document, rank, facts);
+  return is_whole;
 }
 
 }  // namespace rushes::camera

@@ -21,7 +21,8 @@ void read_mxf(const File& file, CameraFacts& facts);
 void read_rdd18(Bytes sets, CameraFacts& facts);
 
 // Sony's NonRealTimeMeta, or Panasonic's clip metadata.
-void read_maker_xml(Bytes text, ColourClaim::Rank rank, CameraFacts& facts);
+// Returns whether it was well formed.
+bool read_maker_xml(Bytes text, ColourClaim::Rank rank, CameraFacts& facts);
 
 // The boxes of Apple, Canon, Fujifilm, GoPro, Leica, Nikon, Panasonic and Sony.
 void read_maker_boxes(const File& clip, CameraFacts& facts);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <functional>
 
 #include "host/base/error.h"
 #include "host/base/text.h"
@@ -28,27 +29,49 @@ constexpr Named<const char*> kRawExtensions[] = {{".braw", "Blackmagic RAW (BRAW
                                                  {".krw", "KineRAW"},
                                                  {".cri", "Cintel RAW"}};
 
-// The first of these files that can be read.
-std::string sidecar(const fs::path& clip, const fs::path& folder,
-                    std::initializer_list<const char*> endings, std::size_t max_bytes) {
+// Gives `read` the first of these files that is there. It returns why the text is of no use, if so.
+void read_sidecar(const fs::path& clip, const fs::path& folder,
+                  std::initializer_list<const char*> endings, std::size_t max_bytes,
+                  CameraFacts& facts,
+                  const std::function<std::string_view(const std::string&, Bytes)>& read) {
   for (const char* ending : endings) {
-    const std::string path = (clip.parent_path() / folder / clip.stem()).native() + ending;
+    const std::string path =
+        ((clip.parent_path() / folder / clip.stem()).lexically_normal()).native() + ending;
+    std::error_code ignored;
+    if (!fs::exists(fs::symlink_status(path, ignored)) || fs::is_directory(path, ignored)) continue;
     try {
-      if (identity_of(path)) return File::open(path).read_text_at(0, max_bytes);
-    } catch (const Error&) {
-      continue;
+      const std::string_view fault = read(path, File::open(path).read_text_at(0, max_bytes));
+      if (!fault.empty()) facts.sidecar_fault = fmt::format("{} {}", path, fault);
+    } catch (const Error& error) {
+      if (error.transient()) throw;
+      facts.sidecar_fault = fmt::format("rushes {}", error.cause());
     }
+    return;
   }
-  return {};
 }
 
 void read_sidecars(const fs::path& clip, CameraFacts& facts) {
-  constexpr auto kRank = ColourClaim::Rank::Sidecar;
-  read_maker_xml(sidecar(clip, "", {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml"}, kMaxXmlBytes),
-                 kRank, facts);
+  const auto read_xml = [&](const std::string& path, Bytes text) -> std::string_view {
+    const std::size_t claims = facts.claims.size();
+    const bool is_whole = read_maker_xml(text, ColourClaim::Rank::Sidecar, facts);
+    // Any program may leave an XML file of a clip's name.
+    const bool is_cameras =
+        lower_case(path).ends_with("m01.xml") ||
+        std::ranges::any_of(std::array{"NonRealTimeMeta", "P2Main", "ClipMain"},
+                            [&](const char* root) { return text.find(root) != Bytes::npos; });
+    if (is_whole || !is_cameras) return {};
+    facts.claims.resize(claims);
+    return text.empty() ? "is empty" : "is cut off, or is not XML";
+  };
+  read_sidecar(clip, "", {"M01.XML", "M01.xml", "m01.xml", ".XML", ".xml"}, kMaxXmlBytes, facts,
+               read_xml);
   if (same_id(clip.parent_path().filename().native(), "VIDEO"))
-    read_maker_xml(sidecar(clip, "../CLIP", {".XML", ".xml"}, kMaxXmlBytes), kRank, facts);
-  read_dji_captions(sidecar(clip, "", {".SRT", ".srt"}, kCaptionBytes), facts);
+    read_sidecar(clip, "../CLIP", {".XML", ".xml"}, kMaxXmlBytes, facts, read_xml);
+  read_sidecar(clip, "", {".SRT", ".srt"}, kCaptionBytes, facts,
+               [&](const std::string&, Bytes text) {
+                 read_dji_captions(text, facts);
+                 return std::string_view();
+               });
 }
 
 std::string raw_format_by_start(const std::string& path, Bytes start, const Box& file) {

@@ -67,6 +67,8 @@ struct CameraFacts {
   bool scales_prores = false;
   // The name of the RAW format that the clip is in, if it is.
   std::string raw_format;
+  // Why a sidecar that may name the curve was of no use, as in "C0001M01.XML is empty".
+  std::string sidecar_fault;
 
   void note_camera(std::string_view its_maker, std::string_view its_model);
   void note_reel(std::string_view its_reel);

@@ -76,6 +76,12 @@ struct TimecodeBreak {
   Timecode timecode;
 };
 
+// The bytes of a file that hold a clip, where streams of several codecs were joined.
+struct ByteWindow {
+  std::int64_t first = 0;
+  std::int64_t end = INT64_MAX;
+};
+
 // The files of an image sequence, by their number from 0. Some may be missing.
 using SequenceFiles = std::map<FrameNumber, std::string>;
 
@@ -109,6 +115,7 @@ struct ClipInfo {
   std::string name_suffix;
   // Files whose bytes carry on where that one stops, as AVCHD's do.
   std::vector<std::string> continued_in;
+  ByteWindow window;
   std::string container;  // libavformat's name
   std::string codec;      // libavcodec's name
   std::string fourcc;

@@ -31,6 +31,8 @@ std::string Record::setting(std::string_view key) const {
 
 std::vector<std::string> Record::changes_from(const Record& earlier) const {
   constexpr Named<std::string_view> kOtherKeys[] = {{"cdl-acescct", "cdl"}, {"to-ei", "ei"}};
+  // Release 1.0.0 had these options, and did not record them.
+  constexpr std::string_view kUnknownToFirstRelease[] = {"encoder", "decoder", "ltc", "fit"};
   std::vector<std::string> changed;
   if (source != earlier.source) changed.emplace_back("source");
   for (const Record* record : {this, &earlier}) {
@@ -38,7 +40,10 @@ std::vector<std::string> Record::changes_from(const Record& earlier) const {
       const std::string_view key = word.substr(0, word.find('='));
       const auto* other = find_id(kOtherKeys, key);
       const std::string option(other != nullptr ? other->value : key);
-      if (setting(key) != earlier.setting(key) && std::ranges::count(changed, option) == 0)
+      const bool is_unknown = earlier.recording.empty() && earlier.setting(key).empty() &&
+                              std::ranges::count(kUnknownToFirstRelease, key) > 0;
+      if (!is_unknown && setting(key) != earlier.setting(key) &&
+          std::ranges::count(changed, option) == 0)
         changed.push_back(option);
     }
   }
@@ -57,7 +62,8 @@ std::string Record::text() const {
                               {"checked", checked},
                               {"warnings", kept},
                               {"recording", recording},
-                              {"gain", sound_gain_db}};
+                              {"gain", sound_gain_db},
+                              {"whole", whole}};
   return ascii_json(object);
 }
 
@@ -67,7 +73,7 @@ std::string Record::padded_text() const {
           .text()
           .size();
   std::string padded = text();
-  padded.resize(bare + 3 * kMaxDigits + kMaxDamageBytes + kMaxWarningBytes, ' ');
+  padded.resize(bare + 4 * kMaxDigits + kMaxDamageBytes + kMaxWarningBytes, ' ');
   return padded;
 }
 
@@ -86,7 +92,8 @@ std::optional<Record> Record::parse(std::string_view text) {
                   object.value("checked", false),
                   object.value("warnings", std::vector<std::string>()),
                   object.value("recording", ""),
-                  object.value("gain", 0.0)};
+                  object.value("gain", 0.0),
+                  object.value("whole", "")};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }

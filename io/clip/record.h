@@ -24,7 +24,11 @@ struct Record {
   // The same for every copy of the source's recording. Empty in the dailies of release 1.0.0.
   std::string recording;
   double sound_gain_db = 0;
+  // Only for a source that was damaged: a hash of all its bytes, and its sound files'. Another copy
+  // may differ just where the fingerprint does not look.
+  std::string whole;
 
+  bool shows_damage() const { return !damage.empty() || !whole.empty(); }
   // Empty if there is no such key.
   std::string setting(std::string_view key) const;
   // The options that differ between two records' settings, after "source" if that does.

@@ -1,8 +1,6 @@
 #include "io/demux/connection.h"
 
 #include <fmt/core.h>
-#include <poll.h>
-#include <unistd.h>
 
 #include <cmath>
 
@@ -18,7 +16,6 @@ namespace {
 // None of them can refer to another file.
 constexpr const char* kFormats = "nut,mpegts,matroska";
 constexpr int kBufferBytes = 1 << 18;
-constexpr int kPollMilliseconds = 100;
 constexpr double kSilenceSeconds = 5;
 // After this long without data, a packet that the demuxer holds back is taken to be whole.
 constexpr double kPauseSeconds = 0.5;
@@ -111,20 +108,14 @@ Connection::Connection(const FeedAddress& address, std::function<bool()> should_
     find_stream_info();
     holds_a_packet_back_ = container() == "mpegts" || container() == "rtsp";
   } catch (...) {
-    close();
+    avformat_close_input(&format_);
     throw;
   }
 }
 
-Connection::~Connection() { close(); }
-
-void Connection::close() {
-  avformat_close_input(&format_);
-  avio_closep(&socket_);
-}
+Connection::~Connection() { avformat_close_input(&format_); }
 
 int Connection::open(const FeedAddress& address) {
-  const AVIOInterruptCB interrupt{is_interrupted, this};
   const std::string scheme = lower_case(address.url.substr(0, address.url.find(':')));
   const std::string url = with_password(scheme + address.url.substr(scheme.size()),
                                         scheme == "rtsp" ? address.secret : "");
@@ -132,17 +123,16 @@ int Connection::open(const FeedAddress& address) {
   Options options(scheme, url, address.secret);
   if (scheme == "rtsp") {
     confine(nullptr, "rtsp");
-    format_->interrupt_callback = interrupt;
+    format_->interrupt_callback = {is_interrupted, this};
     return avformat_open_input(&format_, url.c_str(), av_find_input_format("rtsp"), options.get());
   }
-  if (url == "-") {
-    pipe_ = libav::open_bytes(kBufferBytes, this, read_standard_input, nullptr);
-  } else if (const int status =
-                 avio_open2(&socket_, url.c_str(), AVIO_FLAG_READ, &interrupt, options.get());
-             status < 0) {
-    return status;
+  source_ = address.rest ? address.rest : std::make_shared<FeedBytes>();
+  source_->start_reading([this] { return is_interrupted(this) != 0; });
+  if (url != "-" && !address.rest) {
+    if (const int status = source_->connect(url, options.get()); status < 0) return status;
   }
-  confine(pipe_ ? pipe_.get() : socket_, kFormats);
+  bytes_ = libav::open_bytes(kBufferBytes, source_.get(), FeedBytes::read, nullptr);
+  confine(bytes_.get(), kFormats);
   // libavformat sniffs some sound in MPEG-TS, and would hold the whole feed back for a minute.
   format_->max_probe_packets = 4;
   return avformat_open_input(&format_, "", nullptr, nullptr);
@@ -159,17 +149,6 @@ int Connection::is_interrupted(void* self) {
   if (silence > kSilenceSeconds && !std::exchange(connection.said_silent_, true))
     log::info(connection.name_ + ": waiting for the sender; Ctrl-C ends the recording");
   return 0;
-}
-
-int Connection::read_standard_input(void* self, std::uint8_t* into, int size) {
-  while (is_interrupted(self) == 0) {
-    pollfd input{STDIN_FILENO, POLLIN};
-    if (poll(&input, 1, kPollMilliseconds) <= 0) continue;
-    const ssize_t count = ::read(STDIN_FILENO, into, size);
-    if (count >= 0) return count > 0 ? static_cast<int>(count) : AVERROR_EOF;
-    if (errno != EINTR && errno != EAGAIN) return AVERROR(errno);
-  }
-  return AVERROR_EOF;
 }
 
 bool Connection::read(AVPacket& packet) {
@@ -200,8 +179,13 @@ void Connection::close_clock_jump(AVPacket& packet) {
   const double time = static_cast<double>(stamp) * tick;
   if (!leader_) leader_ = {0, time};
   Clock& clock = clocks_[packet.stream_index];
+  // Where the sender gives the times of decoding, they never step back.
+  const bool is_in_order =
+      packet.dts != AV_NOPTS_VALUE && container() != "rtsp" &&
+      (container() != "matroska" || stream(packet.stream_index).codecpar->video_delay == 0);
   const auto fits = [&](double offset) {
-    return time + offset > clock.next - kLongestStepBackSeconds &&
+    return time + offset >
+               (is_in_order ? clock.last - 1e-3 : clock.next - kLongestStepBackSeconds) &&
            time + offset < leader_->next + kLongestStreamGapSeconds;
   };
   if (!fits(clock.offset)) {

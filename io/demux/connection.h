@@ -6,6 +6,7 @@
 #include "host/base/stopwatch.h"
 #include "io/demux/demuxer.h"
 #include "io/demux/feed.h"
+#include "io/demux/feed_bytes.h"
 
 namespace rushes {
 
@@ -25,6 +26,10 @@ class Connection final : public Demuxer {
 
   // Whether it was ended from this side while it was still flowing.
   bool was_cut() const { return cut_; }
+  // As Feed::rest().
+  std::shared_ptr<FeedBytes> rest() const {
+    return source_ && source_->ended_at_a_change() ? source_ : nullptr;
+  }
   int clock_jumps() const { return clock_jumps_; }
 
  private:
@@ -36,15 +41,14 @@ class Connection final : public Demuxer {
   };
 
   static int is_interrupted(void* self);
-  static int read_standard_input(void* self, std::uint8_t* into, int size);
   int open(const FeedAddress& address);
-  void close();
   void close_clock_jump(AVPacket& packet);
 
   std::function<bool()> should_end_;
   std::string name_;
-  libav::Unique<AVIOContext> pipe_;
-  AVIOContext* socket_ = nullptr;
+  // RTSP has neither.
+  std::shared_ptr<FeedBytes> source_;
+  libav::Unique<AVIOContext> bytes_;
 
   Stopwatch since_packet_;
   bool said_silent_ = false;

@@ -59,6 +59,8 @@ class Demuxer {
   // Whether read() would have to wait for a sender.
   virtual bool must_wait() const { return false; }
 
+  // Whether the file's framing shows that it has lost its end.
+  virtual bool is_cut_short() const { return false; }
   // Whether reading has met damage in the container.
   virtual bool troubled() const { return false; }
 

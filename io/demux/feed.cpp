@@ -280,6 +280,10 @@ double Feed::age_of_picture(double time) {
   return state_->clock.seconds() - arrivals.begin()->second;
 }
 
+std::shared_ptr<FeedBytes> Feed::rest() const {
+  return status().ended ? state_->connection.rest() : nullptr;
+}
+
 Feed::Status Feed::status() const {
   const std::lock_guard lock(state_->mutex);
   Status status = state_->status;

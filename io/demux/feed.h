@@ -8,6 +8,7 @@
 namespace rushes {
 
 class Demuxer;
+class FeedBytes;
 
 // "-", or an SRT, UDP or RTSP URL.
 bool is_feed_address(const std::string& input);
@@ -21,6 +22,8 @@ struct FeedAddress {
   std::string url;
   // SRT's passphrase or RTSP's password, if the URL does not hold it.
   std::string secret;
+  // If set, this is read, and no new connection is made.
+  std::shared_ptr<FeedBytes> rest;
 };
 
 // A live feed, received on a thread of its own so that the sender never waits for a conversion.
@@ -68,6 +71,8 @@ class Feed {
   // How long ago the picture for this time arrived. Ask in rising order.
   double age_of_picture(double time);
   Status status() const;
+  // For a feed that has ended because its codecs changed: what follows, for another Feed to read.
+  std::shared_ptr<FeedBytes> rest() const;
 
  private:
   class State;

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "host/base/stop.h"
+#include "io/framing/completeness.h"
 #include "io/framing/movie_track.h"
 #include "io/framing/mxf_header.h"
 #include "io/framing/still_header.h"
@@ -26,8 +27,9 @@ constexpr const char* kFileFormats =
 
 }  // namespace
 
-FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> continued_in)
-    : listener_(static_cast<Demuxer*>(this), [this](std::string_view /*message*/) {
+FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> continued_in,
+                         ByteWindow window)
+    : window_(window), listener_(static_cast<Demuxer*>(this), [this](std::string_view /*message*/) {
         troubled_ = troubled_ || heeds_messages_;
       }) {
   files_.push_back(File::open(path));
@@ -95,6 +97,24 @@ void FileDemuxer::complete_stream_info() {
   if (name == "dv") seek(0, 0, kUnknownByte);
 }
 
+std::int64_t FileDemuxer::size() const {
+  std::int64_t bytes = 0;
+  for (const File& each : files_) bytes += each.size();
+  return bytes;
+}
+
+bool FileDemuxer::is_cut_short() const {
+  return window_.end >= size() && rushes::is_cut_short(file(), size() - file().size());
+}
+
+// Before FFmpeg 8, HEVC's decoder makes grey pictures of these.
+bool FileDemuxer::precedes_first_key_frame(const AVPacket& packet) {
+  if (!is_stream() || stream(packet.stream_index).codecpar->codec_id != AV_CODEC_ID_HEVC)
+    return false;
+  has_met_key_frame_ = has_met_key_frame_ || (packet.flags & AV_PKT_FLAG_KEY) != 0;
+  return !has_met_key_frame_;
+}
+
 bool FileDemuxer::read(AVPacket& packet) {
   for (int errors = 0; errors < kMaxErrorsInARow;) {
     av_packet_unref(&packet);
@@ -104,7 +124,8 @@ bool FileDemuxer::read(AVPacket& packet) {
     if (status < 0) {
       troubled_ = true;
       ++errors;
-    } else if (stream(packet.stream_index).discard != AVDISCARD_ALL) {
+    } else if (stream(packet.stream_index).discard != AVDISCARD_ALL &&
+               !precedes_first_key_frame(packet)) {
       if (lost_frames_ && lost_frames_->retime(packet)) troubled_ = true;
       if (stream(packet.stream_index).codecpar->codec_id == AV_CODEC_ID_EXR)
         widen_display_window({packet.data, packet.data + packet.size});
@@ -129,7 +150,8 @@ int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
   return input.disk_failure_.guard([&] {
     throw_if_stopped();
     auto file = input.files_.begin();
-    std::int64_t offset = input.position_;
+    std::int64_t offset = input.window_.first + input.position_;
+    size = static_cast<int>(std::clamp<std::int64_t>(input.window_.end - offset, 0, size));
     for (; file + 1 != input.files_.end() && offset >= file->size(); ++file) offset -= file->size();
     const auto count =
         static_cast<int>(file->read_at(offset, {into, static_cast<std::size_t>(size)}));
@@ -147,11 +169,8 @@ int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
 std::int64_t FileDemuxer::seek_bytes(void* self, std::int64_t offset, int whence) {
   auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&]() -> std::int64_t {
-    if (whence == AVSEEK_SIZE) {
-      std::int64_t size = 0;
-      for (const File& file : input.files_) size += file.size();
-      return size;
-    }
+    if (whence == AVSEEK_SIZE)
+      return std::min(input.size(), input.window_.end) - input.window_.first;
     // No file is this long, and reading there would look like a disk fault.
     constexpr std::int64_t kFarthest = std::int64_t{1} << 60;
     if (whence != SEEK_SET || offset < 0 || offset > kFarthest) return AVERROR(EINVAL);

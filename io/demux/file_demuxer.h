@@ -15,7 +15,8 @@ namespace rushes {
 class FileDemuxer final : public Demuxer {
  public:
   // Throws an Error that says what is wrong with the file.
-  explicit FileDemuxer(const std::string& path, std::span<const std::string> continued_in = {});
+  explicit FileDemuxer(const std::string& path, std::span<const std::string> continued_in = {},
+                       ByteWindow window = {});
   ~FileDemuxer() override;
 
   const File& file() const { return files_.front(); }
@@ -23,22 +24,27 @@ class FileDemuxer final : public Demuxer {
   void complete_stream_info() override;
   bool read(AVPacket& packet) override;
   bool seek(int stream_index, std::int64_t timestamp, std::int64_t byte) override;
+  bool is_cut_short() const override;
   bool troubled() const override { return troubled_; }
 
  private:
   static int read_bytes(void* self, std::uint8_t* into, int size);
   static std::int64_t seek_bytes(void* self, std::int64_t offset, int whence);
 
+  std::int64_t size() const;
+  bool precedes_first_key_frame(const AVPacket& packet);
   void respell_pcm();
   void name_hevc_in_mxf();
 
   std::vector<File> files_;  // read as one
+  ByteWindow window_;
   // By offset, the bytes that libavformat is shown in place of the file's.
   std::vector<std::pair<std::int64_t, std::string>> patches_;
   std::int64_t position_ = 0;
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;
   std::optional<LostFrameCounter> lost_frames_;
+  bool has_met_key_frame_ = false;
   bool heeds_messages_ = false;
   bool troubled_ = false;
   libav::ErrorListener listener_;

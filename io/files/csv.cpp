@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
+#include "host/base/error.h"
 #include "host/base/text.h"
 
 namespace rushes {
@@ -22,10 +25,16 @@ std::size_t closing_quote(std::string_view text, std::size_t start, char separat
 }  // namespace
 
 std::vector<TextRow> rows_of(std::string_view text, char separator) {
+  // A spreadsheet has no more.
+  constexpr std::size_t kMaxColumns = 16384;
   const char ends[] = {separator, '\n', '\0'};
   std::vector<TextRow> rows{{1}};
   int line = 1;
   for (std::size_t at = 0; at < text.size(); ++at) {
+    if (rows.back().cells.size() == kMaxColumns) {
+      throw Error(fmt::format("line {} is past the limit of {} columns", line, kMaxColumns),
+                  "Check that this is the right file.");
+    }
     std::string& cell = rows.back().cells.emplace_back();
     if (const std::size_t close = closing_quote(text, at, separator);
         close != std::string_view::npos) {
@@ -36,7 +45,9 @@ std::vector<TextRow> rows_of(std::string_view text, char separator) {
       cell = text.substr(at, text.find_first_of(ends, at) - at);
       at += cell.size();
     }
-    if (at + 1 < text.size() && text[at] == '\n') rows.push_back({++line});
+    if (at + 1 >= text.size() || text[at] != '\n') continue;
+    if (std::ranges::all_of(rows.back().cells, &std::string::empty)) rows.pop_back();
+    rows.push_back({++line});
   }
   return rows;
 }

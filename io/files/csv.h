@@ -20,6 +20,7 @@ struct TextRow {
 
 // Text with plain line feeds, as spreadsheets save it: a cell in quotes may hold separators, line
 // breaks and doubled quotes. A quote that does not enclose a whole cell is just a character.
+// Blank rows are left out.
 std::vector<TextRow> rows_of(std::string_view text, char separator);
 
 }  // namespace rushes

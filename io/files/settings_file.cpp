@@ -33,8 +33,13 @@ toml::table parse(const std::string& text) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    throw fault_at(static_cast<int>(error.source().begin.line), error.description(),
-                   "In TOML, text goes in straight quotes, and a number has a decimal point.");
+    const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
+    const bool has_backslash = lines[line - 1].find('\\') != std::string_view::npos;
+    throw fault_at(
+        static_cast<int>(line), error.description(),
+        has_backslash ? "In double quotes a backslash starts an escape, so write a path as this "
+                        "machine sees it, with forward slashes."
+                      : "In TOML, text goes in straight quotes, and a number has a decimal point.");
   }
 }
 

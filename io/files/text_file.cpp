@@ -46,7 +46,7 @@ std::string plain_text(std::string_view bytes) {
   std::string text;
   text.reserve(decoded.size());
   for (std::size_t i = 0; i < decoded.size(); ++i) {
-    if (decoded.compare(i, 2, "\xc2\xa0") == 0) {  // a no-break space
+    if (decoded[i] == '\xc2' && decoded[i + 1] == '\xa0') {  // a no-break space
       text += ' ';
       ++i;
     } else if (decoded[i] != '\r') {

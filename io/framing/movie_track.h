@@ -21,6 +21,8 @@ class MovieTrack {
   std::int64_t id() const;
   // Ticks in a second, or 0.
   std::int64_t clock() const;
+  // The same for the movie, whose clock measures the edits.
+  std::int64_t movie_clock() const { return movie_clock_; }
   // Its type is the codec's FourCC.
   Box sample_entry() const;
   // The boxes after a picture's or a sound's own fields.

@@ -57,6 +57,7 @@ StillHeader read_exr(Bytes bytes) {
       header.window_top = static_cast<std::int32_t>(word(1));
     }
     at = type_end + 5 + value.size();
+    header.end = at + 1;
   }
   return header;
 }

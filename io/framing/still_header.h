@@ -25,6 +25,8 @@ struct StillHeader {
   std::size_t window_at = 0;
   std::int32_t window_left = 0;
   std::int32_t window_top = 0;
+  // The offset just after OpenEXR's header.
+  std::size_t end = 0;
 };
 
 // Any bytes are safe, and those of another format say nothing.

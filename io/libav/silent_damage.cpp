@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <numeric>
 
 #include "host/base/bytes.h"
+#include "io/files/binary_fields.h"
 
 namespace rushes {
 namespace {
@@ -22,12 +24,46 @@ bool has_inner_zeros(ByteSpan bytes) {
   }
 }
 
+// Whether a run of this many zeros has data after it.
+bool has_hole(ByteSpan bytes, std::size_t length) {
+  const Bytes text = text_of(bytes);
+  const std::string zeros(length, '\0');
+  const Bytes data = text.substr(0, text.find_last_not_of('\0'));
+  return memmem(data.data(), data.size(), zeros.data(), length) != nullptr;
+}
+
+// A flat picture is a run of zeros only if the shortest code of luma's table ends a block.
+bool may_code_zeros(Bytes jpeg) {
+  constexpr std::uint64_t kHuffmanTables = 0xffc4;
+  constexpr std::uint64_t kScan = 0xffda;
+  for (std::size_t at = 2; at < jpeg.size() && number_at(jpeg, at, 2) != kScan;
+       at += 2 + number_at(jpeg, at + 2, 2)) {
+    if (number_at(jpeg, at, 2) != kHuffmanTables) continue;
+    for (Bytes table = part_of(jpeg, at + 4, number_at(jpeg, at + 2, 2) - 2); table.size() > 17;) {
+      if (table[0] == 0x10) return table[17] == 0;
+      const ByteSpan counts = bytes_of(table.substr(1, 16));
+      table = part_of(table, std::accumulate(counts.begin(), counts.end(), 17));
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 bool has_zeroed_bytes(const AVCodecParameters& codec, const AVPacket& packet) {
+  const ByteSpan whole(packet.data, packet.size);
+  // Each of DV's blocks of 80 bytes starts with its number.
+  if (codec.codec_id == AV_CODEC_ID_DVVIDEO) return has_hole(whole, 240);
+  if (codec.codec_id == AV_CODEC_ID_JPEG2000) return has_hole(whole, 1024);
+  if (codec.codec_id == AV_CODEC_ID_MJPEG) {
+    const std::size_t scan = std::min(text_of(whole).rfind("\xff\xda"), whole.size());
+    const ByteSpan coded =
+        whole.subspan(scan, std::min(text_of(whole).find("\xff\xd9", scan), whole.size()) - scan);
+    return !may_code_zeros(text_of(whole)) && has_hole(coded, 512);
+  }
   const bool hevc = codec.codec_id == AV_CODEC_ID_HEVC;
   if ((!hevc && codec.codec_id != AV_CODEC_ID_H264) || packet.size == 0) return false;
-  ByteSpan rest(packet.data, packet.size);
+  ByteSpan rest = whole;
   const int size_field = hevc ? 21 : 4;
   if (codec.extradata_size <= size_field || codec.extradata[0] != 1) return has_inner_zeros(rest);
 

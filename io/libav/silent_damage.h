@@ -7,8 +7,8 @@
 // Damage that libav passes over without a word.
 namespace rushes {
 
-// Whether a picture of H.264 or HEVC holds a run of zeros, as a bad sector or an unfinished copy
-// leaves. Their syntax forbids one, but the arithmetic decoder makes a picture of anything.
+// Whether a coded picture holds a run of zeros, as a bad sector or an unfinished copy leaves, where
+// its codec would write none. Decoders make a picture of almost anything.
 bool has_zeroed_bytes(const AVCodecParameters& codec, const AVPacket& packet);
 
 // In an MXF of DNx, libavformat times packets by counting them, so after a hole all come early.

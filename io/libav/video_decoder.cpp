@@ -32,6 +32,17 @@ const AVCodec& decoder_for(const AVCodecParameters& parameters) {
   throw unknown_codec(fourcc);
 }
 
+// Most decoders log a broken slice, and do not flag its frame.
+bool tells_of_damage(AVCodecID codec, std::string_view error) {
+  // These complain of healthy streams too. They say when they conceal, though on several threads
+  // the flag can be lost.
+  constexpr AVCodecID kConcealers[] = {AV_CODEC_ID_H264, AV_CODEC_ID_MPEG1VIDEO,
+                                       AV_CODEC_ID_MPEG2VIDEO, AV_CODEC_ID_MPEG4};
+  if (std::ranges::count(kConcealers, codec) > 0) return error.starts_with(libav::kConcealing);
+  // Cameras put what they like among a JPEG's headers.
+  return error.find("APP fields") == std::string_view::npos;
+}
+
 void lay_out_in_pool(AVCodecContext& context, AVFrame& frame, BufferPool& pool) {
   const auto format = static_cast<AVPixelFormat>(frame.format);
   int width = frame.width;
@@ -58,10 +69,8 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool,
                            std::shared_ptr<SurfaceCopier> nvdec)
     : parameters_(*stream.codecpar),
       pool_(std::move(pool)),
-      // HEVC's decoder flags no broken slice, and on several threads H.264's can lose its flag.
-      listener_(this, [this, hevc = stream.codecpar->codec_id ==
-                                    AV_CODEC_ID_HEVC](std::string_view message) {
-        if (hevc || message.starts_with(libav::kConcealing)) suspect(frame_in_hand);
+      listener_(this, [this](std::string_view message) {
+        if (tells_of_damage(parameters_.codec_id, message)) suspect(frame_in_hand);
         if (nvdec_) nvdec_->note_error(message);
       }) {
   const AVCodec& codec = decoder_for(*stream.codecpar);
@@ -69,6 +78,8 @@ VideoDecoder::VideoDecoder(const AVStream& stream, int threads, BufferPool pool,
   libav::check(avcodec_parameters_to_context(context_.get(), stream.codecpar), "set up a decoder");
   context_->pkt_timebase = stream.time_base;
   context_->max_pixels = kMaxPicturePixels;
+  // HEVC's checksum is of whole pictures, which NVDEC and hurry() do not give.
+  if (codec.id != AV_CODEC_ID_HEVC) context_->err_recognition |= AV_EF_CRCCHECK;
   // It would otherwise leave in some of the columns that the stream crops from the left.
   context_->flags |= AV_CODEC_FLAG_UNALIGNED;
   // Frame threads wait for each other's references, so it takes more of them than cores to fill

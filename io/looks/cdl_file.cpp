@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <climits>
 #include <utility>
 
 #include "host/base/error.h"
@@ -219,6 +220,11 @@ std::vector<CdlEntry> from_edl(std::string_view text) {
   return entries;
 }
 
+int second_of(const Timecode& timecode) {
+  const Timecode::Label label = timecode.label();
+  return (label.hours * 60 + label.minutes) * 60 + label.seconds;
+}
+
 // Nothing if either has no timecode.
 std::optional<bool> overlaps(const CdlEntry& entry, const CdlFile::Clip& clip) {
   if (!clip.start) return std::nullopt;
@@ -251,10 +257,10 @@ CdlFile::CdlFile(const std::string& path) {
                 "Give a .cc, .ccc or .cdl file, or an EDL or ALE with ASC_SOP values.");
   for (std::size_t i = 0; i < entries_.size(); ++i) {
     const CdlEntry& entry = entries_[i];
-    by_reel_.emplace(entry.reel, i);
+    by_reel_[entry.reel].add(entry, i);
     // Many lists give the whole clip name as the reel.
-    by_name_.emplace(entry.reel, i);
-    for (const std::string& name : entry.names) by_name_.emplace(name, i);
+    by_name_[entry.reel].add(entry, i);
+    for (const std::string& name : entry.names) by_name_[name].add(entry, i);
     if (std::min({std::ranges::min(entry.cdl.slope), std::ranges::min(entry.cdl.power),
                   entry.cdl.saturation}) < 0) {
       throw Error(fmt::format("the decision {} has a negative slope, power or saturation",
@@ -262,16 +268,52 @@ CdlFile::CdlFile(const std::string& path) {
                   kCorrectOrExport);
     }
   }
+  for (auto* index : {&by_name_, &by_reel_}) {
+    for (auto& [key, shelf] : *index) shelf.sort();
+  }
+}
+
+void CdlFile::Shelf::add(const CdlEntry& entry, std::size_t place) {
+  all.push_back(place);
+  const auto start = Timecode::parse(entry.start, {kFastestRate, 1});
+  const auto end = Timecode::parse(entry.end, {kFastestRate, 1});
+  if (!start || !end) return;
+  const bool wraps = end->frame < start->frame;
+  by_time.push_back({wraps ? 0 : second_of(*start), wraps ? INT_MAX : second_of(*end), place});
+}
+
+void CdlFile::Shelf::sort() {
+  std::ranges::sort(by_time, {}, &Span::start);
+  for (std::size_t i = 1; i < by_time.size(); ++i)
+    by_time[i].latest_end = std::max(by_time[i].latest_end, by_time[i - 1].latest_end);
+}
+
+std::vector<std::size_t> CdlFile::Shelf::near(const Clip& clip) const {
+  std::vector<std::size_t> places;
+  if (!clip.start) return places;
+  const int start = second_of(*clip.start);
+  // Labels that drop frames run a little fast.
+  const double end =
+      start + 1.01 * static_cast<double>(clip.frames) / labels_per_second(clip.start->rate) + 2;
+  for (auto span = std::ranges::lower_bound(by_time, start, {}, &Span::latest_end);
+       span != by_time.end() && span->start <= end; ++span)
+    places.push_back(span->place);
+  std::ranges::sort(places);
+  return places;
 }
 
 std::vector<Cdl> CdlFile::find(const Clip& clip) const {
   if (for_every_clip_) return {entries_[0].cdl};
   const std::string stem = name_key(clip.stem);
   const std::string reel = name_key(clip.reel);
-  const auto look_up = [&](const auto& index, const std::string& key, const auto& fits) {
+  const auto look_up = [&](const auto& index, const std::string& key, const auto& fits,
+                           bool at_any_time = false) {
     std::vector<Cdl> found;
-    for (auto [place, end] = index.equal_range(key); place != end && found.size() < 2; ++place) {
-      const CdlEntry& entry = entries_[place->second];
+    const auto shelf = index.find(key);
+    if (shelf == index.end()) return found;
+    for (const std::size_t place : at_any_time ? shelf->second.all : shelf->second.near(clip)) {
+      if (found.size() == 2) break;
+      const CdlEntry& entry = entries_[place];
       if (fits(entry) && std::ranges::count(found, entry.cdl) == 0) found.push_back(entry.cdl);
     }
     return found;
@@ -290,12 +332,16 @@ std::vector<Cdl> CdlFile::find(const Clip& clip) const {
   });
   if (found.empty()) found = look_up(by_name_, stem, at_its_time);
   if (found.empty()) {
-    found = look_up(by_name_, stem, [&](const CdlEntry& entry) {
-      // With no tape to go by, only a camera's running number is likely to be another clip's too.
-      const bool is_unique = (entry.reel.empty() || entry.reel == "ax") && !stem.empty() &&
-                             std::isdigit(static_cast<unsigned char>(stem.back())) == 0;
-      return on_its_tape(entry) || is_unique || !overlaps(entry, clip).has_value();
-    });
+    found = look_up(
+        by_name_, stem,
+        [&](const CdlEntry& entry) {
+          // With no tape to go by, only a camera's running number is likely to be another clip's
+          // too.
+          const bool is_unique = (entry.reel.empty() || entry.reel == "ax") && !stem.empty() &&
+                                 std::isdigit(static_cast<unsigned char>(stem.back())) == 0;
+          return on_its_tape(entry) || is_unique || !overlaps(entry, clip).has_value();
+        },
+        true);
   }
   if (found.empty() && !card_reel.empty()) found = look_up(by_reel_, card_reel, at_its_time);
   return found.empty() ? look_up(by_reel_, reel, at_its_time) : found;

@@ -41,10 +41,27 @@ class CdlFile {
   std::vector<Cdl> find(const Clip& clip) const;
 
  private:
+  // The entries that have one name or reel, as places in `entries_`.
+  struct Shelf {
+    // In whole seconds of the labels. `latest_end` is that of this span and all before it.
+    struct Span {
+      int start;
+      int latest_end;
+      std::size_t place;
+    };
+
+    void add(const CdlEntry& entry, std::size_t place);
+    void sort();
+    // Returns at least those whose timecode overlaps the clip's, in order.
+    std::vector<std::size_t> near(const Clip& clip) const;
+
+    std::vector<std::size_t> all;
+    std::vector<Span> by_time;
+  };
+
   std::vector<CdlEntry> entries_;
-  // Places in `entries_`, in order.
-  std::multimap<std::string, std::size_t> by_name_;
-  std::multimap<std::string, std::size_t> by_reel_;
+  std::map<std::string, Shelf> by_name_;
+  std::map<std::string, Shelf> by_reel_;
   bool for_every_clip_ = false;
 };
 

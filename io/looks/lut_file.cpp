@@ -19,11 +19,16 @@ constexpr std::size_t kMaxLutBytes = std::size_t{128} << 20U;
 // The rest of a plan needs room too.
 constexpr std::size_t kMaxSteps = 14;
 
+std::string temporary_folder() {
+  const char* chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+}
+
 // OpenColorIO reads only from a path, and goes by its extension.
 class TemporaryCopy {
  public:
   TemporaryCopy(const std::string& text, const std::string& extension)
-      : path_((std::filesystem::temp_directory_path() / "rushes-XXXXXX").native() + extension) {
+      : path_(temporary_folder() + "/rushes-XXXXXX" + extension) {
     const File file(mkstemps(path_.data(), static_cast<int>(extension.size())), path_);
     if (file.descriptor() < 0)
       throw Error(file_error("create", path_, errno).cause(),
@@ -194,7 +199,9 @@ LoadedLook load_lut(const std::string& path, std::optional<Range> in_levels,
         "it says that it works in video levels; --lut-in-range and --lut-out-range override that");
   try {
     loaded.look.transform.then(lut_levels(in))
-        .then(translate(read_operations(lut.text, std::string(format->id)), loaded.notes))
+        .then(lut.tables
+                  ? *lut.tables
+                  : translate(read_operations(lut.text, std::string(format->id)), loaded.notes))
         .then(lut_levels(out).inverse());
   } catch (const ocio::Exception& exception) {
     throw Error("OpenColorIO cannot apply it: " + reason_of(exception), "Export it as a .cube.");

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 
@@ -18,11 +19,15 @@ constexpr std::string_view kExportAgain = "Export or download the LUT again.";
 using Words = std::vector<std::string_view>;
 
 // Calls visit(line number, words) for each line that has more than a comment.
-template <class Visit>
-void for_each_line(std::string_view text, Visit visit) {
+// It passes over those that `take_quickly` takes whole.
+template <class Visit, class Take = bool (*)(std::string_view)>
+void for_each_line(
+    std::string_view text, Visit visit,
+    Take take_quickly = [](std::string_view) { return false; }) {
   for (int number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (take_quickly(line)) continue;
     const Words words = words_of(line.substr(0, line.find('#')), " \t;");
     if (!words.empty()) visit(number, words);
   }
@@ -65,6 +70,39 @@ std::string line_of(std::string_view keyword, const std::vector<double>& numbers
   return line + "\n";
 }
 
+// Returns a number as line_of() spells it, which is mostly as it stands but for its last zeros.
+std::string_view spelling_of(std::string_view word, double number, std::string& room) {
+  const bool is_plain =
+      word.size() > 2 && word[1] == '.' && word[0] != '-' && (number >= 1e-4 || number == 0) &&
+      std::all_of(word.begin() + 2, word.end(), [](char digit) { return digit <= '9'; });
+  while (is_plain && word.ends_with('0')) word.remove_suffix(1);
+  if (is_plain && word.size() <= (number < 1 ? 11 : 10))
+    return word.size() > 2 ? word : word.substr(0, 1);
+  return room = fmt::format("{:.9g}", std::abs(number) < 1e-30 ? 0 : number);
+}
+
+// Adds a line of three plain numbers to both, and returns false for any other line.
+bool take_plain_row(std::string_view line, std::string& table, std::vector<float>& values) {
+  double numbers[3];
+  std::string_view words[3];
+  const char* at = line.begin();
+  for (int i = 0; i < 3; ++i) {
+    const auto [end, failure] = std::from_chars(at, line.end(), numbers[i]);
+    if (failure != std::errc() || !(std::abs(numbers[i]) <= 1e30) ||
+        (end != line.end() && *end != ' ' && *end != '\t'))
+      return false;
+    words[i] = {at, end};
+    at = std::find_if(end, line.end(), [](char letter) { return letter != ' ' && letter != '\t'; });
+  }
+  if (at != line.end()) return false;
+  std::string room;
+  for (int i = 0; i < 3; ++i) {
+    table.append(spelling_of(words[i], numbers[i], room)).push_back(i < 2 ? ' ' : '\n');
+    values.push_back(static_cast<float>(numbers[i]));
+  }
+  return true;
+}
+
 void check_size(double points, int most, std::string_view kind) {
   if (points >= 2 && points <= most && points == std::floor(points)) return;
   throw Error(fmt::format("its {} size is {:.0f}, and must be from 2 to {}", kind, points, most),
@@ -102,17 +140,50 @@ void reconcile_domain(CubeHeader& header) {
   header.erase("DOMAIN_MAX");
 }
 
+// A curve's rows come before a cube's.
+Transform tables_of(const CubeHeader& header, std::vector<float> values) {
+  Transform transform;
+  const auto fit_domain = [&](std::string_view range) {
+    Affine fit;
+    double gains[3];
+    for (int i = 0; i < 3; ++i) {
+      const auto bound = [&](int side, std::string_view domain) {
+        return header.contains(range)    ? header.at(range)[side]
+               : header.contains(domain) ? header.at(domain)[i]
+                                         : side;
+      };
+      gains[i] = 1 / (bound(1, "DOMAIN_MAX") - bound(0, "DOMAIN_MIN"));
+      fit.offset[i] = -bound(0, "DOMAIN_MIN") * gains[i];
+    }
+    fit.matrix = Matrix3::of_rows({gains[0], 0, 0}, {0, gains[1], 0}, {0, 0, gains[2]});
+    transform.then(fit);
+  };
+  if (header.contains("LUT_1D_SIZE")) {
+    const auto end = values.begin() + 3 * std::llround(header.at("LUT_1D_SIZE")[0]);
+    fit_domain("LUT_1D_INPUT_RANGE");
+    transform.then(step::Table1D({values.begin(), end}));
+    values.erase(values.begin(), end);
+  }
+  if (header.contains("LUT_3D_SIZE")) {
+    fit_domain("LUT_3D_INPUT_RANGE");
+    transform.then(step::Table3D(static_cast<int>(header.at("LUT_3D_SIZE")[0]), values));
+  }
+  return transform;
+}
+
 }  // namespace
 
 StrictLut strict_cube(std::string_view text) {
   StrictLut lut;
   CubeHeader header;
   std::string table;
-  double rows = 0;
-  for_each_line(text, [&](int line, const Words& words) {
+  table.reserve(text.size());
+  std::vector<float> values;
+  const auto take_line = [&](int line, const Words& words) {
     if (!is_keyword(words[0])) {
-      table += line_of("", numbers_of(words, 0, 3, line));
-      ++rows;
+      const std::vector<double> numbers = numbers_of(words, 0, 3, line);
+      table += line_of("", numbers);
+      values.insert(values.end(), numbers.begin(), numbers.end());
     } else if (const auto* keyword = find_id(kCubeKeywords, words[0])) {
       header[keyword->id] = numbers_of(words, 1, keyword->value, line);
       if (keyword->value == 1)
@@ -125,7 +196,10 @@ StrictLut strict_cube(std::string_view text) {
         lut.video_in || (is_keyword(words[0]) && same_id(words[0], "LUT_IN_VIDEO_RANGE"));
     lut.video_out =
         lut.video_out || (is_keyword(words[0]) && same_id(words[0], "LUT_OUT_VIDEO_RANGE"));
-  });
+  };
+  for_each_line(text, take_line,
+                [&](std::string_view line) { return take_plain_row(line, table, values); });
+  const double rows = static_cast<double>(values.size()) / 3;
 
   const auto size = [&](std::string_view keyword) {
     return header.contains(keyword) ? header[keyword][0] : 0;
@@ -143,6 +217,7 @@ StrictLut strict_cube(std::string_view text) {
     if (header.contains(keyword.id)) lut.text += line_of(keyword.id, header[keyword.id]);
   }
   lut.text += table;
+  lut.tables = tables_of(header, std::move(values));
   return lut;
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
+
+#include "host/colour/transform.h"
 
 // Rewrites LUT files, as programs and people really save them, in the strict form that
 // OpenColorIO reads. What cannot be right is refused here, where the line is known.
@@ -15,6 +18,8 @@ struct StrictLut {
   // Resolve's flags for a table that takes or gives video levels.
   bool video_in = false;
   bool video_out = false;
+  // A .cube is read here, since OpenColorIO takes seconds over a large one.
+  std::optional<Transform> tables;
 };
 
 // All three throw an Error.

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <set>
 
 #include "host/base/error.h"
+#include "io/files/folder.h"
 #include "io/files/text_file.h"
 #include "io/mhl/history.h"
 #include "io/mhl/mhl.h"
@@ -27,6 +29,26 @@ std::string difference(const std::string& clip_path, const Listing& listing) {
 // A copy may spell a name in another case, or compose its accents differently. No path starts with
 // a slash, so these keys cannot hide an exact one.
 std::string loose_key(const std::string& path) { return "/" + name_key(path); }
+
+// `listings` keeps each folder's entries by their loose keys.
+bool exists_in_any_spelling(const fs::path& path,
+                            std::map<fs::path, std::map<std::string, fs::path>>& listings) {
+  if (identity_of(path)) return true;
+  fs::path found;
+  for (const fs::path& part : path) {
+    if (identity_of(found / part)) {
+      found /= part;
+      continue;
+    }
+    const auto [listing, is_new] = listings.try_emplace(found);
+    for (const fs::path& entry : is_new ? entries_in(found) : std::vector<fs::path>())
+      listing->second.emplace(loose_key(entry.filename()), entry);
+    const auto entry = listing->second.find(loose_key(part));
+    if (entry == listing->second.end()) return false;
+    found = entry->second;
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -90,6 +112,32 @@ CardChecker::Result CardChecker::check(const std::string& clip_path) {
     }
   });
   return result;
+}
+
+CardChecker::Result CardChecker::check_once(const std::string& path) {
+  const std::lock_guard lock(checking_once_);
+  if (!checked_once_.contains(path)) checked_once_.emplace(path, check(path));
+  return checked_once_[path];
+}
+
+std::vector<std::string> CardChecker::missing_from(const std::string& folder) {
+  std::error_code ignored;
+  const fs::path top = fs::canonical(folder, ignored);
+  for (fs::path above = top; above.has_relative_path(); above = above.parent_path())
+    lists_in(above);
+  const std::lock_guard lock(mutex_);
+  std::map<fs::path, std::map<std::string, fs::path>> listings;
+  std::set<std::string> missing;
+  for (const auto& [place, lists] : by_folder_) {
+    if (!place.starts_with(top.native()) && !top.native().starts_with(place)) continue;
+    for (const auto& [name, listing] : lists->files) {
+      const fs::path path = (fs::path(place) / name).lexically_normal();
+      if (!name.starts_with('/') && path.native().starts_with(top.native() + "/") &&
+          !exists_in_any_spelling(path, listings))
+        missing.insert(path.lexically_relative(top));
+    }
+  }
+  return {missing.begin(), missing.end()};
 }
 
 }  // namespace rushes::mhl

@@ -21,8 +21,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const std::string kOwnPatterns[] = {".DS_Store", "ascmhl",    "ascmhl/",
-                                    "._*",       ".rushes-*", kSupersededFolder};
+// Media Composer keeps its own index, `msm*`, in each folder of media.
+const std::string kOwnPatterns[] = {".DS_Store", "ascmhl",          "ascmhl/",  "._*",
+                                    ".rushes-*", kSupersededFolder, "msm*.mdb", "msm*.pmr"};
 
 // Patterns are those of .gitignore, less negation.
 bool is_ignored(const fs::path& path, const std::vector<std::string>& patterns) {
@@ -47,13 +48,14 @@ bool is_untouched(const FileStatus& status, const Listing& listing) {
          status.changed <= listing.listed_at;
 }
 
-// Nor is one that is as it was noted. Of two notes that fit, the later counts.
+// Nor is one that is as it was noted, unless two runs' notes fit it and disagree.
 std::string xxh128_of(const File& file, const std::vector<Note>& notes) {
   const FileStatus status = status_of(file);
-  const auto noted = std::find_if(notes.rbegin(), notes.rend(), [&](const Note& note) {
-    return note.size == status.size && note.modified == status.modified;
-  });
-  return noted != notes.rend() ? noted->xxh128 : digest_of(file, Format::Xxh128);
+  std::set<std::string> noted;
+  for (const Note& note : notes) {
+    if (note.size == status.size && note.modified == status.modified) noted.insert(note.xxh128);
+  }
+  return noted.size() == 1 ? *noted.begin() : digest_of(file, Format::Xxh128);
 }
 
 std::string hash_of_hashes(const std::multiset<std::string>& digests) {
@@ -139,7 +141,12 @@ class FolderScan {
   }
 
   std::optional<FolderHashes> visit(const fs::directory_entry& child, const fs::path& path) {
-    if (is_ignored(path, patterns_)) return std::nullopt;
+    if (is_ignored(path, patterns_)) {
+      result_.met_unfinished_output =
+          result_.met_unfinished_output || path.extension() == ".partial";
+      notes_.erase(prefix_ / path);
+      return std::nullopt;
+    }
     if (!is_listable(path.filename().native())) {
       ignore(plain_name(path.filename(), '*'));
       notes_.erase(prefix_ / path);
@@ -234,7 +241,10 @@ Generation add_generation(const std::string& folder) {
   const Journal journal(folder);
   Notes notes = journal.read();
   FolderScan(folder, "", notes, result).run();
-  std::erase_if(notes, [](const auto& note) { return note.first.ends_with(removal_of("")); });
+  // What is left is of outputs that are about to be published, or else that never were.
+  std::erase_if(notes, [&](const auto& note) {
+    return !result.met_unfinished_output || note.first.ends_with(removal_of(""));
+  });
   journal.clear();
   journal.append(notes);
   return result;

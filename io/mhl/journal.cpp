@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,13 +22,12 @@ namespace fs = std::filesystem;
 // cut tore in half therefore spoils no other.
 constexpr int kVersion = 1;
 
-struct stat status_or_zeros(const File& file) {
-  struct stat status {};
-  fstat(file.descriptor(), &status);
-  return status;
-}
-
 Note note_of(const File& file) {
+  // A note finds its file by size and date, and the kernel gives one date to all that is written
+  // within a few milliseconds.
+  timespec times[2] = {{0, UTIME_OMIT}};
+  clock_gettime(CLOCK_REALTIME, &times[1]);
+  futimens(file.descriptor(), times);
   const FileStatus status = status_of(file);
   return {digest_of(file, Format::Xxh128), status.size, status.modified};
 }
@@ -50,24 +48,11 @@ std::vector<std::string> parts_of(const fs::path& output) {
 
 }  // namespace
 
-Journal::Journal(const std::string& folder) : path_(fs::path(folder) / ".rushes-mhl-journal") {
-  // Whoever held the lock may have removed the file.
-  do {
-    const int descriptor = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
-    if (descriptor < 0) throw file_error("create", path_, errno);
-    file_.emplace(descriptor, path_);
-    flock(descriptor, LOCK_EX);
-  } while (identity_of(path_) !=
-           FileIdentity(status_or_zeros(*file_).st_dev, status_or_zeros(*file_).st_ino));
-}
-
-Journal::~Journal() {
-  if (status_or_zeros(*file_).st_size == 0) unlink(path_.c_str());
-}
+Journal::Journal(const std::string& folder) : lock_(fs::path(folder) / ".rushes-mhl-journal") {}
 
 Notes Journal::read() const {
   Notes notes;
-  std::istringstream all(file_->read_text_at(0, file_->size()));
+  std::istringstream all(lock_.file().read_text_at(0, lock_.file().size()));
   for (std::string line; std::getline(all, line, '\0');) {
     std::istringstream fields(line);
     int version = 0;
@@ -86,20 +71,21 @@ void Journal::append(const Notes& notes) const {
     for (const auto& [xxh128, size, modified] : versions)
       text += '\0' + fmt::format("{} {} {} {} {}", kVersion, xxh128, size, modified, path) + '\0';
   }
-  file_->write_at(file_->size(), bytes_of(text));
+  lock_.file().write_at(lock_.file().size(), bytes_of(text));
 }
 
 void Journal::clear() const {
-  if (ftruncate(file_->descriptor(), 0) != 0) throw file_error("write", path_, errno);
+  if (ftruncate(lock_.file().descriptor(), 0) != 0)
+    throw file_error("write", lock_.file().name(), errno);
 }
 
 void note_output(const std::string& folder, const std::string& final_path, const File& pending) {
   const fs::path path = fs::relative(fs::absolute(final_path), fs::absolute(folder));
   if (path.empty() || *path.begin() == "..") return;
   Notes notes;
-  if (S_ISDIR(status_or_zeros(pending).st_mode)) {
-    for (const auto& entry :
-         fs::directory_iterator(fmt::format("/proc/self/fd/{}", pending.descriptor())))
+  const fs::path opened = fmt::format("/proc/self/fd/{}", pending.descriptor());
+  if (fs::is_directory(opened)) {
+    for (const auto& entry : fs::directory_iterator(opened))
       notes[path / entry.path().filename()] = {note_of(File::open(entry.path()))};
   } else {
     notes[path] = {note_of(pending)};

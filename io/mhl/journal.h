@@ -1,8 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
+#include "host/base/lock_file.h"
 #include "io/mhl/history.h"
 
 namespace rushes::mhl {
@@ -24,18 +24,13 @@ inline std::string removal_of(const std::string& path) { return path + "/"; }
 class Journal {
  public:
   explicit Journal(const std::string& folder);
-  Journal(const Journal&) = delete;
-  Journal& operator=(const Journal&) = delete;
-  // Removes the file if it is empty.
-  ~Journal();
 
   Notes read() const;
   void append(const Notes& notes) const;
   void clear() const;
 
  private:
-  std::string path_;
-  std::optional<File> file_;
+  LockFile lock_;
 };
 
 }  // namespace rushes::mhl

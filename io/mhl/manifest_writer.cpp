@@ -12,6 +12,7 @@
 #include "host/base/error.h"
 #include "host/base/publish.h"
 #include "host/base/version.h"
+#include "io/files/folder.h"
 
 namespace rushes::mhl {
 namespace {
@@ -111,6 +112,13 @@ std::string next_link(const std::string& folder, const Manifest& manifest,
   return text;
 }
 
+void add_text_file(const PendingOutput& folder, const std::string& name, const std::string& text) {
+  File file = folder.add_file(name);
+  file.write_at(0, bytes_of(text));
+  file.sync();
+  file.close();
+}
+
 }  // namespace
 
 bool is_listable(std::string_view name) {
@@ -145,16 +153,10 @@ std::string extend_history(const std::string& folder, std::vector<ChainLink> cha
 std::string start_history(const std::string& folder, const Manifest& manifest) {
   const fs::path home = fs::path(folder) / kHistoryFolder;
   PendingOutput output(home, PendingOutput::Kind::Folder);
-  const auto add = [&](const std::string& name, const std::string& text) {
-    File file = output.add_file(name);
-    file.write_at(0, bytes_of(text));
-    file.sync();
-    file.close();
-  };
   std::vector<ChainLink> chain;
   const std::string text = next_link(folder, manifest, chain);
-  add(chain.back().manifest, text);
-  add(kChainFile, chain_text(chain));
+  add_text_file(output, chain.back().manifest, text);
+  add_text_file(output, kChainFile, chain_text(chain));
 
   if (identity_of(home)) rename_without_replacing(home, fs::path(folder) / kLeavingFolder);
   output.publish(false);
@@ -169,12 +171,20 @@ void finish_superseding(const std::string& folder) {
   if (!identity_of(home)) return rename_without_replacing(leaving, home);
 
   const fs::path shelf = fs::path(folder) / kSupersededFolder;
-  if (std::error_code failure; !fs::create_directory(shelf, failure) && failure)
-    throw file_error("create the folder", shelf.native(), failure.value());
   const auto place = [&](int number) { return shelf / fmt::format("{:04}", number); };
   int number = 1;
   while (identity_of(place(number))) ++number;
-  rename_without_replacing(leaving, place(number));
+  // It is copied, since Landlock's first version lets nothing move to another folder.
+  clear_abandoned(shelf);
+  PendingOutput kept(place(number), PendingOutput::Kind::Folder);
+  for (const fs::path& path : entries_in(leaving)) {
+    const File file = File::open(path);
+    add_text_file(kept, path.filename(), file.read_text_at(0, file.size()));
+  }
+  kept.publish(false);
+  std::error_code failure;
+  fs::remove_all(leaving, failure);
+  if (failure) throw file_error("remove", leaving.native(), failure.value());
 }
 
 }  // namespace rushes::mhl

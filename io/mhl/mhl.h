@@ -28,6 +28,7 @@ struct Generation {
   // A message for each file that changed or went missing other than through rushes. The history
   // keeps such a file's first hash, so it goes on failing verification.
   std::vector<std::string> mismatches;
+  bool met_unfinished_output = false;
 };
 
 // Brings the history of everything in `folder` up to date. Throws an Error if it is damaged.
@@ -50,6 +51,11 @@ class CardChecker {
 
   // Throws an Error only if the clip cannot be read.
   Result check(const std::string& clip_path);
+  // The same for a file that many clips share, which is read only once.
+  Result check_once(const std::string& path);
+  // The files in or below `folder` that are listed and are not there, by their paths from it. It
+  // knows the lists in a subfolder only once a clip there has been asked about.
+  std::vector<std::string> missing_from(const std::string& folder);
   // These two hash no clip.
   bool has_hash(const std::string& clip_path);
   // Of damaged or altered lists that cover the clip, or might have.
@@ -64,6 +70,8 @@ class CardChecker {
 
   std::mutex mutex_;
   std::map<std::string, std::shared_ptr<const History>> by_folder_;
+  std::mutex checking_once_;
+  std::map<std::string, Result> checked_once_;
 };
 
 }  // namespace rushes::mhl

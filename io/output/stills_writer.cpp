@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "host/base/error.h"
+#include "io/framing/completeness.h"
 #include "io/output/still_headers.h"
 #include "io/output/writer.h"
 #include "io/sound/sound_writer.h"
@@ -126,6 +127,7 @@ SequenceContents inspect_sequence(const std::string& folder) {
     const bool ours = entry.is_regular_file() &&
                       name.stem().stem() == fs::path(folder).filename() && number.size() > 1 &&
                       number.find_first_not_of("0123456789", 1) == std::string::npos;
+    if (ours && is_cut_short(File::open(entry.path()))) contents.has_cut_file = true;
     if (name == kRecordName) {
       contents.record = record_of_sequence(folder);
     } else if (ours && (type == ".dpx" || type == ".exr" || type == ".png")) {

@@ -38,6 +38,7 @@ struct SequenceContents {
   std::int64_t frames = 0;
   // Files that rushes would not have put there.
   std::int64_t foreign_files = 0;
+  bool has_cut_file = false;
 };
 SequenceContents inspect_sequence(const std::string& folder);
 

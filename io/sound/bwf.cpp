@@ -162,7 +162,11 @@ Bwf read_bwf(const File& file) {
   std::map<std::string, std::string> chunks;
   std::int64_t data_bytes = 0;
   std::int64_t at = 12;
-  for (int count = 0; count < kMaxChunks && at + 8 <= file_size; ++count) {
+  for (int count = 0; at + 8 <= file_size; ++count) {
+    // What follows the sound may be no chunks at all.
+    if (count == kMaxChunks && bwf.data_offset > 0) break;
+    if (count == kMaxChunks)
+      throw Error(fmt::format("it is past the limit of {} chunks", kMaxChunks), "Export it again.");
     const std::string header = file.read_text_at(at, 8);
     const std::string id = lower_case(header.substr(0, 4));
     std::uint64_t size = riff_number(header, 4, 4);
@@ -171,6 +175,8 @@ Bwf read_bwf(const File& file) {
     if (id == "data" && bwf.data_offset == 0) {
       if (size == kSizeIsElsewhere && chunks.contains("ds64"))
         size = riff_number(chunks["ds64"], 8, 8);
+      // Some recorders go on past 4 GB, and let the size wrap.
+      if (size > 0 && size < left) size += (left - size) >> 32U << 32U;
       // A recorder that lost power never wrote the size.
       bwf.cut_off = size == 0 || size > left;
       if (bwf.cut_off) size = left;
@@ -199,7 +205,10 @@ Samples read_samples(const File& file, const Bwf& bwf, std::int64_t first, std::
   const std::int64_t length = std::min(first + count, bwf.length) - from;
   if (length <= 0) return samples;
   std::vector<std::uint8_t> raw(length * channels * bytes);
-  file.read_at(bwf.data_offset + from * channels * bytes, raw);
+  if (file.read_at(bwf.data_offset + from * channels * bytes, raw) < raw.size()) {
+    throw Error(bwf.path + " became shorter while it was being read",
+                "Wait for any copy to end, and run the command again.", true);
+  }
   unpack_pcm(raw, bwf.format.samples, samples.data() + (from - first) * channels);
   return samples;
 }

@@ -22,6 +22,7 @@ class CameraSound::Part {
       if (path.empty())
         file = {.path = clip.path,
                 .continued_in = clip.continued_in,
+                .window = clip.window,
                 .timing = clip.timing,
                 .feed = clip.feed};
       std::vector<int> its_rates;

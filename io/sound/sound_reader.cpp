@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <deque>
 #include <ranges>
@@ -16,6 +17,10 @@ namespace {
 constexpr int kMaxTrackChannels = 64;
 // Timestamps are coarser than samples. A smaller slip is taken for rounding, and left to add up.
 constexpr double kSlipSeconds = 0.015;
+// As in pictures, a clock that steps back by less is only unsteady.
+constexpr double kLongestStepBackSeconds = 0.08;
+// A feed's tracks move against each other by this much where its clock jumps.
+constexpr double kLongestLiveGapSeconds = 1;
 // A track that is this far behind another has nothing to say for now.
 constexpr double kLongestLagSeconds = 20;
 
@@ -24,6 +29,10 @@ libav::Unique<AVCodecContext> open_decoder(const AVStream& stream) {
   if (codec == nullptr) return nullptr;
   auto context = libav::own(avcodec_alloc_context3(codec));
   context->pkt_timebase = stream.time_base;
+  // These have checksums that can be trusted, and would otherwise conceal damage in silence.
+  if (codec->id == AV_CODEC_ID_AC3 || codec->id == AV_CODEC_ID_EAC3 ||
+      codec->id == AV_CODEC_ID_FLAC)
+    context->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
   if (avcodec_parameters_to_context(context.get(), stream.codecpar) < 0 ||
       avcodec_open2(context.get(), codec, nullptr) < 0) {
     return nullptr;
@@ -50,6 +59,20 @@ SampleFormat sample_format_for(const AVCodecContext& decoder) {
     default:
       return decoder.bits_per_raw_sample > 24 ? SampleFormat::Int32 : SampleFormat::Int24;
   }
+}
+
+// FFmpeg 7 gives QuickTime's layouts in an order of their own.
+std::uint64_t speakers_of(const AVChannelLayout& layout) {
+  const std::uint64_t speakers = av_channel_layout_subset(&layout, ~std::uint64_t{0});
+  return std::popcount(speakers) == layout.nb_channels ? speakers : 0;
+}
+
+// A QuickTime track whose tables are damaged still says how long it is.
+bool has_lost_its_samples(const Demuxer& input, AVStream& stream) {
+  return input.container() == "mov" && stream.duration > 0 &&
+         avformat_index_get_entries_count(&stream) == 0 && input.stream_count() > 1 &&
+         std::ranges::any_of(std::views::iota(0, input.stream_count()),
+                             [&](int i) { return input.stream(i).nb_frames > 1; });
 }
 
 }  // namespace
@@ -100,7 +123,8 @@ std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
     const AVChannelLayout& channels = decoder ? decoder->ch_layout : stream.codecpar->ch_layout;
     const int rate =
         decoder && decoder->sample_rate > 0 ? decoder->sample_rate : stream.codecpar->sample_rate;
-    if (!decoder || channels.nb_channels <= 0 || rate <= 0) {
+    if (!decoder || channels.nb_channels <= 0 || rate <= 0 ||
+        has_lost_its_samples(input, input.stream(i))) {
       char fourcc[AV_FOURCC_MAX_STRING_SIZE];
       tracks.push_back(
           lost_track(fmt::format("sound track {} ('{}') cannot be decoded", number,
@@ -112,12 +136,11 @@ std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
                                  number, kMaxTrackChannels, kHighestSampleRate),
                      channels.nb_channels));
     } else {
-      tracks.push_back({i,
-                        decoder->codec->name,
-                        {rate, channels.nb_channels,
-                         channels.order == AV_CHANNEL_ORDER_NATIVE ? channels.u.mask : 0,
-                         sample_format_for(*decoder), libav::tag(stream.metadata, "title"),
-                         libav::tag(stream.metadata, "language")}});
+      tracks.push_back(
+          {i,
+           decoder->codec->name,
+           {rate, channels.nb_channels, speakers_of(channels), sample_format_for(*decoder),
+            libav::tag(stream.metadata, "title"), libav::tag(stream.metadata, "language")}});
     }
   }
   return tracks;
@@ -133,6 +156,8 @@ class SoundReader::Track {
         start_seconds_(timing.start_seconds),
         first_(samples_before_frame(timing.played.first, timing.rate, rate_)) {
     skip(first_);
+    if (timing.frames > 0)
+      picture_end_ = samples_before_frame(timing.played.first + timing.frames, timing.rate, rate_);
     if (timing.played.end != FrameRange::kClipEnd)
       last_ = samples_before_frame(timing.played.end, timing.rate, rate_);
   }
@@ -172,6 +197,9 @@ class SoundReader::Track {
   }
 
   Samples take(std::int64_t count, bool ended) {
+    asked_ += count;
+    if (is_live_ && static_cast<double>(asked_ - end_) > kLongestLiveGapSeconds * rate_)
+      note_damage();
     if (ended) count = std::clamp<std::int64_t>(queued(), 0, count);
     Samples samples(count * channels_);
     const std::int64_t until = delivered_ + count;
@@ -215,6 +243,11 @@ class SoundReader::Track {
     tick_seconds_ = av_q2d(stream.time_base);
     clock_may_jump_ = input.is_stream();
     longest_gap_seconds_ = input.longest_gap_seconds();
+    is_live_ = input.is_live();
+    // Editors and screen recorders leave gaps in QuickTime and Matroska on purpose.
+    const std::string container = input.container();
+    if (container == "mxf" || container == "avi" || input.is_stream())
+      least_lost_seconds_ = is_live_ ? kLongestLiveGapSeconds : kSlipSeconds;
     // A lossy codec pads its last block, and only the edit list says by how much.
     if (input.container() == "mov" && stream.duration > 0 && !is_lossless(decoder_->codec_id)) {
       last_ = std::min(last_,
@@ -241,10 +274,15 @@ class SoundReader::Track {
       const double slip = static_cast<double>(stamped - end_) / rate_;
       const double longest_gap =
           started_ ? longest_gap_seconds_ : Demuxer::kLongestFileGapSeconds + seconds_behind();
-      if (slip > longest_gap || slip < (started_ && clock_may_jump_ ? -1 : -longest_gap)) {
+      if (slip > longest_gap ||
+          slip < (started_ && clock_may_jump_ ? -kLongestStepBackSeconds : -longest_gap)) {
         start_seconds_ += slip;
       } else if (!started_ || std::abs(slip) > kSlipSeconds) {
         start = stamped;
+        // No gap is followed past the last frame, since a wrong clock could make it hours long.
+        const bool is_astray = slip > 1 && stamped > picture_end_ && !clock_may_jump_;
+        if (started_ && (slip > least_lost_seconds_ || is_astray)) note_damage();
+        if (started_ && is_astray) last_ = end_;
       }
     }
     started_ = true;
@@ -303,7 +341,10 @@ class SoundReader::Track {
   std::int64_t first_;
   double tick_seconds_ = 0;
   bool clock_may_jump_ = false;
+  bool is_live_ = false;
   double longest_gap_seconds_ = 0;
+  // A longer gap is sound that was lost.
+  double least_lost_seconds_ = HUGE_VAL;
   libav::Unique<AVCodecContext> decoder_;
   libav::Unique<SwrContext> converter_;
   std::tuple<int, int, int> converter_input_;
@@ -313,7 +354,9 @@ class SoundReader::Track {
   std::int64_t held_ = 0;
   std::int64_t end_ = 0;
   std::int64_t delivered_ = 0;
+  std::int64_t asked_ = 0;
   std::int64_t wanted_from_ = 0;
+  std::int64_t picture_end_ = INT64_MAX;
   std::int64_t last_ = std::int64_t{1} << 60;
   bool started_ = false;
   std::optional<double> first_damage_;

@@ -5,7 +5,8 @@
 namespace rushes {
 namespace {
 
-constexpr double kLongestStepBackSeconds = 1;
+// Frames that only come too fast never get this far behind their places.
+constexpr double kLongestStepBackFrames = 2.5;
 // A frame keeps the next place unless it is this many frames away. It is over a half, so that
 // jitter does not drop one frame and repeat the next.
 constexpr double kSlack = 0.7;
@@ -40,7 +41,7 @@ std::optional<FrameNumber> Conformer::conform_frame(Timestamp timestamp,
   const std::optional<Timestamp> next = look_ahead();
   const double following = next ? position_of(*next) : position + 1;
   if (lead > 0 && following < position) return next_frame_++;
-  if (lead > longest_gap_ || lead < -kLongestStepBackSeconds * rate_ - 1) {
+  if (lead > longest_gap_ || lead < -kLongestStepBackFrames) {
     if (std::abs(following - position) < std::abs(lead) / 2) {
       start_seconds_ += lead / rate_;
       ++clock_jumps_;

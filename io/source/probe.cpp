@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <ranges>
 #include <utility>
 
 #include "host/base/digest.h"
@@ -12,6 +13,7 @@
 #include "io/camera/recognise.h"
 #include "io/demux/feed.h"
 #include "io/demux/file_demuxer.h"
+#include "io/framing/movie_faults.h"
 #include "io/framing/still_header.h"
 #include "io/libav/compat.h"
 #include "io/libav/pixel_format.h"
@@ -205,6 +207,15 @@ void describe(Demuxer& input, const File* file, const ProbeRequest& request, Cli
   }
   read_timecode(input, file, frame, first_bytes, info);
   read_labels(input, info);
+  if (file != nullptr && info.container == "mov") {
+    const auto is_sound = [&](int i) {
+      return input.stream(i).codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
+    };
+    const auto sound = std::ranges::count_if(std::views::iota(0, input.stream_count()), is_sound);
+    const bool has_timecode = info.timecode || !info.faults.empty();
+    std::ranges::move(faults_of_movie(*file, {static_cast<int>(sound), has_timecode}),
+                      std::back_inserter(info.faults));
+  }
   BufferPool pool;
   info.starts_transparent = !opening.troubled && matte_of(frame, pool).owner;
   if (!opening.troubled)
@@ -221,8 +232,9 @@ ClipInfo probe_clip(const std::string& path, const ProbeRequest& request) {
   ClipInfo info{.path = path,
                 .sequence = request.sequence,
                 .continued_in = request.continued_in,
+                .window = request.window,
                 .facts = camera::read_headers(File::open(path))};
-  FileDemuxer input(path, request.continued_in);
+  FileDemuxer input(path, request.continued_in, request.window);
   // Before anything is decoded, a picture past the limit is refused.
   if (input.stream_count() > 0) input.picture_streams();
   input.complete_stream_info();

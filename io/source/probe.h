@@ -19,6 +19,7 @@ struct ProbeRequest {
   int lens = 0;
   // For stills whose headers give none.
   std::optional<Ratio> rate;
+  ByteWindow window;
 };
 
 // Reads a clip's headers and decodes its first frame. Throws an Error that says why a file cannot

@@ -8,7 +8,6 @@
 #include <fmt/core.h>
 
 #include "host/base/error.h"
-#include "io/framing/completeness.h"
 #include "io/framing/movie_track.h"
 #include "io/framing/mxf_header.h"
 #include "io/source/conformer.h"
@@ -22,6 +21,7 @@ constexpr std::size_t kMaxLivePacketsSampled = 12;
 constexpr std::int64_t kMaxBytesSampled = 64 << 20;
 // Reordering leaves holes at the end of a sample that stops mid-stream.
 constexpr std::size_t kReorderDepth = 8;
+constexpr std::int64_t kLengthOfPipedAvi = 1 << 30;
 // Clocks that are too coarse or too slack give rates this far from the one that was set.
 constexpr double kMaxRateError = 0.015;
 
@@ -245,10 +245,11 @@ Timing measure_timing(Demuxer& input, const File* file, int stream_index,
   timing.frames =
       std::llround(std::min(duration_seconds(input, stream) * timing.rate.value(), 1e15));
   timing.promised_packets = std::ssize(indexed);
-  timing.is_cut_short = is_movie && !is_indexed && movie_is_cut_short(*file);
+  timing.is_cut_short = input.is_cut_short();
   if (is_indexed && timing.kind == Timing::Kind::Counted) {
     timing.frames = timing.promised_packets / timing.packets_per_frame;
-  } else if (has_all && !timestamps.empty() && !timing.is_cut_short) {
+  } else if (has_all && !timestamps.empty() &&
+             (!timing.is_cut_short || is_indexed || input.is_stream())) {
     // QuickTime may hold its last frame.
     timing.frames = std::max(conformed_length(timing, timestamps, input, av_q2d(stream.time_base)),
                              is_indexed ? timing.frames : 0);
@@ -256,6 +257,10 @@ Timing measure_timing(Demuxer& input, const File* file, int stream_index,
              input.format().duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
     timing.promised_packets = timing.frames;
     if (timing.frames > 0) follow_material(*file, stream, timing);
+  }
+  if (container == "avi" && stream.nb_frames > 0 && stream.nb_frames < kLengthOfPipedAvi) {
+    const double seconds = static_cast<double>(stream.nb_frames) * av_q2d(stream.time_base);
+    timing.frames = timing.promised_packets = std::llround(seconds * timing.rate.value() - 0.25);
   }
   timing.has_exact_length = has_all || timing.promised_packets > 0;
   return timing;

@@ -10,8 +10,10 @@
 #include "io/files/text_file.h"
 #include "io/framing/aperture.h"
 #include "io/framing/completeness.h"
+#include "io/framing/movie_faults.h"
 #include "io/framing/movie_track.h"
 #include "io/framing/mxf_header.h"
+#include "io/framing/program_map.h"
 #include "io/framing/still_header.h"
 #include "io/framing/timecode_track.h"
 #include "io/looks/cdl_file.h"
@@ -51,7 +53,11 @@ int takes_framing(const File& file, std::string_view bytes) {
   for (const TimecodeMark& mark : read_timecode_track(file))
     found += mark.timecode.at_rate({25, 1}).text().size();
   found += read_aperture(file, 64, 36) ? 1 : 0;
-  found += is_op_atom(file) || !movie_is_cut_short(file) ? 1 : 0;
+  found += is_op_atom(file) || is_cut_short(file) ? 1 : 0;
+  found += faults_of_movie(file, {}).size() + codec_changes(file).size();
+  ProgramSplitter splitter;
+  splitter.add(bytes);
+  found += splitter.has_ended() ? 1 : 0;
   return found > 0 ? 1 : 0;
 }
 

@@ -105,6 +105,28 @@ std::string card_around(const std::string& folder) {
 
 bool is_clip_name(Text file_name) { return why_not_a_clip(file_name, false).empty(); }
 
+std::string recording_key(Text file_name) {
+  const fs::path lower = lower_case(file_name);
+  const std::string stem = lower.stem();
+  const std::string extension = lower.extension();
+  const std::size_t digits_at = stem.find_last_not_of("0123456789") + 1;
+  if (has(kStills, extension))
+    return digits_at < stem.size() ? stem.substr(0, digits_at) + "#" + extension : "";
+  if (!has(kMovies, extension)) return {};
+  // OP-Atom's sound is named after its picture.
+  if (extension == ".mxf") {
+    const bool is_sound = stem.size() > 4 && starts_like(stem.substr(stem.size() - 4), "_a99");
+    return stem.substr(0, stem.size() - (is_sound ? 4 : 0)) + extension;
+  }
+  for (const Text gopro : {"gopr9999", "gp999999", "gx999999", "gh999999", "gs999999"}) {
+    if (stem.size() == gopro.size() && starts_like(stem, gopro))
+      return (gopro[1] == 'o' ? "gp" : stem.substr(0, 2)) + "#" + stem.substr(4) + extension;
+  }
+  if (stem.size() == 12 && starts_like(stem, "dji_9999_999"))
+    return stem.substr(0, 9) + "#" + extension;
+  return {};
+}
+
 Text why_not_a_clip(Text path, bool on_card) {
   const fs::path lower = lower_case(path);
   const std::string name = lower.filename();

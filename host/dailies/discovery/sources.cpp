@@ -1,6 +1,7 @@
 #include "host/dailies/discovery/sources.h"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <map>
@@ -9,10 +10,13 @@
 #include "host/base/digest.h"
 #include "host/base/error.h"
 #include "host/base/text.h"
+#include "host/dailies/discovery/cards.h"
 #include "host/dailies/discovery/clip_finder.h"
 #include "io/camera/card_links.h"
 #include "io/demux/feed.h"
+#include "io/files/folder.h"
 #include "io/sound/sound_reader.h"
+#include "io/source/joined_streams.h"
 
 namespace rushes {
 namespace {
@@ -58,6 +62,7 @@ class SourceList {
     std::error_code ignored;
     is_named_ = !fs::is_directory(path, ignored);
     if (is_named_) return finder_.add_file(path);
+    found_.folders.push_back(path);
     const std::size_t before = clips_met_;
     if (finder_.add_folder(path) && clips_met_ == before) {
       found_.sources.push_back(
@@ -164,6 +169,22 @@ FoundSources find_sources(std::span<const std::string> inputs,
   return list.take();
 }
 
+void add_rest_of_recordings(std::vector<Source>& sources) {
+  std::set<std::string> known;
+  for (const Source& source : sources) known.insert(source.path);
+  for (std::size_t i = 0, named = sources.size(); i < named; ++i) {
+    const fs::path path = sources[i].path;
+    const std::string key = recording_key(path.filename().native());
+    if (!sources[i].was_named || key.empty()) continue;
+    sources[i].was_named = false;
+    for (const fs::path& entry : entries_in(fs::path(".") / path.parent_path())) {
+      const std::string name = entry.filename();
+      if (recording_key(name) == key && known.insert(path.parent_path() / name).second)
+        sources.emplace_back(Source(sources[i])).path = path.parent_path() / name;
+    }
+  }
+}
+
 std::string card_name(const Source& source) {
   std::error_code ignored;
   if (!source.card.empty()) return source.card;
@@ -177,6 +198,7 @@ ClipInfo probe_source(const Source& source, ProbeNeed need) {
   whole.recording += whole.name_suffix;
   keep_take(whole, source.take);
   if (!source.later_parts.empty()) whole.parts = {whole};
+  if (source.later_parts.empty()) follow_changes_of_codec(whole, need);
   for (const Source& later : source.later_parts) {
     const ClipInfo& part = whole.parts.emplace_back(probe_part(later, source.lens, need));
     whole.timing.frames += part.timing.frames;
@@ -184,6 +206,19 @@ ClipInfo probe_source(const Source& source, ProbeNeed need) {
   whole.warnings.insert(whole.warnings.end(), source.warnings.begin(), source.warnings.end());
   whole.faults.insert(whole.faults.end(), source.faults.begin(), source.faults.end());
   return whole;
+}
+
+SourceStamp stamp_of(const Source& source) {
+  SourceStamp stamp;
+  for (const std::string& path : source.files()) {
+    struct stat file {};
+    stamp.is_present = stat(path.c_str(), &file) == 0 && stamp.is_present;
+    stamp.contents = digest_of(fmt::format("{} {} {} {}", stamp.contents, file.st_size,
+                                           file.st_mtim.tv_sec, file.st_mtim.tv_nsec));
+    stamp.status =
+        digest_of(fmt::format("{} {} {}", stamp.status, file.st_ctim.tv_sec, file.st_ctim.tv_nsec));
+  }
+  return stamp;
 }
 
 std::string fingerprint_of(const Source& source) {

@@ -59,6 +59,8 @@ std::map<std::string, std::vector<std::string>> paths_by_reason(std::span<const 
 struct FoundSources {
   std::vector<Source> sources;
   std::vector<PassedOver> passed_over;
+  // The inputs that are folders.
+  std::vector<std::string> folders;
 };
 
 // Each file once, in the order given; a folder's clips come in the order of their names. Nothing
@@ -66,11 +68,23 @@ struct FoundSources {
 FoundSources find_sources(std::span<const std::string> inputs,
                           std::span<const std::string> output_folders);
 
+// Adds the files that lie beside each named one and, by their names, are of the same recording.
+void add_rest_of_recordings(std::vector<Source>& sources);
+
 // Its card's name, or else that of the folder that it lies in.
 std::string card_name(const Source& source);
 
 // The whole recording, with all its parts and sound.
 ClipInfo probe_source(const Source& source, ProbeNeed need = ProbeNeed::Picture);
+
+// How a recording's files were at one moment.
+struct SourceStamp {
+  std::string contents;  // from their sizes and dates
+  // This also changes with a file's owner or links, but no program can set it back.
+  std::string status;
+  bool is_present = true;
+};
+SourceStamp stamp_of(const Source& source);
 
 // Stands for the contents of all its files.
 std::string fingerprint_of(const Source& source);

@@ -1,14 +1,13 @@
 #include "host/dailies/logs/logs.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 
 #include <algorithm>
 #include <filesystem>
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/base/lock_file.h"
 #include "host/dailies/logs/clip_table.h"
 #include "host/dailies/logs/report_html.h"
 #include "io/mhl/mhl.h"
@@ -60,9 +59,9 @@ void add_mhl_generation(const std::string& folder, RunReport& run) {
     const mhl::Generation generation = mhl::add_generation(folder);
     if (!generation.manifest.empty()) run.logs.push_back({"mhl", generation.manifest});
     run.warnings.insert(run.warnings.end(), generation.notes.begin(), generation.notes.end());
-    run.mismatches = generation.mismatches;
+    std::ranges::copy(generation.mismatches, std::back_inserter(run.mismatches));
   } catch (const Error& error) {
-    run.errors.emplace_back(error.what());
+    run.errors.push_back(error);
   }
 }
 
@@ -162,15 +161,14 @@ void Logs::publish(std::string_view kind, const std::string& path, const Fill& f
     const fs::path folder = (fs::path(".") / path).parent_path();
     std::error_code ignored;
     fs::create_directories(folder, ignored);
-    // Another run must not add its rows between this one's reading and its writing.
-    const File lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), folder);
-    flock(lock.descriptor(), LOCK_EX);
-    check_name(path);
     clear_abandoned(folder);
+    // Another run must not add its rows between this one's reading and its writing.
+    const LockFile lock(LockFile::of_folder(folder));
+    check_name(path);
     replace(path, fill);
     run.logs.push_back({kind, path});
   } catch (const Error& error) {
-    run.errors.emplace_back(error.what());
+    run.errors.push_back(error);
   }
 }
 
@@ -206,7 +204,7 @@ void Logs::write_ales(std::size_t output, RunReport& run) {
       const EarlierTable earlier = read_earlier_ale(path);
       if (!merger_.merge(path, earlier.rows, {}).empty()) usual = earlier.rate;
     } catch (const Error& error) {
-      run.errors.emplace_back(error.what());
+      run.errors.push_back(error);
       continue;
     }
     for (const auto& at_rate : rates) {

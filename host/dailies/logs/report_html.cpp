@@ -239,7 +239,7 @@ std::string report_opening(const RunReport& run, std::span<const ReportEntry> en
   for (const auto& take : run.sound_without_clip) unused.push_back(describe_take(*take));
   return fmt::format("{}{}<h1>Dailies report</h1>\n{}{}{}{}{}{}<h2>Clips</h2>\n", kReportStart,
                      kHead, totals(run, entries), index_of(entries),
-                     section("Errors", run.errors, "fault"),
+                     section("Errors", run.error_texts(), "fault"),
                      section("Warnings", run.warnings, "warning"),
                      section("Clips with no sound", run.clips_without_sound()),
                      section("Sound with no clip", unused));

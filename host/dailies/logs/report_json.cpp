@@ -1,5 +1,7 @@
 #include "host/dailies/logs/report_json.h"
 
+#include <algorithm>
+
 namespace rushes {
 namespace {
 
@@ -149,7 +151,10 @@ Json report_json(const RunReport& run) {
     document["logs"].push_back({{"kind", log.kind}, {"path", log.path}});
   document["warnings"] = run.warnings;
   for (const std::string& mismatch : run.mismatches) document["warnings"].push_back(mismatch);
-  document["errors"] = run.errors;
+  document["missing"] = run.missing;
+  document["errors"] = run.error_texts();
+  document["disk_full"] = std::ranges::any_of(run.clips, &ClipReport::disk_is_full) ||
+                          std::ranges::any_of(run.errors, &Error::is_disk_full);
   return document;
 }
 

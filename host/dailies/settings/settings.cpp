@@ -230,8 +230,14 @@ OptionValues Settings::expanded(std::string_view preset, bool with_built_in, int
     refuse_id("preset", preset, known);
   }
   const std::vector<std::string> bases = names_given(found->second, "preset");
-  if (depth > kDeepestPreset || bases.size() > 1) {
-    throw UsageError(fmt::format("the preset '{}' is built on itself, or on several", preset),
+  if (depth > kDeepestPreset) {
+    throw UsageError(
+        fmt::format("the preset '{}' is built on itself, or past the limit of {} presets deep",
+                    preset, kDeepestPreset),
+        "Let the chain of `preset` keys end sooner.");
+  }
+  if (bases.size() > 1) {
+    throw UsageError(fmt::format("the preset '{}' is built on several", preset),
                      "Give it one `preset` to start from, and extra outputs with `also`.");
   }
   OptionValues values =

@@ -1,6 +1,7 @@
 #include "host/dailies/sync/sound_library.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <map>
@@ -110,7 +111,10 @@ class Reader {
   void add_folder(const fs::path& folder) {
     const FolderWalk::Listing listing = walk_.list(folder);
     if (listing.seen_before) ++files_met_;
-    if (!listing.error.empty()) note_damage(folder, listing.error);
+    if (!listing.error.empty()) {
+      note_damage(folder, listing.error);
+      if (library_.unreadable.empty()) library_.unreadable = "cannot list " + folder.native();
+    }
     for (const fs::path& file : listing.files) {
       const std::string type = lower_case(file.extension().native());
       if (!file.filename().native().starts_with('.') &&
@@ -150,6 +154,10 @@ class Reader {
       const std::int64_t length = file.family.empty() ? file.length : 0;
       sets_[{*file.stamp, file.format.sample_rate, length, family}].push_back(std::move(file));
     } catch (const Error& error) {
+      if (error.transient() || access(path.c_str(), R_OK) != 0) {
+        ++files_met_;
+        if (library_.unreadable.empty()) library_.unreadable = error.cause();
+      }
       note_damage(path, fmt::format("{}: it is not used, since {}", path, error.what()));
     }
   }

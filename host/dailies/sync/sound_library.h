@@ -14,6 +14,8 @@ struct SoundLibrary {
   std::vector<std::string> warnings;
   // Files and folders that may have lost a take.
   std::vector<std::string> damaged;
+  // Why the first of those that the disk would not give could not be read.
+  std::string unreadable;
 };
 
 // `places` are folders or files. Throws a UsageError if one does not exist, or holds no take

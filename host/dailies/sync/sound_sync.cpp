@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/base/digest.h"
+#include "host/base/error.h"
 
 namespace rushes {
 namespace {
@@ -89,7 +90,8 @@ std::string fingerprint_of(const std::vector<PlacedTake>& takes) {
 
 }  // namespace
 
-SoundSync::SoundSync(const SoundLibrary& library) : damaged_(library.damaged) {
+SoundSync::SoundSync(const SoundLibrary& library)
+    : damaged_(library.damaged), unreadable_(library.unreadable) {
   for (const auto& take : library.takes) {
     const Bwf& file = take->first();
     const bool drop =
@@ -138,6 +140,10 @@ std::vector<SyncCandidate> SoundSync::overlapping(const ClipInfo& clip, const Lt
 
 // Sound that is not there is only a loss if a file of the roll is damaged.
 void SoundSync::note_shortfall(std::string what, ClipMetadata& metadata) const {
+  if (!unreadable_.empty()) {
+    throw Error(fmt::format("{}, and rushes {}", what, unreadable_),
+                "Mend that, or take it out of the sound folder, and run the command again.", true);
+  }
   if (damaged_.empty()) return metadata.warnings.push_back(std::move(what));
   metadata.faults.push_back(
       fmt::format("{}, perhaps because {} is damaged", what, damaged_.front()));

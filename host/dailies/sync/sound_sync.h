@@ -34,6 +34,7 @@ class SoundSync {
 
   std::map<std::pair<double, bool>, Shelf> shelves_;
   std::vector<std::string> damaged_;
+  std::string unreadable_;
 };
 
 }  // namespace rushes

@@ -168,6 +168,10 @@ class SpaceFinder {
   }
 
   void decide_unmarked() {
+    if (needed_ && !clip_.facts.sidecar_fault.empty() && clip_.facts.claims.empty()) {
+      throw Error("only its sidecar can say what its curve is, and " + clip_.facts.sidecar_fault,
+                  "Copy that file from the card again, or convert the clip alone with --from.");
+    }
     // Its tags may name sRGB or linear light.
     if (!colour_.space.is("rec709") && marks_.some_log.empty() &&
         !(clip_.layout.is_float() && !marks_.unknown.empty()))

@@ -4,10 +4,12 @@
 #include <nats/nats.h>
 
 #include <filesystem>
+#include <future>
 #include <sstream>
 
 #include "host/base/file.h"
 #include "host/base/log.h"
+#include "host/base/stop.h"
 #include "host/service/crypto.h"
 #include "host/service/job.h"
 #include "host/service/loop.h"
@@ -18,6 +20,9 @@ namespace {
 constexpr int kWaitMs = 300;
 constexpr int kReplyMs = 3000;
 constexpr double kReconnectSeconds = 0.25;
+constexpr double kConnectSeconds = 10;
+// A refused subject shows only when it is used, which is at least this often.
+constexpr double kRefusalSeconds = 8;
 constexpr std::int64_t kSecondNs = 1'000'000'000;
 constexpr const char* kConsumer = "rushes";
 
@@ -104,6 +109,40 @@ Owned<natsConnection> connect(const BrokerSettings& settings) {
   return {connection, natsConnection_Destroy};
 }
 
+// libnats has no deadline for a TLS handshake, so one that hangs is left to a thread of its own.
+Owned<natsConnection> connect_in_time(const BrokerSettings& settings) {
+  constexpr int kMaxHanging = 16;
+  static std::atomic<int> hanging = 0;
+  if (hanging < kMaxHanging) {
+    std::packaged_task<Owned<natsConnection>()> attempt([settings] { return connect(settings); });
+    std::future<Owned<natsConnection>> result = attempt.get_future();
+    ++hanging;
+    std::thread([attempt = std::move(attempt)]() mutable {
+      attempt();
+      --hanging;
+    }).detach();
+    for (const Stopwatch waited; waited.seconds() < kConnectSeconds && stop_signal() == 0;) {
+      if (result.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready)
+        return result.get();
+    }
+  }
+  throw Unreachable(
+      fmt::format("cannot connect to NATS: it does not finish its handshake in {} seconds",
+                  kConnectSeconds),
+      "Check the server, and any proxy before it.");
+}
+
+// Returns the server's words, if it has denied this connection a subject.
+std::string refusal_on(natsConnection* connection) {
+  const char* words = "";
+  return natsConnection_GetLastError(connection, &words) == NATS_NOT_PERMITTED ? words : "";
+}
+
+Unreachable refused(const std::string& words) {
+  return {"NATS refuses a subject: " + words,
+          "Give this user the cluster's subjects, and JetStream's."};
+}
+
 std::string_view data_of(const natsMsg* message) {
   return {natsMsg_GetData(message), static_cast<std::size_t>(natsMsg_GetDataLength(message))};
 }
@@ -113,14 +152,19 @@ std::string_view data_of(const natsMsg* message) {
 class Broker::Connection {
  public:
   explicit Connection(const BrokerSettings& settings)
-      : cluster_(settings.cluster), nats_(connect(settings)) {
+      : cluster_(settings.cluster), nats_(connect_in_time(settings)) {
     jsOptions options;
     jsOptions_Init(&options);
     options.Wait = kReplyMs;
     jsCtx* context = nullptr;
     require(natsConnection_JetStream(&context, nats(), &options), "use JetStream");
     jet_stream_.reset(context);
-    for (const Stream stream : {Stream::Tasks, Stream::Outcomes}) make(stream);
+    try {
+      for (const Stream stream : {Stream::Tasks, Stream::Outcomes}) make(stream);
+    } catch (const Unreachable&) {
+      if (const std::string words = refusal_on(nats()); !words.empty()) throw refused(words);
+      throw;
+    }
   }
 
   natsConnection* nats() const { return nats_.get(); }
@@ -211,6 +255,14 @@ Broker::~Broker() = default;
 
 std::shared_ptr<Broker::Connection> Broker::connection() {
   const std::lock_guard lock(mutex_);
+  if (const std::string words = connection_ ? refusal_on(connection_->nats()) : "";
+      !words.empty()) {
+    if (std::exchange(last_refusal_, words) != words) log::error(refused(words).what());
+    since_refusal_.lap();
+    natsConnection_Close(connection_->nats());
+  }
+  if (since_refusal_.seconds() > kRefusalSeconds) last_refusal_.clear();
+  is_refused_ = !last_refusal_.empty();
   if (connection_ && natsConnection_IsClosed(connection_->nats())) connection_.reset();
   connected_ = connection_ != nullptr;
   if (!connection_ && since_attempt_.seconds() > kReconnectSeconds) {
@@ -218,7 +270,7 @@ std::shared_ptr<Broker::Connection> Broker::connection() {
       connection_ = std::make_shared<Connection>(settings_);
       connected_ = true;
       last_trouble_.clear();
-      log::info("Connected to NATS");
+      if (!is_refused_) log::info("Connected to NATS");
     } catch (const Error& error) {
       if (last_trouble_ != error.what()) log::warning(last_trouble_ = error.what());
     }

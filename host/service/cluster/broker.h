@@ -37,6 +37,8 @@ class Broker {
   ~Broker();
 
   bool connected() const { return connected_; }
+  // Whether the broker has lately denied this process a subject.
+  bool is_refused() const { return is_refused_; }
   // The largest message that it will carry.
   std::size_t max_bytes() const { return max_bytes_; }
 
@@ -62,6 +64,9 @@ class Broker {
   std::shared_ptr<Connection> connection_;
   Stopwatch since_attempt_;
   std::string last_trouble_;
+  std::string last_refusal_;
+  Stopwatch since_refusal_;
+  std::atomic<bool> is_refused_ = false;
   std::atomic<bool> connected_ = false;
   std::atomic<std::size_t> max_bytes_ = 1U << 20U;
 };

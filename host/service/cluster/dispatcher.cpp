@@ -6,15 +6,17 @@
 
 namespace rushes::service {
 
-Dispatcher::Dispatcher(Broker& broker, Store& store, Roster& roster, JobQueue& queue)
-    : broker_(broker), store_(store), roster_(roster), queue_(queue) {}
+Dispatcher::Dispatcher(Broker& broker, Store& store, Roster& roster, JobQueue& queue,
+                       const Runner& runner)
+    : broker_(broker), store_(store), roster_(roster), queue_(queue), runner_(runner) {}
 
 // Only as many tasks are offered as there are free slots, so that the rest wait in order of
 // priority, and not in the stream's order of arrival.
 double Dispatcher::offer() {
   std::int64_t free_slots = 0;
   for (const Roster::Entry& entry : roster_.entries()) {
-    if (entry.is_node || !entry.alive || entry.status.draining) continue;
+    if (entry.is_node || !entry.alive || entry.status.draining || !entry.status.trouble.empty())
+      continue;
     free_slots +=
         std::max<std::int64_t>(entry.status.slots - std::ssize(entry.status.activities), 0);
   }
@@ -48,6 +50,8 @@ double Dispatcher::serve() {
 std::string Dispatcher::answer(const Question& question) {
   WorkerStatus status = question.status;
   Answer answer{.check_in_seconds = std::min(roster_.lease_seconds() / 5, 1.0)};
+  for (const Task& task : question.beyond_it)
+    answer.others_could = runner_.obstacle_to(task).empty();
   if (const auto task =
           question.claimed == 0 ? std::nullopt : queue_.claim(question.claimed, status.name)) {
     answer.lease_granted = task->lease.number;

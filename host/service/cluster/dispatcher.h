@@ -6,6 +6,7 @@
 #include "host/service/cluster/messages.h"
 #include "host/service/loop.h"
 #include "host/service/queue/job_queue.h"
+#include "host/service/run/runner.h"
 
 namespace rushes::service {
 
@@ -14,7 +15,7 @@ namespace rushes::service {
 // as long as the worker keeps checking in. A message that is lost or doubled then costs only time.
 class Dispatcher {
  public:
-  Dispatcher(Broker& broker, Store& store, Roster& roster, JobQueue& queue);
+  Dispatcher(Broker& broker, Store& store, Roster& roster, JobQueue& queue, const Runner& runner);
 
   // A task may be ready, or a slot free.
   void wake() { offering_.wake(); }
@@ -32,6 +33,7 @@ class Dispatcher {
   Store& store_;
   Roster& roster_;
   JobQueue& queue_;
+  const Runner& runner_;
 
   // Each group belongs to one of the loops.
   std::map<Lease, Stopwatch> offered_;

@@ -5,7 +5,7 @@
 namespace rushes::service {
 namespace {
 
-// A field may be added at the end of a message's list. Any other change needs a new version.
+// Any change to these lists, once released, needs a new version.
 constexpr int kVersion = 2;
 
 // clang-format off
@@ -15,9 +15,9 @@ auto fields(Clip& m) { return std::tie(m.source, m.status, m.error, m.frames, m.
 auto fields(Outcome& m) { return std::tie(m.lease, m.kind, m.error, m.clips, m.summary, m.damaged); }
 auto fields(OutcomePart& m) { return std::tie(m.lease, m.index, m.count, m.bytes); }
 auto fields(Activity& m) { return std::tie(m.lease, m.job, m.weight, m.clip, m.share, m.fps, m.realtime); }
-auto fields(WorkerStatus& m) { return std::tie(m.name, m.slots, m.gpus, m.draining, m.activities, m.backend); }
-auto fields(Question& m) { return std::tie(m.status, m.claimed); }
-auto fields(Answer& m) { return std::tie(m.void_leases, m.lease_granted, m.check_in_seconds); }
+auto fields(WorkerStatus& m) { return std::tie(m.name, m.slots, m.gpus, m.draining, m.activities, m.backend, m.trouble); }
+auto fields(Question& m) { return std::tie(m.status, m.claimed, m.beyond_it); }
+auto fields(Answer& m) { return std::tie(m.void_leases, m.lease_granted, m.check_in_seconds, m.others_could); }
 auto fields(OptionValues::value_type& m) { return std::tie(m.first, m.second); }
 // clang-format on
 

@@ -10,12 +10,16 @@ namespace rushes::service {
 struct Question {
   WorkerStatus status;
   Id claimed = 0;
+  // The task, if there is one, whose files this worker cannot reach.
+  std::vector<Task> beyond_it;
 };
 
 struct Answer {
   std::vector<Lease> void_leases;
   std::int64_t lease_granted = 0;  // its number, or 0
   double check_in_seconds = 1;
+  // The node can reach those files, so the fault is the worker's and not the job's.
+  bool others_could = false;
 };
 
 // An encoded Outcome may be larger than the broker allows.

@@ -13,7 +13,8 @@ namespace {
 class Worker {
  public:
   Worker(const BrokerSettings& broker, const Runner& runner, const SlotSettings& slots)
-      : broker_(broker),
+      : runner_(runner),
+        broker_(broker),
         slots_(runner, slots,
                {[this](const std::string&) { return take(); },
                 [this](const Outcome& outcome) { return report(outcome); }}) {}
@@ -48,13 +49,24 @@ class Worker {
     return answer ? answer->check_in_seconds : 0.25;
   }
 
+  // If the node cannot reach a task's files either, the job is at fault, and is run so as to fail.
+  bool is_fit() {
+    std::string obstacle = beyond_it_ ? runner_.obstacle_to(*beyond_it_) : "";
+    const auto answer = obstacle.empty() ? std::nullopt : ask({slots_.status(), 0, {*beyond_it_}});
+    if (answer && !answer->others_could) obstacle.clear();
+    if (obstacle.empty()) beyond_it_.reset();
+    return slots_.check_fitness(obstacle);
+  }
+
   std::optional<Task> take() {
     const std::lock_guard lock(taking_);
     std::optional<Task> taken;
     // An idle slot waits on the broker, where an offer reaches it at once.
-    while (!taken && node_answers_ && !slots_.status().draining) {
+    while (!taken && node_answers_ && !slots_.status().draining && is_fit()) {
       broker_.consume(Broker::Stream::Tasks, [&](std::string_view bytes) {
         auto task = decoded<Task>(bytes);
+        beyond_it_ = task;
+        if (!is_fit()) return false;
         const WorkerStatus status = slots_.status();
         const auto answer = status.draining ? std::nullopt : ask({status, task.lease.task});
         if (!answer) return false;
@@ -81,8 +93,11 @@ class Worker {
     return true;
   }
 
+  const Runner& runner_;
   Broker broker_;
   std::mutex taking_;
+  // The task that showed this machine to lack something. It is used only under `taking_`.
+  std::optional<Task> beyond_it_;
   std::atomic<bool> node_answers_ = true;
   Slots slots_;
 };

@@ -18,7 +18,7 @@ function nodeView(node) {
     'Keeps the queue';
   return make('li', {},
       make('div', {className: 'line'}, make('strong', {}, node.name), badge(node.state)),
-      make('small', {}, load));
+      make('small', {className: node.trouble ? 'error' : ''}, node.trouble ? `Takes no jobs: ${node.trouble}` : load));
 }
 
 async function showStatus() {
@@ -27,8 +27,9 @@ async function showStatus() {
   lastStatus = JSON.stringify(status);
   queue.showCounts(status.jobs);
   byId('nodes').replaceChildren(...status.workers.map(nodeView));
-  byId('broker').className = status.broker === 'connected' ? 'quiet' : 'error';
-  setText(byId('broker'), status.broker ? `NATS is ${status.broker}` : '');
+  byId('broker').className = status.broker === 'connected' && !status.trouble ? 'quiet' : 'error';
+  setText(byId('broker'), status.trouble ? `Not ready: ${status.trouble}` :
+    status.broker ? `NATS is ${status.broker}` : '');
   const others = status.roots.filter((/** @type {string} */ root) => !status.watched.includes(root));
   byId('folders').replaceChildren(...terms(
       [['Watched', status.watched.join(', ')], ['Readable', others.join(', ')], ['Dailies', status.defaults.output]]));

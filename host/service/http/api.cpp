@@ -109,8 +109,9 @@ Response Api::route(const Request& request) const {
                                       {"GET", "/static/*", &Api::page, true}};
 
   const std::string_view target = request.target;
-  const std::string_view path = target.substr(0, target.find('?'));
-  const std::string_view query = target.substr(std::min(path.size() + 1, target.size()));
+  const std::size_t path_bytes = std::min(target.find('?'), target.size());
+  const std::string path = parse_path(target.substr(0, path_bytes));
+  const std::string_view query = target.substr(std::min(path_bytes + 1, target.size()));
   const std::string method = request.method == "HEAD" ? "GET" : request.method;
   Strings allowed;
   for (const Route& each : kRoutes) {
@@ -247,17 +248,13 @@ Response Api::openapi(const Call&) const { return json(parts_.views.openapi()); 
 
 Response Api::health(const Call&) const { return json(Views::message("status", "ok")); }
 
-// Anyone may ask, so the answer names no path.
+bool Api::is_probe(const Request& request) {
+  const std::string path = request.target.substr(0, request.target.find('?'));
+  return request.method == "GET" && (path == "/healthz" || path == "/readyz");
+}
+
 Response Api::readiness(const Call&) const {
-  const NodeState state = parts_.state();
-  std::string trouble = state.draining                    ? "the node is shutting down."
-                        : state.broker_connected == false ? "NATS cannot be reached."
-                                                          : "";
-  try {
-    parts_.store.counts();
-  } catch (const Error&) {
-    trouble = "the database cannot be read.";
-  }
+  const std::string trouble = parts_.trouble();
   return trouble.empty() ? json(Views::message("status", "ready"))
                          : json(Views::message("error", trouble), 503);
 }

@@ -15,12 +15,16 @@ class Api {
     const Views& views;
     Metrics& metrics;
     std::function<NodeState()> state;
+    // Returns why the node is not ready, at once.
+    std::function<std::string()> trouble;
     std::string token;  // empty for none
   };
 
   explicit Api(Parts parts) : parts_(std::move(parts)) {}
 
   Response answer(const Request& request) const;
+  // Whether answering it never waits.
+  static bool is_probe(const Request& request);
   Response refuse(int status, const std::string& message) const;
 
  private:

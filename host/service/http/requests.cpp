@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <boost/url/parse_path.hpp>
 #include <boost/url/parse_query.hpp>
 #include <charconv>
 
@@ -96,6 +97,14 @@ CurveAnswer parse_answer(const std::string& body) {
            R"(Send {"camera": NAME, "assume": CURVE} or {"camera": NAME, "lut": PATH}.)");
   }
   return {json["camera"], option, json[option].is_null() ? "" : json[option], now_ms()};
+}
+
+std::string parse_path(std::string_view path) {
+  const auto segments = boost::urls::parse_path(path);
+  if (!segments) return std::string(path);
+  std::string decoded;
+  for (const auto segment : *segments) decoded += "/" + segment.decode();
+  return decoded.empty() ? std::string(path) : decoded;
 }
 
 std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known) {

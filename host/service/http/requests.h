@@ -30,4 +30,7 @@ std::map<std::string, std::string> parse_query(std::string_view query, const Str
 // Digits alone.
 std::optional<std::int64_t> whole_number(std::string_view text);
 
+// Returns it with its percent signs decoded.
+std::string parse_path(std::string_view path);
+
 }  // namespace rushes::service

@@ -110,6 +110,23 @@ class Session : public std::enable_shared_from_this<Session> {
     parser_.emplace();
     parser_->header_limit(HttpServer::kMaxHeaderBytes);
     parser_->body_limit(HttpServer::kMaxBodyBytes);
+    http::async_read_header(stream_, buffer_, *parser_,
+                            [self = shared_from_this()](Failure failure, std::size_t) {
+                              failure ? self->misread(failure) : self->invite_body();
+                            });
+  }
+
+  void invite_body() {
+    static constexpr std::string_view kGoOn = "HTTP/1.1 100 Continue\r\n\r\n";
+    if (!boost::beast::iequals(parser_->get()[http::field::expect], "100-continue"))
+      return read_body();
+    asio::async_write(stream_, asio::buffer(kGoOn),
+                      [self = shared_from_this()](Failure failure, std::size_t) {
+                        failure ? self->close() : self->read_body();
+                      });
+  }
+
+  void read_body() {
     http::async_read(stream_, buffer_, *parser_,
                      [self = shared_from_this()](Failure failure, std::size_t) {
                        failure ? self->misread(failure) : self->handle();
@@ -139,6 +156,8 @@ class Session : public std::enable_shared_from_this<Session> {
       std::string& value = request.headers[lower_case(std::string(field.name_string()))];
       value += (value.empty() ? "" : ",") + std::string(field.value());
     }
+    if (server_.handlers.is_quick(request))
+      return respond(server_.handlers.answer(request), message.keep_alive(), true);
     asio::post(server_.handler_threads, [self = shared_from_this(), request = std::move(request),
                                          keep_alive = message.keep_alive()]() mutable {
       HttpServer::State& server = self->server_;

@@ -55,6 +55,8 @@ class HttpServer {
     std::function<Response(const Request&)> answer;
     // Words the server's own refusals. It must not wait.
     std::function<Response(int status, const std::string& message)> refuse;
+    // Such a request is answered at once, and not behind others.
+    std::function<bool(const Request&)> is_quick;
   };
 
   // Takes the port, or throws an Error. A client has `timeout_seconds` to send each request.

@@ -4,9 +4,11 @@
 
 #include <ctime>
 
+#include "host/base/file.h"
 #include "host/base/json.h"
 #include "host/service/http/assets.h"
 #include "host/service/queue/questions.h"
+#include "io/files/folder.h"
 
 namespace rushes::service {
 namespace {
@@ -117,10 +119,25 @@ std::string Views::job(const Job& job, bool with_clips) const {
   return text_of(json);
 }
 
+// JSON has U+FFFD for each byte of a name that is not UTF-8.
+std::string Views::as_on_disk(const std::string& path) {
+  if (path.find("\uFFFD") == std::string::npos) return path;
+  std::filesystem::path found;
+  for (const std::filesystem::path& part : std::filesystem::path(path)) {
+    const auto entries =
+        identity_of(found / part) ? std::vector<std::filesystem::path>() : entries_in(found);
+    const auto entry =
+        std::ranges::find(entries, text_of(Json(part.native())),
+                          [](const auto& each) { return text_of(Json(each.filename().native())); });
+    found = entry == entries.end() ? found / part : *entry;
+  }
+  return found;
+}
+
 std::vector<Views::Report> Views::reports_of(const Job& job) const {
   std::vector<Report> reports;
   for (const Json& log : Json::parse(store_.summary(job.id)).value("logs", Json::array()))
-    reports.push_back({log.value("kind", ""), log.value("path", "")});
+    reports.push_back({log.value("kind", ""), as_on_disk(log.value("path", ""))});
   return reports;
 }
 
@@ -144,6 +161,7 @@ std::string Views::delivery(const Job& job) const {
 std::string Views::status(const NodeState& state) const {
   Json json{{"version", version_},
             {"draining", state.draining},
+            {"trouble", text_or_null(state.trouble)},
             {"broker", state.broker_connected
                            ? Json(*state.broker_connected ? "connected" : "unreachable")
                            : Json()},
@@ -167,6 +185,7 @@ std::string Views::status(const NodeState& state) const {
                                {"state", !entry.alive            ? "lost"
                                          : entry.status.draining ? "draining"
                                                                  : "up"},
+                               {"trouble", text_or_null(entry.status.trouble)},
                                {"slots", entry.status.slots},
                                {"gpus", entry.status.gpus},
                                {"backend", text_or_null(entry.status.backend)},

@@ -14,6 +14,8 @@ struct NodeState {
   Strings watched;
   std::vector<Holdup> holdups;
   int streams = 0;
+  // Why it is not ready, or empty.
+  std::string trouble;
 };
 
 // The JSON that the API, the events and the webhook give, each on one line. Thread-safe.
@@ -41,6 +43,7 @@ class Views {
   std::vector<Report> reports_of(const Job& job) const;
 
  private:
+  static std::string as_on_disk(const std::string& path);
   Store& store_;
   const Roster& roster_;
   const Intake& intake_;

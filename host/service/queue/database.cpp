@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <utility>
+
 #include "host/base/error.h"
 
 namespace rushes::service {
@@ -50,11 +52,32 @@ Database::Rows Database::prepare(const std::string& sql) {
   return guarded([&] { return Rows{*this, std::unique_lock(mutex_), {connection_, sql}}; });
 }
 
+std::string Database::check() {
+  try {
+    if (!std::exchange(was_read_through_, true)) {
+      Rows verdict = query("PRAGMA quick_check(1)");
+      if (verdict.next() && verdict.text() != "ok") is_corrupt_ = true;
+    }
+    if (has_failed_ && !is_corrupt_) {
+      run(fmt::format("PRAGMA user_version = {}", run("PRAGMA user_version")));
+      has_failed_ = false;
+    }
+  } catch (const Error&) {
+    // It has been noted.
+  }
+  return is_corrupt_   ? "the job database is corrupt. Restore it from a backup, or give --state "
+                         "another folder."
+         : has_failed_ ? "the job database cannot be written. Check the disk that --state is on."
+                       : "";
+}
+
 void Database::refuse(const SQLite::Exception& failure) const {
   const int code = failure.getErrorCode();
+  has_failed_ = true;
+  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) is_corrupt_ = true;
   throw Error(
       fmt::format("cannot use {}: {}", path_, failure.what()),
-      code == SQLITE_CORRUPT || code == SQLITE_NOTADB
+      is_corrupt_
           ? "Restore it from a backup, or give --state another folder."
           : "Check that --state is a writable folder on a local disk, with space to spare.");
 }

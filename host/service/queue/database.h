@@ -2,6 +2,7 @@
 
 #include <SQLiteCpp/SQLiteCpp.h>
 
+#include <atomic>
 #include <cstdint>
 #include <mutex>
 #include <span>
@@ -54,6 +55,10 @@ class Database {
   // had are applied.
   Database(const std::string& path, std::span<const char* const> migrations);
 
+  // Returns why it cannot be relied on, in words that name no path, or an empty string. The first
+  // call reads every page. After a failure, each call tries a write.
+  std::string check();
+
   template <class... Values>
   Rows query(const std::string& sql, const Values&... values) {
     Rows rows = prepare(sql);
@@ -93,6 +98,9 @@ class Database {
   Rows prepare(const std::string& sql);
 
   std::string path_;
+  mutable std::atomic<bool> has_failed_ = false;
+  mutable std::atomic<bool> is_corrupt_ = false;
+  bool was_read_through_ = false;
   std::recursive_mutex mutex_;
   SQLite::Database connection_;
 };

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/service/queue/planning.h"
 #include "host/service/queue/questions.h"
@@ -17,6 +18,7 @@ namespace {
 constexpr double kLongestRetrySeconds = 600;
 // With the lease's 15 seconds, this keeps a dead worker's task from waiting over 30.
 constexpr double kLongestLossSeconds = 10;
+constexpr double kLongestWaitForSpaceSeconds = 30;
 
 // A node's default is not a word about any one clip, and so must not overrule it.
 bool is_unattended(const Job& job) {
@@ -144,8 +146,10 @@ bool JobQueue::is_rerun(const Job& job) {
   return snapshot && snapshot->job == job.id && !snapshot->gone && snapshot->is_rerun;
 }
 
+bool JobQueue::is_full() { return store_.counts()[JobState::Queued] >= settings_.max_queued; }
+
 void JobQueue::enqueue(Job& job, bool update) {
-  if (store_.counts()[JobState::Queued] >= settings_.max_queued) {
+  if (is_full()) {
     throw Refusal(Refusal::Full,
                   fmt::format("the queue is full, with {} jobs waiting", settings_.max_queued),
                   "Try again later, or raise --queue-limit.");
@@ -167,7 +171,7 @@ std::optional<Task> JobQueue::claim_next(const std::string& holder) {
 std::optional<Task> JobQueue::claim(Id task, const std::string& holder) {
   auto transaction = store_.transaction();
   auto found = store_.task(task);
-  if (!found || !found->holder.empty() || found->not_before > now_ms()) return std::nullopt;
+  if (!found || !found->holder.empty() || found->not_before > steady_ms()) return std::nullopt;
   found->held_here = false;
   return lease(*found, holder, transaction);
 }
@@ -230,11 +234,14 @@ bool JobQueue::try_again(Job& job, StoredTask& task, const Outcome& outcome) {
     if (++task.losses >= 2 * settings_.attempts) return false;
     delay = std::min(settings_.retry_seconds * static_cast<double>(task.losses - 1),
                      kLongestLossSeconds);
+  } else if (outcome.kind == Outcome::Kind::DiskFull) {
+    delay = std::min(settings_.retry_seconds * static_cast<double>(task.lease.number),
+                     kLongestWaitForSpaceSeconds);
   } else if (outcome.kind != Outcome::Kind::HandedBack) {
     return false;
   }
   task.holder.clear();
-  task.not_before = now_ms() + std::llround(1000 * delay);
+  task.not_before = steady_ms() + std::llround(1000 * delay);
   store_.save(task);
   for (const Clip& clip : outcome.clips) {
     if (clip.has_daily()) save_clip(job, task, clip);
@@ -276,7 +283,7 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
   const bool spread = task.kind == Task::Kind::Plan || task.kind == Task::Kind::Clips;
   if (spread && job.error.empty() && needs_logs(job))
     return store_.add_task(job, {.kind = Task::Kind::Logs});
-  conclude(job, outcome.damaged);
+  conclude(job, outcome.damaged || Json::parse(store_.summary(job.id)).value("lacks_files", false));
 }
 
 void JobQueue::save_clip(const Job& job, const Task& task, const Clip& clip) {

@@ -42,6 +42,8 @@ class JobQueue {
   // unless they can no longer be heard from.
   void recover(bool has_workers);
 
+  bool is_full();
+
   // These throw a Refusal.
   Job find(Id id);
   std::optional<Job> find(const Idempotency& idempotency);

@@ -121,7 +121,11 @@ std::string text_from(Rows& row) { return row.text(); }
 
 }  // namespace
 
-Store::Store(const std::string& path) : database_(path, kMigrations) {}
+Store::Store(const std::string& path) : database_(path, kMigrations) {
+  // The clock may have been set since these waits began.
+  database_.run("UPDATE tasks SET not_before = ?1 WHERE not_before > ?1", steady_ms());
+  database_.run("UPDATE notices SET due = ?1 WHERE due > ?1", steady_ms());
+}
 
 void Store::save(Job& job) {
   const std::string columns = "(" + std::string(kJobColumns) + ")";
@@ -193,7 +197,7 @@ std::optional<StoredTask> Store::task(Id id) {
 std::vector<StoredTask> Store::ready_tasks(std::int64_t limit) {
   return all(database_.query(select_tasks("WHERE holder = '' AND not_before <= ? "
                                           "ORDER BY tasks.priority DESC, job, tasks.id LIMIT ?"),
-                             now_ms(), limit),
+                             steady_ms(), limit),
              task_from);
 }
 
@@ -309,13 +313,13 @@ std::vector<std::pair<Id, StoredClip>> Store::held_clips() {
 }
 
 void Store::add_delivery(const std::string& body) {
-  database_.run("INSERT INTO notices (body, due) VALUES (?, ?)", body, now_ms());
+  database_.run("INSERT INTO notices (body, due) VALUES (?, ?)", body, steady_ms());
 }
 
 std::optional<WebhookDelivery> Store::due_delivery() {
   return first(
       database_.query("SELECT id, body, tries FROM notices WHERE due <= ? ORDER BY due LIMIT 1",
-                      now_ms()),
+                      steady_ms()),
       [](Rows& row) {
         return WebhookDelivery{row.integer(), row.text(), row.integer()};
       });

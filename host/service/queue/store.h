@@ -43,6 +43,9 @@ class Store {
 
   Database::Transaction transaction() { return Database::Transaction(database_); }
 
+  // As Database::check().
+  std::string check() { return database_.check(); }
+
   // A job whose id is 0 is given one.
   void save(Job& job);
   std::optional<Job> job(Id id);

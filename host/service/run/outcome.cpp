@@ -54,6 +54,7 @@ std::string summary_of(const Json& document) {
     summary["warnings"].push_back("no sound was found for " + clip);
   for (const std::string& rule : document.value("unused_rules", Strings()))
     summary["warnings"].push_back("a rule held for no clip: " + rule);
+  summary["lacks_files"] = !document.value("missing", Json::array()).empty();
   return summary.dump();
 }
 
@@ -112,6 +113,10 @@ Outcome outcome_of(const Task& task, const ChildResult& result, double stall_sec
 
   const int code = result.exit_code;
   const std::string& subject = task.subject();
+  if (document.value("disk_full", false) && task.kind != Task::Kind::Plan) {
+    return ending(Kind::DiskFull,
+                  transient_error.empty() ? last_error(result.last_messages) : transient_error);
+  }
   if (document["clips"].is_array() && (code == 0 || code == 3 || (code == 1 && any_failed)))
     return ending(transient_error.empty() ? Kind::Finished : Kind::Fault, transient_error);
   // A clip that was cut short is reported as failed, which says nothing about it.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <filesystem>
@@ -9,6 +10,7 @@
 #include "host/base/log.h"
 #include "host/base/publish.h"
 #include "host/base/text.h"
+#include "host/service/intake.h"
 #include "host/service/run/outcome.h"
 #include "host/service/run/sandbox.h"
 
@@ -17,23 +19,26 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void create_folder(const std::string& path) {
-  std::error_code failure;
-  fs::create_directories(path, failure);
-  if (failure) throw file_error("create the folder", path, failure.value());
+// An OpenColorIO configuration keeps its LUTs beside it.
+void add_readable(const Strings& paths, Strings& readable) {
+  for (const std::string& path : paths)
+    readable.push_back(path.ends_with(".ocio") ? fs::path(path).parent_path().native() : path);
 }
 
 }  // namespace
 
+bool is_full(const std::string& folder) {
+  constexpr std::uintmax_t kLeastBytes = 65536;
+  std::error_code failure;
+  const fs::space_info space = fs::space(folder, failure);
+  // Some network shares give no size at all.
+  return !failure && space.capacity > 0 && space.available < kLeastBytes;
+}
+
 Runner::Runner(const Confinement& confinement, RunnerSettings settings)
     : confinement_(confinement), settings_(std::move(settings)), readable_(confinement.roots()) {
-  create_folder(confinement.output());
   clear_abandoned(settings_.scratch);
-  readable_.insert(readable_.end(), confinement.granted().begin(), confinement.granted().end());
-  // An OpenColorIO configuration keeps its LUTs beside it.
-  for (const std::string& path : confinement.granted()) {
-    if (path.ends_with(".ocio")) readable_.push_back(fs::path(path).parent_path());
-  }
+  add_readable(confinement.granted(), readable_);
   readable_.push_back(settings_.program);
   if (settings_.sandbox && !has_sandbox()) {
     log::warning(
@@ -63,7 +68,7 @@ Hardware Runner::test_gpus() const {
   // forbids. This first call opens no media, so it can go without.
   Hardware free = hardware_in(run_child(doctor).output, only);
   if (free.gpus.empty() || !settings_.sandbox) return free;
-  Hardware confined = hardware_in(run_confined(doctor, {}).output, only);
+  Hardware confined = hardware_in(run_confined(doctor, {}, {}).output, only);
   if (confined.gpus.size() < free.gpus.size())
     log::warning("a GPU works only outside the sandbox. Give --no-sandbox to use it.");
   return confined;
@@ -95,9 +100,58 @@ Strings Runner::arguments_for(const Task& task, int gpu, const std::string& thum
   return arguments;
 }
 
-ChildResult Runner::run_confined(ChildCall call, const Strings& writable) const {
+// The operator's own settings file may have gained rules since the start.
+Strings Runner::files_of_settings(const Task& task) const {
+  const std::string config = value_of(task.settings, "config");
+  if (config.empty() || std::ranges::count(confinement_.granted(), resolved(config)) == 0)
+    return {};
+  try {
+    return files_named_by({{"config", config}});
+  } catch (const Error&) {
+    return {};  // the conversion will say what is wrong with it
+  }
+}
+
+std::string Runner::trouble() const {
+  const std::string& output = confinement_.output();
+  if (access((output + "/").c_str(), W_OK | X_OK) != 0)
+    return file_error("write to", output, errno).what();
+  for (const std::string& folder : {output, settings_.scratch}) {
+    if (is_full(folder))
+      return fmt::format("the disk that holds {} is full. Free some space.", folder);
+  }
+  return {};
+}
+
+std::string Runner::obstacle_to(const Task& task) const {
+  try {
+    Strings paths{task.input};
+    for (const auto& [id, value] : task.settings) {
+      if (names_a_source(option_named(id))) paths.push_back(value);
+      if (option_named(id).writes_path()) confinement_.writable(value);
+    }
+    for (const std::string& path : paths) confinement_.readable(path);
+    if (const std::string config = value_of(task.settings, "config"); identity_of(config)) {
+      const Strings granted = files_of_settings(task);
+      for (const std::string& path : files_named_by({{"config", config}}))
+        paths.push_back(granted.empty() ? confinement_.readable(path) : path);
+    }
+    paths.insert(paths.end(), task.only.begin(), task.only.end());
+    for (const std::string& path : paths) {
+      if (access(path.c_str(), R_OK) != 0) return file_error("read", path, errno).what();
+    }
+    return {};
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+}
+
+ChildResult Runner::run_confined(ChildCall call, const Strings& more_readable,
+                                 const Strings& writable) const {
   if (!settings_.sandbox) return run_child(call);
-  const File rules = sandbox_rules(readable_, writable);
+  Strings readable = readable_;
+  add_readable(more_readable, readable);
+  const File rules = sandbox_rules(readable, writable);
   call.sandbox = rules.descriptor();
   return run_child(call);
 }
@@ -107,20 +161,29 @@ Outcome Runner::run(const Task& task, int gpu,
                     const std::function<bool()>& should_stop) const {
   try {
     confinement_.check(task.input, task.settings);
-    create_folder(confinement_.output());
     // It is never published: it removes itself, or after a kill is cleared at the next start.
     const PendingOutput scratch(settings_.scratch + "/task", PendingOutput::Kind::Folder);
     fchmod(scratch.file().descriptor(), S_IRWXU);
     const std::string folder = resolved(scratch.path());
 
     const auto read_progress = [&](std::string_view line) { on_progress(activity_of(task, line)); };
-    const ChildResult result = run_confined({.arguments = arguments_for(task, gpu, folder),
-                                             .environment = {"TMPDIR=" + folder},
-                                             .stall_seconds = settings_.stall_seconds,
-                                             .on_progress = read_progress,
-                                             .should_stop = should_stop},
-                                            {confinement_.output(), folder});
-    return outcome_of(task, result, settings_.stall_seconds, folder);
+    const ChildResult result =
+        run_confined({.arguments = arguments_for(task, gpu, folder),
+                      .environment = {"TMPDIR=" + folder},
+                      .stall_seconds = settings_.stall_seconds,
+                      .on_progress = read_progress,
+                      .should_stop = should_stop},
+                     files_of_settings(task), {confinement_.output(), folder});
+    Outcome outcome = outcome_of(task, result, settings_.stall_seconds, folder);
+    // A mount may have gone meanwhile, which is no fault of the job's.
+    const bool has_failed = outcome.kind != Outcome::Kind::Finished ||
+                            !std::ranges::all_of(outcome.clips, &Clip::has_daily);
+    if (std::string cause = has_failed && task.kind != Task::Kind::Plan ? trouble() : "";
+        !cause.empty()) {
+      outcome.kind = Outcome::Kind::HandedBack;
+      outcome.error = std::move(cause);
+    }
+    return outcome;
   } catch (const Refusal& refusal) {
     return {task.lease, Outcome::Kind::Refused, refusal.what()};
   } catch (const std::exception& error) {

@@ -17,15 +17,22 @@ struct RunnerSettings {
   bool sandbox = true;
 };
 
+// Whether the folder's disk has no room to speak of.
+bool is_full(const std::string& folder);
+
 // Does a task by running `rushes convert`. The service itself opens no media and no GPU, so
 // whatever they do costs one task. Thread-safe.
 class Runner {
  public:
-  // Throws an Error if the output folder cannot be made.
   Runner(const Confinement& confinement, RunnerSettings settings);
 
   // Starts NVIDIA's driver if there is one, tests its GPUs, and logs what conversions will run on.
   Hardware start_hardware() const;
+
+  // Returns why this machine can do no task for now, or an empty string.
+  std::string trouble() const;
+  // The same for one task, whose files may not be mounted or allowed here.
+  std::string obstacle_to(const Task& task) const;
 
   // `gpu` is negative to leave the choice to the conversion.
   Outcome run(const Task& task, int gpu, const std::function<void(const Activity&)>& on_progress,
@@ -34,7 +41,9 @@ class Runner {
  private:
   Hardware test_gpus() const;
   Strings arguments_for(const Task& task, int gpu, const std::string& thumbnails) const;
-  ChildResult run_confined(ChildCall call, const Strings& writable) const;
+  Strings files_of_settings(const Task& task) const;
+  ChildResult run_confined(ChildCall call, const Strings& more_readable,
+                           const Strings& writable) const;
 
   const Confinement& confinement_;
   RunnerSettings settings_;

@@ -53,8 +53,8 @@ void Slots::wake() {
 
 WorkerStatus Slots::status() const {
   const std::lock_guard lock(mutex_);
-  WorkerStatus status{name_,     count_, std::ssize(hardware_.gpus),
-                      draining_, {},     hardware_.description};
+  WorkerStatus status{
+      name_, count_, std::ssize(hardware_.gpus), draining_, {}, hardware_.description, trouble_};
   for (const Running& each : running_) status.activities.push_back(each.activity);
   return status;
 }
@@ -64,6 +64,17 @@ void Slots::stop(const std::vector<Lease>& leases) {
   for (Running& each : running_) {
     if (std::ranges::count(leases, each.activity.lease) > 0) each.stopping = true;
   }
+}
+
+bool Slots::check_fitness(const std::string& obstacle) {
+  std::string trouble = count_ > 0 ? runner_.trouble() : "";
+  if (trouble.empty()) trouble = obstacle;
+  const std::lock_guard lock(mutex_);
+  if (trouble != trouble_)
+    trouble.empty() ? log::info("Taking jobs again")
+                    : log::error("no jobs are taken here: " + trouble);
+  trouble_ = trouble;
+  return trouble.empty();
 }
 
 void Slots::drain() {

@@ -38,6 +38,9 @@ class Slots {
   void wake();
   WorkerStatus status() const;
   void stop(const std::vector<Lease>& leases);
+  // Looks at the machine, and returns whether it may take tasks. If it has no trouble of its own,
+  // `obstacle` is what holds it up.
+  bool check_fitness(const std::string& obstacle = "");
 
   // Takes no more tasks, lets those in hand run for a while, then hands back what is left.
   void drain();
@@ -66,6 +69,7 @@ class Slots {
   std::atomic<bool> leaving_ = false;
   std::atomic<int> busy_ = 0;
   mutable std::mutex mutex_;
+  std::string trouble_;
   std::list<Running> running_;
   std::list<Loop> loops_;
 };

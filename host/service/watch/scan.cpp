@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "host/base/file.h"
+#include "host/dailies/discovery/cards.h"
 #include "host/dailies/discovery/clip_finder.h"
 
 namespace rushes::service {
@@ -98,15 +100,30 @@ Scan scan(const Strings& folders, const Strings& ignored, const Confinement& con
   Scan found;
   // These are all the files of each card, and the sidecars of each clip that is on none.
   std::map<std::string, WatchedInput> groups;
-  Strings group_of_input;
+  std::set<std::pair<std::size_t, std::string>> groups_of_inputs;
+  // The input that stands for each recording of several files.
+  std::map<std::string, std::size_t> recordings;
   const auto add = [&](const FoundFile& file, const SeenFile& seen, Name name) {
+    const fs::path path = file.path;
     const bool on_card = !file.card_folder.empty();
     const bool is_clip = file.reason.empty() && name == Name::Lasting;
     // The endings keep a card apart from a clip of the same name.
-    const std::string key =
-        on_card ? file.card_folder + "/"
-                : (fs::path(file.path).parent_path() / family_of(file.path)).native() + ".";
+    const std::string key = on_card ? file.card_folder + "/"
+                                    : (path.parent_path() / family_of(file.path)).native() + ".";
     WatchedInput& group = groups[key];
+    // A recording's later files go with its first, as `convert` takes them.
+    if (const std::string shared =
+            on_card || !is_clip ? "" : recording_key(path.filename().native());
+        !shared.empty()) {
+      const auto [first, is_new] =
+          recordings.try_emplace(path.parent_path() / shared, found.inputs.size());
+      if (!is_new) {
+        found.inputs[first->second].files.push_back(seen);
+        found.inputs[first->second].has_later_files = true;
+        groups_of_inputs.emplace(first->second, key);
+        return;
+      }
+    }
     if (on_card || !is_clip)
       (name == Name::Lasting ? group.files : group.temporary).push_back(seen);
     if (!is_clip || !group.input.empty()) return;
@@ -114,11 +131,10 @@ Scan scan(const Strings& folders, const Strings& ignored, const Confinement& con
     found.inputs.push_back(
         on_card ? WatchedInput{file.card_folder, fs::path(file.subfolder).parent_path()}
                 : WatchedInput{file.path, file.subfolder, {seen}});
-    group_of_input.push_back(key);
+    groups_of_inputs.emplace(found.inputs.size() - 1, key);
   };
   look_through(folders, ignored, confinement, found.problems, add);
-  for (std::size_t i = 0; i < found.inputs.size(); ++i)
-    add_files(found.inputs[i], groups[group_of_input[i]]);
+  for (const auto& [input, key] : groups_of_inputs) add_files(found.inputs[input], groups[key]);
   return found;
 }
 

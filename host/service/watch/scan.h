@@ -21,6 +21,8 @@ struct WatchedInput {
   std::vector<SeenFile> files;
   // Those of its files that are still under a copying program's temporary name.
   std::vector<SeenFile> temporary;
+  // Whether `files` has the later chapters, frames or sound of the clip's recording.
+  bool has_later_files = false;
 };
 
 // Something in a watched folder that has not been taken, and why.

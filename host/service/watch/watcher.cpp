@@ -15,6 +15,10 @@ namespace rushes::service {
 namespace {
 
 constexpr const char* kUnsettled = "it is being copied, or has only just been";
+constexpr const char* kQueueIsFull = "the queue is full. It is taken when there is room.";
+// Between two scans, the watcher rests for this many times as long as one takes.
+constexpr double kBusyRests = 9;
+constexpr double kIdleRests = 60;
 
 // A stamp is "<status changed> <modified> <size> <path>". Inodes are left out, since a share that
 // is mounted again may number its files anew.
@@ -66,10 +70,20 @@ std::vector<Holdup> Watcher::holdups() const {
 }
 
 double Watcher::step() {
+  const double usual_rest = std::clamp(settle_seconds_ / 4, 0.02, 2.0);
+  // A large tree takes a tenth of the time while there is something to do, and else far less.
+  const bool is_idle = !is_settling_ && (!waits_for_room_ || queue_.is_full());
+  if (since_step_.seconds() < (is_idle ? kIdleRests : kBusyRests) * step_seconds_)
+    return usual_rest;
+  is_settling_ = false;
+  waits_for_room_ = false;
+
   const Stopwatch scanning;
+  const Stopwatch working(Stopwatch::kThreadTime);
   const Scan found = scan(folders_, ignored_, intake_.confinement());
   const bool has_new_sound = sound_.step(ignored_);
-  const double scan_seconds = scanning.seconds();
+  // Comparing takes about half as long again. A slow share is not asked all the time either.
+  step_seconds_ = std::max(1.5 * working.seconds(), scanning.seconds() * kBusyRests / kIdleRests);
 
   std::map<std::string, std::string> problems;
   for (const auto& [path, reason] : found.problems) {
@@ -87,7 +101,10 @@ double Watcher::step() {
     if (tracked.dealt_with && !has_new_sound) continue;
     // It is known to have been unchanged only up to the start of this scan.
     const auto reason =
-        submit_if_settled(watched, tracked.unchanged.seconds() - scanning.seconds());
+        waits_for_room_
+            ? kQueueIsFull
+            : submit_if_settled(watched, tracked.unchanged.seconds() - scanning.seconds());
+    is_settling_ = is_settling_ || (reason && !waits_for_room_);
     tracked.dealt_with = !reason;
     if (reason) holdups.push_back({watched.input, *reason});
   }
@@ -95,8 +112,8 @@ double Watcher::step() {
 
   const std::lock_guard lock(mutex_);
   holdups_ = std::move(holdups);
-  // A large tree is scanned less often, so that the scans take a tenth of the time at most.
-  return std::max(std::clamp(settle_seconds_ / 4, 0.02, 2.0), 9 * scan_seconds);
+  since_step_.lap();
+  return usual_rest;
 }
 
 std::optional<std::string> Watcher::submit_if_settled(const WatchedInput& watched,
@@ -126,6 +143,8 @@ std::optional<std::string> Watcher::submit_if_settled(const WatchedInput& watche
                         });
   }
 
+  waits_for_room_ = queue_.is_full();
+  if (waits_for_room_) return kQueueIsFull;
   if (std::string reason = reason_to_wait(watched, seconds_unchanged); !reason.empty())
     return reason;
   try {
@@ -155,6 +174,7 @@ std::string Watcher::reason_to_wait(const WatchedInput& watched, double seconds_
 void Watcher::submit(const WatchedInput& watched, const IngestSnapshot& snapshot) {
   Choices choices;
   if (!watched.subfolder.empty()) choices.values.emplace_back("subfolder", watched.subfolder);
+  if (watched.has_later_files) choices.values.emplace_back("whole-recordings", "true");
   queue_.submit(intake_.job_for(watched.input, choices), snapshot);
 }
 

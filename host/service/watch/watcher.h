@@ -60,6 +60,10 @@ class Watcher {
   SoundWatch sound_;
   std::map<std::string, Tracked> tracked_;
   std::map<std::string, std::string> problems_logged_;
+  Stopwatch since_step_;
+  double step_seconds_ = 0;
+  bool is_settling_ = false;
+  bool waits_for_room_ = false;
   mutable std::mutex mutex_;
   std::vector<Holdup> holdups_;
 };

@@ -54,7 +54,6 @@ def test_every_lut_loads_as_people_save_it(samples):
         ("cdl/cdl_test_SATNode.cc", "any", [1.1, 1.2, 1.3], 0.42),
         ("cdl/cdl_test1.ccc", "cc0001", [1, 1, 0.9], 1.7),
         ("cdl/cdl_test1.cdl", "cc0001", [1, 1, 0.9], 1.7),
-        ("cdl/cdl.edl", "ZZ100_501 (LAY3)", [0.1, 0.2, 0.3], 0.9),
         (
             "cdl/cdl_example01.edl",
             "B_0031C009_241010_132827_h1C2T",
@@ -72,3 +71,8 @@ def test_every_cdl(samples, name, stem, slope, saturation):
         variant.write_bytes(text)
         found = convert(clip, "--dry-run", "--cdl", variant)["cdl"]
         assert (found["slope"], found["saturation"]) == (slope, saturation)
+
+
+def test_a_sample_entry_with_a_power_of_zero(samples):
+    clip = pattern("ZZ100_501 (LAY3).mov", frames=1, size="64x32")
+    assert "power of 0" in convert(clip, "--cdl", samples / "cdl/cdl.edl", code=1)["error"]

@@ -382,3 +382,34 @@ def test_an_exported_luts_range_and_its_guards():
     run("lut", "--from", "llog", "-o", write("theirs.cube", IDENTITY), "--overwrite", code=1)
     assert Path("theirs.cube").read_text() == IDENTITY
     assert "--from" in run("lut", "-o", "b.cube", code=2).stderr
+
+
+def test_a_power_of_zero_is_refused():
+    Path("a.cc").write_text(
+        "<ColorCorrection><SOPNode><Power>0 1 1</Power></SOPNode></ColorCorrection>"
+    )
+    assert (
+        "power of 0"
+        in convert(pattern("a.mov"), "--from", "llog", "--cdl", "a.cc", code=1)["error"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "option", "cause"),
+    [
+        ("a.ale", "Heading\n" + "\t" * 20000, "--cdl", "limit of 16384 columns"),
+        ("a.toml", 'version = 1\nlut = "C:\\Users\\a.cube"\n', "--config", "backslash"),
+        (
+            "a.toml",
+            'version = 1\npreset = "p0"\n[presets.p18]\n'
+            + "".join(f'[presets.p{n}]\npreset = "p{n + 1}"\n' for n in range(18)),
+            "--config",
+            "limit of 16 presets",
+        ),
+        ("a.3dl", "0 0 4095\n" * 8, "--lut", "TMPDIR"),
+    ],
+    ids=["tabs", "windows", "presets", "tmpdir"],
+)
+def test_a_message_names_its_cause(name, text, option, cause):
+    Path(name).write_text(text)
+    assert cause in run("convert", "a.mov", option, name, code=2, env={"TMPDIR": "/missing"}).stderr

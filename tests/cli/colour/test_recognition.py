@@ -343,7 +343,9 @@ def test_rushes_recognises_its_own_log_output():
     ids=range(4),
 )
 def test_bad_metadata_never_stops_a_conversion(extra):
-    Path("aM01.XML").write_bytes(b"<NonRealTimeMeta>" + b"<a>" * 200000)
+    Path("aM01.XML").write_bytes(
+        b"<NonRealTimeMeta>" + b"<a>" * 200000 + b"</a>" * 200000 + b"</NonRealTimeMeta>"
+    )
     os.mkdir("a.SRT")
     assert convert(clip_with(UDTA, extra), "--assume", "rec709")["status"] == "done"
 

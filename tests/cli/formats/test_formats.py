@@ -149,7 +149,11 @@ def test_sequences_are_numbered_by_timecode_and_keep_the_sound(codec, pixel_form
     assert first_frame(last)["pix_fmt"] == pixel_format
     if codec == "dpx":
         assert struct.unpack_from("<I", last.read_bytes(), 1920) == (0x01000002,)
-    assert "lost some of its frames" in convert(clip, "--codec", codec, code=1)["error"]
+    (folder / "notes.txt").touch()
+    assert "did not write" in convert(clip, "--codec", codec, "--update", code=1)["error"]
+    (folder / "notes.txt").unlink()
+    assert convert(clip, "--codec", codec)["status"] == "done"
+    assert (folder / names[2]).read_bytes() == last.read_bytes()
 
 
 @pytest.mark.parametrize("extension", ["png", "dpx", "exr"])

@@ -81,6 +81,8 @@ def show(tmp_path_factory):
         copy_of("A001C003.mov", "A007C003.mov", "NAME.unfinished.mov")
         bwf("media/SR012/12A-3.wav", counter(1920), samples_at("10:00:00:00", 25))
         pattern("feed.ts", "-c:v mpeg2video -g 1", size="64x36", rate="25", frames=500)
+        take("A001C004.mov", frames=60)
+        run("convert", "A001C004.mov", "--to", "cineon", "--codec", "dpx", "-o", "scans")
         Path("day12.ale").write_text(ALE)
         Path("looks").mkdir()
         for name in re.findall(r"[\w/]+\.cube", " ".join(EXAMPLES)):

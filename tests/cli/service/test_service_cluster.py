@@ -181,8 +181,10 @@ def test_a_worker_keeps_to_its_own_folders(start):
     broker = start(Broker)
     source = clip("other/a.mov")
     node = head(start, broker, "--root", "other")
-    start(Worker, broker.url)
-    assert "outside the folders" in node.ended(node.submit(source), "failed")["error"]
+    worker = start(Worker, broker.url)
+    job = node.submit(source)
+    worker.wait_for("outside the folders")
+    assert (node.job(job)["state"], dailies()) == ("queued", [])
 
 
 def certificate(name, host):

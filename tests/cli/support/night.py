@@ -52,7 +52,7 @@ def copy_of(original, *names):
 def touch(*names):
     for name in names:
         Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_bytes(b"not a clip")
+        Path(name).write_bytes(b"<not-a-clip/>")
 
 
 def counter(length, channels=1, first=1):

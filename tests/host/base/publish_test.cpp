@@ -53,12 +53,14 @@ TEST(Publish, ClearsWhatThisMachineLeftAtOnce) {
   for (const auto kind : {PendingOutput::Kind::File, PendingOutput::Kind::Folder}) {
     const PendingOutput live(folder / "a", kind);
     std::filesystem::path name = live.path();
-    if (kind == PendingOutput::Kind::Folder) name = name.parent_path();
+    if (kind == PendingOutput::Kind::Folder) name.replace_extension();
     // A copy has no lock, as if its writer had died.
     std::string dead = name;
     dead.replace(dead.size() - 16, 8, "00000000");
-    std::filesystem::copy(name, dead, std::filesystem::copy_options::recursive);
+    std::filesystem::copy(name, dead);
+    if (kind == PendingOutput::Kind::Folder) std::filesystem::copy(live.path(), dead + ".new");
     EXPECT_EQ(clear_abandoned(folder.path()), 1);
+    EXPECT_FALSE(std::filesystem::exists(dead + ".new"));
     EXPECT_TRUE(std::filesystem::exists(live.path()));
   }
 }

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <cmath>
 
 #include "host/base/cores.h"
 #include "host/base/ordered_work.h"
@@ -55,6 +56,18 @@ TEST(Cores, TheTightestCgroupQuotaHolds) {
   version1.write("cpu/service/cpu.cfs_quota_us", "200000\n");
   version1.write("cpu/service/cpu.cfs_period_us", "100000\n");
   EXPECT_EQ(cgroup_core_quota(version1.path(), "/service/child"), 2);
+}
+
+TEST(Cores, FreeMemoryIsTheLeastThatAnyGroupHasLeft) {
+  const ScratchFolder mount;
+  mount.write("pod/job/memory.max", "max\n");
+  EXPECT_EQ(cgroup_free_memory(mount.path(), "/pod/job"), HUGE_VAL);
+  mount.write("pod/memory.max", "9000\n");
+  mount.write("pod/memory.stat", "file 5000\nanon 1000\n");
+  EXPECT_EQ(cgroup_free_memory(mount.path(), "/pod/job"), 8000);
+  mount.write("memory/pod/memory.limit_in_bytes", "4000\n");
+  mount.write("memory/pod/memory.stat", "rss 1\ntotal_rss 500\n");
+  EXPECT_EQ(cgroup_free_memory(mount.path(), "/pod/job"), 3500);
 }
 
 }  // namespace
