@@ -41,7 +41,7 @@ class Bench:
         self.still = ffmpeg(f"{tiny} -pix_fmt gbrp10be", work / "still.dpx")
 
     def convert(self, *arguments: str | Path) -> Figures:
-        command = [self.rushes, "convert", "-q", "--from", "llog", "-o", self.work / "out"]
+        command = [str(self.rushes), "convert", "-q", "--from", "llog", "-o", f"{self.work}/out"]
         start = time.perf_counter()
         process = subprocess.Popen([*command, "--overwrite", *arguments])
         _, status, usage = os.wait4(process.pid, 0)

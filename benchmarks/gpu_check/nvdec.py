@@ -7,6 +7,7 @@ import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from lut_chain import conversion
 
@@ -44,7 +45,7 @@ def pictures(check: Check, footage: Footage) -> None:
     sound = ["h264-hd", "hevc-uhd", "h264-422-uhd"]
     for name in [*sound, "h264-hd-damaged", "hevc-uhd-damaged"]:
         with check.row(name) as figures:
-            how = {"environment": driver(check, footage[name]), "codes": (0, 1, 3)}
+            how: dict[str, Any] = {"environment": driver(check, footage[name]), "codes": (0, 1, 3)}
             results = set()
             for decoder in ("ffmpeg", "nvdec"):
                 # Without --no-verify, damage is found before NVDEC meets it.
@@ -54,7 +55,7 @@ def pictures(check: Check, footage: Footage) -> None:
                     if "GPU cannot decode" in (clip["error"] or ""):
                         raise SkippedError(clip["error"])
                     require(not clip["error"], clip["error"])
-                    copy = ["-i", daily.path, "-c", "copy", "-f", "framemd5", "-"]
+                    copy = ["-i", str(daily.path), "-c", "copy", "-f", "framemd5", "-"]
                     results.add((check.ffmpeg(*copy).output, clip["damage"]))
             figures["decoder"] = clip["route"]["decoder"]
             require(len(results) == 1, "the pictures or the damage differ")

@@ -48,6 +48,7 @@ std::string convert_with_fallback(
     std::span<const Route> routes, Backend backend,
     const std::function<void(const Route&, const Backend&)>& convert) {
   using Kind = cuda::Fault::Kind;
+  // NOLINTNEXTLINE(clang-analyzer-deadcode.DeadStores): the analyser does not follow a catch.
   const int max_streams = backend.max_streams;
   std::string cause;
   for (auto route = routes.begin();;) {

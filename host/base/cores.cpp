@@ -51,7 +51,7 @@ double cgroup_free_memory(const std::string& mount, const std::string& group) {
   double least = HUGE_VAL;
   for (std::string folder = group;; folder.erase(folder.rfind('/'))) {
     const std::string unified = mount + folder;
-    const std::string first = mount + "/memory" + folder;
+    const std::string first = (mount + "/memory").append(folder);
     // Cached files are given up when memory is wanted, so only the rest counts as used.
     least = std::min({least,
                       number_in(unified + "/memory.max", "", HUGE_VAL) -

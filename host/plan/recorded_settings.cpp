@@ -16,7 +16,7 @@ constexpr std::string_view kKeyOrder[] = {
     "from",      "range",     "matrix",      "to",   "codec", "size",  "fit",    "desqueeze",
     "gamma-tag", "container", "deinterlace", "reel", "sound", "audio", "burn-in"};
 
-// Intra H.264 is decoded exactly, but decoders of ProRes and DNx round in their own ways.
+// Batch decoders are exact, but the others round in their own ways.
 std::string_view unusual_decoder(const ClipInfo& clip, CodecChoice choice) {
   const NativeCodec::Decoder* native = find_native_decoder(clip.codec);
   if (native == nullptr || !native->takes({clip.layout, clip.fourcc})) return {};

@@ -6,7 +6,6 @@
 #include <bit>
 #include <cmath>
 #include <deque>
-#include <ranges>
 
 #include "io/demux/demuxer.h"
 #include "io/sound/pcm.h"
@@ -40,6 +39,10 @@ libav::Unique<AVCodecContext> open_decoder(const AVStream& stream) {
   return context;
 }
 
+std::span<AVStream*> streams_of(const Demuxer& input) {
+  return {input.format().streams, input.format().nb_streams};
+}
+
 bool is_lossless(AVCodecID codec) {
   const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
   return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0;
@@ -70,9 +73,9 @@ std::uint64_t speakers_of(const AVChannelLayout& layout) {
 // A QuickTime track whose tables are damaged still says how long it is.
 bool has_lost_its_samples(const Demuxer& input, AVStream& stream) {
   return input.container() == "mov" && stream.duration > 0 &&
-         avformat_index_get_entries_count(&stream) == 0 && input.stream_count() > 1 &&
-         std::ranges::any_of(std::views::iota(0, input.stream_count()),
-                             [&](int i) { return input.stream(i).nb_frames > 1; });
+         avformat_index_get_entries_count(&stream) == 0 &&
+         std::ranges::any_of(streams_of(input),
+                             [](const AVStream* each) { return each->nb_frames > 1; });
 }
 
 }  // namespace
@@ -94,7 +97,7 @@ void wait_for_late_sound(const Demuxer& input, const ClipInfo& clip) {
   std::unique_ptr<Demuxer> ahead;
   const auto packet = libav::own(av_packet_alloc());
   const auto frame = libav::own(av_frame_alloc());
-  while (std::ranges::any_of(std::views::iota(0, input.stream_count()), is_unknown)) {
+  while (std::ranges::any_of(streams_of(input), is_unknown, &AVStream::index)) {
     if (!ahead) ahead = open_sound(clip);
     if (!ahead->read(*packet)) return;
     if (!is_unknown(packet->stream_index)) {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <ranges>
 #include <utility>
 
 #include "host/base/digest.h"
@@ -208,12 +207,11 @@ void describe(Demuxer& input, const File* file, const ProbeRequest& request, Cli
   read_timecode(input, file, frame, first_bytes, info);
   read_labels(input, info);
   if (file != nullptr && info.container == "mov") {
-    const auto is_sound = [&](int i) {
-      return input.stream(i).codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
-    };
-    const auto sound = std::ranges::count_if(std::views::iota(0, input.stream_count()), is_sound);
+    int sound = 0;
+    for (int i = 0; i < input.stream_count(); ++i)
+      sound += input.stream(i).codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? 1 : 0;
     const bool has_timecode = info.timecode || !info.faults.empty();
-    std::ranges::move(faults_of_movie(*file, {static_cast<int>(sound), has_timecode}),
+    std::ranges::move(faults_of_movie(*file, {sound, has_timecode}),
                       std::back_inserter(info.faults));
   }
   BufferPool pool;

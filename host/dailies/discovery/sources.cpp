@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <map>
-#include <ranges>
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
@@ -135,9 +134,11 @@ ClipInfo probe_part(const Source& part, int lens, ProbeNeed need) {
 
 std::vector<std::string> Source::files() const {
   std::vector<std::string> all{path};
-  if (sequence)
-    std::ranges::copy(*sequence | std::views::values | std::views::drop(1),
-                      std::back_inserter(all));
+  if (sequence) {
+    for (const auto& [number, frame] : *sequence) {
+      if (frame != path) all.push_back(frame);
+    }
+  }
   all.insert(all.end(), continued_in.begin(), continued_in.end());
   std::ranges::remove_copy(sound, std::back_inserter(all), "");
   for (const Source& part : later_parts) {

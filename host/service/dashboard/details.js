@@ -56,7 +56,7 @@ function clipView(clip) {
   ]);
   const figures = thumbnails ? [picture(thumbnails.before, 'Original'), picture(thumbnails.after, 'Daily')] : [];
   return make('article', {className: 'clip'},
-      make('div', {className: 'line'}, make('strong', {}, baseName(clip.source) + (clip.part ?? '')), badge(clip.status)),
+      make('div', {className: 'line'}, make('strong', {}, baseName(clip.source) + (clip.part || '')), badge(clip.status)),
       make('div', {className: 'pictures'}, ...figures),
       make('div', {},
           make('dl', {className: 'facts'}, ...facts),

@@ -268,7 +268,8 @@ def test_an_option_changes_the_record_or_no_byte(shoot, option):
     is_same = Path(convert_all(*changed)[0]["outputs"][0]).read_bytes() == first
     (row,) = (row for row in option_rows() if row["id"] == option)
     if row["dailies"] == "same":
-        assert is_same and not again["changed"]
+        assert is_same
+        assert not again["changed"]
     else:
         assert is_same == (again["status"] == "skipped")
         # These only choose whether a clip is refused, or what is made of one that needs them.
@@ -298,7 +299,8 @@ def test_new_avid_media_is_listed_for_relinking():
     convert(*AVID)
     assert convert(*AVID, "--overwrite")["warnings"] == []
     (warning,) = convert(*AVID, "--exposure", "1", "--update")["warnings"]
-    assert "dailies/a.mxf" in warning and "relink" in warning
+    assert "dailies/a.mxf" in warning
+    assert "relink" in warning
 
 
 @pytest.mark.parametrize("rename", [2, 3])
@@ -422,7 +424,8 @@ def test_quicktime_keys_are_where_apple_puts_them():
     movie = Movie(daily(take("a.mov")))
     (header,) = movie.all("moov")
     (keys,) = (box for box in header.children if box.kind == "meta")
-    assert keys.body[4:8] == b"hdlr" and b"mdtarushes" in keys.body
+    assert keys.body[4:8] == b"hdlr"
+    assert b"mdtarushes" in keys.body
 
 
 def test_the_space_that_a_killed_run_holds_is_counted_as_free():

@@ -110,10 +110,7 @@ def test_a_lost_packet_of_sound_is_named():
 
 def test_damaged_sound_counts_in_any_output():
     pattern("a.mp4", f"{H264} -c:a aac", inputs=TONE, frames=20)
-    listed = subprocess.check_output(
-        "ffprobe -v error -select_streams a -show_entries packet=pos -of csv=p=0 a.mp4".split()
-    )
-    overwrite_bytes("a.mp4", int(listed.split()[10].strip(b",")), b"\xff" * 100)
+    overwrite_bytes("a.mp4", packets("a.mp4", "a")[10][0], b"\xff" * 100)
     for _ in range(2):
         assert "sound" in convert("a.mp4", "--audio", "none", "--also", "resolve", code=3)["damage"]
 
@@ -168,15 +165,13 @@ def test_zeros_within_a_frame_are_named_in_every_codec(name, options):
         Path(name).write_bytes(whole)
         overwrite_bytes(name, start + int(share * size), bytes(2048))
         code, report = outcome(name, "--from", "rec709")
-        assert code == 3 and report["damage"].startswith(("frame 3 ", "frames 3-")), report
+        assert code == 3, report
+        assert report["damage"].startswith(("frame 3 ", "frames 3-"))
 
 
 def test_zeros_within_ac3():
     slated("a.mov", f"{H264} -c:a ac3 -b:a 448k")
-    listed = subprocess.check_output(
-        "ffprobe -v error -select_streams a -show_entries packet=pos -of csv=p=0 a.mov".split()
-    )
-    overwrite_bytes("a.mov", int(listed.split()[37].strip(b",")) + 100, bytes(512))
+    overwrite_bytes("a.mov", packets("a.mov", "a")[37][0] + 100, bytes(512))
     assert "sound track 1 is damaged" in convert("a.mov", code=3)["damage"]
 
 

@@ -62,7 +62,8 @@ def test_a_circle_stays_round_and_upright(seed):
     x, y, width, height = spot(picture > 280)
     assert width * wide / high / height == pytest.approx(1, abs=0.05)
     rows, columns = picture.shape
-    assert abs(x - columns / 2) < 0.04 * width and abs(y - rows / 2) < 0.04 * height
+    assert abs(x - columns / 2) < 0.04 * width
+    assert abs(y - rows / 2) < 0.04 * height
     dot_x, dot_y, *_ = spot(picture > 720)
     assert ((dot_x - x) / width, (dot_y - y) / height) == pytest.approx((0, -25 / 90), abs=0.03)
 

@@ -49,7 +49,8 @@ def test_a_worker_that_lacks_something_leaves_the_jobs_to_others(start, lacks):
     assert cause in eventually(lambda: trouble_of(node, unfit))
     start(Worker, broker.url, "--root=looks")
     assert [node.ended(job)["attempts"] for job in jobs] == [1] * 6
-    assert cause in unfit.text() and not Path("unmounted").exists()
+    assert cause in unfit.text()
+    assert not Path("unmounted").exists()
 
 
 def test_a_job_whose_input_has_gone_fails_and_holds_up_no_worker(start):
@@ -99,7 +100,8 @@ def test_a_corrupt_database_is_not_ready(start):
         file.seek(4096 * (page - 1))
         file.write(b"\xff" * 4096)
     node = start(Node)
-    assert "corrupt" in unready(node) and "corrupt" in node.text()
+    assert "corrupt" in unready(node)
+    assert "corrupt" in node.text()
 
 
 def test_a_subject_that_nats_denies(start):

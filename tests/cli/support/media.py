@@ -197,9 +197,9 @@ def mediainfo(path, kind):
     return [track for track in report["media"]["track"] if track["@type"] == kind]
 
 
-def packets(path):
-    """Offset and size of each video packet."""
-    found = ffprobe(path, "-select_streams", "v:0", "-show_packets")["packets"]
+def packets(path, kind="v"):
+    """Offset and size of each packet of the first video or audio track."""
+    found = ffprobe(path, "-select_streams", f"{kind}:0", "-show_packets")["packets"]
     return [(int(p["pos"]), int(p["size"])) for p in found if "pos" in p]
 
 
