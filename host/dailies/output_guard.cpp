@@ -28,11 +28,14 @@ OutputGuard::OutputGuard(std::span<const Source> sources, std::span<const std::s
                          const ConvertOptions& options)
     : policy_(options.overwrite), update_(options.update), unattended_(options.unattended) {
   for (const std::string& path : also_read) policy_.add_input(path);
+  fs::path folder;
   for (const Source& source : sources) {
     for (const fs::path file : source.files()) {
       std::error_code ignored;
       policy_.add_input(file);
-      policy_.add_input(fs::canonical(file, ignored).parent_path());
+      const fs::path real =
+          fs::is_symlink(file, ignored) ? fs::canonical(file, ignored) : "." / file;
+      if (real.parent_path() != folder) policy_.add_input(folder = real.parent_path());
     }
   }
 }

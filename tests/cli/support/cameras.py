@@ -193,6 +193,17 @@ def ancillary(sets):
     )
 
 
+def program_map(stream_type):
+    """A transport stream's packet that names one track."""
+    section = bytes.fromhex(f"02b0120001c10000e100f000{stream_type:02x}e100f000")
+    check = 0xFFFFFFFF
+    for byte in section:
+        check ^= byte << 24
+        for _ in range(8):
+            check = (check << 1 ^ 0x04C11DB7 * (check >> 31)) & 0xFFFFFFFF
+    return (bytes.fromhex("4750001000") + section + struct.pack(">I", check)).ljust(188, b"\xff")
+
+
 def framing_seeds():
     def words(*values):
         return struct.pack(f">{len(values)}i", *values)
@@ -247,6 +258,7 @@ def framing_seeds():
             )
         ),
         bytes.fromhex("1a45dfa380 18538067ff 1654ae6b8e ae8c e08a b08140 ba8124 54cc8104"),
+        program_map(0x1B) + b"\x47\x40\0".ljust(188, b"\xff") + program_map(0x02),
         b"SDPX" + words(2048) + bytes(2040),
         b"v/1\x01\x02\0\0\0"
         + b"".join(
