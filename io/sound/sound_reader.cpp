@@ -230,9 +230,9 @@ class SoundReader::Track {
   };
 
   // PCM does not say what it is, so a change, as on a DV tape, shows only in its stream.
+  // Later FFmpegs leave the stream alone, and tell the decoder themselves.
   bool has_changed(const AVCodecParameters& codec) const {
-    return av_get_exact_bits_per_sample(codec.codec_id) > 0 &&
-           codec.sample_rate != decoder_->sample_rate;
+    return av_get_exact_bits_per_sample(codec.codec_id) > 0 && codec.sample_rate != stated_rate_;
   }
 
   void flush_converter() {
@@ -242,6 +242,7 @@ class SoundReader::Track {
   void open(const Demuxer& input) {
     const AVStream& stream = input.stream(stream_);
     decoder_ = open_decoder(stream);
+    stated_rate_ = stream.codecpar->sample_rate;
     if (!decoder_) return note_damage();
     tick_seconds_ = av_q2d(stream.time_base);
     clock_may_jump_ = input.is_stream();
@@ -342,6 +343,7 @@ class SoundReader::Track {
   double start_seconds_;
   // The clip's first sample, if the file stores more before it.
   std::int64_t first_;
+  int stated_rate_ = 0;
   double tick_seconds_ = 0;
   bool clock_may_jump_ = false;
   bool is_live_ = false;
