@@ -256,7 +256,7 @@ Timing measure_timing(Demuxer& input, const File* file, int stream_index,
   } else if (container == "mxf" &&
              input.format().duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
     timing.promised_packets = timing.frames;
-    if (timing.frames > 0) follow_material(*file, stream, timing);
+    if (timing.frames > 0 && file != nullptr) follow_material(*file, stream, timing);
   }
   if (container == "avi" && stream.nb_frames > 0 && stream.nb_frames < kLengthOfPipedAvi) {
     const double seconds = static_cast<double>(stream.nb_frames) * av_q2d(stream.time_base);
