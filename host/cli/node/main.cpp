@@ -224,5 +224,8 @@ class CommandLine {
 }  // namespace rushes::cli
 
 int main(int argc, char** argv) {
-  return rushes::cli::run_program([&] { return rushes::cli::CommandLine().run(argc, argv); });
+  using namespace rushes;
+  const int code = cli::run_program([&] { return cli::CommandLine().run(argc, argv); });
+  if (service::has_abandoned_handshake()) std::_Exit(code);
+  return code;
 }

@@ -109,26 +109,33 @@ Owned<natsConnection> connect(const BrokerSettings& settings) {
   return {connection, natsConnection_Destroy};
 }
 
+std::atomic<bool> abandoned_handshake = false;
+
 // libnats has no deadline for a TLS handshake, so one that hangs is left to a thread of its own.
 Owned<natsConnection> connect_in_time(const BrokerSettings& settings) {
   constexpr int kMaxHanging = 16;
-  static std::atomic<int> hanging = 0;
-  if (hanging < kMaxHanging) {
+  static std::atomic<int> handshakes = 0;
+  // A process that is stopping may still have outcomes to send, but must not linger.
+  const auto limit = [] { return stop_signal() == 0 ? kConnectSeconds : 0.5; };
+  if (handshakes < kMaxHanging) {
     std::packaged_task<Owned<natsConnection>()> attempt([settings] { return connect(settings); });
     std::future<Owned<natsConnection>> result = attempt.get_future();
-    ++hanging;
-    std::thread([attempt = std::move(attempt)]() mutable {
+    ++handshakes;
+    std::thread thread([attempt = std::move(attempt)]() mutable {
       attempt();
-      --hanging;
-    }).detach();
-    for (const Stopwatch waited; waited.seconds() < kConnectSeconds && stop_signal() == 0;) {
-      if (result.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready)
-        return result.get();
+      --handshakes;
+    });
+    for (const Stopwatch waited; waited.seconds() < limit();) {
+      if (result.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) continue;
+      thread.join();
+      return result.get();
     }
+    abandoned_handshake = true;
+    thread.detach();
   }
   throw Unreachable(
       fmt::format("cannot connect to NATS: it does not finish its handshake in {} seconds",
-                  kConnectSeconds),
+                  limit()),
       "Check the server, and any proxy before it.");
 }
 
@@ -148,6 +155,8 @@ std::string_view data_of(const natsMsg* message) {
 }
 
 }  // namespace
+
+bool has_abandoned_handshake() { return abandoned_handshake; }
 
 class Broker::Connection {
  public:

@@ -24,6 +24,10 @@ struct BrokerSettings {
   std::string key_file;
 };
 
+// Whether a thread that was given up on may still be inside libnats. If so, the process must end
+// without running libraries' destructors, which would free what that thread is using.
+bool has_abandoned_handshake();
+
 // NATS, as a node and its workers use it. A broken connection is thrown away and a new one made,
 // streams and all, so a broker that restarts or loses its disk needs nothing special. Until then
 // each call fails at once. Thread-safe.

@@ -127,6 +127,20 @@ def test_a_broker_that_stops_in_its_handshake():
             worker.kill()
 
 
+def test_a_worker_stops_cleanly_at_any_moment_of_a_handshake():
+    Path("out").mkdir()
+    for milliseconds in (0, 5, 10, 20, 40):
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            worker = Worker(f"tls://127.0.0.1:{server.getsockname()[1]}")
+            try:
+                with server.accept()[0] as connection:
+                    connection.sendall(b'INFO {"tls_required":true,"max_payload":1048576}\r\n')
+                    time.sleep(milliseconds / 1000)
+                    worker.stop()
+            finally:
+                worker.kill()
+
+
 def test_waits_do_not_outlast_a_clock_that_is_set_back(start):
     node = start(Node, "--jobs=0")
     job = node.submit(clip("media/a.mov"))
