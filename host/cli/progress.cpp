@@ -73,7 +73,7 @@ void introduce(const ClipReport& report) {
                         parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
   log::info("  read as " + describe_colour(*report.colour, *report.clip));
   if (const auto& sound = report.metadata.sound) {
-    log::info(fmt::format("  sound by {}: {}", sound->by_ltc ? "LTC" : "timecode",
+    log::info(fmt::format("  sound {}: {}", sound->method_words(),
                           describe_take(*sound->main_take().take)));
     for (std::size_t i = 1; i < sound->recorders.size(); ++i)
       log::info("  and on further tracks: " + describe_take(*sound->recorders[i].front().take));

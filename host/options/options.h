@@ -42,8 +42,9 @@ constexpr Named<SoundChoice> kSoundChoices[] = {{"all", SoundChoice::All},
                                                 {"none", SoundChoice::None}};
 
 enum class SyncChoice {
-  Auto,      // by timecode; the camera's own sound settles any doubt
+  Auto,      // by timecode, checked against the camera's own sound, or else by waveform
   Timecode,  // by timecode alone
+  Waveform,  // by the camera's own sound, whatever timecode says
 };
 
 // How much later the recorder's sound is laid than its timecode says. One of these is not 0.
@@ -126,6 +127,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   std::optional<FramePlace> end;
   SyncChoice sync = SyncChoice::Auto;
   SoundOffset sound_offset;
+  // The recorder's file that a clip sheet gives this clip: a path, or a name in the sound rolls.
+  std::string sound_file;
   // The channel that holds LTC, counting from 1: 0 looks at each, and nothing at none.
   std::optional<int> ltc_channel = 0;
 

@@ -40,21 +40,6 @@ std::string reel_from(ReelSource source, const ClipInfo& clip, const std::string
 
 }  // namespace
 
-std::vector<PlacedTake> SyncedSound::takes() const {
-  std::vector<PlacedTake> all;
-  for (const auto& own : recorders) all.insert(all.end(), own.begin(), own.end());
-  return all;
-}
-
-std::vector<std::string> SyncedSound::track_names() const {
-  std::vector<std::string> all;
-  for (const auto& own : recorders) {
-    const std::vector<std::string> names = own.front().take->format().channel_names;
-    all.insert(all.end(), names.begin(), names.end());
-  }
-  return all;
-}
-
 std::string stem_of(const ClipInfo& clip) {
   return clip.sequence ? clip.sequence_name : std::filesystem::path(clip.path).stem().native();
 }

@@ -167,9 +167,8 @@ std::string details_of(const ClipReport& report) {
     add("Card's MHL", report.mhl_verdict());
     if (const auto& sound = metadata.sound) {
       add("Sound",
-          fmt::format("{}; from {}, by {}", describe_take(*sound->main_take().take),
-                      sound->timecode.at(report.first_frame).text(),
-                      sound->by_ltc ? "LTC" : "timecode"),
+          fmt::format("{}; from {}, {}", describe_take(*sound->main_take().take),
+                      sound->timecode.at(report.first_frame).text(), sound->method_words()),
           true);
       std::vector<std::string> names = sound->track_names();
       std::erase(names, "");

@@ -64,7 +64,8 @@ Json sync_json(const ClipReport& report) {
     for (const Bwf& file : placed.take->files) files.push_back(file.path);
   }
   return {{"files", files},
-          {"by", sound.by_ltc ? "ltc" : "timecode"},
+          {"by", sound.method_id()},
+          {"error_frames", sound.error_frames ? Json(rounded(*sound.error_frames, 2)) : Json()},
           {"first_sample", sound.main_take().start +
                                samples_before_frame(report.first_frame, report.clip->timing.rate,
                                                     sound.slate().format.sample_rate)},

@@ -171,7 +171,7 @@ void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
 
   const SyncCandidate& best = found.front();
   SyncedSound sound{.timecode = timecode_of(best.placed, best.rate, best.drop, clip.timing.rate),
-                    .by_ltc = ltc.has_value()};
+                    .by = ltc ? SyncedSound::By::Ltc : SyncedSound::By::Timecode};
   double missing = static_cast<double>(clip.timing.frames) / clip.timing.rate.value();
   for (const SyncCandidate& each : found) {
     if (lay(each.placed, sound.recorders) == 0) missing -= each.overlap_seconds;
