@@ -34,6 +34,9 @@ inline Milliseconds steady_ms() {
   return boot + since_boot();
 }
 
+// Counts what the node is told. It puts those things in order, which a clock that is set cannot.
+using Revision = std::int64_t;
+
 enum class JobState { Queued, Running, Done, Damaged, Failed, Cancelled };
 
 constexpr Named<JobState> kJobStates[] = {
@@ -67,6 +70,8 @@ struct Job {
   // Its tasks' weights: all of them, and those that have ended.
   std::int64_t weight = 0;
   std::int64_t weight_done = 0;
+  // The store's when it started. It knows of nothing that was said later.
+  Revision revision = 0;
 
   bool has_ended() const { return state != JobState::Queued && state != JobState::Running; }
 };
@@ -99,7 +104,7 @@ struct CurveAnswer {
   std::string camera;  // empty for clips that name none
   std::string option;  // "assume" or "lut"
   std::string value;
-  Milliseconds given = 0;
+  Revision given = 0;
 };
 
 // One holder's claim on a task. Each new claim has a higher number, and voids the earlier ones.

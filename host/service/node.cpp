@@ -25,6 +25,7 @@ using Change = JobQueue::Change;
 constexpr double kTickSeconds = 0.25;
 // Proxies close a stream that stays silent.
 constexpr double kKeepAliveSeconds = 15;
+constexpr double kReadThroughSeconds = 24 * 3600;
 
 Confinement confinement_for(const Settings& settings) {
   Strings roots = settings.roots;
@@ -147,6 +148,10 @@ class Node {
 
     const Loop ticking([this] { return tick(); });
     const Loop checking([this] { return check_health(); });
+    const Loop reading_through([this] {
+      store_.read_through();
+      return kReadThroughSeconds;
+    });
     std::optional<Loop> watching;
     if (!watcher_.folders().empty()) watching.emplace([this] { return watcher_.step(); });
     while (stop_signal() == 0) sleep_seconds(0.05);

@@ -26,7 +26,7 @@ double Dispatcher::offer() {
   });
   for (const Task& task : store_.ready_tasks(free_slots)) {
     if (offered_.contains(task.lease)) continue;
-    if (!broker_.publish(Broker::Stream::Tasks, encoded(task))) break;
+    if (!broker_.publish(Broker::Stream::Tasks, encoded(queue_.completed(task)))) break;
     offered_[task.lease];
   }
   return 0.25;
@@ -52,9 +52,10 @@ std::string Dispatcher::answer(const Question& question) {
   Answer answer{.check_in_seconds = std::min(roster_.lease_seconds() / 5, 1.0)};
   for (const Task& task : question.beyond_it)
     answer.others_could = runner_.obstacle_to(task).empty();
+  answer.sees_witness = runner_.sees_output(question.witness);
   if (const auto task =
           question.claimed == 0 ? std::nullopt : queue_.claim(question.claimed, status.name)) {
-    answer.lease_granted = task->lease.number;
+    answer.granted.push_back(*task);
     status.activities.push_back({task->lease, task->job, task->weight});
   }
   if (!worker_heard_.contains(status.name)) {

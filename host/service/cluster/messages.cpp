@@ -16,8 +16,8 @@ auto fields(Outcome& m) { return std::tie(m.lease, m.kind, m.error, m.clips, m.s
 auto fields(OutcomePart& m) { return std::tie(m.lease, m.index, m.count, m.bytes); }
 auto fields(Activity& m) { return std::tie(m.lease, m.job, m.weight, m.clip, m.share, m.fps, m.realtime); }
 auto fields(WorkerStatus& m) { return std::tie(m.name, m.slots, m.gpus, m.draining, m.activities, m.backend, m.trouble); }
-auto fields(Question& m) { return std::tie(m.status, m.claimed, m.beyond_it); }
-auto fields(Answer& m) { return std::tie(m.void_leases, m.lease_granted, m.check_in_seconds, m.others_could); }
+auto fields(Question& m) { return std::tie(m.status, m.claimed, m.beyond_it, m.witness); }
+auto fields(Answer& m) { return std::tie(m.void_leases, m.granted, m.check_in_seconds, m.others_could, m.sees_witness); }
 auto fields(OptionValues::value_type& m) { return std::tie(m.first, m.second); }
 // clang-format on
 

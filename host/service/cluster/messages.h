@@ -12,14 +12,18 @@ struct Question {
   Id claimed = 0;
   // The task, if there is one, whose files this worker cannot reach.
   std::vector<Task> beyond_it;
+  // A file that it has just made, to learn whether its output folder is the node's.
+  std::string witness;
 };
 
 struct Answer {
   std::vector<Lease> void_leases;
-  std::int64_t lease_granted = 0;  // its number, or 0
+  // The task that was claimed, as it now stands, unless it has gone to another.
+  std::vector<Task> granted;
   double check_in_seconds = 1;
   // The node can reach those files, so the fault is the worker's and not the job's.
   bool others_could = false;
+  bool sees_witness = false;
 };
 
 // An encoded Outcome may be larger than the broker allows.

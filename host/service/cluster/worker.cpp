@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "host/base/bytes.h"
 #include "host/base/log.h"
+#include "host/base/publish.h"
 #include "host/base/stop.h"
 #include "host/service/cluster/messages.h"
 
@@ -50,10 +53,36 @@ class Worker {
   }
 
   // If the node cannot reach a task's files either, the job is at fault, and is run so as to fail.
+  std::string obstacle_to(const Task& task) {
+    std::string obstacle = runner_.obstacle_to(task);
+    if (obstacle.empty()) return unshared_output(task);
+    const auto answer = ask({slots_.status(), 0, {task}});
+    return answer && !answer->others_could ? "" : obstacle;
+  }
+
+  // A mount point with nothing on it is a folder like any other, and only the node can tell. The
+  // file's name is new, so no NFS client has it cached as missing.
+  std::string unshared_output(const Task& task) {
+    std::filesystem::path folder = resolved(value_of(task.settings, "output"));
+    for (std::error_code ignored;
+         folder.has_relative_path() && !std::filesystem::is_directory(folder, ignored);)
+      folder = folder.parent_path();
+    if (!runner_.sees_output(folder)) return "";  // its -o is missing, which Runner will say
+    try {
+      const PendingOutput witness(folder / "witness", PendingOutput::Kind::File);
+      const auto answer = ask({.status = slots_.status(), .witness = witness.path()});
+      if (!answer) return "the node does not answer.";
+      if (answer->sees_witness) return "";
+    } catch (const Error&) {
+      return "";  // nor can a daily be written there, which Runner will say
+    }
+    return fmt::format(
+        "the node does not see what is written to {} here. Mount the node's storage at that path.",
+        folder.native());
+  }
+
   bool is_fit() {
-    std::string obstacle = beyond_it_ ? runner_.obstacle_to(*beyond_it_) : "";
-    const auto answer = obstacle.empty() ? std::nullopt : ask({slots_.status(), 0, {*beyond_it_}});
-    if (answer && !answer->others_could) obstacle.clear();
+    const std::string obstacle = beyond_it_ ? obstacle_to(*beyond_it_) : "";
     if (obstacle.empty()) beyond_it_.reset();
     return slots_.check_fitness(obstacle);
   }
@@ -64,14 +93,13 @@ class Worker {
     // An idle slot waits on the broker, where an offer reaches it at once.
     while (!taken && node_answers_ && !slots_.status().draining && is_fit()) {
       broker_.consume(Broker::Stream::Tasks, [&](std::string_view bytes) {
-        auto task = decoded<Task>(bytes);
+        const auto task = decoded<Task>(bytes);
         beyond_it_ = task;
         if (!is_fit()) return false;
         const WorkerStatus status = slots_.status();
         const auto answer = status.draining ? std::nullopt : ask({status, task.lease.task});
         if (!answer) return false;
-        task.lease.number = answer->lease_granted;
-        if (task.lease.number != 0) taken = std::move(task);
+        if (!answer->granted.empty()) taken = answer->granted.front();
         return true;
       });
     }

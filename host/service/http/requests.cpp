@@ -96,7 +96,7 @@ CurveAnswer parse_answer(const std::string& body) {
     refuse("that is not an answer",
            R"(Send {"camera": NAME, "assume": CURVE} or {"camera": NAME, "lut": PATH}.)");
   }
-  return {json["camera"], option, json[option].is_null() ? "" : json[option], now_ms()};
+  return {json["camera"], option, json[option].is_null() ? "" : json[option]};
 }
 
 std::string parse_path(std::string_view path) {

@@ -6,19 +6,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <utility>
-
 #include "host/base/error.h"
+#include "host/base/stop.h"
 
 namespace rushes::service {
 namespace {
 
+constexpr int kBusyMilliseconds = 10'000;
+
 SQLite::Database open_privately(const std::string& path) {
-  constexpr int kBusyMilliseconds = 10'000;
   // SQLite gives its journals the mode of the database.
   close(open(path.c_str(), O_RDONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
   for (const char* ending : {"", "-wal", "-shm"}) chmod((path + ending).c_str(), S_IRUSR | S_IWUSR);
   return {path, SQLite::OPEN_READWRITE | SQLite::OPEN_CREATE, kBusyMilliseconds};
+}
+
+bool shows_corruption(const SQLite::Exception& failure) {
+  return failure.getErrorCode() == SQLITE_CORRUPT || failure.getErrorCode() == SQLITE_NOTADB;
 }
 
 }  // namespace
@@ -52,12 +56,20 @@ Database::Rows Database::prepare(const std::string& sql) {
   return guarded([&] { return Rows{*this, std::unique_lock(mutex_), {connection_, sql}}; });
 }
 
+void Database::read_through() {
+  constexpr int kStepsBetweenLooks = 1000;
+  try {
+    SQLite::Database reader(path_, SQLite::OPEN_READONLY, kBusyMilliseconds);
+    sqlite3_progress_handler(
+        reader.getHandle(), kStepsBetweenLooks, [](void*) { return stop_signal(); }, nullptr);
+    if (reader.execAndGet("PRAGMA quick_check(1)").getString() != "ok") is_corrupt_ = true;
+  } catch (const SQLite::Exception& failure) {
+    if (shows_corruption(failure)) is_corrupt_ = true;
+  }
+}
+
 std::string Database::check() {
   try {
-    if (!std::exchange(was_read_through_, true)) {
-      Rows verdict = query("PRAGMA quick_check(1)");
-      if (verdict.next() && verdict.text() != "ok") is_corrupt_ = true;
-    }
     if (has_failed_ && !is_corrupt_) {
       run(fmt::format("PRAGMA user_version = {}", run("PRAGMA user_version")));
       has_failed_ = false;
@@ -72,9 +84,8 @@ std::string Database::check() {
 }
 
 void Database::refuse(const SQLite::Exception& failure) const {
-  const int code = failure.getErrorCode();
   has_failed_ = true;
-  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) is_corrupt_ = true;
+  if (shows_corruption(failure)) is_corrupt_ = true;
   throw Error(
       fmt::format("cannot use {}: {}", path_, failure.what()),
       is_corrupt_

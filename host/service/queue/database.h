@@ -55,8 +55,11 @@ class Database {
   // had are applied.
   Database(const std::string& path, std::span<const char* const> migrations);
 
-  // Returns why it cannot be relied on, in words that name no path, or an empty string. The first
-  // call reads every page. After a failure, each call tries a write.
+  // Looks for corruption in every page, on a connection of its own, so that nobody waits for it.
+  // A stop signal cuts it short.
+  void read_through();
+  // Returns why it cannot be relied on, in words that name no path, or an empty string. After a
+  // failure, each call tries a write.
   std::string check();
 
   template <class... Values>
@@ -100,7 +103,6 @@ class Database {
   std::string path_;
   mutable std::atomic<bool> has_failed_ = false;
   mutable std::atomic<bool> is_corrupt_ = false;
-  bool was_read_through_ = false;
   std::recursive_mutex mutex_;
   SQLite::Database connection_;
 };

@@ -111,7 +111,11 @@ Job JobQueue::retry(Id id, const Job& job) {
 }
 
 void JobQueue::answer(const CurveAnswer& answer) {
-  store_.save(answer);
+  {
+    auto transaction = store_.transaction();
+    store_.save(answer);
+    transaction.commit();
+  }
   release_answered_jobs();
 }
 
@@ -122,7 +126,7 @@ void JobQueue::release_answered_jobs() {
       const Job job = find(id);
       const auto is_new = [&](const CurveAnswer& answer) {
         return answer.camera == question.camera && answer.option == question.option &&
-               answer.given >= job.started;
+               answer.given > job.revision;
       };
       if (!job.has_ended() || std::ranges::none_of(store_.answers(id), is_new)) continue;
       Job again{.priority = job.priority,
@@ -186,11 +190,18 @@ Task JobQueue::lease(StoredTask task, const std::string& holder,
   job.state = JobState::Running;
   job.worker = holder;
   job.attempts = std::max(job.attempts, task.lease.number);
-  if (job.started == 0) job.started = now_ms();
+  if (job.started == 0) {
+    job.started = now_ms();
+    job.revision = store_.revision();
+  }
   commit(transaction, job, starting ? Change::Started : Change::Progressed);
-  if (is_unattended(job)) task.settings.emplace_back("unattended", "true");
-  for (const auto& answer : as_options(store_.answers(job.id))) task.settings.push_back(answer);
-  return static_cast<const Task&>(task);
+  return completed(task);
+}
+
+Task JobQueue::completed(Task task) {
+  if (is_unattended(find(task.job))) task.settings.emplace_back("unattended", "true");
+  for (const auto& answer : as_options(store_.answers(task.job))) task.settings.push_back(answer);
+  return task;
 }
 
 std::vector<Lease> JobQueue::check_in(WorkerStatus status, bool is_node) {

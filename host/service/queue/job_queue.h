@@ -59,6 +59,9 @@ class JobQueue {
   std::optional<Task> claim_next(const std::string& holder);
   std::optional<Task> claim(Id task, const std::string& holder);
 
+  // Adds to a stored task what the node has been told that bears on it. A leased one has that.
+  Task completed(Task task);
+
   // Notes progress. Returns the leases that are void, whose work should stop. Progress is
   // announced only as the node itself checks in, however many workers share a job.
   std::vector<Lease> check_in(WorkerStatus status, bool is_node);

@@ -105,6 +105,10 @@ CREATE TABLE notices (
 CREATE INDEX notices_by_due ON notices (due);
 )",
                                               R"(
+CREATE TABLE revision (number INTEGER NOT NULL);
+INSERT INTO revision VALUES (0);
+ALTER TABLE jobs ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
+
 -- An answer for clips that name no camera holds only for the jobs that there were at the time.
 CREATE TABLE answers (
   camera TEXT NOT NULL,

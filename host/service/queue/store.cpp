@@ -38,7 +38,7 @@ JobState state_from(Rows& row) { return require_id(kJobStates, "state", row.text
 
 constexpr std::string_view kJobColumns =
     "state, priority, input, is_folder, watched, chosen, cleared, settings, created, started, "
-    "ended, attempts, worker, error, setback, weight, weight_done";
+    "ended, attempts, worker, error, setback, weight, weight_done, revision";
 
 std::string select_jobs(const char* rest) {
   return "SELECT id, " + std::string(kJobColumns) + " FROM jobs " + rest;
@@ -61,7 +61,8 @@ Job job_from(Rows& row) {
           .error = row.text(),
           .retry_reason = row.text(),
           .weight = row.integer(),
-          .weight_done = row.integer()};
+          .weight_done = row.integer(),
+          .revision = row.integer()};
 }
 
 std::string select_tasks(const std::string& rest) {
@@ -127,9 +128,15 @@ Store::Store(const std::string& path) : database_(path, kMigrations) {
   database_.run("UPDATE notices SET due = ?1 WHERE due > ?1", steady_ms());
 }
 
+Revision Store::revision() { return database_.run("SELECT number FROM revision"); }
+
+Revision Store::next_revision() {
+  return database_.run("UPDATE revision SET number = number + 1 RETURNING number");
+}
+
 void Store::save(Job& job) {
   const std::string columns = "(" + std::string(kJobColumns) + ")";
-  const std::string values = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+  const std::string values = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
   const std::string sql = job.id == 0 ? "INSERT INTO jobs " + columns + " VALUES " + values
                                       : "UPDATE jobs SET " + columns + " = " + values +
                                             " WHERE id = " + std::to_string(job.id);
@@ -137,7 +144,7 @@ void Store::save(Job& job) {
                          job.input, job.is_folder, job.watched, packed(job.choices.values),
                          packed(job.choices.cleared), packed(job.settings), job.created,
                          job.started, job.ended, job.attempts, job.worker, job.error,
-                         job.retry_reason, job.weight, job.weight_done);
+                         job.retry_reason, job.weight, job.weight_done, job.revision);
 }
 
 std::optional<Job> Store::job(Id id) {
@@ -286,7 +293,7 @@ void Store::set_gone(const std::string& input, bool gone) {
 
 void Store::save(const CurveAnswer& answer) {
   database_.run("REPLACE INTO answers VALUES (?, ?, ?, ?, (SELECT ifnull(max(id), 0) FROM jobs))",
-                answer.camera, answer.option, answer.value, answer.given);
+                answer.camera, answer.option, answer.value, next_revision());
   database_.run("DELETE FROM answers WHERE value = ''");
 }
 

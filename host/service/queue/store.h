@@ -43,8 +43,11 @@ class Store {
 
   Database::Transaction transaction() { return Database::Transaction(database_); }
 
-  // As Database::check().
+  // As those of Database.
+  void read_through() { database_.read_through(); }
   std::string check() { return database_.check(); }
+
+  Revision revision();
 
   // A job whose id is 0 is given one.
   void save(Job& job);
@@ -97,6 +100,8 @@ class Store {
   std::int64_t delivery_count();
 
  private:
+  Revision next_revision();
+
   Database database_;
 };
 

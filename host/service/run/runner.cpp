@@ -100,11 +100,14 @@ Strings Runner::arguments_for(const Task& task, int gpu, const std::string& thum
   return arguments;
 }
 
+bool Runner::is_granted(const std::string& path) const {
+  return std::ranges::count(confinement_.granted(), resolved(path)) > 0;
+}
+
 // The operator's own settings file may have gained rules since the start.
 Strings Runner::files_of_settings(const Task& task) const {
   const std::string config = value_of(task.settings, "config");
-  if (config.empty() || std::ranges::count(confinement_.granted(), resolved(config)) == 0)
-    return {};
+  if (config.empty() || !is_granted(config)) return {};
   try {
     return files_named_by({{"config", config}});
   } catch (const Error&) {
@@ -132,9 +135,9 @@ std::string Runner::obstacle_to(const Task& task) const {
     }
     for (const std::string& path : paths) confinement_.readable(path);
     if (const std::string config = value_of(task.settings, "config"); identity_of(config)) {
-      const Strings granted = files_of_settings(task);
+      const bool is_own = is_granted(config);
       for (const std::string& path : files_named_by({{"config", config}}))
-        paths.push_back(granted.empty() ? confinement_.readable(path) : path);
+        paths.push_back(is_own ? path : confinement_.readable(path));
     }
     paths.insert(paths.end(), task.only.begin(), task.only.end());
     for (const std::string& path : paths) {
@@ -144,6 +147,10 @@ std::string Runner::obstacle_to(const Task& task) const {
   } catch (const std::exception& error) {
     return error.what();
   }
+}
+
+bool Runner::sees_output(const std::string& path) const {
+  return !path.empty() && is_inside(resolved(path), confinement_.output()) && identity_of(path);
 }
 
 ChildResult Runner::run_confined(ChildCall call, const Strings& more_readable,

@@ -33,6 +33,8 @@ class Runner {
   std::string trouble() const;
   // The same for one task, whose files may not be mounted or allowed here.
   std::string obstacle_to(const Task& task) const;
+  // Whether this file is in the output folder, as this machine sees it.
+  bool sees_output(const std::string& path) const;
 
   // `gpu` is negative to leave the choice to the conversion.
   Outcome run(const Task& task, int gpu, const std::function<void(const Activity&)>& on_progress,
@@ -41,6 +43,7 @@ class Runner {
  private:
   Hardware test_gpus() const;
   Strings arguments_for(const Task& task, int gpu, const std::string& thumbnails) const;
+  bool is_granted(const std::string& path) const;
   Strings files_of_settings(const Task& task) const;
   ChildResult run_confined(ChildCall call, const Strings& more_readable,
                            const Strings& writable) const;

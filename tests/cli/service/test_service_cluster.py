@@ -94,6 +94,8 @@ def test_a_frozen_worker_that_wakes_cannot_spoil_the_result(start):
         clip("media/a.mov", frames=60),
         {"overwrite": True, "size": "1280x720", "codec": "prores-proxy"},
     )
+    # Before it takes the job, the worker has a hidden file of its own there.
+    sleeper.wait_for("took")
     eventually(lambda: list(Path("out").glob(".rushes-*")))
     sleeper.signal(signal.SIGSTOP)
     tasks = Path(f"/proc/{sleeper.process.pid}/task").glob("*/children")

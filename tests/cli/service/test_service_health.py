@@ -6,12 +6,14 @@ import shutil
 import socket
 import sqlite3
 import time
+from datetime import datetime
 from pathlib import Path
 
 import pytest
-from faults import LIBRARY
-from media import ffmpeg, frame_numbers
+from faults import LIBRARY, faulty
+from media import BUILD, ffmpeg, frame_numbers
 from night import take
+from originals import by_leica, flat
 from service import (
     Broker,
     Node,
@@ -21,19 +23,12 @@ from service import (
     eventually,
     stand_in,
     start_fixture,  # noqa: F401
+    unready,
 )
 
 
 def trouble_of(node, worker):
     return next((w["trouble"] for w in node.status()["workers"] if w["name"] == worker.name), None)
-
-
-def unready(node):
-    def look():
-        with node.open("GET", "/readyz") as response:
-            return response.status == 503 and response.read().decode()
-
-    return eventually(look, "a 503")
 
 
 @pytest.mark.parametrize("lacks", ["output", "look"])
@@ -149,6 +144,31 @@ def test_waits_do_not_outlast_a_clock_that_is_set_back(start):
         database.execute("UPDATE tasks SET not_before = ?", [int(1000 * (time.time() + 7200))])
     database.close()
     start(Node).ended(job)
+
+
+def test_a_clock_that_is_set_back_under_a_running_node_holds_nothing_up(start):
+    clock = faulty("") | {"LD_PRELOAD": str(BUILD / "tests/host/service/libshifted_clock.so")}
+    program = stand_in("[[ $* == *a.mov && ! -e .clock-back ]] && kill -KILL $$")
+    node = start(
+        Node, "--from=auto", "--attempts=99", "--no-sandbox", program=program, environment=clock
+    )
+    asking = node.ended(node.submit(os.path.abspath(by_leica(flat("media/b.mov")))), "failed")
+    waiting = node.submit(clip("media/a.mov"), {"from": "llog"})
+    node.until(waiting, lambda now: now["setback"])
+
+    Path(".clock-back").touch()
+    node.call("POST", "/api/v1/answers", {"camera": "LEICA SL2-S", "assume": "llog"})
+    for job in (waiting, asking):
+        assert datetime.fromisoformat(node.ended(job)["ended"]).timestamp() < time.time() - 7000
+
+
+def test_a_worker_is_given_the_answers(start):
+    broker = start(Broker)
+    node = start(Node, "--nats", broker.url, "--jobs=0", "--from=auto")
+    start(Worker, broker.url)
+    job = node.ended(node.submit(os.path.abspath(by_leica(flat("media/a.mov")))), "failed")
+    node.call("POST", "/api/v1/answers", {"camera": "LEICA SL2-S", "assume": "llog"})
+    assert node.ended(job)["clips"][0]["from"]["curve"] == "llog"
 
 
 def test_a_rule_that_is_added_may_name_a_new_file(start):

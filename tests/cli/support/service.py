@@ -147,13 +147,13 @@ class Process:
 
 
 class Rushes(Process):
-    def __init__(self, command, *options, program=None, environment=None):
+    def __init__(self, command, *options, program=None, environment=None, within=()):
         Path("media").mkdir(exist_ok=True)
         # The node asks the loader which libraries to allow, and a stand-in's are those of bash.
         if program and not uses_the_systems_ffmpeg():
             options = (*options, "--no-sandbox")
         super().__init__(
-            [BUILD / "rushes-node" if program else RUSHES, command, "--root", "media"]
+            [*within, BUILD / "rushes-node" if program else RUSHES, command, "--root", "media"]
             + ([] if "-o" in options else ["-o", "out"])
             + list(options),
             {"RUSHES_PROGRAM": str(program), **(environment or {})},
@@ -221,6 +221,16 @@ class Node(Rushes):
 
     def cancel(self, job, status=200):
         return self.call("DELETE", f"/api/v1/jobs/{job['id']}", status=status)
+
+
+def unready(node):
+    """Waits for /readyz to refuse, and returns what it says."""
+
+    def look():
+        with node.open("GET", "/readyz") as response:
+            return response.status == 503 and response.read().decode()
+
+    return eventually(look, "a 503")
 
 
 class Worker(Rushes):

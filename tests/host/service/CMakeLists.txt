@@ -4,3 +4,5 @@ rushes_compile_together(service_tests)
 target_link_libraries(service_tests PRIVATE rushes_service GTest::gtest_main)
 target_compile_options(service_tests PRIVATE -O0)
 gtest_discover_tests(service_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+add_library(shifted_clock MODULE shifted_clock.cpp)
