@@ -36,6 +36,7 @@ ALLOWED = {
     "host/match/": FOUNDATION,
     "host/service/": [*PLAN, "host/plan/", "host/dailies/"],
     "host/bench/": [*PIPELINE, "host/pipeline/"],
+    "host/offload/": ["host/base/", "io/files/", "io/mhl/"],
     "host/cli/": ["host/", "cuda/gpu.h", "io/"],
     "tests/": [""],
     "benchmarks/": [""],

@@ -3,8 +3,9 @@ rushes_library(arguments SOURCES arguments.cpp choices.cpp completion.cpp man_se
 target_link_libraries(rushes_arguments PUBLIC CLI11::CLI11)
 
 add_library(rushes_cli OBJECT bench.cpp convert.cpp doctor.cpp helpers.cpp list.cpp
-            live.cpp live_progress.cpp lut.cpp main.cpp probe.cpp progress.cpp table.cpp)
-target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies rushes_live rushes_arguments)
+            live.cpp live_progress.cpp lut.cpp main.cpp offload.cpp probe.cpp progress.cpp table.cpp)
+target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies rushes_live rushes_offload
+                      rushes_arguments)
 rushes_compile_together(rushes_cli)
 
 add_executable(rushes)

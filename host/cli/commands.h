@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,7 @@ struct Call {
 };
 
 // Each returns the exit code, and may throw an Error.
+using Command = std::function<int(const Call&)>;
 int convert(const Call& call);
 int probe(const Call& call);
 int list(const Call& call);

@@ -8,6 +8,7 @@
 #include "host/cli/choices.h"
 #include "host/cli/commands.h"
 #include "host/cli/helpers.h"
+#include "host/cli/offload.h"
 #include "host/cpu/targets.h"
 #include "io/looks/lut_text.h"
 
@@ -59,6 +60,9 @@ class CommandLine {
     add_inputs(probing, "INPUT", "Files or folders")->required();
     add_options(probing, Option::kProbe);
 
+    add_declared("offload", "Copy cards to several disks, and verify each copy", declare_offload);
+    add_declared("verify", "Name the files that differ from a folder's hash list", declare_verify);
+
     CLI::App& listing =
         add_command("list", "List cameras, gamuts, targets, codecs, presets or options", list);
     const std::vector<std::string> lists{"cameras", "gamuts",  "targets",
@@ -86,14 +90,18 @@ class CommandLine {
   }
 
  private:
-  using Command = int (*)(const Call&);
-
-  CLI::App& add_command(const char* name, const char* summary, Command command) {
+  CLI::App& add_command(const char* name, const char* summary, const Command& command) {
     CLI::App& parser = *app_.add_subcommand(name, summary);
     parser.callback([this, command] { command_ = command; });
     parser.add_flag("--json", call_.json, "Print one JSON object on standard output");
     add_verbosity(parser);
     return parser;
+  }
+
+  // For a command that declares its own arguments.
+  void add_declared(const char* name, const char* summary, Command (*declare)(CLI::App&)) {
+    CLI::App& parser = add_command(name, summary, nullptr);
+    parser.callback([this, command = declare(parser)] { command_ = command; });
   }
 
   void add_lut() {
@@ -151,7 +159,7 @@ class CommandLine {
   CLI::App app_{"Converts camera originals to dailies.", "rushes"};
   OptionValues values_;
   Call call_;
-  Command command_ = nullptr;
+  Command command_;
 };
 
 }  // namespace

@@ -17,13 +17,8 @@ namespace fs = std::filesystem;
 // Empty if there is none.
 std::string difference(const std::string& clip_path, const Listing& listing) {
   const File clip = File::open(clip_path);
-  if (listing.size && *listing.size != clip.size())
-    return fmt::format("it has {} bytes, not {}", clip.size(), *listing.size);
-  if (listing.digests.empty()) return listing.failed ? "that list says that its copy failed" : "";
-  const auto& [format, expected] = *listing.digests.begin();
-  const std::string found = digest_of(clip, format);
-  if (found == expected) return {};
-  return fmt::format("its {} is {}, not {}", id_of(kFormats, format), found, expected);
+  return difference_from(listing, clip.size(),
+                         [&](Format format) { return digest_of(clip, format); });
 }
 
 // A copy may spell a name in another case, or compose its accents differently. No path starts with

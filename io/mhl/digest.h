@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
@@ -20,6 +21,24 @@ constexpr Named<Format> kFormats[] = {{"xxh128", Format::Xxh128}, {"xxh3", Forma
 
 // Digests are text: lower-case hex, big-endian, or a C4 id.
 using Digests = std::map<Format, std::string>;
+
+// Hashes one stream of bytes in several formats.
+class Hasher {
+ public:
+  struct Running {
+    std::function<void(ByteSpan)> add;
+    std::function<std::string()> finish;
+  };
+
+  explicit Hasher(Format format) { include(format); }
+  // Only before the first bytes.
+  void include(Format format);
+  void add(ByteSpan bytes);
+  Digests finish();
+
+ private:
+  std::map<Format, Running> running_;
+};
 
 std::string digest_of(std::string_view bytes, Format format);
 // Can throw Stopped.

@@ -3,7 +3,6 @@
 // subfolders get no hashes: the next clip in one would fail them.
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 #include <sys/file.h>
 
 #include <algorithm>
@@ -11,7 +10,7 @@
 #include <set>
 
 #include "host/base/error.h"
-#include "io/files/binary_fields.h"
+#include "io/mhl/ignore.h"
 #include "io/mhl/journal.h"
 #include "io/mhl/manifest_writer.h"
 #include "io/mhl/mhl.h"
@@ -24,17 +23,6 @@ namespace fs = std::filesystem;
 // Media Composer keeps its own index, `msm*`, in each folder of media.
 const std::string kOwnPatterns[] = {".DS_Store", "ascmhl",          "ascmhl/",  "._*",
                                     ".rushes-*", kSupersededFolder, "msm*.mdb", "msm*.pmr"};
-
-// Patterns are those of .gitignore, less negation.
-bool is_ignored(const fs::path& path, const std::vector<std::string>& patterns) {
-  return std::ranges::any_of(patterns, [&](std::string pattern) {
-    if (pattern.ends_with('/')) pattern.pop_back();
-    if (pattern.starts_with("**/")) pattern.erase(0, 3);
-    const bool anchored = pattern.find('/') != std::string::npos;
-    return fnmatch(pattern.c_str() + (pattern.starts_with('/') ? 1 : 0),
-                   (anchored ? path : path.filename()).c_str(), FNM_LEADING_DIR) == 0;
-  });
-}
 
 // A recording, say, that another process is still writing.
 bool is_being_written(const File& file) {
@@ -56,12 +44,6 @@ std::string xxh128_of(const File& file, const std::vector<Note>& notes) {
     if (note.size == status.size && note.modified == status.modified) noted.insert(note.xxh128);
   }
   return noted.size() == 1 ? *noted.begin() : digest_of(file, Format::Xxh128);
-}
-
-std::string hash_of_hashes(const std::multiset<std::string>& digests) {
-  std::string bytes;
-  for (const std::string& digest : digests) bytes += from_hex(digest);
-  return digest_of(bytes, Format::Xxh128);
 }
 
 // Compares a folder with its history, and writes what is new.
@@ -109,9 +91,7 @@ class FolderScan {
   }
 
  private:
-  void ignore(const std::string& pattern) {
-    if (std::ranges::count(patterns_, pattern) == 0) patterns_.push_back(pattern);
-  }
+  void ignore(const std::string& pattern) { add_pattern(pattern, patterns_); }
 
   void name_mismatch(const std::string& path, std::string_view what) {
     result_.mismatches.push_back(fmt::format(
@@ -128,16 +108,12 @@ class FolderScan {
       children.insert(*entry);
     if (failure) throw file_error("read", (folder_ / below).native(), failure.value());
 
-    std::multiset<std::string> contents;
-    std::multiset<std::string> structures;
+    FolderHasher hasher;
     for (const fs::directory_entry& child : children) {
       const std::string name = child.path().filename();
-      const std::optional<FolderHashes> hashes = visit(child, below / name);
-      if (!hashes) continue;
-      contents.insert(hashes->content);
-      structures.insert(digest_of(name + from_hex(hashes->structure), Format::Xxh128));
+      if (const auto hashes = visit(child, below / name)) hasher.add(name, *hashes);
     }
-    return {hash_of_hashes(contents), hash_of_hashes(structures)};
+    return hasher.finish();
   }
 
   std::optional<FolderHashes> visit(const fs::directory_entry& child, const fs::path& path) {
@@ -148,7 +124,7 @@ class FolderScan {
       return std::nullopt;
     }
     if (!is_listable(path.filename().native())) {
-      ignore(plain_name(path.filename(), '*'));
+      ignore(pattern_for(path.filename()));
       notes_.erase(prefix_ / path);
       result_.notes.push_back(child.path().string() +
                               " is left out of the hash history, which cannot hold its name");

@@ -10,9 +10,9 @@
 #include <set>
 
 #include "host/base/error.h"
-#include "io/files/folder.h"
 #include "io/files/text_file.h"
 #include "io/files/xml.h"
+#include "io/mhl/reading.h"
 
 namespace rushes::mhl {
 namespace {
@@ -54,10 +54,11 @@ std::string path_in(const pugi::xml_node& node, bool may_be_windows) {
   return path.starts_with("./") ? path.substr(2) : path;
 }
 
-void add_entry(const pugi::xml_node& entry, const std::string& manifest, std::int64_t written_at,
-               History& history) {
+void add_entry(const pugi::xml_node& entry, bool is_encoded, const std::string& manifest,
+               std::int64_t written_at, History& history) {
   const pugi::xml_node path = xml::child(entry, "path");
-  const std::string name = path ? path_in(path, false) : path_in(xml::child(entry, "file"), true);
+  std::string name = path ? path_in(path, false) : path_in(xml::child(entry, "file"), true);
+  if (is_encoded) name = percent_decoded(name);
   if (name.empty()) return;
   if (auto renamed = history.files.extract(path_in(xml::child(entry, "previousPath"), false))) {
     renamed.key() = name;
@@ -82,8 +83,8 @@ void add_entry(const pugi::xml_node& entry, const std::string& manifest, std::in
 
 std::set<std::string> manifest_names_in(const std::string& folder) {
   std::set<std::string> names;
-  for (const fs::path& entry : entries_in(folder)) {
-    const std::string name = entry.filename();
+  int ignored = 0;
+  for (const std::string& name : names_in(folder, ignored)) {
     if (!name.starts_with('.') && lower_case(name).ends_with(".mhl")) names.insert(name);
   }
   return names;
@@ -92,7 +93,7 @@ std::set<std::string> manifest_names_in(const std::string& folder) {
 // Returns its bytes, or nothing if it could not be used.
 std::optional<std::string> load_manifest(const std::string& path, History& history) {
   try {
-    const File file = File::open(path);
+    const File file = open_unmarked(path);
     if (file.size() > kMaxManifestBytes) {
       history.faults.push_back(path + " is larger than 256 MB");
       return std::nullopt;
@@ -111,7 +112,7 @@ std::map<std::string, std::string> read_chain(const std::string& path, History& 
   std::map<std::string, std::string> ids;
   try {
     pugi::xml_document document;
-    if (xml::parse(document, read_text_file(path, kMaxManifestBytes))) {
+    if (xml::parse(document, plain_text(open_unmarked(path).read_text_at(0, kMaxManifestBytes)))) {
       for (const pugi::xml_node& link : xml::find_all(document, "hashlist"))
         ids[xml::child(link, "path").child_value()] = xml::text(xml::child(link, "c4"));
     }
@@ -138,6 +139,17 @@ std::string date_text(std::int64_t nanoseconds) {
   return {text, std::strftime(text, sizeof text, "%FT%T+00:00", gmtime_r(&seconds, &fields))};
 }
 
+std::string difference_from(const Listing& listing, std::int64_t size,
+                            const std::function<std::string(Format)>& digest) {
+  if (listing.size && *listing.size != size)
+    return fmt::format("it has {} bytes, not {}", size, *listing.size);
+  if (listing.digests.empty()) return listing.failed ? "that list says that its copy failed" : "";
+  const auto& [format, expected] = *listing.digests.begin();
+  const std::string found = digest(format);
+  if (found == expected) return {};
+  return fmt::format("its {} is {}, not {}", id_of(kFormats, format), found, expected);
+}
+
 bool add_manifest(std::string_view text, const std::string& path, std::int64_t written_at,
                   History& history) {
   pugi::xml_document document;
@@ -145,7 +157,15 @@ bool add_manifest(std::string_view text, const std::string& path, std::int64_t w
   const pugi::xml_node root = xml::child(document, "hashlist");
   const pugi::xml_node hashes = xml::child(root, "hashes");
   for (const pugi::xml_node& entry : (hashes ? hashes : root).children()) {
-    if (xml::is_named(entry, "hash")) add_entry(entry, path, written_at, history);
+    if (xml::is_named(entry, "hash")) add_entry(entry, false, path, written_at, history);
+  }
+  for (const pugi::xml_node& entry : xml::child(root, "metadata").children()) {
+    if (entry.name() != std::string(kEncodedPrefix) + "hash") continue;
+    for (pugi::xml_node child : entry.children()) {
+      if (const std::string name = child.name(); name.starts_with(kEncodedPrefix))
+        child.set_name(name.c_str() + kEncodedPrefix.size());
+    }
+    add_entry(entry, true, path, written_at, history);
   }
   if (const auto ignore = xml::child(xml::child(root, "processinfo"), "ignore")) {
     history.ignore_patterns.clear();

@@ -9,6 +9,9 @@ namespace rushes::mhl {
 
 constexpr const char* kHistoryFolder = "ascmhl";
 constexpr const char* kChainFile = "ascmhl_chain.xml";
+// The entry of a file whose name XML cannot hold lies in the manifest's `metadata`, with its path
+// percent-encoded. Its elements start with this, so that other programs pass over them.
+constexpr std::string_view kEncodedPrefix = "rushes_";
 
 // Times are in nanoseconds since 1970.
 struct FileStatus {
@@ -35,6 +38,11 @@ struct Listing {
   std::int64_t listed_at = 0;
   bool failed = false;
 };
+
+// How a file differs from its listing, or nothing if it does not. `digest` is asked only if the
+// size is right, and for the fastest format.
+std::string difference_from(const Listing& listing, std::int64_t size,
+                            const std::function<std::string(Format)>& digest);
 
 struct ChainLink {
   int number = 0;

@@ -12,6 +12,7 @@
 #include "host/base/error.h"
 #include "host/base/publish.h"
 #include "host/base/version.h"
+#include "io/files/binary_fields.h"
 #include "io/files/folder.h"
 
 namespace rushes::mhl {
@@ -19,10 +20,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The old history, between leaving its place and reaching kSupersededFolder.
-constexpr const char* kLeavingFolder = ".rushes-mhl-leaving";
-
 using Attributes = std::initializer_list<std::pair<const char*, std::string>>;
+
+std::string plain_name(std::string name, char stand_in) {
+  std::ranges::replace_if(
+      name, [](std::uint8_t byte) { return std::isalnum(byte) == 0 && byte != '.' && byte != '-'; },
+      stand_in);
+  return name;
+}
+
+std::string hash_of_hashes(const std::multiset<std::string>& digests) {
+  std::string bytes;
+  for (const std::string& digest : digests) bytes += from_hex(digest);
+  return digest_of(bytes, Format::Xxh128);
+}
 
 // An empty text or attribute is left out.
 pugi::xml_node add(pugi::xml_node parent, std::string_view name, const std::string& text = "",
@@ -45,16 +56,19 @@ std::string document_text(const pugi::xml_document& document) {
   return text;
 }
 
-void add_entry(pugi::xml_node hashes, const Entry& entry) {
-  const pugi::xml_node hash = add(hashes, "hash");
-  add(hash, "path", entry.path,
+void add_entry(pugi::xml_node parent, const Entry& entry) {
+  const bool is_plain = is_listable(entry.path);
+  const std::string prefix(is_plain ? "" : kEncodedPrefix);
+  const pugi::xml_node hash = add(parent, prefix + "hash");
+  add(hash, prefix + "path", is_plain ? entry.path : percent_encoded(entry.path, "/._-"),
       {{"size", entry.size ? std::to_string(*entry.size) : ""},
        {"lastmodificationdate", entry.modification_date}});
   // The schema wants the formats in the order of their names.
   std::map<std::string_view, std::string> by_name;
   for (const auto& [format, digest] : entry.digests) by_name[id_of(kFormats, format)] = digest;
   for (const auto& [name, digest] : by_name)
-    add(hash, name, digest, {{"action", std::string(entry.action)}, {"hashdate", entry.hash_date}});
+    add(hash, prefix + std::string(name), digest,
+        {{"action", std::string(entry.action)}, {"hashdate", entry.hash_date}});
 }
 
 std::string manifest_text(const Manifest& manifest, const std::string& date) {
@@ -70,15 +84,21 @@ std::string manifest_text(const Manifest& manifest, const std::string& date) {
   if (!manifest.comment.empty()) add(creator, "comment", manifest.comment);
 
   const pugi::xml_node process = add(list, "processinfo");
-  add(process, "process", "in-place");
+  add(process, "process", manifest.process);
   const pugi::xml_node root = add(process, "roothash");
   add(add(root, "content"), "xxh128", manifest.root.content, {{"hashdate", date}});
   add(add(root, "structure"), "xxh128", manifest.root.structure, {{"hashdate", date}});
   const pugi::xml_node ignore = add(process, "ignore");
   for (const std::string& pattern : manifest.ignore_patterns) add(ignore, "pattern", pattern);
 
-  const pugi::xml_node hashes = manifest.entries.empty() ? pugi::xml_node() : add(list, "hashes");
-  for (const Entry& entry : manifest.entries) add_entry(hashes, entry);
+  for (const bool is_plain : {true, false}) {
+    pugi::xml_node parent;
+    for (const Entry& entry : manifest.entries) {
+      if (is_listable(entry.path) != is_plain) continue;
+      if (!parent) parent = add(list, is_plain ? "hashes" : "metadata");
+      add_entry(parent, entry);
+    }
+  }
   return document_text(document);
 }
 
@@ -119,6 +139,11 @@ void add_text_file(const PendingOutput& folder, const std::string& name, const s
   file.close();
 }
 
+void set_history_aside(const fs::path& folder) {
+  if (identity_of(folder / kHistoryFolder))
+    rename_without_replacing(folder / kHistoryFolder, folder / kLeavingFolder);
+}
+
 }  // namespace
 
 bool is_listable(std::string_view name) {
@@ -128,11 +153,13 @@ bool is_listable(std::string_view name) {
   return valid_utf8(name) == name && std::ranges::none_of(name, is_control);
 }
 
-std::string plain_name(std::string name, char stand_in) {
-  std::ranges::replace_if(
-      name, [](std::uint8_t byte) { return std::isalnum(byte) == 0 && byte != '.' && byte != '-'; },
-      stand_in);
-  return name;
+void FolderHasher::add(const std::string& name, const FolderHashes& child) {
+  contents_.insert(child.content);
+  structures_.insert(digest_of(name + from_hex(child.structure), Format::Xxh128));
+}
+
+FolderHashes FolderHasher::finish() const {
+  return {hash_of_hashes(contents_), hash_of_hashes(structures_)};
 }
 
 std::string date_now() {
@@ -158,10 +185,16 @@ std::string start_history(const std::string& folder, const Manifest& manifest) {
   add_text_file(output, chain.back().manifest, text);
   add_text_file(output, kChainFile, chain_text(chain));
 
-  if (identity_of(home)) rename_without_replacing(home, fs::path(folder) / kLeavingFolder);
+  set_history_aside(folder);
   output.publish(false);
   finish_superseding(folder);
   return home / chain.back().manifest;
+}
+
+void replace_history(const std::string& folder, const std::string& from) {
+  set_history_aside(folder);
+  rename_without_replacing(fs::path(from) / kHistoryFolder, fs::path(folder) / kHistoryFolder);
+  finish_superseding(folder);
 }
 
 void finish_superseding(const std::string& folder) {

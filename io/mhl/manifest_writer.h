@@ -1,11 +1,15 @@
 #pragma once
 
+#include <set>
+
 #include "io/mhl/history.h"
 
 namespace rushes::mhl {
 
 // Where a history goes when a new one takes its place.
 constexpr const char* kSupersededFolder = "ascmhl_superseded";
+// The old history, between leaving its place and reaching kSupersededFolder.
+constexpr const char* kLeavingFolder = ".rushes-mhl-leaving";
 
 struct Entry {
   std::string path;
@@ -24,17 +28,28 @@ struct FolderHashes {
   std::string structure;
 };
 
+// A file's two hashes are both its digest.
+class FolderHasher {
+ public:
+  void add(const std::string& name, const FolderHashes& child);
+  FolderHashes finish() const;
+
+ private:
+  std::multiset<std::string> contents_;
+  std::multiset<std::string> structures_;
+};
+
 struct Manifest {
   std::string comment;
   FolderHashes root;
   std::vector<std::string> ignore_patterns;
   std::vector<Entry> entries;
+  // "transfer" for a copy.
+  std::string process = "in-place";
 };
 
 // XML cannot hold control characters, or bytes that are not UTF-8.
 bool is_listable(std::string_view name);
-// With `stand_in` for all but ASCII letters, digits, dots and hyphens.
-std::string plain_name(std::string name, char stand_in);
 
 std::string date_now();
 
@@ -45,7 +60,10 @@ std::string extend_history(const std::string& folder, std::vector<ChainLink> cha
 // Any history that is there moves, unaltered, to kSupersededFolder.
 std::string start_history(const std::string& folder, const Manifest& manifest);
 
-// Completes or undoes a start_history() that was killed.
+// The same for a history that is ready in the folder `from`, which is moved.
+void replace_history(const std::string& folder, const std::string& from);
+
+// Completes or undoes either of those, if it was killed.
 void finish_superseding(const std::string& folder);
 
 }  // namespace rushes::mhl

@@ -7,9 +7,19 @@
 //   small X       The disk has a gigabyte, less what the files in the folder X take.
 //   confined -    Nothing can be renamed into another folder, as under Landlock's first version.
 //   full X        While the file X exists, writes find no space.
+//   die N         The process is killed at its Nth write, flush, rename, removal or change of date.
+//   signal N      It gets that signal at its first write.
+//   crammed X     Writes below the folder X find no space, past a file's first megabyte.
+//   forgetful X   Below the folder X, the disk gives other bytes than the cache.
+//   unplug X      Once a file whose name ends in X has been asked for, nothing beside it reads.
+//   indirect -    Reads that pass the cache by are refused.
+//   caseless -    Nothing can be renamed to what another name is but for its capitals.
+//   trace X       The file X gets a line for each read: its bytes, `disk` or `cache`, and the path.
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <strings.h>
+#include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -19,6 +29,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 #include <string>
 
 namespace {
@@ -32,7 +43,34 @@ std::string argument_of(const std::string& word) {
   return fault.starts_with(word + " ") ? fault.substr(word.size() + 1) : "";
 }
 
+void die_if_due() {
+  static std::atomic<int> calls = 0;
+  if (argument_of("die") == std::to_string(++calls)) kill(getpid(), SIGKILL);
+}
+
+std::string path_of(int descriptor) {
+  return fs::read_symlink("/proc/self/fd/" + std::to_string(descriptor));
+}
+
+bool lies_below(const std::string& word, int descriptor) {
+  const std::string folder = argument_of(word);
+  return !folder.empty() && path_of(descriptor).starts_with((fs::absolute(folder) / "").native());
+}
+
+bool is_unplugged(int descriptor) {
+  static std::atomic<const fs::path*> folder = nullptr;
+  const std::string ending = argument_of("unplug");
+  if (ending.empty()) return false;
+  const fs::path path = path_of(descriptor);
+  if (path.native().ends_with(ending)) {
+    static const fs::path first = path.parent_path();
+    folder = &first;
+  }
+  return folder != nullptr && *folder == path.parent_path();
+}
+
 bool fails_now() {
+  die_if_due();
   static std::atomic<int> calls = 0;
   if (argument_of("fail") != std::to_string(++calls)) return false;
   close(creat(".failed", 0666));
@@ -55,16 +93,27 @@ ssize_t pwrite(int descriptor, const void* bytes, size_t size, off_t offset) {
     fs::resize_file(path, fs::file_size(path) / 2);
   if (const std::string path = argument_of("pull"); !path.empty() && !has_written.exchange(true))
     fs::rename(path, "pulled");
+  if (const std::string number = argument_of("signal");
+      !number.empty() && !has_written.exchange(true))
+    kill(getpid(), std::stoi(number));
+  if (offset >= 1 << 20 && lies_below("crammed", descriptor)) return failure(ENOSPC);
   if (access(argument_of("full").c_str(), F_OK) == 0) return failure(ENOSPC);
   return fails_now() ? failure(EIO) : syscall(SYS_pwrite64, descriptor, bytes, size, offset);
 }
 
 ssize_t pread(int descriptor, void* into, size_t size, off_t offset) {
   const std::string ending = argument_of("unreadable");
-  if (!ending.empty() &&
-      fs::read_symlink("/proc/self/fd/" + std::to_string(descriptor)).native().ends_with(ending))
+  if ((!ending.empty() && path_of(descriptor).ends_with(ending)) || is_unplugged(descriptor))
     return failure(EIO);
-  return syscall(SYS_pread64, descriptor, into, size, offset);
+  const bool is_direct = (fcntl(descriptor, F_GETFL) & O_DIRECT) != 0;
+  if (is_direct && !argument_of("indirect").empty()) return failure(EINVAL);
+  const ssize_t count = syscall(SYS_pread64, descriptor, into, size, offset);
+  if (count > 0 && is_direct && lies_below("forgetful", descriptor)) ++*static_cast<char*>(into);
+  if (const std::string trace = argument_of("trace"); !trace.empty()) {
+    std::ofstream(trace, std::ios::app)
+        << count << (is_direct ? " disk " : " cache ") << path_of(descriptor) << "\n";
+  }
+  return count;
 }
 
 int statvfs(const char* path, struct statvfs* disk) noexcept {
@@ -82,6 +131,21 @@ int fsync(int descriptor) {
   return fails_now() ? failure(EIO) : static_cast<int>(syscall(SYS_fsync, descriptor));
 }
 
+int syncfs(int descriptor) noexcept {
+  // The real call would wait for whatever else the machine is writing.
+  return fails_now() ? failure(EIO) : static_cast<int>(syscall(SYS_fsync, descriptor));
+}
+
+int unlink(const char* path) noexcept {
+  die_if_due();
+  return static_cast<int>(syscall(SYS_unlinkat, AT_FDCWD, path, 0));
+}
+
+int utimensat(int folder, const char* path, const timespec times[2], int flags) noexcept {
+  die_if_due();
+  return static_cast<int>(syscall(SYS_utimensat, folder, path, times, flags));
+}
+
 int renameat2(int from_folder, const char* from, int to_folder, const char* to,
               unsigned flags) noexcept {
   static std::atomic<int> renames = 0;
@@ -90,6 +154,13 @@ int renameat2(int from_folder, const char* from, int to_folder, const char* to,
     return fs::absolute(path).lexically_normal().parent_path();
   };
   if (!argument_of("confined").empty() && folder_of(from) != folder_of(to)) return failure(EXDEV);
+  if (!argument_of("caseless").empty()) {
+    for (const fs::path& other : fs::directory_iterator(folder_of(to))) {
+      if (other.filename() != fs::path(to).filename() &&
+          strcasecmp(other.filename().c_str(), fs::path(to).filename().c_str()) == 0)
+        return failure(EEXIST);
+    }
+  }
   return fails_now()
              ? failure(EIO)
              : static_cast<int>(syscall(SYS_renameat2, from_folder, from, to_folder, to, flags));

@@ -1,0 +1,1 @@
+rushes_library(offload SOURCES *.cpp USES io_mhl)
