@@ -28,7 +28,7 @@ include(cmake/Cuda.cmake)
 
 foreach(folder host/base host/frame host/colour host/cpu host/codec cuda io host/options
                host/plan host/backend host/pipeline host/dailies host/live host/match host/service
-               host/bench host/offload host/cli)
+               host/bench host/preview host/offload host/cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -8,7 +8,7 @@ rushes_library(io_sound SOURCES sound/*.cpp USES io_demux
                PRIVATE rushes_libav PkgConfig::ltc PkgConfig::pugixml)
 rushes_library(io_mxf SOURCES mxf/*.cpp USES io_framing io_sound)
 rushes_library(io_camera SOURCES camera/*.cpp USES io_mxf colour PRIVATE PkgConfig::pugixml)
-rushes_library(io_editorial SOURCES editorial/*.cpp USES io_files)
+rushes_library(io_editorial SOURCES editorial/*.cpp USES io_files frame PRIVATE PkgConfig::pugixml)
 rushes_library(io_looks SOURCES looks/*.cpp USES io_editorial colour
                PRIVATE PkgConfig::ocio PkgConfig::pugixml)
 rushes_library(io_graphics SOURCES graphics/*.cpp USES base

@@ -1,3 +1,3 @@
 rushes_library(bench
   SOURCES *.cpp
-  USES pipeline)
+  USES dailies)

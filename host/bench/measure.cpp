@@ -1,10 +1,9 @@
 #include "host/bench/measure.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <numeric>
 
 #include "host/base/queue.h"
 #include "host/base/stop.h"
@@ -21,8 +20,10 @@ constexpr std::size_t kMaxFramesInFlight = 1 << 16;
 
 class LoopingReader {
  public:
-  explicit LoopingReader(const ClipRun& run)
-      : clip_(run.plan.clip()), options_(run.reading_options()) {
+  explicit LoopingReader(const ClipRun& run, FrameNumber first = 0)
+      : clip_(run.plan.clip().parts.empty() ? run.plan.clip() : run.plan.clip().parts.front()),
+        options_(run.reading_options()) {
+    if (first > 0) reader_.emplace(clip_, options_).seek(std::min(first, clip_.timing.frames / 2));
     options_.endless = true;
   }
 
@@ -39,6 +40,46 @@ class LoopingReader {
   VideoReader::Options options_;
   std::optional<VideoReader> reader_;
 };
+
+// Counts the bytes of an output, and keeps none.
+class ByteCounter final : public Writer {
+ public:
+  void write_frame(const OutputPacket& frame) override {
+    Sum& sum = frame.is_key ? keys_ : others_;
+    sum = {sum.bytes + static_cast<double>(frame.packet.size), sum.frames + 1};
+  }
+  void write_sound(int /*track*/, const Samples& /*samples*/) override {}
+  void finish(const Record& /*record*/) override {}
+
+  // A short measurement has more than its share of key frames.
+  double bytes_per_frame(Ratio rate) const {
+    const double key = keys_.bytes / std::max(keys_.frames, 1);
+    if (others_.frames == 0) return key;
+    const double other = others_.bytes / others_.frames;
+    return other + (key - other) / (LibavEncoder::kSecondsBetweenKeyFrames * rate.value());
+  }
+
+ private:
+  struct Sum {
+    double bytes = 0;
+    int frames = 0;
+  };
+
+  Sum keys_;
+  Sum others_;
+};
+
+ClipRun run_of_all_outputs(const ClipPlan& plan, const Backend& backend) {
+  ClipRun run{plan, plan.routes.front(), backend, std::vector<std::size_t>(plan.outputs.size())};
+  std::iota(run.outputs.begin(), run.outputs.end(), 0);
+  return run;
+}
+
+bool has_long_gop_output(const ClipPlan& plan) {
+  return std::ranges::any_of(plan.outputs, [](const OutputPlan& output) {
+    return !output.format.codec->family->is_intra_only;
+  });
+}
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
@@ -61,7 +102,7 @@ void add(StageSeconds& sum, const StageSeconds& more, double times = 1) {
 StageSeconds time_kernels(const ClipPlan& plan, Backend backend, int frames) {
   backend.max_streams = 1;
   backend.times_kernels = true;
-  const ClipRun run{plan, plan.routes.front(), backend};
+  const ClipRun run = run_of_all_outputs(plan, backend);
   LoopingReader reader(run);
   int produced = 0;
   int consumed = 0;
@@ -79,7 +120,7 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
                double processor_seconds, Measurement& result) {
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
   if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
-  const bool encodes_elsewhere = !plan.outputs.front().format.codec->family->is_intra_only;
+  const bool encodes_elsewhere = has_long_gop_output(plan);
   if (!plan.routes.front().workers_decode) {
     const double decoding =
         encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
@@ -92,27 +133,25 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
   result.other_share = rest / total;
 }
 
-}  // namespace
-
-Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds) {
-  const ClipRun run{plan, plan.routes.front(), backend};
-  OutputFormat format = plan.outputs.front().format;
-  format.container = Container::Mov;
-  format.sound.clear();
-  const File nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC), "/dev/null");
-  const bool goes_in_mov = std::ranges::count(format.codec->containers(), Container::Mov) > 0;
-  std::optional<OutputWriter> writer;
-  if (goes_in_mov)
-    writer.emplace(format, plan.outputs.front().encoder, [&](const StreamParameters& stream) {
-      return open_movie(format, stream, {}, nowhere);
+Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds, FrameNumber first,
+                    StageSeconds& stages) {
+  const ClipRun run = run_of_all_outputs(plan, backend);
+  std::deque<OutputWriter> writers;
+  std::vector<const ByteCounter*> counters;
+  for (const OutputPlan& output : plan.outputs) {
+    writers.emplace_back(output.format, output.encoder, [&](const StreamParameters&) {
+      auto counter = std::make_unique<ByteCounter>();
+      counters.push_back(counter.get());
+      return counter;
     });
+  }
 
   // x264 takes some frames in before it gives any back, and a decoder's threads give their first
   // frames all at once.
   const int warm_up =
       std::max(backend.workers(), run.route.workers_decode ? 0 : 2 * backend.threads) +
-      (format.codec->family->is_intra_only ? 1 : 8);
-  LoopingReader reader(run);
+      (has_long_gop_output(plan) ? 8 : 1);
+  LoopingReader reader(run, first);
   Queue<double> start_times(kMaxFramesInFlight);
   const Stopwatch wall;
   std::atomic<bool> enough = false;
@@ -123,13 +162,12 @@ Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds
   };
 
   std::vector<double> latencies;
-  StageSeconds stages;
-  const Stopwatch processor(Stopwatch::kProcessTime);
   double warm_at = 0;
   double done_at = 0;
   int consumed = 0;
   convert_frames(run, produce, [&](const ConvertedFrame& frame) {
-    if (writer && !frame.outputs[0].empty()) writer->write_frame(frame.outputs[0]);
+    for (std::size_t i = 0; i < writers.size() && !frame.outputs[i].empty(); ++i)
+      writers[i].write_frame(frame.outputs[i]);
     add(stages, frame.seconds);
     const double started = *start_times.pop();
     ++consumed;
@@ -157,8 +195,29 @@ Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds
       .median_latency_seconds = rank(0.5),
       .p99_latency_seconds = rank(0.99),
       .worst_latency_seconds = latencies.back()};
+  for (std::size_t i = 0; i < writers.size(); ++i) {
+    writers[i].finish({});
+    result.bytes_per_frame.push_back(counters[i]->bytes_per_frame(plan.outputs[i].format.rate));
+  }
+  return result;
+}
+
+}  // namespace
+
+Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds) {
+  StageSeconds stages;
+  const Stopwatch processor(Stopwatch::kProcessTime);
+  Measurement result = run_for(plan, backend, seconds, 0, stages);
   share_out(plan, backend, stages, processor.seconds(), result);
   return result;
+}
+
+Measurement measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds) {
+  const FrameRange range = plan.range();
+  StageSeconds stages;
+  return run_for(plan, backend, seconds,
+                 std::midpoint(range.first, std::min(range.end, plan.clip().timing.frames)),
+                 stages);
 }
 
 }  // namespace rushes

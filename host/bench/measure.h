@@ -16,10 +16,16 @@ struct Measurement {
   double median_latency_seconds = 0;
   double p99_latency_seconds = 0;
   double worst_latency_seconds = 0;
+  // The picture's, for each output.
+  std::vector<double> bytes_per_frame;
 };
 
-// Runs a clip's pictures through the real pipeline for about `seconds`, looping the clip. Nothing
-// reaches a disk. The frames that fill the pipeline and its pools are not counted.
+// Runs a clip's pictures through the real pipeline, to all its outputs, for about `seconds`,
+// looping the clip. Nothing reaches a disk. The frames that fill the pipeline and its pools are not
+// counted.
 Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds);
+
+// The same from the middle of the clip, where a take is most like itself, and without the shares.
+Measurement measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds);
 
 }  // namespace rushes

@@ -3,13 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "host/base/error.h"
 #include "host/base/log.h"
 #include "host/base/naming.h"
 #include "host/base/stopwatch.h"
 #include "host/bench/made_clip.h"
-#include "io/source/probe.h"
+#include "host/dailies/batch.h"
+#include "host/dailies/planning.h"
 
 namespace rushes {
 namespace {
@@ -51,8 +53,32 @@ class Bench {
         const std::function<void(const BenchResult&)>& report)
       : request_(request), backends_(backends), report_(report) {}
 
-  void run_clip() {
-    naming(request_.clip, [&] { run(probe_clip(request_.clip), "", request_.options, 1); });
+  void run_inputs() {
+    Planning planning(request_.settings, {});
+    RunReport found =
+        planning.survey(find_clips(request_.inputs, request_.settings, false), ProbeNeed::Picture);
+    for (ClipReport& report : found.clips) {
+      // A measurement keeps no picture, so it need not ask for the curve.
+      if (report.question) {
+        report.setups = planning.setups().setups_of(report);
+        report.colour = decide_source_colour(*report.clip, report.setups->front().options, false);
+        report.error.clear();
+        report.attempt([&] { planning.planner().plan(report); });
+      }
+      if (report.error.empty()) continue;
+      if (found.clips.size() == 1)
+        throw std::runtime_error(report.source.path + ": " + report.error);
+      log::warning(fmt::format("{} is not measured: {}", report.source.path, report.error));
+    }
+    const auto kinds = kinds_of_clip(found.clips);
+    for (std::size_t i = 0; i < kinds.size(); ++i) {
+      const ClipReport& report = found.clips[std::ranges::max(
+          kinds[i], {}, [&](std::size_t clip) { return found.clips[clip].frames; })];
+      naming(report.source.path, [&] {
+        run(report, {.source_codec = report.clip->codec, .clips = kinds[i].size()},
+            kinds.size() - i);
+      });
+    }
   }
 
   void run_suite() {
@@ -73,7 +99,8 @@ class Bench {
       try {
         if (!clip || !same_source(test, cases[i - 1]))
           clip.emplace(*test.source, test.height * 16 / 9, test.height);
-        run(clip->info(), test.source->id, options, cases.size() - i);
+        run(made_report(clip->info(), options), {.source_codec = std::string(test.source->id)},
+            cases.size() - i);
       } catch (const UsageError&) {
         throw;
       } catch (const Error& error) {
@@ -84,26 +111,34 @@ class Bench {
   }
 
  private:
-  void run(const ClipInfo& clip, std::string_view source_codec, ConvertOptions options,
-           std::size_t cases_left) {
+  ClipReport made_report(const ClipInfo& clip, ConvertOptions options) const {
     settle(options);
-    // A measurement keeps no picture, so it need not ask for the curve.
-    const SourceColour colour = decide_source_colour(clip, options, false);
-    std::deque<Setup> setups;
-    setups.emplace_back(options);
+    const auto setups = std::make_shared<std::deque<Setup>>();
+    setups->emplace_back(options);
+    for (std::size_t output = 1; output < request_.settings.output_count(); ++output)
+      setups->emplace_back(request_.settings.options(output));
+    return {.clip = clip,
+            .setups = setups,
+            .colour = decide_source_colour(clip, options, false),
+            .metadata = describe_clip(clip, options)};
+  }
+
+  void run(const ClipReport& report, BenchResult result, std::size_t cases_left) {
+    const ClipInfo& clip = *report.clip;
     // A slow machine spends more on making sources, and so has less for each measurement.
     const double seconds =
         (request_.seconds - clock_.seconds()) / static_cast<double>(cases_left * backends_.size());
-    ++case_number_;
+    result.case_number = ++case_number_;
+    result.source = clip.layout;
+    result.rate = request_.rate > 0 ? request_.rate : clip.timing.rate.value();
     for (const Backend& backend : backends_) {
       const ClipPlan plan =
-          plan_clip(clip, colour, describe_clip(clip, options), setups, backend.machine());
-      const VideoFormat& format = plan.outputs.front().format;
-      report_({case_number_, std::string(backend.id()),
-               source_codec.empty() ? clip.codec : std::string(source_codec), clip.layout,
-               std::string(format.codec->id), format.layout,
-               request_.rate > 0 ? request_.rate : clip.timing.rate.value(),
-               measure(plan, backend, std::min(0.8 * seconds, kMaxSecondsEach))});
+          plan_clip(clip, *report.colour, report.metadata, *report.setups, backend.machine());
+      result.backend = backend.id();
+      result.targets.clear();
+      for (const OutputPlan& output : plan.outputs) result.targets.push_back(output.format);
+      result.measured = measure(plan, backend, std::min(0.8 * seconds, kMaxSecondsEach));
+      report_(result);
     }
   }
 
@@ -116,10 +151,32 @@ class Bench {
 
 }  // namespace
 
+std::vector<std::vector<std::size_t>> kinds_of_clip(std::span<const ClipReport> clips) {
+  std::vector<std::vector<std::size_t>> kinds;
+  std::map<std::string, std::size_t> places;
+  for (std::size_t i = 0; i < clips.size(); ++i) {
+    const ClipReport& report = clips[i];
+    if (!report.error.empty()) continue;
+    const ClipInfo& clip = *report.clip;
+    std::string kind = fmt::format("{} {} {} {}x{} {} {}", clip.facts.camera(), clip.codec,
+                                   clip.fourcc, clip.layout.width, clip.layout.height,
+                                   sampling_name(clip.layout), clip.timing.rate.text());
+    for (std::size_t k = 0; k < report.outputs.size(); ++k) {
+      const VideoFormat& format = report.outputs[k].format;
+      kind += fmt::format(" {} {}x{} {}", format.codec->id, format.layout.width,
+                          format.layout.height, (*report.setups)[k].options.lut);
+    }
+    const std::size_t place = places.try_emplace(kind, kinds.size()).first->second;
+    kinds.resize(places.size());
+    kinds[place].push_back(i);
+  }
+  return kinds;
+}
+
 void run_bench(const BenchRequest& request, std::span<const Backend> backends,
                const std::function<void(const BenchResult&)>& report) {
   Bench bench(request, backends, report);
-  request.clip.empty() ? bench.run_suite() : bench.run_clip();
+  request.inputs.empty() ? bench.run_suite() : bench.run_inputs();
 }
 
 std::vector<Backend> backends_to_bench(const ConvertOptions& options) {

@@ -2,9 +2,10 @@ rushes_library(arguments SOURCES arguments.cpp choices.cpp completion.cpp man_se
                USES io options)
 target_link_libraries(rushes_arguments PUBLIC CLI11::CLI11)
 
-add_library(rushes_cli OBJECT bench.cpp convert.cpp doctor.cpp helpers.cpp list.cpp
-            live.cpp live_progress.cpp lut.cpp main.cpp offload.cpp probe.cpp progress.cpp table.cpp)
-target_link_libraries(rushes_cli PUBLIC rushes_bench rushes_dailies rushes_live rushes_offload
+add_library(rushes_cli OBJECT bench.cpp convert.cpp doctor.cpp helpers.cpp init.cpp list.cpp
+            live.cpp live_progress.cpp lut.cpp main.cpp offload.cpp preview.cpp probe.cpp
+            progress.cpp table.cpp)
+target_link_libraries(rushes_cli PUBLIC rushes_preview rushes_live rushes_offload
                       rushes_arguments)
 rushes_compile_together(rushes_cli)
 

@@ -17,26 +17,35 @@ int streams(const BenchResult& result) { return static_cast<int>(std::floor(resu
 
 std::string row(const BenchResult& result) {
   const Measurement& m = result.measured;
-  const auto picture = [](const Layout& layout, const std::string& codec) {
+  const auto picture = [](const Layout& layout, std::string_view codec) {
     return fmt::format("{}x{} {}", layout.width, layout.height, codec);
   };
+  std::string extra;
+  for (const VideoFormat& target : std::span(result.targets).subspan(1))
+    extra += fmt::format("{:<21} + {}\n", "", picture(target.layout, target.codec->id));
   return fmt::format(kColumns, picture(result.source, result.source_codec),
-                     picture(result.target, result.target_codec), result.backend,
+                     picture(result.targets[0].layout, result.targets[0].codec->id), result.backend,
                      fmt::format("{:.1f}", m.frames_per_second),
                      fmt::format("{:.2f}x", result.realtime()), streams(result),
                      fmt::format("{:3.0f} {:3.0f} {:3.0f} {:3.0f}", 100 * m.shares.decode,
                                  100 * m.shares.colour, 100 * m.shares.encode, 100 * m.other_share),
                      fmt::format("{:6.1f} {:6.1f} {:6.1f}", 1000 * m.median_latency_seconds,
-                                 1000 * m.p99_latency_seconds, 1000 * m.worst_latency_seconds));
+                                 1000 * m.p99_latency_seconds, 1000 * m.worst_latency_seconds)) +
+         extra;
 }
 
 Json as_json(const BenchResult& result) {
   const Measurement& m = result.measured;
-  const auto picture = [](const Layout& layout, const std::string& codec) {
+  const auto picture = [](const Layout& layout, std::string_view codec) {
     return Json{{"codec", codec}, {"width", layout.width}, {"height", layout.height}};
   };
+  Json also = Json::array();
+  for (const VideoFormat& target : std::span(result.targets).subspan(1))
+    also.push_back(picture(target.layout, target.codec->id));
   return {{"source", picture(result.source, result.source_codec)},
-          {"target", picture(result.target, result.target_codec)},
+          {"target", picture(result.targets[0].layout, result.targets[0].codec->id)},
+          {"also", also},
+          {"clips", result.clips},
           {"backend", result.backend},
           {"frames", m.frames},
           {"fps", rounded(m.frames_per_second, 2)},
@@ -56,18 +65,15 @@ Json as_json(const BenchResult& result) {
 
 // With no codec or container given, the suite chooses its own.
 ConvertOptions options_to_bench(const Call& call) {
-  const Settings& settings = *call.settings;
-  const ConvertOptions settled = settings.options();
-  if (settings.output_count() > 1 || settings.rule_count() > 0)
-    log::warning("only the first output is measured, and without the settings file's rules");
+  const ConvertOptions settled = call.settings->options();
   return call.options.codec != nullptr || call.options.container ? settled : call.options;
 }
 
 }  // namespace
 
 int bench(const Call& call) {
-  const BenchRequest request{call.inputs.empty() ? "" : call.inputs[0], options_to_bench(call),
-                             call.rate, call.seconds};
+  const BenchRequest request{call.inputs, *call.settings, options_to_bench(call), call.rate,
+                             call.seconds};
   const std::vector<Backend> backends = backends_to_bench(call.options);
   Json descriptions = Json::array();
   for (const Backend& backend : backends) {

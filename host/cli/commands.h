@@ -20,6 +20,9 @@ struct Call {
   ConvertOptions options;            // unsettled
   bool json = false;
 
+  // For `init` and `preview`, whose -o is not that of the dailies.
+  std::string written_file;
+
   // For `lut`.
   int lut_size = 33;
   Range lut_out_range = Range::Full;
@@ -33,6 +36,8 @@ struct Call {
 // Each returns the exit code, and may throw an Error.
 using Command = std::function<int(const Call&)>;
 int convert(const Call& call);
+int init(const Call& call);
+int preview(const Call& call);
 int probe(const Call& call);
 int list(const Call& call);
 int lut(const Call& call);

@@ -16,6 +16,10 @@ namespace rushes::cli {
 namespace {
 
 constexpr const char* kExamples = R"(Examples:
+  rushes init /media/A007 /media/B003
+      A show's settings, in show.toml, with a rule for each camera
+  rushes preview /media/A007 /media/B003 --config show.toml
+      Each clip as it would come out, and the night's hours and gigabytes, in preview.html
   rushes convert A001C003.mov --from llog
       A ProRes 422 daily, in dailies/A001C003.mov
   rushes convert /media/A007 /media/B003 --sound /media/SR012 --preset avid --also review -o day12
@@ -56,6 +60,8 @@ class CommandLine {
     add_all_options(converting);
     converting.footer(kExamples);
 
+    add_init();
+    add_preview();
     CLI::App& probing = add_command("probe", "Say what each clip is, and on what evidence", probe);
     add_inputs(probing, "INPUT", "Files or folders")->required();
     add_options(probing, Option::kProbe);
@@ -104,6 +110,27 @@ class CommandLine {
     parser.callback([this, command = declare(parser)] { command_ = command; });
   }
 
+  void add_init() {
+    CLI::App& parser = add_command("init", "Write a show's settings from its first cards", init);
+    add_inputs(parser, "CARD", "Cards, folders or files")->required();
+    parser.add_option("-o,--output", call_.written_file, "The settings file (show.toml)")
+        ->type_name("FILE");
+  }
+
+  void add_preview() {
+    CLI::App& parser = add_command(
+        "preview", "Show each clip as it would come out, and the time and space needed", preview);
+    add_inputs(parser, "INPUT", "Files, folders or cards")->required();
+    parser.add_option("-o,--output", call_.written_file, "The page (preview.html)")
+        ->type_name("FILE.html");
+    cli::add_options(
+        parser,
+        [](const Option& option) {
+          return option.id != "output" && option.traits.scope != Option::Scope::Live;
+        },
+        values_);
+  }
+
   void add_lut() {
     CLI::App& parser = add_command(
         "lut", "Write the same colour transform as a .cube, for monitors and editors", lut);
@@ -126,9 +153,8 @@ class CommandLine {
   void add_bench() {
     CLI::App& parser =
         add_command("bench", "Measure how many real-time streams this machine holds", bench);
-    add_inputs(parser, "CLIP", "A clip to measure; by default, made-up HD and UHD footage")
-        ->expected(1)
-        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    add_inputs(parser, "INPUT",
+               "Clips or cards to measure; by default, made-up HD and UHD footage");
     const auto add_number = [&](const char* name, double& into, const char* help) {
       const auto set = [name, &into](const std::string& text) {
         into = positive_fraction(name, text);

@@ -35,6 +35,10 @@ std::string sheet(const ClipReport& report) {
   if (report.source.files().size() > 1) add("files", describe_files(report.source));
   add("camera", clip.facts.camera());
   add("iso", clip.facts.iso > 0 ? std::to_string(clip.facts.iso) : "");
+  add("slate", describe_slate(report.metadata));
+  for (const std::string& rule : report.choices.texts) add("rule", rule);
+  if (report.metadata.retiming) add("rate", report.metadata.retiming->text());
+  if (report.metadata.sound) add("synced", describe_sync(*report.metadata.sound));
   add("created", clip.creation_time);
   for (const SoundTrack& track : clip.sound) {
     add("sound", fmt::format("{}, {}, {} Hz", track.codec,
@@ -48,8 +52,8 @@ std::string sheet(const ClipReport& report) {
 int probe(const Call& call) {
   const Settings& settings = *call.settings;
   FoundSources found = find_clips(call.inputs, settings, false);
-  tell_passed_over(found.passed_over);
   const RunReport run = probe_all(std::move(found), settings);
+  tell_passed_over(run.passed_over);
   for (const ClipReport& report : run.clips) {
     if (report.clip && !call.json) print(sheet(report));
     tell_warnings(report);

@@ -29,6 +29,13 @@ std::string outputs_of(const ClipReport& report) {
   return joined(names, " and ");
 }
 
+void tell_rules(const ClipReport& report) {
+  for (std::size_t i = 0; i < report.choices.texts.size(); ++i) {
+    log::info(fmt::format("  {} {}", i < report.choices.rules.size() ? "rule at" : "clip sheet",
+                          report.choices.texts[i]));
+  }
+}
+
 void tell_outcome(const ClipReport& report) {
   const std::string& source = report.source.path;
   if (report.status == Status::Failed)
@@ -51,6 +58,17 @@ void tell_outcome(const ClipReport& report) {
   }
 }
 
+void tell_block(const ClipReport& report) {
+  if (report.status == Status::Skipped || report.status == Status::Failed) {
+    tell_outcome(report);
+    tell_rules(report);
+    return tell_warnings(report);
+  }
+  introduce(report);
+  tell_warnings(report);
+  tell_outcome(report);
+}
+
 void tell_counts(const std::vector<ClipReport>& reports) {
   constexpr Named<Status> kWords[] = {{"written", Status::Done},
                                       {"written with damage", Status::Damaged},
@@ -71,10 +89,11 @@ void introduce(const ClipReport& report) {
   const std::size_t parts = report.source.later_parts.size() + report.source.continued_in.size();
   log::info(fmt::format("{}: {}{}", report.source.path, describe_picture(*report.clip),
                         parts > 0 ? fmt::format(", joined from {} files", parts + 1) : ""));
+  tell_rules(report);
+  if (report.metadata.retiming) log::info("  " + report.metadata.retiming->text());
   log::info("  read as " + describe_colour(*report.colour, *report.clip));
   if (const auto& sound = report.metadata.sound) {
-    log::info(fmt::format("  sound {}: {}", sound->method_words(),
-                          describe_take(*sound->main_take().take)));
+    log::info("  sound " + describe_sync(*sound));
     for (std::size_t i = 1; i < sound->recorders.size(); ++i)
       log::info("  and on further tracks: " + describe_take(*sound->recorders[i].front().take));
   }
@@ -88,6 +107,7 @@ void tell_warnings(const ClipReport& report, std::size_t first) {
 
 void tell_unused_rules(const RunReport& run) {
   for (const std::string& rule : run.unused_rules) log::info("Rule that held for no clip: " + rule);
+  for (const std::string& row : run.unused_rows) log::info("Row that fits no clip: " + row);
 }
 
 void tell_passed_over(const std::vector<PassedOver>& files) {
@@ -155,19 +175,24 @@ void Progress::planned(const RunReport& run, std::int64_t frames) {
 }
 
 void Progress::clip_started(const ClipReport& report) {
-  introduce(report);
-  tell_warnings(report);
-  send(report.source.path, running_[&report] = {0, report.frames, report.warnings.size()});
+  if (told_of_ == nullptr) {
+    told_of_ = &report;
+    introduce(report);
+    tell_warnings(report);
+    warnings_shown_ = report.warnings.size();
+  }
+  send(report.source.path, running_[&report] = {0, report.frames});
 }
 
 void Progress::frames_written(const ClipReport& report, std::int64_t frames) {
   Running& running = running_[&report];
   frames_written_ += frames - running.frames;
-  footage_seconds_ +=
-      static_cast<double>(frames - running.frames) / report.clip->timing.rate.value();
+  footage_seconds_ += static_cast<double>(frames - running.frames) / report.rate().value();
   running.frames = frames;
   if (stopwatch_.seconds() >= next_send_seconds_) send(report.source.path, running);
-  if (frames > 0 && status_.is_due()) show(report, running);
+  // A plain line of another clip's progress would stand in this one's block.
+  const bool may_show = status_.columns() > 0 || told_of_ == nullptr || told_of_ == &report;
+  if (frames > 0 && may_show && status_.is_due()) show(report, running);
 }
 
 void Progress::show(const ClipReport& report, const Running& running) {
@@ -199,16 +224,25 @@ void Progress::clip_ended(const ClipReport& report, bool had_work) {
   planned_frames_ += running.frames - (had_work ? running.expected : 0);
   ++clips_ended_;
   log::set_status_line("");
-  if (report.status == Status::Planned) introduce(report);
-  tell_warnings(report, running.warnings_shown);
-  tell_outcome(report);
+  if (told_of_ == &report) {
+    tell_warnings(report, warnings_shown_);
+    tell_outcome(report);
+    told_of_ = nullptr;
+  } else {
+    waiting_.push_back(&report);
+  }
+  if (told_of_ == nullptr) {
+    for (const ClipReport* ended : std::exchange(waiting_, {})) tell_block(*ended);
+  }
   send(report.source.path, running);
 }
 
 void Progress::summarise(const RunReport& run) {
   for (; run_warnings_shown_ < run.warnings.size(); ++run_warnings_shown_)
     log::warning(run.warnings[run_warnings_shown_]);
-  for (const std::string& path : run.clips_without_sound())
+  for (const std::string& path : run.clips_without_take(true))
+    log::info("Clip with only the camera's sound: " + path);
+  for (const std::string& path : run.clips_without_take(false))
     log::info("Clip with no sound: " + path);
   for (const auto& take : run.sound_without_clip)
     log::info("Sound with no clip: " + describe_take(*take));

@@ -27,7 +27,6 @@ class Progress final : public BatchListener {
   struct Running {
     std::int64_t frames = 0;
     std::int64_t expected = 0;
-    std::size_t warnings_shown = 0;
   };
 
   double fps() const;
@@ -38,6 +37,10 @@ class Progress final : public BatchListener {
   int descriptor_;
   StatusLine status_;
   std::map<const ClipReport*, Running> running_;
+  // A clip's messages stay together: while one's block is open, the clips that end wait to be told.
+  const ClipReport* told_of_ = nullptr;
+  std::size_t warnings_shown_ = 0;
+  std::vector<const ClipReport*> waiting_;
   std::size_t clips_ = 0;
   std::size_t clips_ended_ = 0;
   std::size_t run_warnings_shown_ = 0;
@@ -52,8 +55,9 @@ class Progress final : public BatchListener {
 void introduce(const ClipReport& report);
 void tell_warnings(const ClipReport& report, std::size_t first = 0);
 
-// Each reason on a line, with its first few files; with -v, with all of them.
+// The rows of clip sheets too.
 void tell_unused_rules(const RunReport& run);
+// Each reason on a line, with its first few files; with -v, with all of them.
 void tell_passed_over(const std::vector<PassedOver>& files);
 
 }  // namespace rushes::cli

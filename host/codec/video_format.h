@@ -16,6 +16,8 @@ struct VideoFormat {
   ColourTags tags;
   Ratio rate{25, 1};
   Ratio pixel_aspect;
+  // Bits a second on average, for a codec that is not intra-only. 0 leaves it to the codec.
+  std::int64_t bit_rate = 0;
 };
 
 // What a container must be told of an encoder's stream, besides its VideoFormat. Each default means

@@ -17,7 +17,7 @@
 #include "host/dailies/discovery/spans.h"
 #include "host/dailies/free_space.h"
 #include "host/dailies/logs/logs.h"
-#include "host/dailies/sync/sound_library.h"
+#include "host/dailies/planning.h"
 
 namespace rushes {
 namespace {
@@ -35,13 +35,6 @@ void allow_many_open_files() {
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
-}
-
-std::vector<std::string> output_folders(const Settings& settings) {
-  std::vector<std::string> folders;
-  for (std::size_t i = 0; i < settings.output_count(); ++i)
-    folders.push_back(settings.options(i).output);
-  return folders;
 }
 
 // Each thread has a few frames of its clip on the way, and a few of each output.
@@ -84,40 +77,6 @@ void share_cores(BatchPlan& batch, const Backend& backend) {
     plan.cores = std::max(plan.cores, plan.has_work ? even_share : 1);
 }
 
-void note_sound(const SoundLibrary& library, const std::deque<Setup>& setups, RunReport& run) {
-  run.sought_sound = true;
-  std::set<FileIdentity> read;
-  for (const auto& take : library.takes) {
-    for (const Bwf& file : take->files)
-      read.insert(identity_of(file.path).value_or(FileIdentity()));
-  }
-  // The sound roll may lie among the inputs.
-  std::erase_if(run.passed_over, [&](const PassedOver& file) {
-    const auto identity = identity_of(file.path);
-    return identity && read.contains(*identity);
-  });
-  run.passed_over.insert(run.passed_over.end(), library.passed_over.begin(),
-                         library.passed_over.end());
-  run.warnings.insert(run.warnings.end(), library.warnings.begin(), library.warnings.end());
-  for (const Setup& setup : setups) {
-    const SoundChoice choice = setup.options.sound_choice;
-    if (!setup.options.proxy || choice == SoundChoice::Camera) continue;
-    run.warnings.emplace_back(
-        "the recorder's tracks will stop Premiere Pro and Final Cut Pro from attaching these files "
-        "to the originals as proxies; --audio camera leaves those tracks out");
-    break;
-  }
-  // The other clips may have the rest.
-  if (!setups.front().options.only.empty()) return;
-  std::set<const Take*> used;
-  for (const ClipReport& report : run.clips) {
-    if (!report.metadata.sound) continue;
-    for (const PlacedTake& placed : report.metadata.sound->takes()) used.insert(placed.take.get());
-  }
-  std::ranges::copy_if(library.takes, std::back_inserter(run.sound_without_clip),
-                       [&](const auto& take) { return !used.contains(take.get()); });
-}
-
 // A proxy or a thumbnail that was left behind is no loss.
 void note_missing_files(const std::string& folder, mhl::CardChecker& checker, RunReport& run) {
   for (const std::string& name : checker.missing_from(folder)) {
@@ -157,38 +116,20 @@ FoundSources find_clips(std::span<const std::string> inputs, const Settings& set
 
 RunReport convert_all(FoundSources found, const Settings& settings, const Backend& backend,
                       BatchListener& listener) {
-  Setups setups(settings);
-  const std::deque<Setup>& usual = setups.for_rules({});
-  const ConvertOptions& options = usual.front().options;
-  const SoundLibrary library =
-      read_sound_rolls(options.sound, output_folders(settings), options.unattended);
-  const SoundSync sound(library);
-  const OutputGuard guard(found.sources, setups.files_read(), options);
-  Logs logs(usual, found.sources, guard.policy());
+  Planning planning(settings, backend.machine(), output_folders(settings));
+  const ConvertOptions& options = planning.usual().front().options;
+  const OutputGuard guard(found.sources, planning.setups().files_read(), options);
+  Logs logs(planning.usual(), found.sources, guard.policy());
 
   std::mutex listening;
-  mhl::CardChecker checker;
-  const ClipPlanner planner(setups, backend.machine(), options.sound.empty() ? nullptr : &sound);
-  BatchPlan batch =
-      plan_batch(std::move(found.sources), {.planner = planner,
-                                            .guard = &guard,
-                                            .checker = options.verify ? &checker : nullptr,
-                                            .threads = backend.threads,
-                                            .on_clip = [&](const Source& source) {
-                                              const std::lock_guard lock(listening);
-                                              listener.busy_with(source.path);
-                                            }});
-  RunReport run{
-      .backend = std::string(backend.id()),
-      .passed_over = std::move(found.passed_over),
-      .unused_rules = options.only.empty() ? setups.unused_rules() : std::vector<std::string>(),
-      .warnings = settings.warnings()};
-  if (options.verify && options.only.empty()) {
-    for (const std::string& folder : found.folders) note_missing_files(folder, checker, run);
-  }
+  BatchPlan batch = planning.plan(std::move(found.sources), &guard, ProbeNeed::Picture,
+                                  backend.threads, [&](const Source& source) {
+                                    const std::lock_guard lock(listening);
+                                    listener.busy_with(source.path);
+                                  });
   Backend fitted = backend;
   fitted.threads = threads_that_fit_in_memory(batch, backend.threads);
-  ClipRunner runner(planner, options, guard, fitted, checker, logs, listener);
+  ClipRunner runner(planning.planner(), options, guard, fitted, planning.checker(), logs, listener);
   // What a killed run left may be all that fills the disk.
   if (!options.output_is_file) runner.clear_folder(options.output);
   for (const PlannedClip& clip : batch.clips) {
@@ -197,8 +138,12 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   }
   refuse_without_space(batch, options);
   share_cores(batch, fitted);
-  run.clips = std::move(batch.reports);
-  if (!options.sound.empty()) note_sound(library, usual, run);
+  RunReport run = planning.report_of(batch, std::move(found.passed_over));
+  run.backend = backend.id();
+  if (options.verify && options.only.empty()) {
+    for (const std::string& folder : found.folders)
+      note_missing_files(folder, planning.checker(), run);
+  }
 
   std::int64_t frames = 0;
   for (std::size_t i = 0; i < run.clips.size(); ++i)
@@ -219,25 +164,12 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
 }
 
 RunReport probe_all(FoundSources found, const Settings& settings) {
-  Setups setups(settings);
-  const ConvertOptions& options = setups.for_rules({}).front().options;
-  const SoundSync sound(read_sound_rolls(options.sound, {}, false));
-  mhl::CardChecker checker;
-  const ClipPlanner planner(setups, {}, options.sound.empty() ? nullptr : &sound);
-  BatchPlan batch =
-      plan_batch(std::move(found.sources), {.planner = planner,
-                                            .guard = nullptr,
-                                            .checker = options.verify ? &checker : nullptr,
-                                            .need = ProbeNeed::Headers,
-                                            .threads = usable_cores(),
-                                            .on_clip = [](const Source&) {}});
-  for (ClipReport& report : batch.reports) {
+  RunReport run = Planning(settings, {}).survey(std::move(found), ProbeNeed::Headers);
+  for (ClipReport& report : run.clips) {
     if (report.error.empty())
       report.status = report.damage.empty() ? Status::Done : Status::Damaged;
   }
-  return {.clips = std::move(batch.reports),
-          .passed_over = std::move(found.passed_over),
-          .unused_rules = setups.unused_rules()};
+  return run;
 }
 
 }  // namespace rushes

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
@@ -23,6 +25,7 @@ void probe_and_plan(ClipReport& report, PlannedClip& planned, const BatchPlannin
         return planning.checker->has_hash(path);
       });
   planning.planner.read_clip(report);
+  if (report.metadata.notes.skip) return;
   const Route route = planning.planner.plan(report).routes.front();
   // Where the GPU does all the work, a clip is bound by its one writing thread, or by one of
   // NVDEC's engines.
@@ -40,6 +43,7 @@ void probe_each(BatchPlan& batch, const std::vector<bool>& wanted, const BatchPl
     ClipReport& report = batch.reports[i];
     batch.clips[i].stamp = stamp_of(report.source);
     report.attempt([&] { probe_and_plan(report, batch.clips[i], planning); });
+    if (!report.clip) planning.planner.setups().consult(report, card_name(report.source));
     throw_if_stopped();
     planning.on_clip(report.source);
   });
@@ -100,16 +104,50 @@ void refuse_luts_on_several_curves(BatchPlan& batch) {
   }
 }
 
+// Two cards may each have a C0001, and one's scene or exposure must not go to the other.
+void refuse_rows_of_several_clips(BatchPlan& batch, const ClipSheets& sheets) {
+  std::map<std::size_t, std::vector<ClipReport*>> users;
+  for (ClipReport& report : batch.reports) {
+    for (const std::size_t row : report.choices.rows) {
+      if (sheets.is_for_one_clip(row)) users[row].push_back(&report);
+    }
+  }
+  for (const auto& [row, reports] : users) {
+    const Source& first = reports.front()->source;
+    const Source& last = reports.back()->source;
+    if (first.path == last.path) continue;
+    const Error refusal(
+        fmt::format("{} fits both {} and {}", sheets.rows()[row].place(), first.path, last.path),
+        fmt::format("Put the card or folder before the name, as in {}/{}, or */ to mean all.",
+                    card_name(first), std::filesystem::path(first.path).filename().native()));
+    for (ClipReport* report : reports) {
+      report->metadata.notes = {};
+      report->attempt([&] { throw Error(refusal); });
+    }
+  }
+}
+
 std::vector<bool> chosen_sources(const std::vector<Source>& sources,
                                  const ConvertOptions& options) {
   std::vector<bool> chosen(sources.size(), options.only.empty());
-  for (const std::string& path : options.only) {
-    const auto found = std::ranges::find(sources, path, &Source::path);
-    if (found == sources.end()) {
-      throw UsageError(fmt::format("--only: {} is not among the clips found", path),
-                       "Give it as --dry-run prints it.");
+  std::vector<ClipNames> names;
+  for (const std::string& wanted : options.only) {
+    if (const auto found = std::ranges::find(sources, wanted, &Source::path);
+        found != sources.end()) {
+      chosen[found - sources.begin()] = true;
+      continue;
     }
-    chosen[found - sources.begin()] = true;
+    for (std::size_t i = names.size(); i < sources.size(); ++i)
+      names.emplace_back(sources[i].path, sources[i].name(), card_name(sources[i]));
+    const ClipPattern pattern(wanted);
+    bool fits_any = false;
+    for (std::size_t i = 0; i < sources.size(); ++i) {
+      if (pattern.fits(names[i])) chosen[i] = fits_any = true;
+    }
+    if (!fits_any) {
+      throw UsageError(fmt::format("--only: {} is not among the clips found", wanted),
+                       "Give a clip's name or path, or a pattern with * and ? in quotes.");
+    }
   }
   return chosen;
 }
@@ -180,6 +218,7 @@ BatchPlan plan_batch(std::vector<Source> sources, const BatchPlanning& planning)
                     batch.reports.front().source.path, batch.reports.size()),
         "Give -o a folder.");
   }
+  refuse_rows_of_several_clips(batch, setups.sheets());
   refuse_luts_on_several_curves(batch);
   name_outputs(batch, usual);
   const std::vector<std::size_t> renamed = give_card_reels(batch);
@@ -190,6 +229,11 @@ BatchPlan plan_batch(std::vector<Source> sources, const BatchPlanning& planning)
   std::size_t kept = 0;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     if (!chosen[i]) continue;
+    if (batch.reports[i].metadata.notes.skip) {
+      batch.skipped.push_back(
+          {batch.reports[i].source.path, "a clip that a clip sheet says to skip"});
+      continue;
+    }
     std::swap(batch.reports[kept], batch.reports[i]);
     std::swap(batch.clips[kept], batch.clips[i]);
     PlannedClip& plan = batch.clips[kept];

@@ -24,6 +24,8 @@ struct BatchPlan {
   // Side by side.
   std::vector<ClipReport> reports;
   std::vector<PlannedClip> clips;
+  // The clips that a clip sheet says to skip.
+  std::vector<PassedOver> skipped;
 };
 
 // What every clip of a run is planned with.

@@ -67,8 +67,9 @@ void ClipOutput::check_nothing_is_lost() const {
   if (decisions_.front().verdict != Verdict::Update || earlier.source.empty() ||
       (earlier.source == record_.source && earlier.whole == record_.whole))
     return;
-  const bool is_same_part = record_.setting("start") == earlier.setting("start") &&
-                            record_.setting("end") == earlier.setting("end");
+  const bool is_same_part = std::ranges::all_of(
+      std::array{"start", "end", "project-rate", "off-speed"},
+      [&](const char* key) { return record_.setting(key) == earlier.setting(key); });
   if ((is_same_part && record_.frames < earlier.frames) ||
       (earlier.damage.empty() && !record_.damage.empty())) {
     throw Error(fmt::format("{} was made from a more complete copy of this recording, and is kept",

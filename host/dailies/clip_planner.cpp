@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/base/error.h"
+#include "host/base/file.h"
 #include "host/plan/clip_range.h"
 
 namespace rushes {
@@ -34,22 +35,40 @@ void ClipPlanner::read_clip(ClipReport& report) const {
   const ClipInfo& clip = *report.clip;
   for (const std::string& warning : clip.warnings) report.warn_once(warning);
   const std::string card = clip.feed ? "" : card_name(report.source);
+  const auto describe = [&](const ConvertOptions& options) {
+    ClipMetadata described = describe_clip(clip, options, card);
+    described.notes = std::move(report.metadata.notes);
+    report.metadata = std::move(described);
+  };
   // A clip that fails is still listed with a reel.
-  report.metadata = describe_clip(clip, {}, card);
+  describe({});
+  setups_.consult(report, card);
+  if (report.metadata.notes.skip && !clip.feed) return;
   try {
-    std::tie(report.setups, report.colour) = setups_.for_clip(clip, card);
+    setups_.set_up(report);
   } catch (const UnknownCurve&) {
     // A sender that comes back is the same camera, whatever its first frame shows.
     if (!clip.feed || report.setups == nullptr) throw;
   }
   follow_reading_options(report);
-  report.metadata = describe_clip(clip, report.setups->front().options, card);
+  describe(report.setups->front().options);
+  report.metadata.retiming = retiming_for(clip, report.setups->front().options);
   find_sound(report);
 }
 
 void ClipPlanner::find_sound(ClipReport& report) const {
-  const ConvertOptions& options = report.setups->front().options;
+  ConvertOptions options = report.setups->front().options;
   const ClipInfo& clip = *report.clip;
+  const ClipNotes& notes = report.metadata.notes;
+  options.sound_file = notes.mos ? "" : notes.sound;
+  const bool is_given = !options.sound_file.empty();
+  if (options.sound_file.starts_with('/')) {
+    File::open(options.sound_file);
+  } else if (is_given && options.sound.empty()) {
+    throw Error(fmt::format("its sound, {}, is not beside its clip sheet", options.sound_file),
+                "Give the roll's folder to --sound, or the file's path in the sheet.");
+  }
+  const bool syncs = sound_ != nullptr && !notes.mos && (is_given || !options.sound.empty());
   // A mix must leave the code out.
   const bool mixes = std::ranges::any_of(*report.setups, [](const Setup& setup) {
     return setup.options.sound_choice == SoundChoice::Mix;
@@ -60,33 +79,31 @@ void ClipPlanner::find_sound(ClipReport& report) const {
     return;
   }
   std::optional<Ltc> ltc;
-  if (options.ltc_channel && (sound_ != nullptr || mixes)) {
+  if (options.ltc_channel && (syncs || mixes)) {
     ltc = find_ltc(clip, *options.ltc_channel);
     if (!ltc && *options.ltc_channel > 0) {
       const std::string cause =
           fmt::format("there is no LTC at the start of its channel {}", *options.ltc_channel);
-      if (sound_ != nullptr)
-        throw Error(cause, "With --ltc auto, such a clip is synced by its own timecode.");
+      if (syncs) throw Error(cause, "With --ltc auto, such a clip is synced by its own timecode.");
       report.metadata.warnings.push_back(cause);
     }
   }
   report.metadata.ltc_channel = ltc ? ltc->channel : 0;
-  if (sound_ != nullptr && is_off_speed(clip) && options.sync == SyncChoice::Auto) {
+  if (syncs && !is_given && is_off_speed(clip) && options.sync == SyncChoice::Auto) {
     return report.metadata.warnings.push_back(
         fmt::format("it has no sound from the recorder, since it was shot at {:g} frames a second "
                     "and plays at {}",
                     std::round(*capture_rate(clip) * 100) / 100, rate_name(clip.timing.rate)));
   }
-  if (sound_ != nullptr) sound_->sync(clip, ltc, options, report.metadata);
+  if (syncs) sound_->sync(clip, ltc, options, report.metadata);
 }
 
 ClipPlan ClipPlanner::plan(ClipReport& report) const {
   const FrameRange range = range_asked(*report.clip, report.setups->front().options);
   ClipPlan plan =
       plan_clip(*report.clip, *report.colour, report.metadata, *report.setups, machine_, range);
-  report.first_frame = range.first;
-  report.frames =
-      std::max<FrameNumber>(std::min(report.clip->timing.frames, range.end) - range.first, 0);
+  report.range = range;
+  report.frames = report.metadata.daily_length(*report.clip, range);
   report.cdl = plan.outputs.front().cdl;
   report.outputs.resize(plan.outputs.size());
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) {

@@ -10,14 +10,14 @@ namespace rushes {
 // Decides all that concerns one clip or feed, for `convert`, `probe` and live input. Thread-safe.
 class ClipPlanner {
  public:
-  // `sound` is null if none is sought. It and `setups` must outlive this.
+  // `sound` is null if none can be synced. It and `setups` must outlive this.
   ClipPlanner(Setups& setups, Machine machine, const SoundSync* sound = nullptr)
       : setups_(setups), machine_(std::move(machine)), sound_(sound) {}
 
   Setups& setups() const { return setups_; }
 
-  // Finds the rules, curve, reel and sound of the report's clip, and puts them in the report.
-  // Throws an Error.
+  // Finds the rules, curve, reel and sound of the report's clip, and puts them in the report. It
+  // stops early if a clip sheet says to skip the clip. Throws an Error.
   void read_clip(ClipReport& report) const;
 
   // Plans a clip that has been read, and puts its outputs, warnings and faults in the report. It

@@ -113,6 +113,7 @@ void ClipRunner::convert(ClipReport& report, const PlannedClip& planned,
   for (const std::string& warning : first.warnings) report.warn_once(warning);
   report.warn_once(silence_warning(plan.outputs[0].format, first.silent_channels));
   logs_.add_thumbnails(report, plan.outputs[0]);
+  logs_.add_looks(report, plan);
 }
 
 void ClipRunner::skip(ClipReport& report, const Record& record) {

@@ -39,7 +39,7 @@ NameFields name_fields(const ClipReport& report, const std::string& name,
       .take = report.metadata.take(),
       .codec = std::string(options.codec->id)};
   if (const auto& clip = report.clip) {
-    fields.camera = clip->facts.camera();
+    fields.camera = report.metadata.camera(*clip);
     fields.date = shoot_date(*clip, report.metadata);
     if (const auto start = report.timecode()) fields.timecode = start->text();
     std::erase_if(fields.timecode, [](char letter) { return letter > '9'; });

@@ -13,17 +13,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-double likely_bytes(const OutputFormat& format, std::int64_t frames) {
-  double per_frame = format.codec->bits_per_pixel / 8 * format.layout.width * format.layout.height;
-  for (const SoundFormat& track : format.sound) {
-    const double sample_bytes = format.container == Container::Mp4     ? 0.25
-                                : track.samples == SampleFormat::Int16 ? 2
-                                                                       : 3;
-    per_frame += sample_bytes * track.channels * track.sample_rate / format.rate.value();
-  }
-  return per_frame * static_cast<double>(frames);
-}
-
 struct Disk {
   fs::path folder;
   double added = 0;
@@ -32,6 +21,22 @@ struct Disk {
 };
 
 }  // namespace
+
+double nominal_bytes_per_frame(const OutputFormat& format) {
+  if (format.bit_rate > 0) return static_cast<double>(format.bit_rate) / 8 / format.rate.value();
+  return format.codec->bits_per_pixel / 8 * format.layout.width * format.layout.height;
+}
+
+double sound_bytes_per_frame(const OutputFormat& format) {
+  double bytes = 0;
+  for (const SoundFormat& track : format.sound) {
+    const double sample_bytes = format.container == Container::Mp4     ? 0.25
+                                : track.samples == SampleFormat::Int16 ? 2
+                                                                       : 3;
+    bytes += sample_bytes * track.channels * track.sample_rate / format.rate.value();
+  }
+  return bytes;
+}
 
 void check_free_space(const BatchPlan& batch) {
   std::map<std::uint64_t, Disk> disks;
@@ -44,7 +49,9 @@ void check_free_space(const BatchPlan& batch) {
       Disk& disk =
           disks.try_emplace(identity_of(folder).value_or(FileIdentity()).first, Disk{folder})
               .first->second;
-      const double bytes = likely_bytes(report.outputs[k].format, report.frames);
+      const OutputFormat& format = report.outputs[k].format;
+      const double bytes = static_cast<double>(report.frames) *
+                           (nominal_bytes_per_frame(format) + sound_bytes_per_frame(format));
       const auto there = static_cast<double>(fs::file_size(place.file(), failure));
       const double replaced = failure ? 0 : std::min(there, bytes);
       disk.added += bytes - replaced;

@@ -6,6 +6,14 @@
 #include "host/base/stop.h"
 
 namespace rushes {
+namespace {
+
+bool lacks_take(const ClipReport& report) {
+  return report.colour && report.error.empty() && !report.metadata.sound &&
+         !report.metadata.notes.mos;
+}
+
+}  // namespace
 
 std::vector<std::string> ClipReport::output_paths() const {
   std::vector<std::string> paths;
@@ -24,8 +32,20 @@ std::vector<std::string> ClipReport::sound_files() const {
 }
 
 std::optional<Timecode> ClipReport::timecode() const {
-  if (!clip || (!clip->timecode && first_frame == 0)) return std::nullopt;
-  return clip->timecode.value_or(Timecode{0, clip->timing.rate}).advanced(first_frame);
+  if (!original_timecode()) return std::nullopt;
+  return metadata.daily_timecode(*clip).advanced(metadata.in_daily(range).first);
+}
+
+std::optional<Timecode> ClipReport::original_timecode() const {
+  if (!clip || (!clip->timecode && range.first == 0)) return std::nullopt;
+  return clip->timecode.value_or(Timecode{0, clip->timing.rate}).advanced(range.first);
+}
+
+FrameNumber ClipReport::original_frames() const {
+  if (!metadata.converts_rate()) return frames;
+  if (frames == metadata.daily_length(*clip, range))
+    return std::min(clip->timing.frames, range.end) - range.first;
+  return std::llround(static_cast<double>(frames) * clip->timing.rate.value() / rate().value());
 }
 
 void ClipReport::attempt(const std::function<void()>& work) {
@@ -62,7 +82,15 @@ void ClipReport::add_damage(const std::string& what) {
 std::vector<std::string> RunReport::clips_without_sound() const {
   std::vector<std::string> paths;
   for (const ClipReport& report : clips) {
-    if (sought_sound && report.colour && !report.metadata.sound)
+    if (sought_sound && lacks_take(report)) paths.push_back(report.source.path);
+  }
+  return paths;
+}
+
+std::vector<std::string> RunReport::clips_without_take(bool with_camera_sound) const {
+  std::vector<std::string> paths;
+  for (const ClipReport& report : clips) {
+    if (sought_sound && lacks_take(report) && report.clip->sound.empty() != with_camera_sound)
       paths.push_back(report.source.path);
   }
   return paths;

@@ -21,12 +21,23 @@ struct ClipReport {
     double sound_gain_db = 0;
   };
 
+  // The rules of the settings file and the rows of clip sheets that hold for it.
+  struct Choices {
+    std::vector<std::size_t> rules;
+    std::vector<std::size_t> rows;
+    // What the rows set.
+    OptionValues own;
+    // Each rule and row in words.
+    std::vector<std::string> texts;
+  };
+
   Source source;
   Status status = Status::Failed;
   // As far as the work got.
   std::optional<ClipInfo> clip;
+  Choices choices;
   // There is one for each output, with the options that the rules give this clip.
-  const std::deque<Setup>* setups = nullptr;
+  std::shared_ptr<const std::deque<Setup>> setups;
   std::optional<SourceColour> colour;
   ClipMetadata metadata;
   std::optional<Cdl> cdl;
@@ -35,8 +46,9 @@ struct ClipReport {
   // How it was converted in this run, if it was. After a fault, that is not the first route. The
   // encoders are those of the outputs that were written.
   std::optional<Route> route;
-  // The daily has this many of the clip's frames, from the first.
-  FrameNumber first_frame = 0;
+  // The part of the clip that its daily shows.
+  FrameRange range;
+  // The daily's own.
   std::int64_t frames = 0;
   double seconds = 0;
   std::string damage;
@@ -44,6 +56,8 @@ struct ClipReport {
   std::optional<bool> matches_mhl;
   std::vector<std::string> warnings;
   std::vector<std::string> thumbnails;  // before and after
+  // The .cube of --export-looks.
+  std::string look;
   // What differed from the dailies that were replaced.
   std::vector<std::string> changed;
   std::string error;
@@ -66,9 +80,14 @@ struct ClipReport {
   std::vector<std::string> sound_files() const;
   // The daily's first timecode. A part of a clip that has none counts from zero.
   std::optional<Timecode> timecode() const;
+  // The original's at that frame, and its own count of frames. They differ only in a retimed clip.
+  std::optional<Timecode> original_timecode() const;
+  FrameNumber original_frames() const;
+  // The daily's. The clip must have been read.
+  Ratio rate() const { return metadata.daily_rate(*clip); }
   // Of a clip that was converted in this run.
   double fps() const { return static_cast<double>(frames) / seconds; }
-  double realtime() const { return fps() / clip->timing.rate.value(); }
+  double realtime() const { return fps() / rate().value(); }
   // "matches", "differs", or empty.
   std::string mhl_verdict() const {
     return !matches_mhl ? "" : *matches_mhl ? "matches" : "differs";
@@ -93,6 +112,7 @@ struct RunReport {
   bool sought_sound = false;
   std::vector<std::shared_ptr<const Take>> sound_without_clip;
   std::vector<std::string> unused_rules;
+  std::vector<std::string> unused_rows;
   std::vector<Log> logs;
   std::vector<std::string> warnings;
   // Outputs that differ from the output folder's own MHL.
@@ -102,7 +122,10 @@ struct RunReport {
   // Logs that could not be written.
   std::vector<Error> errors;
 
+  // Those that found no take, though they are not MOS.
   std::vector<std::string> clips_without_sound() const;
+  // The ones among them that have the camera's sound, or that lack that too.
+  std::vector<std::string> clips_without_take(bool with_camera_sound) const;
   std::vector<std::string> error_texts() const;
 };
 

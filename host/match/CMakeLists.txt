@@ -24,4 +24,4 @@ rushes_library(match
 target_include_directories(rushes_match SYSTEM PRIVATE ${OPENCV_HEADERS} ${CERES_HEADERS})
 target_compile_options(rushes_match PRIVATE -include ${PROJECT_SOURCE_DIR}/cmake/old_glibc.h)
 
-rushes_library(match_workflow SOURCES workflow/*.cpp USES cpu match source_colour)
+rushes_library(match_workflow SOURCES workflow/*.cpp USES cpu match setups)

@@ -47,6 +47,9 @@ enum class SyncChoice {
   Waveform,  // by the camera's own sound, whatever timecode says
 };
 
+// What becomes of a clip that is not at the project's rate.
+enum class OffSpeed { Auto, Conform, Convert, Keep };
+
 // How much later the recorder's sound is laid than its timecode says. One of these is not 0.
 struct SoundOffset {
   double frames = 0;
@@ -115,6 +118,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   const Codec* codec = nullptr;
   std::optional<Container> container;
   SizeRequest size;
+  // For H.264, in bits a second. 0 is a constant quality.
+  std::int64_t bit_rate = 0;
   bool deinterlace = false;
   bool proxy = false;
   std::string name_template = "{folder}/{name}";
@@ -125,6 +130,8 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   ReelSource reel_source = ReelSource::Auto;
   std::optional<FramePlace> start;
   std::optional<FramePlace> end;
+  std::optional<Ratio> project_rate;
+  OffSpeed off_speed = OffSpeed::Auto;
   SyncChoice sync = SyncChoice::Auto;
   SoundOffset sound_offset;
   // The recorder's file that a clip sheet gives this clip: a path, or a name in the sound rolls.
@@ -134,6 +141,7 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
 
   // The rest is for the whole run.
   std::vector<std::string> sound;
+  std::vector<std::string> clip_sheets;
   Joining joining = Joining::Auto;
   Sequences sequences = Sequences::Auto;
   bool whole_recordings = false;
@@ -142,7 +150,10 @@ struct ConvertOptions {  // NOLINT(clang-analyzer-optin.performance.Padding): gr
   std::string ale;
   std::string csv;
   std::string report;
+  std::vector<std::string> timelines;
+  std::string looks_folder;
   std::string thumbnails;
+  bool writes_logs = true;
   bool mhl = false;
   bool verify = true;
   bool check_space = true;
@@ -195,6 +206,9 @@ bool uses_rendering(const ConvertOptions& options);
 // Whether the result depends on the source's curve. A copy, or a LUT that takes the camera's own
 // signal, does not.
 bool needs_curve(const ConvertOptions& options);
+
+// Whether each daily is one movie, as a timeline needs. The options must be settled.
+bool suits_timeline(const ConvertOptions& options);
 
 // What -o names, or the folder of the file that it names. The options must be settled.
 std::string output_folder(const ConvertOptions& options);

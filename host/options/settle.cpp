@@ -135,6 +135,10 @@ void settle(ConvertOptions& options) {
   }
 }
 
+bool suits_timeline(const ConvertOptions& options) {
+  return !options.codec->is_still() && options.container != Container::MxfAtom;
+}
+
 std::string output_folder(const ConvertOptions& options) {
   if (!options.output_is_file) return options.output;
   const std::filesystem::path folder = std::filesystem::path(options.output).parent_path();

@@ -126,6 +126,18 @@ Ratio rate(Text value) {
   return ratio;
 }
 
+std::int64_t bit_rate(Text value) {
+  constexpr Named<double> kUnits[] = {{"k", 1e3}, {"kb/s", 1e3}, {"kbps", 1e3},
+                                      {"m", 1e6}, {"mb/s", 1e6}, {"mbps", 1e6}};
+  const std::size_t end = value.find_last_of("0123456789") + 1;
+  const auto* unit = find_id(kUnits, value.substr(end));
+  const double bits =
+      parse_number(value.substr(0, end)).value_or(0) * (unit != nullptr ? unit->value : 0);
+  if (bits >= 1e5 && bits <= 5e8) return std::llround(bits / 1000) * 1000;
+  throw UsageError(fmt::format("'{}' is not allowed", value),
+                   "Give bits a second with k or M, from 100k to 500M: 6M is the same as 6000k.");
+}
+
 FramePlace frame_place(Text value) {
   if (const auto timecode = Timecode::parse(value, {kFastestRate, 1})) return timecode->label();
   if (value.empty() || value.find_first_not_of("0123456789") != Text::npos) {

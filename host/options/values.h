@@ -31,6 +31,8 @@ double aspect(Text value);
 SoundOffset sound_offset(Text value);
 // "25", "23.976" or "24000/1001".
 Ratio rate(Text value);
+// "6M" or "6000k", in bits a second.
+std::int64_t bit_rate(Text value);
 FramePlace frame_place(Text value);
 
 template <class Table>

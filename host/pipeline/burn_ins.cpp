@@ -145,32 +145,55 @@ void BurnIns::add_captions(const OutputPlan& plan, Font& font) {
   const int pitch = cells_[' '].height + 2;
   const int max_lines = std::max((layout_.height - 2 * margin) / pitch / 2, 1);
   for (const bool top : {false, true}) {
-    std::vector<std::vector<Box>> lines;
+    std::vector<std::vector<Slot>> lines;
     int used = widest;
     for (const Caption& caption : plan.captions) {
       if (caption.at_top != top) continue;
-      const Box box = box_for(caption, font, widest);
-      used += padding_ + box.width;
+      const Slot slot{&caption, std::min(usual_width(caption, font), widest)};
+      used += padding_ + slot.width;
       if (used > widest) {
         lines.emplace_back();
-        used = box.width;
+        used = slot.width;
       }
-      lines.back().push_back(box);
+      lines.back().push_back(slot);
     }
     // Where there is one line's room, the timecode's has it.
     if (top && !captions_.empty() && layout_.height < 2 * (margin + pitch)) break;
     for (int row = 0; row < std::min<int>(lines.size(), max_lines); ++row) {
-      int spare = widest;
-      for (const Box& box : lines[row]) spare -= box.width;
-      const int gaps = static_cast<int>(lines[row].size()) - 1;
-      const int y =
-          top ? margin + row * pitch : (layout_.height - margin - (row + 1) * pitch + 2) / 2 * 2;
-      int x = margin + (gaps == 0 ? spare / 4 * 2 : 0);
-      for (const Box& box : lines[row]) {
-        place(box, font, x, y);
-        x += box.width + spare / std::max(gaps, 1) / 2 * 2;
-      }
+      place_line(
+          lines[row], font, margin,
+          top ? margin + row * pitch : (layout_.height - margin - (row + 1) * pitch + 2) / 2 * 2);
     }
+  }
+}
+
+int BurnIns::usual_width(const Caption& caption, Font& font) const {
+  // A timecode's digits are set apart, in cells of an even width.
+  const std::size_t cells = caption.usual_text.ends_with("00:00") ? caption.usual_text.size() : 0;
+  return round_up(font.width_of(caption.usual_text) + static_cast<int>(cells), 2) + 2 * padding_ +
+         4;
+}
+
+// Each box keeps to its own slot, so that no clip's text moves another box. The last stands at the
+// right, and one that is alone in the middle.
+void BurnIns::place_line(std::span<const Slot> slots, Font& font, int margin, int y) {
+  const int count = static_cast<int>(slots.size());
+  int spare = layout_.width - 2 * margin - (count - 1) * padding_;
+  int varying = 0;
+  for (const Slot& slot : slots) {
+    spare -= slot.width;
+    varying += slot.caption->varies ? 1 : 0;
+  }
+  int x = margin;
+  for (const Slot& slot : slots) {
+    const bool grows = slot.caption->varies || varying == 0;
+    const int room = slot.width + (grows ? spare / (varying > 0 ? varying : count) / 2 * 2 : 0);
+    if (!slot.caption->is_blank()) {
+      const Box box = box_for(*slot.caption, font, room);
+      const int left = room - box.width;
+      place(box, font, x + (count == 1 ? left / 4 * 2 : &slot == &slots.back() ? left : 0), y);
+    }
+    x += room + padding_;
   }
 }
 

@@ -29,9 +29,16 @@ class BurnIns {
 
   struct Box;
 
+  struct Slot {
+    const Caption* caption;
+    int width;
+  };
+
   void add_masks(const OutputPlan& plan);
   void add_watermark(const OutputPlan& plan, Font& font);
   void add_captions(const OutputPlan& plan, Font& font);
+  int usual_width(const Caption& caption, Font& font) const;
+  void place_line(std::span<const Slot> slots, Font& font, int margin, int y);
   Box box_for(const Caption& caption, Font& font, int widest) const;
   void place(const Box& box, Font& font, int x, int y);
   Blit add_sprite(const TextImage& text, int width, int left, int backing, int opacity);

@@ -6,8 +6,8 @@
 #include <deque>
 
 #include "host/base/stop.h"
-#include "host/pipeline/clip_reader.h"
 #include "host/pipeline/damage.h"
+#include "host/pipeline/retimed_reader.h"
 #include "host/pipeline/timeline.h"
 #include "io/libav/refusals.h"
 
@@ -25,7 +25,8 @@ class FrameAudit {
   }
 
   // `promised` is the length that the clip's headers gave.
-  void finish(const ClipReader& reader, FrameNumber written, FrameNumber promised, bool is_exact) {
+  void finish(const RetimedReader& reader, FrameNumber written, FrameNumber promised,
+              bool is_exact) {
     summary_ = reader.summary();
     repeated_ += reader.repeated();
     note_gap(summary_.frames, summary_.ends_in_loss);
@@ -81,8 +82,7 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
                                      const std::function<void(std::int64_t)>& on_progress) {
   const ClipInfo& clip = run.plan.clip();
   const FrameRange range = run.plan.range();
-  ClipReader reader(clip, range, run.reading_options(),
-                    std::ranges::any_of(run.plan.outputs, &OutputPlan::burns_in_timecode));
+  RetimedReader reader(run.plan, run.reading_options());
   std::deque<Timeline> timelines;
   for (std::size_t i = 0; i < writers.size(); ++i) {
     timelines.emplace_back(run.plan.outputs[run.outputs[i]],
@@ -113,7 +113,7 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
   }
 
   const FrameNumber length = std::max(timelines.front().length(), reader.summary().frames);
-  audit.finish(reader, length, std::min(clip.timing.frames, range.end) - range.first,
+  audit.finish(reader, length, run.plan.outputs.front().metadata.daily_length(clip, range),
                clip.timing.promised_packets > 0);
   leave_damage_to_software();
   std::vector<Conversion> conversions;
@@ -125,7 +125,8 @@ std::vector<Conversion> convert_clip(const ClipRun& run, std::span<OutputWriter*
     Damage damage = audit.damage();
     for (const std::string& note : sound.damage()) damage.add_note(note);
     conversions.push_back({length, damage.text(clip.timecode ? format.timecode : std::nullopt),
-                           sound.silent_channels(), audit.warnings(format.rate), sound.gain_db()});
+                           sound.silent_channels(), audit.warnings(clip.timing.rate),
+                           sound.gain_db()});
   }
   return conversions;
 }

@@ -18,14 +18,19 @@ SoundMix::SoundMix(const OutputPlan& plan) : plan_(plan) {
   for (std::size_t i = 0; i < sources_.size(); ++i)
     sources_[i].sample_rate = plan.format.sound[mixes ? 0 : i].sample_rate;
   for (const std::vector<PlacedTake>& takes : recorders_of(plan)) {
-    recorders_.emplace_back(takes, sources_[starts_.back()].sample_rate);
+    recorders_.emplace_back(takes, reading_rate(starts_.back()));
     starts_.push_back(starts_.back() + takes.front().take->format().channels);
   }
   std::vector<int> camera_rates;
   for (std::size_t i = starts_.back(); i < sources_.size(); ++i)
-    camera_rates.push_back(sources_[i].sample_rate);
+    camera_rates.push_back(reading_rate(i));
   if (!camera_rates.empty()) camera_.emplace(plan.clip, camera_rates);
   if (mixes) choose_gains();
+}
+
+// Sound that is read at a higher rate than it is played slows down with its picture.
+int SoundMix::reading_rate(std::size_t track) const {
+  return static_cast<int>(std::lround(sources_[track].sample_rate / speed_of(plan_)));
 }
 
 bool SoundMix::take_recordists_mix(std::size_t first, std::size_t end) {
@@ -80,7 +85,24 @@ void SoundMix::skip_to(FrameNumber frame) {
   for (std::size_t k = 0; k < recorders_.size(); ++k)
     recorders_[k].skip(
         samples_before_frame(frame, plan_.format.rate, sources_[starts_[k]].sample_rate));
-  if (camera_) camera_->skip_to(frame);
+  if (camera_) skip_camera_to(frame);
+}
+
+// The camera's sound can be entered only at one of the clip's own frames.
+void SoundMix::skip_camera_to(FrameNumber frame) {
+  if (!plan_.metadata.retiming) return camera_->skip_to(frame);
+  const Ratio own_rate = plan_.clip.timing.rate;
+  const auto samples_left = [&](FrameNumber own_frame, std::size_t track) {
+    return samples_before_frame(frame, plan_.format.rate, sources_[track].sample_rate) -
+           samples_before_frame(own_frame, own_rate, reading_rate(track));
+  };
+  FrameNumber entry = plan_.range.first;
+  for (std::size_t track = starts_.back(); track < sources_.size(); ++track) {
+    while (samples_left(entry, track) < 0) --entry;
+  }
+  if (entry > 0) camera_->skip_to(entry);
+  for (std::size_t track = starts_.back(); track < sources_.size(); ++track)
+    camera_->read(static_cast<int>(track - starts_.back()), samples_left(entry, track));
 }
 
 std::vector<Samples> SoundMix::next(bool has_picture) {

@@ -14,7 +14,7 @@ class SoundMix {
   // `plan` must outlive it.
   explicit SoundMix(const OutputPlan& plan);
 
-  // Call it before next().
+  // Call it before next(). Frames are the daily's.
   void skip_to(FrameNumber frame);
   // The next frame's samples of each of the output's tracks; fewer once a track has ended. The
   // recorders' end with the picture.
@@ -33,6 +33,8 @@ class SoundMix {
   // Returns whether the channels from `first` to `end` hold a mix that their recordist made.
   bool take_recordists_mix(std::size_t first, std::size_t end);
   void choose_gains();
+  int reading_rate(std::size_t track) const;
+  void skip_camera_to(FrameNumber frame);
   std::int64_t samples_in_frame(int sample_rate) const;
   std::vector<Samples> mixed(const std::vector<Samples>& sources) const;
 

@@ -32,12 +32,14 @@ double peak_of(const OutputPlan& plan) {
       seconds = std::max(seconds, static_cast<double>(placed.take->length() - placed.start) /
                                       placed.take->first().format.sample_rate);
   }
+  const FrameNumber frames =
+      plan.metadata.in_daily({0, std::llround(seconds * timing.rate.value())}).end;
   SoundMix mix(plan);
   double peak = 0;
   bool more = true;
   for (std::int64_t frame = 0; more; ++frame) {
     throw_if_stopped();
-    more = frame < std::llround(seconds * timing.rate.value());
+    more = frame < frames;
     for (const Samples& track : mix.next(more)) {
       more = more || !track.empty();
       for (const double sample : track)
@@ -65,7 +67,7 @@ Soundtrack::Soundtrack(const OutputPlan& plan)
       mix_(plan),
       gain_db_(gain_against_clipping(plan, mix_)),
       heard_(channel_count(plan.format.sound)) {
-  if (plan.range.first > 0) mix_.skip_to(plan.range.first);
+  if (plan.range.first > 0) mix_.skip_to(plan.daily_range().first);
 }
 
 void Soundtrack::listen(const std::vector<Samples>& tracks) {
@@ -100,7 +102,7 @@ std::vector<std::string> Soundtrack::damage() const {
   for (int track = 0; track < std::ssize(plan_.clip.sound); ++track) {
     if (const auto seconds = mix_.first_damage(track)) {
       notes.push_back(fmt::format("sound track {} is damaged near frame {:.0f}", track + 1,
-                                  *seconds * plan_.format.rate.value()));
+                                  *seconds / speed_of(plan_) * plan_.format.rate.value()));
     }
   }
   return notes;

@@ -1,4 +1,1 @@
-# How a clip's colour is read. `rushes match` uses it without the rest.
-rushes_library(source_colour SOURCES source/*.cpp USES io options)
-
-rushes_library(plan SOURCES *.cpp USES source_colour)
+rushes_library(plan SOURCES *.cpp source/*.cpp USES io options)

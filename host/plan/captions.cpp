@@ -10,27 +10,28 @@ std::vector<Caption> captions_for(const BurnIn& wanted, const ClipInfo& clip,
                                   const ClipMetadata& metadata) {
   using enum BurnIn::Field;
   std::vector<Caption> captions;
-  const auto add = [&](BurnIn::Field field, bool at_top, const std::string& title,
-                       const std::string& value) {
-    if (wanted.fields.contains(field) && !value.empty())
-      captions.push_back({at_top, title + value});
+  const auto add = [&](BurnIn::Field field, Caption caption) {
+    if (wanted.fields.contains(field)) captions.push_back(std::move(caption));
   };
-  add(Name, true, "", daily_name(clip));
-  if (!wanted.text.empty()) captions.push_back({true, wanted.text});
-  add(Date, true, "", shoot_date(clip, metadata));
+  add(Name, {true, daily_name(clip), {}, "A001C003_260314", true});
+  if (!wanted.text.empty()) captions.push_back({true, wanted.text, {}, wanted.text});
+  add(Date, {true, shoot_date(clip, metadata), {}, "2026-03-14"});
 
-  if (wanted.fields.contains(Timecode)) {
-    captions.push_back(
-        {false, "",
-         RunningTimecode{clip.timecode.value_or(rushes::Timecode{0, clip.timing.rate})}});
-  }
-  add(Reel, false, "", metadata.reel);
-  const bool both = wanted.fields.contains(Scene) && wanted.fields.contains(Take) &&
-                    !metadata.scene().empty() && !metadata.take().empty();
-  add(Scene, false, "Sc ", metadata.scene() + (both ? "  Tk " + metadata.take() : ""));
-  if (!both) add(Take, false, "Tk ", metadata.take());
-  if (wanted.fields.contains(SoundTimecode) && metadata.sound)
-    captions.push_back({false, "Snd ", metadata.sound->timecode});
+  add(Timecode, {false, "", RunningTimecode{metadata.daily_timecode(clip)}, "00:00:00:00"});
+  add(Reel, {false, metadata.reel, {}, "A001R2EC", true});
+  std::vector<std::string> slate;
+  const auto add_to_slate = [&](BurnIn::Field field, const char* title, const std::string& value) {
+    if (wanted.fields.contains(field) && !value.empty()) slate.push_back(title + value);
+  };
+  add_to_slate(Scene, "Sc ", metadata.scene());
+  add_to_slate(Take, "Tk ", metadata.take());
+  add(wanted.fields.contains(Scene) ? Scene : Take,
+      {false, joined(slate, "  "), {}, "Sc 100A  Tk 10", true});
+  std::optional<RunningTimecode> sound;
+  if (metadata.sound) sound = metadata.sound->timecode;
+  if (sound && metadata.converts_rate())
+    sound->frames_per_picture *= metadata.retiming->from.value() / metadata.retiming->to.value();
+  add(SoundTimecode, {false, sound ? "Snd " : "", sound, "Snd 00:00:00:00"});
   return captions;
 }
 
@@ -39,6 +40,7 @@ std::string burn_in_digest(const BurnIn& wanted, const std::vector<Caption>& cap
       fmt::format("{}\n{} {} {} {}", wanted.watermark, wanted.mask_aspect, wanted.mask_opacity,
                   wanted.scale, wanted.font.empty() ? "" : fingerprint_of(File::open(wanted.font)));
   for (const Caption& caption : captions) {
+    if (caption.is_blank()) continue;
     text += fmt::format("\n{} {}{}", caption.at_top, caption.text,
                         caption.timecode ? caption.timecode->at(0).text() : "");
   }

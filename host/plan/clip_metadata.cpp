@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "host/base/error.h"
@@ -39,6 +40,16 @@ std::string reel_from(ReelSource source, const ClipInfo& clip, const std::string
 }
 
 }  // namespace
+
+FrameNumber ClipMetadata::daily_length(const ClipInfo& clip, FrameRange range) const {
+  const FrameRange own = in_daily({range.first, std::min(range.end, clip.timing.frames)});
+  return std::max<FrameNumber>(own.end - own.first, 0);
+}
+
+Timecode ClipMetadata::daily_timecode(const ClipInfo& clip) const {
+  const Timecode own = clip.timecode.value_or(Timecode{0, clip.timing.rate});
+  return retiming ? own.at_rate(retiming->to) : own;
+}
 
 std::string stem_of(const ClipInfo& clip) {
   return clip.sequence ? clip.sequence_name : std::filesystem::path(clip.path).stem().native();

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "host/options/options.h"
+#include "host/plan/clip_notes.h"
+#include "host/plan/retiming.h"
 #include "host/plan/synced_sound.h"
 #include "io/clip/clip_info.h"
 
@@ -14,14 +16,34 @@ struct ClipMetadata {
   // `reel` is the first of these, unless another card has a clip with that reel and timecode.
   std::string plain_reel;
   std::string card_reel;
+  ClipNotes notes;
+  std::optional<Retiming> retiming;
   std::optional<SyncedSound> sound;
   // The camera's channel that holds timecode, from 1, or 0.
   int ltc_channel = 0;
   std::vector<std::string> warnings;
   std::vector<std::string> faults;
 
-  std::string scene() const { return sound ? sound->slate().scene : ""; }
-  std::string take() const { return sound ? sound->slate().take : ""; }
+  // The clip sheet's, or else the recorder's.
+  std::string scene() const { return notes.scene.value_or(sound ? sound->slate().scene : ""); }
+  std::string take() const { return notes.take.value_or(sound ? sound->slate().take : ""); }
+  bool is_circled() const { return notes.circled.value_or(sound && sound->slate().circled); }
+  std::string camera(const ClipInfo& clip) const {
+    return notes.camera.value_or(clip.facts.camera());
+  }
+
+  bool converts_rate() const { return retiming && retiming->keeps_duration; }
+  Ratio daily_rate(const ClipInfo& clip) const {
+    return retiming ? retiming->to : clip.timing.rate;
+  }
+  // A range of the clip, in its daily's frames.
+  FrameRange in_daily(FrameRange range) const {
+    return retiming ? retiming->daily_range(range) : range;
+  }
+  // How many frames the daily of a range is to have, as far as the clip's headers tell.
+  FrameNumber daily_length(const ClipInfo& clip, FrameRange range) const;
+  // The timecode of the whole clip's daily, which starts at the clip's label, or else at zero.
+  Timecode daily_timecode(const ClipInfo& clip) const;
 };
 
 // With the reel that the options choose. `card` is the name of the folder that stands for its card.

@@ -50,7 +50,9 @@ void check_highlights(const Grade& grade) {
 
 }  // namespace
 
-Grader::Grader(const ConvertOptions& options) : options_(options) {
+Grader::Grader(const ConvertOptions& options, LookFiles* shared) : options_(options) {
+  LookFiles own;
+  LookFiles& files = shared != nullptr ? *shared : own;
   const auto note = [this](const std::string& subject, const LoadedLook& loaded) {
     for (const std::string& text : loaded.notes)
       notes_.push_back(fmt::format("{}: {}", subject, text));
@@ -60,7 +62,9 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     match_fingerprint_ = fingerprint_of(*match_);
   }
   if (!options.cdl.empty()) {
-    cdl_file_ = naming<UsageError>(options.cdl, [&] { return CdlFile(options.cdl); });
+    cdl_file_ = files.once("cdl " + options.cdl, [&] {
+      return naming<UsageError>(options.cdl, [&] { return CdlFile(options.cdl); });
+    });
     if (!options.cdl_id.empty() && cdl_file_->find({options.cdl_id}).empty()) {
       throw UsageError(
           fmt::format("{}: it has no decision named '{}'", options.cdl, options.cdl_id),
@@ -68,21 +72,29 @@ Grader::Grader(const ConvertOptions& options) : options_(options) {
     }
   }
   if (!options.lut.empty()) {
-    look_ = naming<UsageError>(options.lut, [&] {
-      return load_lut(options.lut, options.lut_in_range, options.lut_out_range);
+    const std::string key = fmt::format("lut {} {} {}", id_of(kRanges, options.lut_in_range),
+                                        id_of(kRanges, options.lut_out_range), options.lut);
+    look_ = *files.once(key, [&] {
+      return naming<UsageError>(options.lut, [&] {
+        return load_lut(options.lut, options.lut_in_range, options.lut_out_range);
+      });
     });
     look_->look.in = options.lut_in;
     look_->look.out = options.lut_out;
     note(options.lut, *look_);
   } else if (!options.ocio.empty()) {
-    look_ = naming<UsageError>(options.ocio, [&] {
-      return load_ocio_view({options.ocio, options.display, options.view, options.ocio_input});
+    const std::string key = fmt::format("ocio {}\n{}\n{}\n{}", options.ocio, options.display,
+                                        options.view, options.ocio_input);
+    look_ = *files.once(key, [&] {
+      return naming<UsageError>(options.ocio, [&] {
+        return load_ocio_view({options.ocio, options.display, options.view, options.ocio_input});
+      });
     });
     check_display(look_->display, options.to);
     note(options.ocio, *look_);
   }
   if (options.rendering == Rendering::Aces && uses_rendering(options)) {
-    const LoadedLook aces = load_aces_rendering();
+    const LoadedLook aces = *files.once("aces", load_aces_rendering);
     aces_ = aces.look.transform;
     note("the ACES rendering", aces);
   }

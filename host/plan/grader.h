@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "host/plan/look_files.h"
 #include "host/plan/source/source_colour.h"
 #include "io/looks/cdl_file.h"
 #include "io/looks/looks.h"
@@ -12,7 +13,8 @@ namespace rushes {
 class Grader {
  public:
   // Throws a UsageError that names a file that cannot be used. `options` must outlive the grader.
-  explicit Grader(const ConvertOptions& options);
+  // Graders that are given the same `shared` read each file once between them.
+  explicit Grader(const ConvertOptions& options, LookFiles* shared = nullptr);
 
   struct Result {
     Transform transform;
@@ -37,7 +39,7 @@ class Grader {
   const ConvertOptions& options_;
   std::optional<Match> match_;
   std::string match_fingerprint_;
-  std::optional<CdlFile> cdl_file_;
+  std::shared_ptr<const CdlFile> cdl_file_;
   std::optional<LoadedLook> look_;
   Transform aces_;
   std::vector<std::string> notes_;

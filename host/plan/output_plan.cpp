@@ -84,24 +84,23 @@ Layout output_layout(OutputPlan& plan, const ConvertOptions& options, FieldOrder
   return layout;
 }
 
-Ratio output_rate(const ClipInfo& clip, Container container) {
-  if (!is_mxf(container)) return clip.timing.rate;
-  const Ratio rate = standard_spelling(clip.timing.rate);
+Ratio output_rate(Ratio wanted, Container container) {
+  if (!is_mxf(container)) return wanted;
+  const Ratio rate = standard_spelling(wanted);
   if (rate != nearest_standard_rate(rate.value()) || rate.value() > 120) {
     throw Error(fmt::format("MXF cannot hold {} frames a second", rate_name(rate)),
-                "Use --container mov.");
+                "Use --container mov, or set another rate with --project-rate.");
   }
   return rate;
 }
 
 std::vector<std::pair<std::string, std::string>> comments_for(const ClipMetadata& metadata,
                                                               FrameNumber first) {
-  if (!metadata.sound) return {};
   std::vector<std::pair<std::string, std::string>> comments{
       {"Scene", metadata.scene()},
       {"Take", metadata.take()},
-      {"Soundroll", metadata.sound->slate().roll},
-      {"Sound TC", metadata.sound->timecode.at(first).text()}};
+      {"Soundroll", metadata.sound ? metadata.sound->slate().roll : ""},
+      {"Sound TC", metadata.sound ? metadata.sound->timecode.at(first).text() : ""}};
   std::erase_if(comments, [](const auto& comment) { return comment.second.empty(); });
   return comments;
 }
@@ -110,20 +109,18 @@ void label_output(OutputPlan& plan) {
   const ClipInfo& clip = plan.clip;
   OutputFormat& format = plan.format;
   format.name = daily_name(clip);
-  format.timecode = clip.timecode;
   // QuickTime keeps the reel in the timecode track. Editors read no timecode as zero anyway.
   const bool needs_timecode = plan.metadata.reel_was_chosen || plan.range.first > 0;
   const bool fits =
       !is_quicktime(format.container) || labels_per_second(format.rate) <= kFastestMovieTimecode;
-  if (!clip.timecode &&
-      (needs_timecode || (fits && (!clip.reel.empty() || plan.metadata.reel != stem_of(clip)))))
-    format.timecode = Timecode{0, clip.timing.rate};
+  if (clip.timecode || needs_timecode ||
+      (fits && (!clip.reel.empty() || plan.metadata.reel != stem_of(clip))))
+    format.timecode = plan.metadata.daily_timecode(clip).advanced(plan.daily_range().first);
   if (format.timecode && !fits) {
     throw Error(fmt::format("{} cannot hold a timecode or a reel at {} frames a second",
                             id_of(kContainers, format.container), rate_name(format.rate)),
-                "Use --container mkv.");
+                "Use --container mkv, or set another rate with --project-rate.");
   }
-  if (plan.range.first > 0) format.timecode = format.timecode->advanced(plan.range.first);
   format.reel = plan.metadata.reel;
   format.creation_time = clip.creation_time;
   format.comments = comments_for(plan.metadata, plan.range.first);
@@ -173,13 +170,20 @@ OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColou
                   .metadata = metadata,
                   .target = options.to.value_or(colour.space),
                   .sound_choice = options.sound_choice,
-                  .drops_a_field = options.deinterlace && clip.upright_layout().interlaced(),
+                  // A repeated frame would show its two fields' moments in the wrong order.
+                  .drops_a_field = (options.deinterlace || metadata.converts_rate()) &&
+                                   clip.upright_layout().interlaced(),
                   .size = options.size,
                   .warnings = clip.warnings,
                   .faults = clip.faults};
   plan.faults.insert(plan.faults.end(), metadata.faults.begin(), metadata.faults.end());
   for (const auto* more : {&colour.warnings, &metadata.warnings})
     plan.warnings.insert(plan.warnings.end(), more->begin(), more->end());
+  if (options.proxy && metadata.retiming) {
+    plan.warnings.emplace_back(
+        "at the project's rate it cannot be attached to its original as a proxy; --off-speed keep "
+        "leaves it at its own");
+  }
   const Codec& codec = *options.codec;
   const Container container = *options.container;
 
@@ -209,8 +213,9 @@ OutputPlan plan_output(const ClipInfo& clip, FrameRange range, const SourceColou
       .layout = description.output,
       .has_alpha = has_alpha,
       .tags = output_tags(plan, options, description.output_representation.matrix),
-      .rate = output_rate(clip, container),
-      .pixel_aspect = description.framing.pixel_aspect};
+      .rate = output_rate(metadata.daily_rate(clip), container),
+      .pixel_aspect = description.framing.pixel_aspect,
+      .bit_rate = codec.family->is_intra_only ? 0 : options.bit_rate};
   format.container = container;
   if (options.to || colour.curve_is_known) format.gamut = plan.target.gamut;
   keep_projection(plan);

@@ -34,6 +34,7 @@ struct OutputPlan {
   // What the output will lack, as far as can be told beforehand.
   std::vector<std::string> faults;
 
+  FrameRange daily_range() const { return metadata.in_daily(range); }
   // Then no two of its frames are alike, so a missing one cannot be a copy.
   bool burns_in_timecode() const;
 };

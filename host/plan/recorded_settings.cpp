@@ -31,6 +31,11 @@ OptionValues resolved_values(const OutputPlan& plan, const ConvertOptions& optio
   const bool mixes_camera = plan.sound_choice == SoundChoice::Mix && !metadata.sound;
   const bool leaves_own_encoder =
       plan.encoder == Implementation::Ffmpeg && find_native_encoder(*options.codec) != nullptr;
+  // The recorder's own are in the fingerprint of its files.
+  const Bwf slate = metadata.sound ? metadata.sound->slate() : Bwf();
+  const auto if_not = [](const std::string& recorded, const std::string& text) {
+    return text == recorded ? "" : digest_of(text);
+  };
   return {
       {"from", plan.colour.space.id()},
       {"range", std::string(id_of(kRanges, plan.colour.representation.range))},
@@ -48,7 +53,12 @@ OptionValues resolved_values(const OutputPlan& plan, const ConvertOptions& optio
       {"decoder", std::string(unusual_decoder(plan.clip, options.decoder))},
       {"source-rate", plan.clip.rate_was_given ? plan.clip.timing.rate.text() : ""},
       {"start", plan.range.first > 0 ? std::to_string(plan.range.first) : ""},
-      {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""}};
+      {"end", plan.range.end != FrameRange::kClipEnd ? std::to_string(plan.range.end) : ""},
+      {"project-rate", metadata.retiming ? metadata.retiming->to.text() : ""},
+      {"off-speed", metadata.retiming ? std::string(metadata.retiming->id()) : ""},
+      {"bitrate", plan.format.bit_rate > 0 ? std::to_string(plan.format.bit_rate) : ""},
+      {"scene", if_not(slate.scene, metadata.scene())},
+      {"take", if_not(slate.take, metadata.take())}};
 }
 
 }  // namespace

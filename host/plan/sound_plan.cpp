@@ -46,6 +46,10 @@ bool takes_camera_sound(const OutputPlan& plan) {
          (plan.sound_choice != SoundChoice::None && recorders_of(plan).empty());
 }
 
+double speed_of(const OutputPlan& plan) {
+  return plan.metadata.retiming ? plan.metadata.retiming->speed() : 1;
+}
+
 std::vector<SoundFormat> source_tracks(const OutputPlan& plan) {
   std::vector<SoundFormat> tracks;
   for (const std::vector<PlacedTake>& takes : recorders_of(plan)) {

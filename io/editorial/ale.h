@@ -9,6 +9,9 @@
 
 namespace rushes {
 
+// By this column, rushes knows an ALE or a CSV for its own.
+constexpr std::string_view kOwnColumn = "Rushes Status";
+
 // The clips of an Avid Log Exchange file.
 struct AleTable {
   using Row = TextRow;

@@ -48,6 +48,8 @@ std::string text_of_value(std::string_view key, const toml::node& node) {
   if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
   if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
   if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* date = node.as_date())
+    return fmt::format("{:04}-{:02}-{:02}", (*date)->year, (*date)->month, (*date)->day);
   if (node.is_table() || node.is_array()) {
     constexpr Named<int> kSections[] = {{"presets", 0}, {"rules", 0}, {"when", 0}};
     throw fault_at(line_of(node), fmt::format("'{}' cannot hold a table here", key),
@@ -55,8 +57,7 @@ std::string text_of_value(std::string_view key, const toml::node& node) {
                                "[presets.NAME] or under [[rules]].",
                                nearest_id(key, ids_of(kSections))));
   }
-  throw fault_at(line_of(node), fmt::format("'{}' cannot be a date or time", key),
-                 "Put it in quotes.");
+  throw fault_at(line_of(node), fmt::format("'{}' cannot be a time", key), "Put it in quotes.");
 }
 
 // `take_section` may claim a key, by returning true.

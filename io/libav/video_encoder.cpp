@@ -74,10 +74,13 @@ void configure_codec(AVCodecContext& context, const VideoFormat& format, bool li
     if (codec.profile >= Codec::kCameraProfile)
       return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
     context.thread_count = kH264Threads;
-    context.gop_size = (live ? 1 : 2) * labels_per_second(format.rate);
+    context.gop_size =
+        (live ? 1 : LibavEncoder::kSecondsBetweenKeyFrames) * labels_per_second(format.rate);
     context.flags |= interlacing;
     set_option(context, "preset", "veryfast");
-    set_option(context, "crf", "18");
+    // A cap on its peaks would make the bytes depend on how its threads are timed.
+    context.bit_rate = format.bit_rate;
+    if (format.bit_rate == 0) set_option(context, "crf", "18");
     if (live) {
       set_option(context, "tune", "zerolatency");
       context.thread_type = FF_THREAD_SLICE;

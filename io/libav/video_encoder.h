@@ -12,6 +12,9 @@ namespace rushes {
 // the codec is intra-only, or as a queue, by send() and receive().
 class LibavEncoder final : public FrameEncoder {
  public:
+  // In an H.264 file.
+  static constexpr int kSecondsBetweenKeyFrames = 2;
+
   // Returns the layout that it takes pictures in: `wanted`, but perhaps padded or at another depth.
   // Throws an Error with the way out if the codec cannot hold such a picture.
   static Layout input_layout(const Codec& codec, Layout wanted);

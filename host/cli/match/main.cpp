@@ -30,11 +30,17 @@ constexpr const char* kExamples = R"(Examples:
 
 Exit codes: 0 written, 1 the pictures were refused, 2 a wrong call.)";
 
+void set_reading(CameraCall& camera, const char* id, const std::string& value) {
+  check_option(id, value);
+  camera.reading.emplace_back(id, value);
+}
+
 void set_curve(CameraCall& camera, const std::string& text) {
   const auto* family = find_id(kCurveFamilies, text);
   camera.family = family != nullptr ? std::optional(family->value) : std::nullopt;
   camera.distrust_clip = family != nullptr || same_id(text, "unknown");
-  set_option(camera.reading, "from", camera.distrust_clip ? "auto" : text);
+  set_reading(camera, "from", camera.distrust_clip ? "auto" : text);
+  if (camera.distrust_clip) set_reading(camera, "assume", "none");
 }
 
 void set_frames(CameraCall& camera, const std::string& text) {
@@ -105,6 +111,10 @@ class CommandLine {
     parser_
         .add_option("--report", call_.report, "Pictures, matched points and curves, on one page")
         ->type_name("FILE.html");
+    parser_
+        .add_option("--config", call_.config,
+                    "The show's settings, for each camera's curve and the report's grade")
+        ->type_name("FILE");
     add("--method", "METHOD", "joint, or paper for the published algorithm",
         [this](Text v) { call_.method = require_id(match::kMethods, "method", v).value; });
     offer_words(parser_.get_option("--method"), ids_of(match::kMethods));
@@ -158,8 +168,8 @@ class CommandLine {
       return add(fmt::format("--{}-{}", camera.role, id), value_name, help, set)->group(group);
     };
     const auto add_of_convert = [&](const char* id, const char* value_name, const char* help) {
-      CLI::Option* added = add_own(id, value_name, help,
-                                   [&camera, id](Text v) { set_option(camera.reading, id, v); });
+      CLI::Option* added =
+          add_own(id, value_name, help, [&camera, id](Text v) { set_reading(camera, id, v); });
       if (const auto words = option_named(id).traits.words) offer_words(added, words());
     };
     std::vector<std::string> curves = option_named("from").traits.words();

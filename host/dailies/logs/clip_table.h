@@ -1,12 +1,10 @@
 #pragma once
 
 #include "host/dailies/reports.h"
+#include "io/editorial/ale.h"
 
 // The clips as rows and columns, for an editor's bin or a spreadsheet.
 namespace rushes {
-
-// A column of both, by which rushes knows its own logs.
-constexpr std::string_view kOwnColumn = "Rushes Status";
 
 // Cells by their columns' names.
 struct LogRow {

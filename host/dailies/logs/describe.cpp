@@ -34,6 +34,29 @@ std::string describe_colour(const SourceColour& colour, const ClipInfo& clip) {
   return text;
 }
 
+std::string describe_grade(const ConvertOptions& options) {
+  std::vector<std::string> parts;
+  if (options.exposure_stops != 0)
+    parts.push_back(fmt::format("{:+} stops", options.exposure_stops));
+  if (options.kelvin != kNeutralKelvin) parts.push_back(fmt::format("{} K", options.kelvin));
+  if (options.tint != 0) parts.push_back(fmt::format("tint {:+}", options.tint));
+  if (!options.lut.empty()) parts.push_back(options.lut);
+  return joined(parts, ", ");
+}
+
+std::string describe_slate(const ClipMetadata& metadata) {
+  std::vector<std::string> parts;
+  if (!metadata.scene().empty()) parts.push_back("scene " + metadata.scene());
+  if (!metadata.take().empty()) parts.push_back("take " + metadata.take());
+  if (metadata.is_circled()) parts.emplace_back("circled");
+  if (metadata.notes.mos) parts.emplace_back("MOS");
+  return joined(parts, ", ");
+}
+
+std::string describe_sync(const SyncedSound& sound) {
+  return fmt::format("{}: {}", sound.method_words(), describe_take(*sound.main_take().take));
+}
+
 std::string describe_files(const Source& source) {
   if (!source.sequence) return joined(source.files(), ", ");
   return fmt::format("{} to {}", source.path, source.sequence->rbegin()->second);

@@ -15,10 +15,6 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMaxLogBytes = std::size_t{256} << 20U;
 
-std::string earlier_text(const std::string& path) {
-  return is_taken(path) ? read_text_file(path, kMaxLogBytes) : "";
-}
-
 std::vector<LogRow> named_cells(const std::vector<std::string>& columns,
                                 std::span<const TextRow> rows) {
   std::vector<LogRow> named;
@@ -70,8 +66,10 @@ std::vector<LogSlot> LogMerger::merge(const std::string& log_path, std::span<con
                                          : !names.extract(name_key(key.name)).empty();
     if (is_replaced) {
       if (placed < now.size()) slots.push_back({false, placed++});
-    } else if (key.failed ||
-               (has_daily ? is_taken(fs::path(log_path).parent_path() / percent_decoded(key.daily))
+    } else if (key.failed
+                   ? !forgotten_.contains(key.source)
+                   : (has_daily
+                          ? is_taken(fs::path(log_path).parent_path() / percent_decoded(key.daily))
                           : has_daily_named(key.name))) {
       slots.push_back({true, i});
     }
@@ -92,6 +90,10 @@ std::vector<LogRow> LogMerger::merge(const std::string& log_path,
   for (const LogSlot& slot : merge(log_path, keys_of(earlier), keys_of(now)))
     rows.push_back((slot.is_earlier ? earlier : now)[slot.index]);
   return rows;
+}
+
+std::string earlier_text(const std::string& path) {
+  return is_taken(path) ? read_text_file(path, kMaxLogBytes) : "";
 }
 
 EarlierTable read_earlier_ale(const std::string& path) {

@@ -27,6 +27,9 @@ class LogMerger {
  public:
   explicit LogMerger(std::string output_folder) : folder_(std::move(output_folder)) {}
 
+  // For a clip that is no longer wanted.
+  void forget_failure(const std::string& source) { forgotten_.insert(valid_utf8(source)); }
+
   // The order of a log's entries: each earlier one whose daily still exists, or whose clip has not
   // been tried again, and all of this run's, which take the places of those that they replace.
   std::vector<LogSlot> merge(const std::string& log_path, std::span<const LogKey> earlier,
@@ -38,6 +41,7 @@ class LogMerger {
   bool has_daily_named(const std::string& name);
 
   std::string folder_;
+  std::set<std::string> forgotten_;
   std::optional<std::set<std::string>> stems_;
 };
 
@@ -46,7 +50,8 @@ struct EarlierTable {
   std::vector<LogRow> rows;
 };
 
-// Both are empty if there is no such file. They throw an Error if it cannot be read.
+// Each of these is empty if there is no such file. They throw an Error if it cannot be read.
+std::string earlier_text(const std::string& path);
 EarlierTable read_earlier_ale(const std::string& path);
 EarlierTable read_earlier_csv(const std::string& path);
 

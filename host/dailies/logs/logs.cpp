@@ -8,8 +8,11 @@
 #include "host/base/digest.h"
 #include "host/base/error.h"
 #include "host/base/lock_file.h"
+#include "host/base/naming.h"
 #include "host/dailies/logs/clip_table.h"
 #include "host/dailies/logs/report_html.h"
+#include "host/dailies/logs/timeline_log.h"
+#include "io/editorial/timeline.h"
 #include "io/mhl/mhl.h"
 
 namespace rushes {
@@ -70,14 +73,16 @@ Logs::Logs(const std::deque<Setup>& setups, std::span<const Source> sources,
     : setups_(setups),
       options_(setups.front().options),
       policy_(policy),
-      writes_logs_(!options_.dry_run && options_.only.empty()),
+      writes_logs_(!options_.dry_run && options_.writes_logs && options_.only.empty()),
       folder_(output_folder(options_)),
       adds_generation_(std::ranges::any_of(setups, &ConvertOptions::mhl, &Setup::options)),
       keeps_history_(adds_generation_ || mhl::has_history(folder_)),
       merger_(folder_) {
   std::vector<std::set<std::string>> names;
   for (const Setup& setup : setups) {
-    for (const std::string& table : {setup.options.ale, setup.options.csv}) {
+    std::vector<std::string> tables = setup.options.timelines;
+    tables.insert(tables.end(), {setup.options.ale, setup.options.csv});
+    for (const std::string& table : tables) {
       if (table.empty()) continue;
       names.emplace_back();
       for (const Source& source : sources) names.back().insert(path_for(table, source));
@@ -103,13 +108,19 @@ Logs::Logs(const std::deque<Setup>& setups, std::span<const Source> sources,
     check_extension("ale", setup.options.ale, "ale");
     check_extension("csv", setup.options.csv, "csv");
     check_extension("report", setup.options.report, "html");
+    for (const std::string& path : setup.options.timelines) check_timeline(path, setup.options);
+    if (writes_logs_ && !setup.options.looks_folder.empty())
+      naming<UsageError>("--export-looks",
+                         [&] { check_can_create(setup.options.looks_folder + "/look.cube"); });
   }
 }
 
 // A camera's own ALE must survive a slip of the hand.
 void Logs::check_name(const std::string& path) const {
   const auto is_log = [](std::string_view start) {
-    return start.find(kOwnColumn) != std::string_view::npos || start.starts_with(kReportStart);
+    return start.find(kOwnColumn) != std::string_view::npos || start.starts_with(kReportStart) ||
+           start.find(kTimelineSignature) != std::string_view::npos ||
+           start.starts_with(kLookSignature);
   };
   policy_.check_replaceable(path, judging_by_start(is_log), "give the log another name");
 }
@@ -125,7 +136,7 @@ void Logs::add_thumbnails(ClipReport& report, const OutputPlan& plan) {
   const bool for_report = writes_logs_ && !reports_.empty();
   if (options_.dry_run || (!for_report && options_.thumbnails.empty())) return;
   try {
-    const std::optional<Thumbnails> seen = make_thumbnails(plan);
+    const std::optional<Thumbnails> seen = make_thumbnails(plan, plan.range);
     if (!seen) return;
     if (seen->clipped_share > kClippedShareToTell) {
       report.warn_once(
@@ -148,6 +159,23 @@ void Logs::add_thumbnails(ClipReport& report, const OutputPlan& plan) {
     spooled_bytes_ += std::ssize(figures);
   } catch (const Error& error) {
     report.warn_once(fmt::format("it has no thumbnails, since {}", error.cause()));
+  }
+}
+
+void Logs::add_looks(ClipReport& report, const ClipPlan& plan) {
+  for (std::size_t output = 0; !options_.dry_run && output < setups_.size(); ++output) {
+    const ConvertOptions& options = setups_[output].options;
+    if (options.looks_folder.empty()) continue;
+    const std::string path = look_path(report, output, options);
+    try {
+      check_name(path);
+      if (const auto cube = looks_.cube_if_stale(plan.outputs[output], path))
+        replace(path, [&](const File& file) { file.write_at(0, bytes_of(*cube)); });
+      if (report.look.empty()) report.look = path;
+    } catch (const Error& error) {
+      const std::lock_guard lock(mutex_);
+      errors_.push_back(error);
+    }
   }
 }
 
@@ -228,6 +256,26 @@ void Logs::write_ales(std::size_t output, RunReport& run) {
   }
 }
 
+void Logs::write_timelines(std::size_t output, RunReport& run) {
+  std::map<std::string, std::vector<const ClipReport*>> timelines;
+  for (const std::string& name : setups_[output].options.timelines) {
+    for (const ClipReport& report : run.clips) {
+      if (report.has_daily() && suits_timeline((*report.setups)[output].options))
+        timelines[path_for(name, report.source)].push_back(&report);
+    }
+  }
+  for (const auto& timeline : timelines) {
+    const std::string& path = timeline.first;
+    const auto fill = [&](const File& file) {
+      std::vector<LogRow> rows;
+      for (const ClipReport* report : timeline.second)
+        rows.push_back(timeline_row(*report, output, path));
+      with_text(timeline_of(merger_.merge(path, read_earlier_timeline(path), rows), path))(file);
+    };
+    publish("timeline", path, fill, run);
+  }
+}
+
 void Logs::write_report(const std::string& path, RunReport& run) {
   const auto figures_of = [&](const ClipReport& report) {
     const auto place = figures_.find(report.source.path + report.source.name_suffix());
@@ -263,10 +311,15 @@ void Logs::write_report(const std::string& path, RunReport& run) {
 }
 
 void Logs::write(RunReport& run) {
+  run.errors.insert(run.errors.end(), errors_.begin(), errors_.end());
   if (!writes_logs_) return;
+  for (const PassedOver& file : run.passed_over) merger_.forget_failure(file.path);
   for (std::size_t output = 0; output < setups_.size(); ++output) {
     if (!setups_[output].options.csv.empty()) write_csvs(output, run);
     if (!setups_[output].options.ale.empty()) write_ales(output, run);
+    write_timelines(output, run);
+    if (const std::string& folder = setups_[output].options.looks_folder; is_taken(folder))
+      run.logs.push_back({"looks", folder});
   }
   for (const std::string& path : reports_) write_report(path, run);
   spool_.reset();

@@ -20,12 +20,11 @@ constexpr std::string_view kHead = R"(<html lang="en">
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Dailies report</title>
 <style>
 body { font: 14px/1.45 system-ui, sans-serif; color: #1b1f23; background: #fff; max-width: 1040px;
   margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
 h1 { margin: 0; } h2 { margin: 1.6em 0 .4em; } h3 { margin: 0 0 .5em; font-size: 1.15em; }
-a { color: inherit; } ul { margin: .5em 0; }
+a { color: inherit; } .watch { color: #0b57d0; white-space: nowrap; } ul { margin: .5em 0; }
 .totals { display: flex; flex-wrap: wrap; gap: .6em 2.4em; padding: 0; list-style: none; color: #555; }
 .totals b { display: block; font-size: 1.6em; color: #1b1f23; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
@@ -37,6 +36,7 @@ th, .status { overflow-wrap: normal; }
   white-space: nowrap; color: #17663a; }
 .status.damaged, .warning { color: #8a4b00; } .status.failed, .fault { color: #b3131b; }
 .figures { display: grid; grid-template-columns: repeat(3, 1fr); gap: 10px; }
+.figures.four { grid-template-columns: repeat(auto-fill, minmax(230px, 1fr)); }
 figure { margin: 0; } figure img, figure svg { display: block; width: 100%; }
 figcaption, dt { color: #555; font-size: 12px; }
 svg text { font-size: 10px; fill: #555; } svg line { stroke: #0003; }
@@ -82,7 +82,7 @@ ReportEntry entry_in_heading(std::string_view line) {
 }
 
 double seconds_of(const ClipReport& report) {
-  return report.clip ? static_cast<double>(report.frames) / report.clip->timing.rate.value() : 0;
+  return report.clip ? static_cast<double>(report.frames) / report.rate().value() : 0;
 }
 
 double bytes_at(const fs::path& path) {
@@ -147,6 +147,17 @@ std::string index_of(std::span<const ReportEntry> entries) {
   return html + "</table></div>\n";
 }
 
+// It is relative, so that it works wherever a shared disk is mounted.
+std::string link_to_review_copy(const ClipReport& report, const std::string& report_path) {
+  for (std::size_t i = 0; report.has_daily() && i < report.outputs.size(); ++i) {
+    if (report.outputs[i].format.container != Container::Mp4) continue;
+    return fmt::format(
+        R"( <a class="watch" href="{}">Watch</a>)",
+        percent_encoded(percent_decoded(daily_in_log(report, i, report_path)), "./_-"));
+  }
+  return {};
+}
+
 std::string details_of(const ClipReport& report) {
   std::string html;
   const auto add = [&](std::string_view label, const std::string& value, bool is_long = false) {
@@ -158,17 +169,20 @@ std::string details_of(const ClipReport& report) {
   if (const auto& clip = report.clip) {
     const ClipMetadata& metadata = report.metadata;
     add("Picture", describe_picture(*clip));
-    add("Camera", clip->facts.camera() +
+    if (metadata.retiming) add("Rate", metadata.retiming->text());
+    add("Camera", metadata.camera(*clip) +
                       (clip->facts.iso > 0 ? fmt::format(" ISO {}", clip->facts.iso) : ""));
     if (const auto start = report.timecode())
       add("Timecode", start->text() + " to " + start->advanced(report.frames).text());
     add("Reel", metadata.reel);
     add("Date", shoot_date(*clip, metadata));
+    add("Slate", describe_slate(metadata));
+    add("Notes", metadata.notes.notes.value_or(""), true);
     add("Card's MHL", report.mhl_verdict());
     if (const auto& sound = metadata.sound) {
       add("Sound",
           fmt::format("{}; from {}, {}", describe_take(*sound->main_take().take),
-                      sound->timecode.at(report.first_frame).text(), sound->method_words()),
+                      sound->timecode.at(report.range.first).text(), sound->method_words()),
           true);
       std::vector<std::string> names = sound->track_names();
       std::erase(names, "");
@@ -178,6 +192,8 @@ std::string details_of(const ClipReport& report) {
     if (report.colour) add("Read as", describe_colour(*report.colour, *clip), true);
   }
   if (report.colour) add("Match", report.colour->match, true);
+  add("Rules", joined(report.choices.texts, "; "), true);
+  if (report.setups != nullptr) add("Grade", describe_grade(report.setups->front().options), true);
   if (report.cdl) add("CDL", report.cdl->text(), true);
   for (const ClipReport::Output& output : report.outputs) {
     if (output.paths.empty()) continue;
@@ -203,8 +219,9 @@ ReportEntry report_entry(const ClipReport& report, const std::string& report_pat
     entry.source_bytes += bytes_at(path);
   for (const std::string& path : report.output_paths()) entry.output_bytes += bytes_at(path);
   entry.cells = fmt::format(
-      "{}</a><td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}", html_escaped(entry.key.name),
-      html_escaped(entry.reel), report.timecode() ? report.timecode()->text() : "",
+      "{}</a>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}", html_escaped(entry.key.name),
+      link_to_review_copy(report, report_path), html_escaped(entry.reel),
+      report.timecode() ? report.timecode()->text() : "",
       report.clip ? describe_duration(entry.seconds) : "", html_escaped(report.metadata.scene()),
       html_escaped(report.metadata.take()),
       report.colour ? html_escaped(report.colour->space.transfer->name) : "", badge(entry.outcome),
@@ -232,16 +249,26 @@ std::vector<ReportEntry> read_earlier_report(const std::string& path) {
   return entries;
 }
 
-std::string report_opening(const RunReport& run, std::span<const ReportEntry> entries) {
+std::string page_head(std::string_view title) {
+  return fmt::format("{0}<title>{1}</title>\n<h1>{1}</h1>\n", kHead, title);
+}
+
+std::string report_loose_ends(const RunReport& run) {
   std::vector<std::string> unused;
   unused.reserve(run.sound_without_clip.size());
   for (const auto& take : run.sound_without_clip) unused.push_back(describe_take(*take));
-  return fmt::format("{}{}<h1>Dailies report</h1>\n{}{}{}{}{}{}<h2>Clips</h2>\n", kReportStart,
-                     kHead, totals(run, entries), index_of(entries),
-                     section("Errors", run.error_texts(), "fault"),
-                     section("Warnings", run.warnings, "warning"),
-                     section("Clips with no sound", run.clips_without_sound()),
-                     section("Sound with no clip", unused));
+  return section("Errors", run.error_texts(), "fault") +
+         section("Warnings", run.warnings, "warning") +
+         section("Clips with only the camera's sound", run.clips_without_take(true)) +
+         section("Clips with no sound", run.clips_without_take(false)) +
+         section("Sound with no clip", unused) +
+         section("Rules that held for no clip", run.unused_rules) +
+         section("Rows of clip sheets that fit no clip", run.unused_rows);
+}
+
+std::string report_opening(const RunReport& run, std::span<const ReportEntry> entries) {
+  return fmt::format("{}{}{}{}{}<h2>Clips</h2>\n", kReportStart, page_head("Dailies report"),
+                     totals(run, entries), index_of(entries), report_loose_ends(run));
 }
 
 std::string report_figures(const Thumbnails& thumbnails) {

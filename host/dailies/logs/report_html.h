@@ -29,6 +29,11 @@ ReportEntry report_entry(const ClipReport& report, const std::string& report_pat
 // Empty if there is no such file.
 std::vector<ReportEntry> read_earlier_report(const std::string& path);
 
+// These are for the preview's page too. The first follows the page's signature.
+std::string page_head(std::string_view title);
+// What concerns the whole run: its errors and warnings, and what found no partner.
+std::string report_loose_ends(const RunReport& run);
+
 std::string report_opening(const RunReport& run, std::span<const ReportEntry> entries);
 std::string report_figures(const Thumbnails& thumbnails);
 // The first line of a clip's section, and the rest. `number` counts from 1, and `figures` may be

@@ -36,8 +36,8 @@ void add_clip(const ClipReport& report, Json& json) {
   json["width"] = layout.width;
   json["height"] = layout.height;
   json["rate"] = clip.timing.rate.text();
-  json["frames"] = report.frames;
-  if (const auto start = report.timecode()) json["timecode"] = start->text();
+  json["frames"] = report.original_frames();
+  if (const auto start = report.original_timecode()) json["timecode"] = start->text();
   if (const auto shot = capture_rate(clip)) json["capture_rate"] = rounded(*shot, 3);
   json["reel"] = report.metadata.reel;
   json["camera"] = text_or_null(clip.facts.camera());
@@ -55,6 +55,24 @@ void add_clip(const ClipReport& report, Json& json) {
   }
 }
 
+void add_choices(const ClipReport& report, Json& json) {
+  const ClipMetadata& metadata = report.metadata;
+  json["scene"] = text_or_null(metadata.scene());
+  json["take"] = text_or_null(metadata.take());
+  json["circled"] = metadata.is_circled();
+  json["notes"] = text_or_null(metadata.notes.notes.value_or(""));
+  json["rules"] = report.choices.texts;
+  json["off_speed"] = metadata.retiming ? Json(metadata.retiming->id()) : Json();
+  for (const char* key : {"exposure", "temperature", "tint", "lut", "match"}) json[key] = nullptr;
+  if (report.setups == nullptr) return;
+  const ConvertOptions& options = report.setups->front().options;
+  json["exposure"] = options.exposure_stops;
+  json["temperature"] = options.kelvin;
+  json["tint"] = options.tint;
+  json["lut"] = text_or_null(options.lut);
+  json["match"] = text_or_null(options.match);
+}
+
 Json sync_json(const ClipReport& report) {
   const ClipMetadata& metadata = report.metadata;
   if (!metadata.sound) return nullptr;
@@ -67,9 +85,9 @@ Json sync_json(const ClipReport& report) {
           {"by", sound.method_id()},
           {"error_frames", sound.error_frames ? Json(rounded(*sound.error_frames, 2)) : Json()},
           {"first_sample", sound.main_take().start +
-                               samples_before_frame(report.first_frame, report.clip->timing.rate,
+                               samples_before_frame(report.range.first, report.clip->timing.rate,
                                                     sound.slate().format.sample_rate)},
-          {"timecode", sound.timecode.at(report.first_frame).text()},
+          {"timecode", sound.timecode.at(report.range.first).text()},
           {"scene", text_or_null(metadata.scene())},
           {"take", text_or_null(metadata.take())},
           {"roll", text_or_null(sound.slate().roll)},
@@ -83,7 +101,10 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
     const OutputFormat& format = report.outputs.front().format;
     json["to"] = {{"codec", format.codec->id},
                   {"width", format.layout.width},
-                  {"height", format.layout.height}};
+                  {"height", format.layout.height},
+                  {"rate", format.rate.text()},
+                  {"frames", report.frames},
+                  {"timecode", format.timecode ? Json(format.timecode->text()) : Json()}};
   }
   json["sync"] = sync_json(report);
   json["sound_gain_db"] = report.outputs.empty() ? 0 : report.outputs.front().sound_gain_db;
@@ -111,6 +132,7 @@ void add_conversion(const ClipReport& report, std::string_view backend, Json& js
   json["thumbnails"] = nullptr;
   if (!report.thumbnails.empty())
     json["thumbnails"] = {{"before", report.thumbnails[0]}, {"after", report.thumbnails[1]}};
+  json["look"] = text_or_null(report.look);
   json["retryable"] = report.retryable;
 }
 
@@ -126,6 +148,7 @@ Json report_json(const RunReport& run) {
               {"files", source.files()},
               {"card", text_or_null(source.card)}};
     add_clip(report, json);
+    add_choices(report, json);
     if (!run.backend.empty()) add_conversion(report, run.backend, json);
     json["warnings"] = report.warnings;
     if (!report.damage.empty()) json["warnings"].push_back(report.damage);
@@ -140,6 +163,7 @@ Json report_json(const RunReport& run) {
   for (const PassedOver& file : run.passed_over)
     document["passed_over"].push_back({{"path", file.path}, {"reason", file.reason}});
   document["unused_rules"] = run.unused_rules;
+  document["unused_rows"] = run.unused_rows;
   if (run.backend.empty()) return document;
 
   document["clips_without_sound"] = run.clips_without_sound();

@@ -84,8 +84,8 @@ void measure_levels(const OutputPlan& plan, const Picture& source, Thumbnails& t
 
 }  // namespace
 
-std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan) {
-  const std::optional<Picture> stored = sample_middle_frame(plan.clip, plan.range);
+std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan, FrameRange part) {
+  const std::optional<Picture> stored = sample_middle_frame(plan.clip, part);
   if (!stored) return std::nullopt;
   BufferPool pool;
   Picture source = reoriented(*stored, plan.clip.orientation, pool);

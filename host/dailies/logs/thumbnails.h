@@ -4,7 +4,7 @@
 
 namespace rushes {
 
-// A look at one frame from the middle of a clip. The pictures are JPEGs.
+// A look at one frame from the middle of a clip, or of a part of it. The pictures are JPEGs.
 struct Thumbnails {
   // The waveform spans the 10-bit codes, of which 64 is 0 IRE and 940 is 100.
   static constexpr double kLowestIre = -64 / 8.76;
@@ -18,6 +18,6 @@ struct Thumbnails {
 };
 
 // Nothing if no sound frame can be had.
-std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan);
+std::optional<Thumbnails> make_thumbnails(const OutputPlan& plan, FrameRange part);
 
 }  // namespace rushes

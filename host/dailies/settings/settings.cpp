@@ -1,7 +1,6 @@
 #include "host/dailies/settings/settings.h"
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <array>
@@ -20,11 +19,6 @@ namespace fs = std::filesystem;
 
 constexpr int kDeepestPreset = 16;
 constexpr std::size_t kMaxOutputs = 8;
-
-constexpr Named<std::string RuleSubject::*> kConditions[] = {{"camera", &RuleSubject::camera},
-                                                             {"reel", &RuleSubject::reel},
-                                                             {"card", &RuleSubject::card},
-                                                             {"name", &RuleSubject::name}};
 
 using Scope = Option::Scope;
 
@@ -68,14 +62,6 @@ void append(OptionValues& to, const OptionValues& from, Wanted wanted) {
   for (const auto& pair : from) {
     if (wanted(option_named(pair.first))) to.push_back(pair);
   }
-}
-
-// A camera may be named by any whole words of its name, and anything by a pattern.
-bool fits(const std::string& pattern, const std::string& text) {
-  const std::string wanted = name_key(pattern);
-  const std::string key = name_key(text);
-  return fnmatch(wanted.c_str(), key.c_str(), FNM_NOESCAPE) == 0 ||
-         (" " + key + " ").find(" " + wanted + " ") != std::string::npos;
 }
 
 // Logs that a preset or the file names go in the output folder.
@@ -161,16 +147,14 @@ void Settings::load(const std::string& path) {
     at_line(given.line, [&] {
       if (given.when.empty()) {
         throw UsageError("the rule does not say which clips it is for",
-                         "Add when.camera, when.reel, when.card or when.name.");
+                         "Add when.camera, when.reel, when.card, when.name or when.date.");
       }
     });
     Rule& rule = rules_.emplace_back(Rule{.values = values_of(given.entries, true)});
     rule.text = fmt::format("line {}:", given.line);
     for (const SettingsFile::Entry& entry : given.when) {
       rule.text += fmt::format(" when.{} = {}", entry.key, joined(entry.values, ", "));
-      at_line(entry.line, [&] {
-        rule.when.emplace_back(require_id(kConditions, "condition", entry.key).value, entry.values);
-      });
+      at_line(entry.line, [&] { rule.when.emplace_back(entry.key, entry.values); });
     }
   }
 }
@@ -253,11 +237,7 @@ OptionValues Settings::expanded(std::string_view preset, bool with_built_in, int
 Settings::Rules Settings::rules_for(const RuleSubject& clip) const {
   Rules matching;
   for (std::size_t i = 0; i < rules_.size(); ++i) {
-    const auto holds = [&](const auto& condition) {
-      return std::ranges::any_of(condition.second, [&](const std::string& pattern) {
-        return fits(pattern, clip.*condition.first);
-      });
-    };
+    const auto holds = [&](const Condition& condition) { return condition.holds_for(clip); };
     if (std::ranges::all_of(rules_[i].when, holds)) matching.push_back(i);
   }
   return matching;
@@ -301,22 +281,29 @@ ConvertOptions Settings::unsettled(const Rules& rules) const {
   return options_from(values);
 }
 
-ConvertOptions Settings::options(std::size_t output, const Rules& rules) const {
+ConvertOptions Settings::options(std::size_t output, const Rules& rules,
+                                 const OptionValues& own) const {
   OptionValues below = show_with(rules);
   append(below, preset_);
-  // Folders of sound that the call names take the place of the file's.
-  if (is_in_call("sound"))
-    std::erase_if(below, [](const auto& pair) { return pair.first == "sound"; });
+  // Those that the call names take the place of the file's and the preset's.
+  for (const std::string_view id : {"sound", "timeline"}) {
+    if (is_in_call(id)) std::erase_if(below, [&](const auto& pair) { return pair.first == id; });
+  }
 
-  const OptionValues call = call_with(rules);
+  OptionValues call = call_with(rules);
+  append(call, own);
   place_logs(below, output_folder(settled_over(below, call)));
   ConvertOptions options = settled_over(below, call);
-  if (output > 0) options = extra_options(output, rules, options);
-  note_origins(rules, options);
+  if (output > 0) options = extra_options(output, rules, call, options);
+  // A preset's timeline gives way to a codec or container that it cannot hold.
+  if (!suits_timeline(options) && (output > 0 || !is_in_call("timeline")))
+    options.timelines.clear();
+  note_origins(rules, own, options);
   return options;
 }
 
 ConvertOptions Settings::extra_options(std::size_t output, const Rules& rules,
+                                       const OptionValues& call,
                                        const ConvertOptions& first) const {
   const auto& [name, own] = extra_[output - 1];
   OptionValues values;
@@ -327,7 +314,7 @@ ConvertOptions Settings::extra_options(std::size_t output, const Rules& rules,
     if (sets(users_preset_, "also")) return is_shared_between_outputs(option);
     return option.traits.scope == Scope::Grade;
   });
-  append(values, call_with(rules), is_shared_between_outputs);
+  append(values, call, is_shared_between_outputs);
   // Each output's logs are its own preset's, and a LUT gives the same whatever the target.
   std::erase_if(values, [](const auto& pair) {
     return option_named(pair.first).writes_path() || pair.first == "gamma-tag";
@@ -346,7 +333,8 @@ ConvertOptions Settings::extra_options(std::size_t output, const Rules& rules,
   return options;
 }
 
-void Settings::note_origins(const Rules& rules, ConvertOptions& options) const {
+void Settings::note_origins(const Rules& rules, const OptionValues& own,
+                            ConvertOptions& options) const {
   const auto rule_that_gave = [&](std::string_view id) -> std::optional<std::size_t> {
     for (auto rule = rules.rbegin(); rule != rules.rend(); ++rule) {
       const bool is_answer = *rule >= rules_.size();
@@ -357,16 +345,15 @@ void Settings::note_origins(const Rules& rules, ConvertOptions& options) const {
     return std::nullopt;
   };
   const auto is_for_this_clip = [&](std::string_view id) {
-    if (const auto rule = rule_that_gave(id)) {
-      return std::ranges::any_of(rules_[*rule].when, [](const auto& condition) {
-        return condition.first == &RuleSubject::name;
-      });
-    }
+    if (sets(own, id)) return true;
+    if (const auto rule = rule_that_gave(id))
+      return std::ranges::count(rules_[*rule].when, &RuleSubject::name, &Condition::field) > 0;
     return sets(call_, id) && names_one_clip_ && !options.unattended;
   };
   options.from_overrules = is_for_this_clip("from");
   options.match_overrules = is_for_this_clip("match");
-  options.lut_rule = rule_that_gave("lut");
+  // Clip sheets count as one more rule.
+  options.lut_rule = sets(own, "lut") ? rules_.size() + answers_.size() : rule_that_gave("lut");
 }
 
 OptionValues Settings::left_out() const {

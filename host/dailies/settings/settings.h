@@ -2,21 +2,14 @@
 
 #include <map>
 
+#include "host/dailies/settings/rule_subject.h"
 #include "host/options/options.h"
 #include "io/files/settings_file.h"
 
 namespace rushes {
 
-// What a rule may ask about a clip.
-struct RuleSubject {
-  std::string camera;
-  std::string reel;
-  std::string card;
-  std::string name;
-};
-
 // All the options of a run. Each of these wins over those before it: the settings file, its rules,
-// the preset, and the call. For an extra output, its own preset wins over the call.
+// the preset, the call, and clip sheets. For an extra output, its own preset wins over the call.
 class Settings {
  public:
   using Rules = std::vector<std::size_t>;
@@ -41,8 +34,9 @@ class Settings {
 
   // The first output's, for commands that settle them in their own way.
   ConvertOptions unsettled(const Rules& rules = {}) const;
-  // Settled. Throws a UsageError.
-  ConvertOptions options(std::size_t output = 0, const Rules& rules = {}) const;
+  // Settled. `own` are those that clip sheets give one clip. Throws a UsageError.
+  ConvertOptions options(std::size_t output = 0, const Rules& rules = {},
+                         const OptionValues& own = {}) const;
 
   // Of what an extra output's preset sets to no effect.
   std::vector<std::string> warnings() const;
@@ -52,7 +46,7 @@ class Settings {
 
  private:
   struct Rule {
-    std::vector<std::pair<std::string RuleSubject::*, std::vector<std::string>>> when;
+    std::vector<Condition> when;
     OptionValues values;
     std::string text;
   };
@@ -64,9 +58,9 @@ class Settings {
   OptionValues left_out() const;
   OptionValues show_with(const Rules& rules) const;
   OptionValues call_with(const Rules& rules) const;
-  ConvertOptions extra_options(std::size_t output, const Rules& rules,
+  ConvertOptions extra_options(std::size_t output, const Rules& rules, const OptionValues& call,
                                const ConvertOptions& first) const;
-  void note_origins(const Rules& rules, ConvertOptions& options) const;
+  void note_origins(const Rules& rules, const OptionValues& own, ConvertOptions& options) const;
   // Without `preset` and `also`, which are followed.
   OptionValues expanded(std::string_view preset, bool with_built_in = true, int depth = 0) const;
 

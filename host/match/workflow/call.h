@@ -15,7 +15,7 @@ struct CameraCall {
   std::string role;  // "reference" or "source", as its options begin
   std::string path;
   // Its curve, range, matrix and exposure index, as `convert` would take them.
-  ConvertOptions reading;
+  OptionValues reading;
   // Estimate the curve even if the clip names it.
   bool distrust_clip = false;
   std::optional<CurveModel::Family> family;
@@ -27,6 +27,8 @@ struct CameraCall {
 struct MatchCall {
   CameraCall reference{"reference"};
   CameraCall source{"source"};
+  // The show's settings file, or empty.
+  std::string config;
   std::string output;
   std::string report;
   match::Method method = match::Method::Joint;

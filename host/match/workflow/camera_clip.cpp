@@ -8,6 +8,7 @@
 #include "host/base/error.h"
 #include "host/base/naming.h"
 #include "host/cpu/band_renderer.h"
+#include "host/dailies/settings/setups.h"
 #include "host/plan/source/matched_colour.h"
 #include "io/source/probe.h"
 
@@ -41,18 +42,47 @@ Framing working_framing(const ClipInfo& clip) {
   return frame_picture(layout, {}, {SizeRequest::Kind::Exact, width, height, Fit::Stretch});
 }
 
+// The show's rules and clip sheets hold as for `convert`, but for the match, which may be the very
+// one that is being made.
+std::shared_ptr<const std::deque<Setup>> setups_for(const ClipInfo& clip, const CameraCall& call,
+                                                    const std::string& config) {
+  OptionValues values = call.reading;
+  if (!config.empty()) values.emplace_back("config", config);
+  const Settings settings = Settings(values).for_inputs({&call.path, 1});
+  Setups setups(settings, [](ConvertOptions& options) { options.match.clear(); });
+  ClipReport report{.source = {call.path}, .clip = clip};
+  setups.consult(report, card_name(find_sources({&call.path, 1}, {}).sources.at(0)));
+  return setups.setups_of(report);
+}
+
+std::optional<Transform> look_of(const ClipInfo& clip, const Setup& setup) {
+  const ConvertOptions& options = setup.options;
+  if (!options.to || !options.to->for_display()) return std::nullopt;
+  try {
+    const SourceColour colour = decide_source_colour(clip, options, needs_curve(options));
+    const CdlFile::Clip named{stem_of(clip), describe_clip(clip, {}).reel, clip.timecode,
+                              clip.timing.frames};
+    return setup.grader.grade(colour, named, false).transform;
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
-CameraClip::CameraClip(const CameraCall& call)
+CameraClip::CameraClip(const CameraCall& call, const std::string& config)
     : call_(call),
       info_(naming(call.path, [&] { return probe_clip(call.path); })),
       reader_(std::make_unique<VideoReader>(
           info_, VideoReader::Options{.threads = usable_cores(), .pool = BufferPool()})) {
-  ConvertOptions options = call.reading;
+  const auto setups = setups_for(info_, call, config);
+  const ConvertOptions& options = setups->front().options;
+  look_ = look_of(info_, setups->front());
   SourceColour colour;
   try {
     // Only the reference's gamut outlives the fit.
-    colour = decide_source_colour(info_, options, options.from && call.role == "reference");
+    colour = decide_source_colour(info_, options,
+                                  (options.from || options.assume) && call.role == "reference");
   } catch (const Error& error) {
     throw Error(fmt::format("{}: {}", call.path, error.cause()),
                 with_own_options(std::string(error.remedy()), call.role));
@@ -78,7 +108,8 @@ CameraClip::CameraClip(const CameraCall& call)
   // as it is.
   if (colour.space.is("linear")) {
     shot_.knowledge.curve = colour_space_named("acescct").curve();
-    description_.transform.then(step::Encode{colour_space_named("acescct").curve()});
+    description_.transform.then(step::Encode{*shot_.knowledge.curve});
+    if (look_) look_ = Transform().then(step::Decode{*shot_.knowledge.curve}).then(*look_);
   }
 }
 

@@ -10,7 +10,7 @@ namespace rushes {
 class CameraClip {
  public:
   // Throws an Error that names the file. `call` must outlive this.
-  explicit CameraClip(const CameraCall& call);
+  CameraClip(const CameraCall& call, const std::string& config);
 
   const CameraCall& call() const { return call_; }
   const ClipInfo& info() const { return info_; }
@@ -18,6 +18,10 @@ class CameraClip {
   const std::vector<std::string>& warnings() const { return warnings_; }
   // Why the curve is held fixed; empty if it is to be estimated.
   const std::string& curve_evidence() const { return curve_evidence_; }
+
+  // From the signal of read() to the show's Rec.709. It is nullopt if the curve must be known for
+  // that, and is not.
+  const std::optional<Transform>& look() const { return look_; }
 
   // All but the frames.
   const match::Shot& shot() const { return shot_; }
@@ -33,6 +37,7 @@ class CameraClip {
   MatchedCamera camera_;
   std::vector<std::string> warnings_;
   std::string curve_evidence_;
+  std::optional<Transform> look_;
   Description description_;
   match::Shot shot_;
 };

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "host/base/html.h"
+#include "host/colour/baking.h"
 #include "io/graphics/jpeg.h"
 
 namespace rushes {
@@ -48,6 +49,11 @@ std::string jpeg_url(const Image& image) {
     return static_cast<std::uint8_t>(std::lround(255 * std::clamp(signal, 0.0F, 1.0F)));
   });
   return data_url("image/jpeg", encode_jpeg(image.width, image.height, bytes));
+}
+
+std::string graded_url(Image image, const Transform& look) {
+  function_of(look)(image.rgb);
+  return jpeg_url(image);
 }
 
 Image matched(Image image, const match::Fit& fit) {
@@ -174,7 +180,9 @@ std::string tables(const MatchFacts& facts, const Matrix3& matrix) {
 }  // namespace
 
 std::string report_html(const match::Request& request, const match::Estimate& estimate,
-                        const MatchNotes& notes, const MatchFacts& facts) {
+                        const MatchNotes& notes, const MatchFacts& facts,
+                        const std::optional<Transform>& reference_look,
+                        const std::optional<Transform>& source_look) {
   const auto [first, second] = busiest_frames(estimate.used);
   const Image& reference = request.reference.frames[first];
   const Image& source = request.source.frames[second];
@@ -194,14 +202,28 @@ std::string report_html(const match::Request& request, const match::Estimate& es
   for (const std::string& warning : notes.warnings)
     html += fmt::format("<p class=\"warning\">Warning: {}</p>\n", html_escaped(warning));
 
+  const Image result = matched(source, estimate.fit);
+  if (reference_look) {
+    html += "<h2>As dailies</h2>\n<div class=\"row\">\n" +
+            figure(picture(graded_url(reference, *reference_look), "graded-reference"),
+                   reference_name) +
+            (source_look ? figure(picture(graded_url(source, *source_look), "graded-source"),
+                                  "The source, without the match")
+                         : "") +
+            figure(picture(graded_url(result, *reference_look), "graded-result"),
+                   "The source, matched") +
+            "</div>\n";
+  } else {
+    html +=
+        "<p>To see these as dailies, give the reference's curve, with --config or "
+        "--reference-curve.</p>\n";
+  }
   html +=
-      "<p>Each is shown as recorded, so log looks flat. The result should look like the "
+      "<h2>As recorded</h2>\n<p>Log looks flat here. The result should look like the "
       "reference.</p>\n<div class=\"row\">\n" +
       figure(picture(reference_url, "reference"), reference_name) +
       figure(picture(source_url, "source"), source_name) +
-      figure(picture(jpeg_url(matched(source, estimate.fit)), "result"),
-             "Result: the source, matched") +
-      "</div>\n";
+      figure(picture(jpeg_url(result), "result"), "Result: the source, matched") + "</div>\n";
   html +=
       "<h2>Matched points</h2>\n<p>Green points and white chart patches were used. Red ones "
       "disagree with the rest, and were left out.</p>\n<div class=\"row\">\n" +

@@ -116,14 +116,15 @@ MatchNotes notes_on(const Match& match, const Attempt& attempt, const match::Est
 std::string run_match(const MatchCall& call) {
   check_call(call);
   const auto output_at = [&](const std::string& path, const char* option, std::string_view start) {
-    return TextOutput(path, option, start, {call.reference.path, call.source.path}, call.overwrite);
+    return TextOutput(path, option, start, {call.reference.path, call.source.path, call.config},
+                      call.overwrite);
   };
   const TextOutput output = output_at(call.output, "-o", kMatchSignature);
   std::optional<TextOutput> report;
   if (!call.report.empty()) report = output_at(call.report, "--report", kReportSignature);
 
-  const CameraClip reference(call.reference);
-  const CameraClip source(call.source);
+  const CameraClip reference(call.reference, call.config);
+  const CameraClip source(call.source, call.config);
   const auto [attempt, estimate] = find_match(call, reference, source);
 
   Match match{reference.camera(), source.camera(), estimate.fit.matrix};
@@ -138,7 +139,9 @@ std::string run_match(const MatchCall& call) {
   const MatchFacts facts = facts_of(match, notes, reference, source);
   throw_if_stopped();
   output.write(match_text(match, notes));
-  if (report) report->write(report_html(attempt.request, estimate, notes, facts));
+  if (report)
+    report->write(
+        report_html(attempt.request, estimate, notes, facts, reference.look(), source.look()));
 
   if (call.json) return match_summary_json(match, notes, call.output, call.report);
   if (log::verbosity() == log::Verbosity::Quiet) return {};

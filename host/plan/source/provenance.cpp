@@ -41,4 +41,9 @@ std::string_view maker_of_unmarked_log(const ClipInfo& clip) {
   return path.substr(path.rfind('/') + 1).starts_with("dji_") ? "dji" : "";
 }
 
+std::string camera_or_maker(const ClipInfo& clip) {
+  const std::string name = clip.facts.camera();
+  return name.empty() ? std::string(maker_of_unmarked_log(clip)) : name;
+}
+
 }  // namespace rushes

@@ -15,4 +15,7 @@ bool is_transcode(const ClipInfo& clip);
 // The maker, in small letters, if it has cameras whose log leaves no mark. Otherwise empty.
 std::string_view maker_of_unmarked_log(const ClipInfo& clip);
 
+// As much of its camera's name as is known. Rules and questions go by it.
+std::string camera_or_maker(const ClipInfo& clip);
+
 }  // namespace rushes

@@ -54,11 +54,7 @@ class SpaceFinder {
   }
 
  private:
-  // As much of its name as is known.
-  std::string camera() const {
-    const std::string name = clip_.facts.camera();
-    return name.empty() ? std::string(maker_of_unmarked_log(clip_)) : name;
-  }
+  std::string camera() const { return camera_or_maker(clip_); }
 
   void follow_tags() {
     const auto evidence = [&](int tag) {

@@ -176,11 +176,11 @@ def test_several_outputs_from_one_decode(coding):
     assert frame_numbers("dailies/small/a.mkv") == list(range(6))
 
 
-def test_bench_settles_options_as_convert_does_and_says_what_it_leaves_out():
+def test_bench_settles_options_as_convert_does():
     options = "--preset review --codec prores-lt --size source --also vfx --backend cpu"
     result = run("bench", take("a.mov"), "--seconds", "0.1", "--json", *options.split())
-    assert json.loads(result.stdout)["results"][0]["target"]["codec"] == "prores-lt"
-    assert "only the first output" in result.stderr
+    (measured,) = json.loads(result.stdout)["results"]
+    assert (measured["target"]["codec"], measured["also"][0]["codec"]) == ("prores-lt", "exr")
 
 
 def test_plates_are_left_clean():

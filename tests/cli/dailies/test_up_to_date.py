@@ -167,6 +167,7 @@ CHANGES = {
     "match": ("", "a.match"),
     "gamma-tag": ("", ""),
     "codec": ("", "prores-lt"),
+    "bitrate": ("--codec h264", "200k"),
     "container": ("", "mkv"),
     "size": ("", "half"),
     "fit": ("--size 200x200", "crop"),
@@ -186,6 +187,8 @@ CHANGES = {
     "start": ("", "1"),
     "end": ("", "2"),
     "desqueeze": ("", "2"),
+    "project-rate": ("", "24"),
+    "off-speed": ("--project-rate 24", "conform"),
     "sync": (SOUND, "timecode"),
     "sound-offset": (SOUND, "1"),
     "ltc": ("--audio mix --ltc none", "2"),
@@ -194,6 +197,7 @@ CHANGES = {
     "also": ("--size half", "resolve"),
     "config": ("", "looks.toml"),
     "sound": ("", "roll"),
+    "metadata": ("", "sheet.csv"),
     "join": ("chapters --join none", "auto"),
     "sequences": ("stills --source-rate 24", "none"),
     "update": ("", ""),
@@ -210,6 +214,9 @@ CHANGES = {
     "csv": ("", "a.csv"),
     "mhl": ("", ""),
     "report": ("", "a.html"),
+    "timeline": ("", "a.otio"),
+    "export-looks": ("", "looks"),
+    "no-logs": ("", ""),
     "thumbnails": ("", "thumbnails"),
     "progress-fd": ("", "2"),
     "segment": None,
@@ -241,6 +248,7 @@ def shoot_fixture(tmp_path_factory):
         Path("a.cc").write_text(CDL.format("a", 0.5))
         both = CDL.format("a", 0.5) + CDL.format("other", 0.2)
         Path("a.ccc").write_text(f"<ColorCorrectionCollection>{both}</ColorCorrectionCollection>")
+        Path("sheet.csv").write_text("name,scene\na,1\n")
         Path("a.cube").write_text(CUBE.format(0.8))
         Path("a.ocio").write_text(CONFIG)
         Path("looks.toml").write_text('version = 1\nlut = "a.cube"\n')

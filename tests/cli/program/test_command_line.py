@@ -55,6 +55,7 @@ def test_the_json_object():
         "realtime",
         "damage",
         "changed",
+        "look",
         "sound_gain_db",
     }
     assert probed.items() <= report.items()

@@ -86,7 +86,9 @@ def show(release):
 def test_stored_dailies_are_up_to_date(options):
     before = {name: Path(name).read_bytes() for name in files_under(".")}
     assert convert("A001C003.mov", *options.split())["status"] == "skipped"
-    assert {name: Path(name).read_bytes() for name in files_under(".")} == before
+    assert {name: Path(name).read_bytes() for name in before} == before
+    # The show's preset has come to write a timeline.
+    assert set(files_under(".")) - set(before) <= {"dailies/dailies.xml"}
 
 
 @pytest.mark.usefixtures("show")

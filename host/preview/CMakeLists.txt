@@ -1,0 +1,1 @@
+rushes_library(preview SOURCES *.cpp USES bench)
