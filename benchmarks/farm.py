@@ -29,6 +29,45 @@ def wait_for(condition: Callable[[], object], seconds: float = 900) -> None:
         time.sleep(0.05)
 
 
+class Chromium:
+    """Times pages, through the WebDriver protocol."""
+
+    def __init__(self, farm: "Farm") -> None:
+        self.port, self.session = free_port(), "/session"
+        farm.start("chromedriver", ["chromedriver", f"--port={self.port}"])
+        wait_for(lambda: "successfully" in (farm.folder / "chromedriver.log").read_text())
+        flags = ["--headless", "--no-sandbox", "--disable-gpu", "--window-size=1280,900"]
+        flags += ["--disable-background-networking", "--disable-dev-shm-usage"]
+        flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        wanted = {"alwaysMatch": {"goog:chromeOptions": {"args": flags}}}
+        self.session += "/" + self.call("POST", "", {"capabilities": wanted})["sessionId"]
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as driver:
+            driver.request(method, self.session + path, json.dumps(body) if body else None)
+            response = driver.getresponse()
+            value = json.load(response)["value"]
+        if response.status != 200:
+            raise RuntimeError(value["message"])
+        return value
+
+    def close(self) -> None:
+        self.call("DELETE", "")
+
+    def seconds_until(self, selector: str, url: str = "", script: str = "") -> float:
+        """From opening the URL, or else from running the script, until that element is drawn."""
+        if url:
+            self.call("POST", "/url", {"url": "about:blank"})
+            self.call("POST", "/url", {"url": url})
+        timer = f"""const [selector, done] = arguments;
+            const start = {"0" if url else "performance.now()"};
+            {script};
+            const look = () => requestAnimationFrame(document.querySelector(selector) ?
+                () => done((performance.now() - start) / 1000) : look);
+            look();"""
+        return float(self.call("POST", "/execute/async", {"script": timer, "args": [selector]}))
+
+
 class Farm:
     def __init__(self, rushes: Path, media: Path, folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)

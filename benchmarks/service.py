@@ -1,10 +1,11 @@
 """Soaks and measures the ingest node. Prints the figures of docs/service.md.
 
-Only the parts store, overhead and workers need a quiet machine.
+Only the parts store, pages, overhead and workers need a quiet machine.
 """
 
 import argparse
 import contextlib
+import os
 import random
 import selectors
 import socket
@@ -20,9 +21,9 @@ from functools import partial
 from pathlib import Path
 
 import footage
-from farm import Farm, wait_for
+from farm import Chromium, Farm, wait_for
 
-PARTS = ["soak", "takeover", "memory", "load", "store", "overhead", "workers"]
+PARTS = ["soak", "takeover", "memory", "load", "store", "pages", "overhead", "workers"]
 STREAMS = 100
 
 
@@ -32,11 +33,12 @@ class Sizes:
     kills: int = 60
     workers: int = 100
     stored: int = 100_000
+    clips: int = 10_000
     height: int = 1080
     runs: int = 7
 
 
-TRIAL = Sizes(jobs=15, kills=4, workers=4, stored=2000, height=180, runs=1)
+TRIAL = Sizes(jobs=15, kills=4, workers=4, stored=2000, clips=200, height=180, runs=1)
 
 
 def in_turns(timers: list[Callable[[], float]], rounds: int) -> list[float]:
@@ -90,6 +92,65 @@ def fill(farm: Farm, clip: Path, count: int) -> None:
         database.commit()
     farm.add_node("--jobs", "0")
     farm.require(farm.counts()["done"] == count, "the store was not filled")
+
+
+def fill_with_clips(farm: Farm, clip: Path, count: int, each_job: int) -> None:
+    """One real clip with a review copy, and copies of its row, which the node then catalogues."""
+    farm.add_node("--codec", "h264")
+    farm.submit(clip, "day1")
+    farm.wait_until_idle()
+    farm.kill("node")
+    with contextlib.closing(sqlite3.connect(farm.folder / "state/jobs.sqlite")) as database:
+        name = f"'{clip.stem}', '{clip.stem}-' || i"
+        for table, last, changed in (
+            ("jobs", count // each_job, {"id": "i"}),
+            ("thumbnails", count, {"id": "i", "clip": "i"}),
+            (
+                "clips",
+                count,
+                {
+                    "id": "i",
+                    "job": f"1 + (i - 1) / {each_job}",
+                    "source": f"replace(source, {name})",
+                    "json": f"json_set(replace(json, {name}), '$.scene', '' || i / 9, '$.take', '1')",
+                },
+            ),
+        ):
+            numbers = f"WITH n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < {last})"
+            columns = [row[1] for row in database.execute(f"PRAGMA table_info({table})")]
+            values = ", ".join(changed.get(column, column) for column in columns)
+            database.execute(
+                f"{numbers} INSERT INTO {table} SELECT {values} FROM n, {table} WHERE i <= {last}"
+            )
+        database.commit()
+    for number in range(2, count + 1):
+        copy = farm.out / "day1" / f"{clip.stem}-{number}.mp4"
+        os.link(farm.out / "day1" / f"{clip.stem}.mp4", copy)
+    farm.add_node("--jobs", "0")
+    farm.require(len(farm.call("GET", "/api/v1/review")["clips"]) == count, "it was not filled")
+
+
+@contextlib.contextmanager
+def viewers(farm: Farm, count: int, bytes_a_second: float) -> Iterator[list[int]]:
+    """Each fetches one review copy over and over. Gives the bytes that each has had so far."""
+    done, received = threading.Event(), [0] * count
+
+    def watch(number: int) -> None:
+        while not done.is_set():
+            with farm.open("GET", "/api/v1/review/1") as response:
+                while not done.is_set() and (chunk := response.read(1 << 18)):
+                    received[number] += len(chunk)
+                    time.sleep(len(chunk) / bytes_a_second)
+
+    threads = [threading.Thread(target=watch, args=[number]) for number in range(count)]
+    for thread in threads:
+        thread.start()
+    try:
+        yield received
+    finally:
+        done.set()
+        for thread in threads:
+            thread.join()
 
 
 class Bench:
@@ -226,6 +287,49 @@ class Bench:
                     f"{name}: {1000 * small:.2f} ms with 1000 jobs stored, "
                     f"{1000 * large:.2f} with {stored}: {large / small:.2f}x"
                 )
+
+    def pages(self) -> None:
+        clip, count = self.clip(180, 1), self.sizes.clips
+        for each_job in (1, count):
+            with self.farm("pages") as farm:
+                fill_with_clips(farm, clip, count, each_job)
+                print(f"{count} clips, {each_job} in each job:")
+                self.time_pages(farm, f"{clip.stem}-{count // 2}")
+                if each_job > 1:
+                    os.truncate(farm.out / "day1" / f"{clip.stem}.mp4", 1 << 30)
+                    for speed in (2.5e6, float("inf")):
+                        self.time_health(farm, speed)
+
+    def time_pages(self, farm: Farm, words: str) -> None:
+        url = f"http://127.0.0.1:{farm.port}/"
+        search = f"search.value = '{words}'; search.dispatchEvent(new Event('input'))"
+        with contextlib.closing(Chromium(farm)) as chromium:
+            until = chromium.seconds_until
+            timers: dict[str, Callable[[], float]] = {
+                "the dashboard": partial(until, ".tile", url),
+                "opening a job": partial(
+                    until, ".clip", "", "jobs.querySelector('.toggle').click()"
+                ),
+                "a search": partial(until, "#found .tile", "", search),
+                "the page to watch": partial(until, ".take", url + "watch"),
+            }
+            medians = in_turns([*timers.values()], self.sizes.runs)
+        for name, seconds in zip(timers, medians, strict=True):
+            print(f"  {name}: {seconds:.2f} s")
+
+    def time_health(self, farm: Farm, speed: float) -> None:
+        with viewers(farm, 10, speed) as received:
+            wait_for(lambda: all(received))
+            start, before, times = time.perf_counter(), sum(received), []
+            for _ in range(200):
+                times.append(1000 * timed(partial(farm.call, "GET", "/healthz")))
+                time.sleep(0.01)
+            rate = (sum(received) - before) / (time.perf_counter() - start)
+        print(
+            f"  /healthz while ten viewers take {rate / 1e6:.0f} MB/s in all: "
+            f"{statistics.median(times):.1f} ms, and {max(times):.0f} at worst. "
+            f"The node has {farm.resident_megabytes('node'):.0f} MB."
+        )
 
     def overhead(self) -> None:
         clip = self.clip(self.sizes.height, 20)

@@ -186,10 +186,14 @@ void Confinement::check(const std::string& input, const OptionValues& settings) 
     const Option& option = option_named(id);
     if (option.writes_path()) writable(value);
     if (id == "answer" && value.starts_with("lut=")) readable(value.substr(value.find('=') + 1));
-    if (names_a_source(option) && fs::is_directory(readable(value), ignored) &&
-        !inside_any(resolved(value), granted_))
-      check_links_in(value);
+    if (names_a_source(option)) check_source(value);
   }
+}
+
+void Confinement::check_source(const std::string& path) const {
+  std::error_code ignored;
+  if (fs::is_directory(readable(path), ignored) && !inside_any(resolved(path), granted_))
+    check_links_in(path);
 }
 
 }  // namespace rushes::service

@@ -33,6 +33,8 @@ class Confinement {
   // Checks all that a conversion may reach: the input, the links within it, the sidecars beside
   // it, and the paths among its settings.
   void check(const std::string& input, const OptionValues& settings) const;
+  // The same for one look, sheet or place of sound.
+  void check_source(const std::string& path) const;
 
  private:
   void check_links_in(const std::string& folder) const;

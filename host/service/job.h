@@ -72,6 +72,8 @@ struct Job {
   std::int64_t weight_done = 0;
   // The store's when it started. It knows of nothing that was said later.
   Revision revision = 0;
+  // The folder that is named for its day, below its root or the output folder. It may be empty.
+  std::string day;
 
   bool has_ended() const { return state != JobState::Queued && state != JobState::Running; }
 };
@@ -81,6 +83,10 @@ struct IngestSnapshot {
   Strings stamps;  // one for each of its files
   // If an earlier job made dailies of it, this one runs with --update, which judges what is stale.
   bool is_rerun = false;
+  // When the last of the sound that it was given came.
+  Revision sound = 0;
+  // When it was first taken as it now is.
+  Milliseconds arrived = 0;
 };
 
 struct Clip {
@@ -107,6 +113,25 @@ struct CurveAnswer {
   Revision given = 0;
 };
 
+// One cell of a clip sheet, which a person has set for some clips.
+struct Correction {
+  // A folder stands for the card of clips that are on none. The numbers are stored and sent.
+  enum class Scope { Clip = 0, Card = 1, Folder = 2, Camera = 3 };
+
+  Scope scope = Scope::Clip;
+  // The camera's name, or a path as the clips' JSON spells it.
+  std::string subject;
+  // Which take, of a file that holds several.
+  std::string timecode;
+  // The file that it was made on, and a hash of how that began. Cards of one name follow each other
+  // through one reader, and a later one must not inherit it.
+  std::string file;
+  std::string file_hash;
+  std::string column;
+  std::string value;  // empty once it is withdrawn
+  Revision given = 0;
+};
+
 // One holder's claim on a task. Each new claim has a higher number, and voids the earlier ones.
 struct Lease {
   Id task = 0;
@@ -118,8 +143,8 @@ struct Lease {
 
 struct Task {
   // A file is converted whole. A folder is planned, converted a few clips at a time, then logged.
-  // The numbers are stored and sent.
-  enum class Kind { Whole = 0, Plan = 1, Clips = 2, Logs = 3 };
+  // A preview is one frame of one clip, and is never queued. The numbers are stored and sent.
+  enum class Kind { Whole = 0, Plan = 1, Clips = 2, Logs = 3, Preview = 4 };
 
   Lease lease;
   Id job = 0;
@@ -130,6 +155,7 @@ struct Task {
   // Whether it may write again the dailies of recordings that have changed.
   bool update = false;
   std::int64_t weight = 0;
+  std::vector<Correction> corrections;
 
   // What to call it in a message.
   const std::string& subject() const { return only.size() == 1 ? only[0] : input; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <functional>
 #include <mutex>
@@ -29,6 +30,14 @@ class Loop {
   bool woken_ = false;
   bool stopping_ = false;
   std::thread thread_;
+};
+
+// Counts a thread for as long as it is within a scope.
+struct Counted {
+  explicit Counted(std::atomic<int>& counter) : count(counter) { ++count; }
+  ~Counted() { --count; }
+
+  std::atomic<int>& count;
 };
 
 void sleep_seconds(double seconds);

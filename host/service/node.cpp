@@ -31,7 +31,9 @@ Confinement confinement_for(const Settings& settings) {
   Strings roots = settings.roots;
   roots.insert(roots.end(), settings.watch.folders.begin(), settings.watch.folders.end());
   const std::string output = output_named_by(settings.values);
-  return {roots, files_named_by(settings.values), output};
+  Strings granted;
+  for (const auto& [id, path] : files_named_by(settings.values)) granted.push_back(path);
+  return {roots, granted, output};
 }
 
 RunnerSettings runner_settings(const Settings& settings, const std::string& scratch) {
@@ -45,7 +47,7 @@ RunnerSettings runner_settings(const Settings& settings, const std::string& scra
 }
 
 void check(const Settings& settings, const Confinement& confinement) {
-  if (!settings.listen.is_loopback && settings.token.empty()) {
+  if (!settings.listen.is_loopback && settings.tokens.full.empty()) {
     throw UsageError(fmt::format("listening on {} would let anyone on the network run jobs",
                                  settings.listen.host),
                      "Set RUSHES_TOKEN or give --token-file, or listen on 127.0.0.1.");
@@ -57,6 +59,12 @@ void check(const Settings& settings, const Confinement& confinement) {
                       folder),
           "Give -o another folder. It may lie inside the watched one.");
     }
+  }
+  if (!settings.tokens.viewer.empty() &&
+      (settings.tokens.full.empty() || settings.tokens.full == settings.tokens.viewer)) {
+    throw UsageError(
+        "the viewers' token would open everything",
+        "Give the node a different token of its own, in RUSHES_TOKEN or --token-file.");
   }
   Webhook::check(settings.webhook);
 }
@@ -234,9 +242,9 @@ class Node {
                    intake_,
                    store_,
                    queue_};
-  Api api_{{store_, queue_, intake_, views_, metrics_, [this] { return state(); },
-            [this] { return trouble(); }, settings_.token}};
   Runner runner_{intake_.confinement(), runner_settings(settings_, settings_.state)};
+  Api api_{{store_, queue_, intake_, runner_, views_, metrics_, [this] { return state(); },
+            [this] { return trouble(); }, settings_.tokens}};
   Stopwatch since_keep_alive_;
   mutable std::mutex health_;
   std::string store_trouble_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/service/cluster/broker.h"
-#include "host/service/http/server.h"
+#include "host/service/http/access.h"
 #include "host/service/run/slots.h"
 #include "host/service/watch/watcher.h"
 #include "host/service/webhook.h"
@@ -20,7 +20,7 @@ struct Settings {
   std::string version;
   std::string state;
   ListenAddress listen;
-  std::string token;
+  Tokens tokens;
   double client_timeout_seconds = 10;
   double lease_seconds = 15;
   QueueSettings queue;

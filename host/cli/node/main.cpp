@@ -22,8 +22,8 @@ constexpr const char* kServeExamples = R"(Examples:
       Takes jobs through the API, and leaves the work to `rushes worker`
 
 Any option of `convert` is the default for the node's jobs.
-Secrets may be given as RUSHES_TOKEN, RUSHES_WEBHOOK_SECRET, RUSHES_NATS_TOKEN, or RUSHES_NATS_USER
-and RUSHES_NATS_PASSWORD.)";
+Secrets may be given as RUSHES_TOKEN, RUSHES_VIEW_TOKEN, RUSHES_WEBHOOK_SECRET, RUSHES_NATS_TOKEN,
+or RUSHES_NATS_USER and RUSHES_NATS_PASSWORD.)";
 
 std::string environment(const char* name) {
   const char* value = std::getenv(name);
@@ -71,7 +71,7 @@ class CommandLine {
     settings_.version = program_version();
     settings_.state = default_state();
     settings_.slots.name = host_name();
-    settings_.token = take_secret("RUSHES_TOKEN");
+    settings_.tokens = {take_secret("RUSHES_TOKEN"), take_secret("RUSHES_VIEW_TOKEN")};
     settings_.webhook.secret = take_secret("RUSHES_WEBHOOK_SECRET");
     settings_.broker.token = take_secret("RUSHES_NATS_TOKEN");
     settings_.broker.user = take_secret("RUSHES_NATS_USER");
@@ -145,7 +145,10 @@ class CommandLine {
     add("--listen", "ADDRESS", "127.0.0.1:8709; any other machine's access needs a token",
         [&s](const std::string& text) { s.listen = service::ListenAddress::parse(text); });
     add("--token-file", "FILE", "Holds the bearer token, in place of RUSHES_TOKEN",
-        [&s](const std::string& path) { s.token = secret_in(path); });
+        [&s](const std::string& path) { s.tokens.full = secret_in(path); });
+    add("--view-token-file", "FILE",
+        "Holds one that opens only /watch, in place of RUSHES_VIEW_TOKEN",
+        [&s](const std::string& path) { s.tokens.viewer = secret_in(path); });
     add_text("--state", "DIR", "Where jobs are kept, on a local disk (~/.local/state/rushes)",
              s.state);
     add("--watch", "DIR", "Convert what is copied into this folder; may be repeated",

@@ -10,7 +10,8 @@ constexpr int kVersion = 2;
 
 // clang-format off
 auto fields(Lease& m) { return std::tie(m.task, m.number); }
-auto fields(Task& m) { return std::tie(m.lease, m.job, m.kind, m.input, m.settings, m.only, m.update, m.weight); }
+auto fields(Correction& m) { return std::tie(m.scope, m.subject, m.timecode, m.file, m.file_hash, m.column, m.value); }
+auto fields(Task& m) { return std::tie(m.lease, m.job, m.kind, m.input, m.settings, m.only, m.update, m.weight, m.corrections); }
 auto fields(Clip& m) { return std::tie(m.source, m.status, m.error, m.frames, m.damaged, m.json, m.before, m.after); }
 auto fields(Outcome& m) { return std::tie(m.lease, m.kind, m.error, m.clips, m.summary, m.damaged); }
 auto fields(OutcomePart& m) { return std::tie(m.lease, m.index, m.count, m.bytes); }

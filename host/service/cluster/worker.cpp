@@ -54,10 +54,11 @@ class Worker {
 
   // If the node cannot reach a task's files either, the job is at fault, and is run so as to fail.
   std::string obstacle_to(const Task& task) {
-    std::string obstacle = runner_.obstacle_to(task);
-    if (obstacle.empty()) return unshared_output(task);
-    const auto answer = ask({slots_.status(), 0, {task}});
-    return answer && !answer->others_could ? "" : obstacle;
+    if (std::string obstacle = runner_.obstacle_to(task); !obstacle.empty()) {
+      const auto answer = ask({slots_.status(), 0, {task}});
+      if (!answer || answer->others_could) return obstacle;
+    }
+    return unshared_output(task);
   }
 
   // A mount point with nothing on it is a folder like any other, and only the node can tell. The

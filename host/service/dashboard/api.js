@@ -1,5 +1,7 @@
 // The node's API. The token goes in a header, so pictures and events are fetched too.
 
+import {make} from './dom.js';
+
 const TOKEN_KEY = 'rushes-token';
 // The node sends something every 15 seconds.
 const SILENCE_MS = 40000;
@@ -52,6 +54,18 @@ export async function json(path, options = {}) {
 }
 
 /**
+ * Saves a file of the API, or opens it as a page.
+ * @param {string} path
+ * @param {string} name
+ * @param {boolean} asPage
+ */
+export async function fetchFile(path, name, asPage) {
+  const href = URL.createObjectURL(await (await call(path)).blob());
+  make('a', asPage ? {href, target: '_blank', rel: 'noopener'} : {href, download: name}).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+/**
  * Follows the events until the connection breaks.
  * @param {() => Promise<void>} opened
  * @param {(job: any) => void} changed
@@ -77,4 +91,21 @@ export async function follow(opened, changed) {
   } finally {
     control.abort();
   }
+}
+
+/** @type {Promise<any> | null} */
+let described = null;
+
+/** The options of a job, as the API describes them. */
+export function optionSchemas() {
+  described = described || json('/openapi.json').then(all => all.components.schemas.Options.properties, error => {
+    described = null;
+    throw error;
+  });
+  return described;
+}
+
+/** @param {Record<string, string>} values */
+export function queryOf(values) {
+  return Object.entries(values).map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('&');
 }

@@ -1,38 +1,21 @@
 // What a job shows when it is opened: its clips, their colour decisions, and its reports.
 
-import {call} from './api.js';
-import {badge, baseName, button, counted, joined, make, showProblem, terms} from './dom.js';
+import {fetchFile, json} from './api.js';
+import {ClipList, nameOf, soundOf} from './clips.js';
+import {openCorrection} from './correct.js';
+import {badge, baseName, button, counted, inTurn, joined, make, showEach, showProblem, slateOf, terms} from './dom.js';
+import {picture} from './pictures.js';
+import {framesPerSecond} from './timecode.js';
 
 /** @type {Record<string, string>} */
 const REPORT_NAMES = {report: 'Report', ale: 'ALE', csv: 'CSV', mhl: 'MHL'};
-
-// A card has hundreds of pictures, so each is fetched as it comes into view.
-const pictures = new IntersectionObserver(entries => {
-  for (const {target, isIntersecting} of entries) {
-    if (!isIntersecting || !(target instanceof HTMLImageElement)) continue;
-    pictures.unobserve(target);
-    call(String(target.dataset.path)).then(async response => {
-      target.src = URL.createObjectURL(await response.blob());
-      target.onload = () => URL.revokeObjectURL(target.src);
-    }, showProblem);
-  }
-}, {rootMargin: '400px'});
 
 /**
  * @param {string} path
  * @param {string} caption
  */
-function picture(path, caption) {
-  const image = make('img', {alt: `A frame of the ${caption.toLowerCase()}`});
-  image.dataset.path = path;
-  pictures.observe(image);
-  return make('figure', {}, image, make('figcaption', {}, caption));
-}
-
-/** @param {string} rate */
-function framesPerSecond(rate) {
-  const [above, below = 1] = rate.split('/').map(Number);
-  return `${Number((above / below).toFixed(3))} fps`;
+function figure(path, caption) {
+  return make('figure', {}, picture(path, `A frame of the ${caption.toLowerCase()}`), make('figcaption', {}, caption));
 }
 
 /** @param {{warnings: string[]}} subject */
@@ -47,32 +30,26 @@ function clipView(clip) {
     ['Read as', from && `${from.curve} / ${from.gamut}, ${from.range} range`],
     ['Evidence', from && from.evidence],
     ['Source', clip.width && joined(clip.camera, `${clip.width}×${clip.height}`,
-        framesPerSecond(clip.rate), counted(clip.frames, 'frame'))],
+        `${Number(framesPerSecond(clip.rate).toFixed(3))} fps`, counted(clip.frames, 'frame'))],
     ['Timecode', joined(clip.timecode, clip.reel && `reel ${clip.reel}`)],
+    ['Slate', joined(slateOf(clip), clip.notes)],
+    ['Sound', soundOf(clip)],
     ['Daily', to && joined(to.codec, `${to.width}×${to.height}`,
         clip.realtime && `${clip.realtime.toFixed(1)}× real time on ${clip.backend}`)],
     ['Output', clip.outputs.join(', ')],
     ['Damage', clip.damage],
   ]);
-  const figures = thumbnails ? [picture(thumbnails.before, 'Original'), picture(thumbnails.after, 'Daily')] : [];
+  const figures = thumbnails ? [figure(thumbnails.before, 'Original'), figure(thumbnails.after, 'Daily')] : [];
+  const correct = button('Correct', () => openCorrection(clip));
+  correct.setAttribute('aria-label', `Correct ${nameOf(clip)}`);
   return make('article', {className: 'clip'},
-      make('div', {className: 'line'}, make('strong', {}, baseName(clip.source) + (clip.part || '')), badge(clip.status)),
+      make('div', {className: 'line'}, make('strong', {}, nameOf(clip)),
+          make('div', {className: 'actions'}, badge(clip.status), correct)),
       make('div', {className: 'pictures'}, ...figures),
       make('div', {},
           make('dl', {className: 'facts'}, ...facts),
           ...warnings(clip),
           make('p', {className: 'error note'}, clip.error || '')));
-}
-
-/**
- * @param {Blob} blob
- * @param {string} name
- * @param {boolean} asPage
- */
-function hand(blob, name, asPage) {
-  const href = URL.createObjectURL(blob);
-  make('a', asPage ? {href, target: '_blank', rel: 'noopener'} : {href, download: name}).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
 /**
@@ -82,8 +59,7 @@ function hand(blob, name, asPage) {
  * @param {boolean} asPage
  */
 function fileButton(label, url, name, asPage) {
-  return button(label, () =>
-    call(url).then(async response => hand(await response.blob(), name, asPage), showProblem));
+  return button(label, () => fetchFile(url, name, asPage).catch(showProblem));
 }
 
 /** @param {any} job */
@@ -103,27 +79,27 @@ function overview(job) {
           make('ul', {}, ...passedOver)));
 }
 
-/** @type {WeakMap<Element, string>} */
-const shown = new WeakMap();
+export class Details {
+  constructor() {
+    /** @type {any} */
+    this.job = null;
+    this.head = make('div');
+    this.clips = new ClipList('details', 50, clipView);
+    this.element = make('div', {className: 'details', hidden: true}, this.head, this.clips.element);
+    this.refresh = inTurn(() => this.load().catch(showProblem));
+  }
 
-/**
- * Replaces only the parts that have changed, which keeps the pictures and the focus.
- * @param {HTMLElement} panel
- * @param {any} job
- */
-export function showDetails(panel, job) {
-  const parts = [
-    {data: [job.options, job.logs, job.warnings, job.passed_over], view: () => overview(job)},
-    ...job.clips.map((/** @type {any} */ clip) => ({data: clip, view: () => clipView(clip)})),
-  ];
-  parts.forEach(({data, view}, index) => {
-    const old = panel.children[index];
-    const text = JSON.stringify(data);
-    if (old && shown.get(old) === text) return;
-    const element = view();
-    shown.set(element, text);
-    if (old) old.replaceWith(element);
-    else panel.append(element);
-  });
-  while (panel.children.length > parts.length) panel.children[parts.length].remove();
+  /** @param {any} job Null closes it. */
+  show(job) {
+    this.job = job;
+    this.element.hidden = !job;
+    this.clips.show(job && {job: job.id});
+    if (job) this.refresh();
+  }
+
+  async load() {
+    if (!this.job) return;
+    const {id, input, options} = this.job;
+    showEach(this.head, [{id, input, options, ...await json(`/api/v1/jobs/${id}/logs`)}], overview);
+  }
 }

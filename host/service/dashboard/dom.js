@@ -70,7 +70,70 @@ export function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/**
+ * A clip's scene and take, as on its slate.
+ * @param {any} clip
+ */
+export function slateOf(clip) {
+  return joined(clip.scene && `Scene ${clip.scene}`, clip.take && `Take ${clip.take}`, clip.circled && 'circled');
+}
+
+/**
+ * Anything but an Error clears the message.
+ * @param {string} id
+ * @param {unknown} error
+ */
+export function showError(id, error) {
+  setText(byId(id), error instanceof Error ? error.message : '');
+}
+
 /** @param {unknown} error */
 export function showProblem(error) {
-  setText(byId('problem'), error instanceof Error ? error.message : '');
+  showError('problem', error);
+}
+
+/**
+ * Returns a function that starts the work, or if it is under way, has it done once more after that.
+ * @param {() => Promise<unknown>} work
+ */
+export function inTurn(work) {
+  let isRunning = false;
+  let isWanted = false;
+  return async () => {
+    isWanted = true;
+    if (isRunning) return;
+    isRunning = true;
+    try {
+      while (isWanted) {
+        isWanted = false;
+        await work();
+      }
+    } finally {
+      isRunning = false;
+    }
+  };
+}
+
+/** @type {WeakMap<Element, string>} */
+const shown = new WeakMap();
+
+/**
+ * Replaces only the children whose data has changed, which keeps the others' pictures and focus.
+ * @param {HTMLElement} parent
+ * @param {any[]} items
+ * @param {(item: any) => HTMLElement} view
+ */
+export function showEach(parent, items, view) {
+  items.forEach((item, index) => {
+    const old = parent.children[index];
+    const text = JSON.stringify(item);
+    if (old && shown.get(old) === text) return;
+    const element = view(item);
+    shown.set(element, text);
+    const hadFocus = old === document.activeElement;
+    if (old) old.replaceWith(element);
+    else parent.append(element);
+    if (hadFocus) element.focus({preventScroll: true});
+  });
+  while (parent.children.length > items.length) parent.children[items.length].remove();
 }

@@ -1,12 +1,41 @@
 // The form for a new job. Its fields come from the API's own description.
 
-import {json} from './api.js';
-import {byId, inputById, make, setText} from './dom.js';
+import {json, optionSchemas} from './api.js';
+import {byId, inputById, make, showError} from './dom.js';
+import {browse, suggestPaths} from './folders.js';
 
-const COMMON = ['preset', 'assume', 'codec', 'size', 'output'];
+const COMMON = ['preset', 'also', 'assume', 'codec', 'size', 'output'];
+const OTHER = '…';
 
-/** @type {Map<string, HTMLInputElement>} */
+/** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
 const fields = new Map();
+
+/**
+ * @param {string} name
+ * @param {string} placeholder
+ */
+function textField(name, placeholder) {
+  return make('input', {name, placeholder, autocomplete: 'off', autocapitalize: 'off', spellcheck: false});
+}
+
+/**
+ * Some options take more than their words, so the last choice turns it into a text field.
+ * @param {string} name
+ * @param {string[]} words
+ * @param {string} fallback
+ */
+function listField(name, words, fallback) {
+  const list = make('select', {name}, new Option(fallback ? `As the node: ${fallback}` : 'Default', ''),
+      ...words.map(word => new Option(word, word)), new Option('Something else…', OTHER));
+  list.onchange = () => {
+    if (list.value !== OTHER) return;
+    const input = textField(name, fallback);
+    fields.set(name, input);
+    list.replaceWith(input);
+    input.focus();
+  };
+  return list;
+}
 
 /**
  * @param {string} id
@@ -14,21 +43,19 @@ const fields = new Map();
  * @param {unknown} fallback The node's default.
  */
 function field(id, schema, fallback) {
-  const input = schema.type.includes('boolean') ?
-    make('input', {type: 'checkbox', defaultChecked: fallback === true}) :
-    make('input', {placeholder: String(fallback || ''), autocomplete: 'off', autocapitalize: 'off', spellcheck: false});
-  input.name = id;
+  const usual = String(fallback || '');
+  const input = schema.type.includes('boolean') ? make('input', {name: id, type: 'checkbox', defaultChecked: fallback === true}) :
+    schema['x-words'] ? listField(id, schema['x-words'], usual) : textField(id, usual);
   fields.set(id, input);
-  return make('label', {}, id, input, make('small', {}, schema.description));
+  const paths = schema['x-reads'] && input instanceof HTMLInputElement ? [suggestPaths(input)] : [];
+  return make('label', {}, id, input, ...paths, make('small', {}, schema.description));
 }
 
-/** @param {any} status */
-async function addFields(status) {
-  const {components} = await json('/openapi.json');
+async function addFields() {
+  const [status, schemas] = await Promise.all([json('/api/v1/status'), optionSchemas()]);
   if (fields.size > 0) return;
   /** @type {Map<string, HTMLElement>} */
   const groups = new Map();
-  const schemas = components.schemas.Options.properties;
   byId('common').prepend(...COMMON.map(id => field(id, schemas[id], status.defaults[id])));
   for (const [id, schema] of Object.entries(schemas)) {
     if (COMMON.includes(id)) continue;
@@ -38,22 +65,24 @@ async function addFields(status) {
     groups.set(name, group);
     group.append(field(id, schema, status.defaults[id]));
   }
-  setText(byId('input-help'), `A path on the node, under ${status.roots.join(' or ') || 'its --root'}`);
 }
 
 function request() {
   /** @type {Record<string, string | boolean>} */
   const options = {};
   for (const [id, input] of fields) {
-    if (input.type === 'checkbox' && input.checked !== input.defaultChecked) options[id] = input.checked;
-    if (input.type !== 'checkbox' && input.value.trim()) options[id] = input.value.trim();
+    if (input instanceof HTMLInputElement && input.type === 'checkbox') {
+      if (input.checked !== input.defaultChecked) options[id] = input.checked;
+    } else if (input.value.trim()) {
+      options[id] = input.value.trim();
+    }
   }
   return {input: inputById('input').value.trim(), options, priority: Number(inputById('priority').value)};
 }
 
 /** @param {unknown} error */
-function showError(error) {
-  setText(byId('submit-error'), error instanceof Error ? error.message : '');
+function showRefusal(error) {
+  showError('submit-error', error);
 }
 
 export function setUpForm() {
@@ -63,12 +92,14 @@ export function setUpForm() {
   const renewKey = () => {
     key = crypto.getRandomValues(new Uint32Array(4)).join('-');
   };
+  const refreshEntries = browse(inputById('input'), byId('entries'));
   byId('new-job').onclick = () => {
     renewKey();
-    showError(null);
+    showRefusal(null);
     dialog.showModal();
     inputById('input').select();
-    if (fields.size === 0) json('/api/v1/status').then(addFields).catch(showError);
+    refreshEntries();
+    if (fields.size === 0) addFields().catch(showRefusal);
   };
   byId('close').onclick = () => dialog.close();
   byId('job-form').oninput = renewKey;
@@ -76,6 +107,6 @@ export function setUpForm() {
     event.preventDefault();
     const headers = {'Content-Type': 'application/json', 'Idempotency-Key': key};
     json('/api/v1/jobs', {method: 'POST', headers, body: JSON.stringify(request())})
-        .then(() => dialog.close(), showError);
+        .then(() => dialog.close(), showRefusal);
   };
 }

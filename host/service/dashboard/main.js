@@ -1,8 +1,11 @@
-import {Refused, follow, hasToken, json, setToken} from './api.js';
-import {badge, baseName, byId, counted, inputById, joined, make, setText, terms} from './dom.js';
+import {Refused, fetchFile, follow, json} from './api.js';
+import {setUpCorrection} from './correct.js';
+import {badge, baseName, byId, counted, joined, make, setText, showProblem, terms} from './dom.js';
 import {setUpForm} from './form.js';
 import {showQuestions} from './questions.js';
 import {Queue} from './queue.js';
+import {refreshSearch, setUpSearch} from './search.js';
+import {askForToken, wantsToken} from './signin.js';
 
 const STATUS_MS = 1000;
 const RECONNECT_MS = 2000;
@@ -49,21 +52,14 @@ function showConnection(text, isTrouble) {
 
 /** @param {boolean} isSignedIn */
 function showBoard(isSignedIn) {
-  byId('board').hidden = byId('new-job').hidden = !isSignedIn;
+  byId('board').hidden = byId('tools').hidden = !isSignedIn;
   byId('sign-in').hidden = isSignedIn;
 }
 
-function askForToken() {
-  showBoard(false);
-  showConnection('', false);
-  setText(byId('sign-in-error'), hasToken() ? 'That is not this node’s token.' : '');
-  inputById('token').select();
-  return new Promise(resolve => {
-    byId('sign-in').onsubmit = event => {
-      event.preventDefault();
-      resolve(setToken(inputById('token').value.trim()));
-    };
-  });
+/** @param {any} job */
+function showJob(job) {
+  queue.show(job);
+  if (job.state !== 'running') refreshSearch();
 }
 
 async function stayConnected() {
@@ -76,10 +72,12 @@ async function stayConnected() {
       // If the node has gone, the events say so.
       polling = setInterval(() => document.hidden || showStatus().catch(() => {}), STATUS_MS);
     };
-    const error = await follow(opened, job => queue.show(job)).catch(thrown => thrown);
+    const error = await follow(opened, showJob).catch(thrown => thrown);
     clearInterval(polling);
-    if (error instanceof Refused && error.status === 401) {
-      await askForToken();
+    if (wantsToken(error)) {
+      showBoard(false);
+      showConnection('', false);
+      await askForToken(error);
     } else {
       showConnection(error instanceof Refused ? error.message : 'The node cannot be reached. Trying again.', true);
       await new Promise(resolve => setTimeout(resolve, RECONNECT_MS));
@@ -88,4 +86,7 @@ async function stayConnected() {
 }
 
 setUpForm();
+setUpCorrection();
+setUpSearch();
+byId('export').onclick = () => fetchFile('/api/v1/corrections', 'corrections.csv', false).catch(showProblem);
 stayConnected();

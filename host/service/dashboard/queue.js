@@ -1,10 +1,12 @@
 // The list of jobs.
 
 import {json} from './api.js';
-import {showDetails} from './details.js';
+import {ClipList, tallyText, tile} from './clips.js';
+import {Details} from './details.js';
 import {baseName, button, byId, joined, make, setText, showProblem} from './dom.js';
 
 const PAGE = 50;
+const TILES = 12;
 const FILTERS = ['all', 'running', 'queued', 'done', 'damaged', 'failed', 'cancelled'];
 
 /** @param {number} seconds */
@@ -31,7 +33,7 @@ function caption(job) {
 function caution(job) {
   if (job.setback) return `Trying again, because ${job.setback}`;
   return job.state === 'damaged' ?
-    'A source is damaged, and its daily holds what could be saved. Open the job to see where.' : '';
+    'A source is damaged, and its daily holds what could be saved.' : '';
 }
 
 class Row {
@@ -39,10 +41,11 @@ class Row {
   constructor(job) {
     this.job = job;
     this.path = `/api/v1/jobs/${job.id}`;
-    this.isLoading = false;
+    this.isOpen = false;
+    this.isInView = false;
     this.isStale = false;
     this.state = make('span');
-    this.toggle = button(baseName(job.input), () => this.open(this.details.hidden));
+    this.toggle = button(baseName(job.input), () => this.open(!this.isOpen));
     this.toggle.className = 'toggle';
     this.caption = make('p', {className: 'quiet note'});
     // One button for both, so that the focus stays when a job ends.
@@ -52,12 +55,19 @@ class Row {
     this.progress = make('progress', {max: 1});
     this.progress.setAttribute('aria-label', `Progress of ${baseName(job.input)}`);
     this.message = make('p');
-    this.details = make('div', {className: 'details'});
+    this.tally = make('p', {className: 'tally note'});
+    this.tiles = new ClipList('tiles', TILES, tile, ({tally}) => setText(this.tally, tally.clips > 1 ? tallyText(tally) : ''));
+    this.details = new Details();
     this.element = make('li', {className: 'job', id: `job-${job.id}`},
         make('div', {className: 'summary'}, this.state,
             make('div', {}, make('h3', {}, this.toggle), this.caption),
             make('div', {className: 'actions'}, this.replace, this.action)),
-        this.progress, this.message, this.details);
+        this.progress, this.message, this.tally, this.tiles.element, this.details.element);
+    this.onScreen = new IntersectionObserver(entries => {
+      this.isInView = entries[entries.length - 1].isIntersecting;
+      this.load();
+    }, {rootMargin: '300px'});
+    this.onScreen.observe(this.element);
     this.open(false);
   }
 
@@ -76,25 +86,25 @@ class Row {
     this.message.className = job.error ? 'error note' : 'warning note';
     setText(this.message, job.error || caution(job));
     if (job.ended && !earlier.ended) setText(byId('announcer'), `${baseName(job.input)}: ${job.state}`);
-    if (job.state !== earlier.state || String(job.converting) !== String(earlier.converting)) this.load();
+    const stage = (/** @type {any} */ each) => String([each.state, each.ended, each.converting]);
+    this.isStale = this.isStale || stage(job) !== stage(earlier);
+    this.load();
   }
 
   /** @param {boolean} isOpen */
   open(isOpen) {
-    this.details.hidden = !isOpen;
+    this.isOpen = isOpen;
     this.toggle.setAttribute('aria-expanded', String(isOpen));
+    this.isStale = true;
     this.load();
   }
 
-  async load() {
-    this.isStale = true;
-    if (this.isLoading) return;
-    this.isLoading = true;
-    while (this.isStale && !this.details.hidden) {
-      this.isStale = false;
-      await json(this.path).then(job => showDetails(this.details, job), showProblem);
-    }
-    this.isLoading = false;
+  load() {
+    if (!this.isStale || !this.isInView) return;
+    this.isStale = false;
+    this.tally.hidden = this.isOpen;
+    this.tiles.show(this.isOpen ? null : {job: this.job.id});
+    this.details.show(this.isOpen ? this.job : null);
   }
 
   /** @param {object | null} retry What to retry with, or null to cancel. */
@@ -171,6 +181,7 @@ export class Queue {
     const row = this.rows.get(id);
     if (!row) return;
     if (row.element.contains(document.activeElement)) this.filters[FILTERS.indexOf(this.filter)].focus();
+    row.onScreen.disconnect();
     row.element.remove();
     this.rows.delete(id);
   }

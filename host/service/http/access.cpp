@@ -6,6 +6,7 @@
 #include "host/base/text.h"
 #include "host/service/crypto.h"
 #include "host/service/refusal.h"
+#include "io/files/text_file.h"
 
 namespace rushes::service {
 namespace {
@@ -21,19 +22,39 @@ bool names_loopback(const std::string& host) {
          (inet_pton(AF_INET, name.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
 }
 
+void require_token(const Request& request, const Tokens& tokens, Audience audience) {
+  constexpr std::string_view kScheme = "bearer ";
+  const std::string given = request.header("authorization");
+  const auto is_given = [&](const std::string& token) {
+    return !token.empty() && lower_case(given).starts_with(kScheme) &&
+           same_secret(trimmed(std::string_view(given).substr(kScheme.size())), token);
+  };
+  if (is_given(tokens.full)) return;
+  if (is_given(tokens.viewer)) {
+    if (audience != Audience::Operators) return;
+    throw Refusal(Refusal::Forbidden, "this token opens only the page to watch",
+                  "That is at /watch.");
+  }
+  const std::string cookies = audience == Audience::Players ? request.header("cookie") : "";
+  for (const std::string_view cookie : words_of(cookies, ";, ")) {
+    if (same_secret(cookie, player_cookie(tokens))) return;
+  }
+  throw Refusal(Refusal::Unauthorised,
+                given.empty() ? "this node needs a token" : "the token is wrong",
+                "Send the node's token as Authorization: Bearer TOKEN.");
+}
+
 }  // namespace
 
-void require_access(const Request& request, const std::string& token) {
-  if (!token.empty()) {
-    constexpr std::string_view kScheme = "bearer ";
-    const std::string given = request.header("authorization");
-    if (lower_case(given).starts_with(kScheme) &&
-        same_secret(trimmed(std::string_view(given).substr(kScheme.size())), token))
-      return;
-    throw Refusal(Refusal::Unauthorised,
-                  given.empty() ? "this node needs a token" : "the token is wrong",
-                  "Send the node's token as Authorization: Bearer TOKEN.");
-  }
+// Browsers share cookies between a host's ports, so each node's has a name of its own.
+std::string player_cookie(const Tokens& tokens) {
+  const std::string key = tokens.full + '\n' + tokens.viewer;
+  return "rushes-" + hmac_sha256(key, "name").substr(0, 8) + "=" + hmac_sha256(key, "player");
+}
+
+void require_access(const Request& request, const Tokens& tokens, Audience audience) {
+  if (audience == Audience::Anyone) return;
+  if (!tokens.full.empty()) return require_token(request, tokens, audience);
 
   // Another site can point a name of its own at 127.0.0.1, but the browser still sends that name.
   const std::string host = lower_case(request.header("host"));

@@ -7,7 +7,6 @@
 
 #include "host/base/file.h"
 #include "host/base/log.h"
-#include "host/service/http/access.h"
 #include "host/service/http/assets.h"
 #include "host/service/http/requests.h"
 
@@ -16,7 +15,6 @@ namespace {
 
 constexpr std::int64_t kMaxPageJobs = 1000;
 constexpr std::size_t kMaxKeyBytes = 255;
-constexpr std::int64_t kMaxReportBytes = 64 << 20;
 constexpr Id kNewest = std::numeric_limits<Id>::max();
 
 constexpr Named<std::string_view> kPageTypes[] = {{".html", "text/html; charset=utf-8"},
@@ -26,13 +24,10 @@ constexpr Named<std::string_view> kPageTypes[] = {{".html", "text/html; charset=
 // A report that the dashboard opens inherits this, and needs its inline styles and pictures.
 constexpr const char* kPagePolicy =
     "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self'; "
-    "img-src 'self' blob: data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+    "img-src 'self' blob: data:; media-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'";
 constexpr const char* kDataPolicy =
     "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
-
-Response json(std::string text, int status = 200) {
-  return {status, "application/json", std::move(text) + "\n"};
-}
 
 // Each * of the pattern stands for one part of the path.
 std::optional<Strings> match(std::string_view pattern, std::string_view path) {
@@ -47,12 +42,16 @@ std::optional<Strings> match(std::string_view pattern, std::string_view path) {
   return words;
 }
 
-[[noreturn]] void refuse_missing(std::string_view what) {
+}  // namespace
+
+Response Api::json(std::string text, int status) {
+  return {status, "application/json", std::move(text) + "\n"};
+}
+
+void Api::refuse_missing(std::string_view what) {
   throw Refusal(Refusal::Missing, fmt::format("there is no such {}", what),
                 "/openapi.json describes the API.");
 }
-
-}  // namespace
 
 Response Api::answer(const Request& request) const {
   try {
@@ -88,25 +87,35 @@ Response Api::route(const Request& request) const {
     std::string_view method;
     std::string_view pattern;
     Response (Api::*answer)(const Call&) const;
-    bool open = false;
+    Audience audience = Audience::Operators;
   };
   static constexpr Route kRoutes[] = {{"POST", "/api/v1/jobs", &Api::submit},
                                       {"GET", "/api/v1/jobs", &Api::list},
                                       {"GET", "/api/v1/jobs/*", &Api::show},
                                       {"DELETE", "/api/v1/jobs/*", &Api::cancel},
                                       {"POST", "/api/v1/jobs/*/retry", &Api::retry},
+                                      {"GET", "/api/v1/jobs/*/clips/*", &Api::show_clip},
+                                      {"PATCH", "/api/v1/jobs/*/clips/*", &Api::correct},
+                                      {"POST", "/api/v1/jobs/*/clips/*/preview", &Api::preview},
                                       {"GET", "/api/v1/jobs/*/thumbnails/*/*", &Api::thumbnail},
+                                      {"GET", "/api/v1/jobs/*/logs", &Api::logs},
                                       {"GET", "/api/v1/jobs/*/logs/*", &Api::report},
+                                      {"GET", "/api/v1/clips", &Api::search},
+                                      {"GET", "/api/v1/corrections", &Api::corrections},
+                                      {"GET", "/api/v1/folders", &Api::folder},
                                       {"GET", "/api/v1/questions", &Api::questions},
                                       {"POST", "/api/v1/answers", &Api::take_answer},
                                       {"GET", "/api/v1/events", &Api::events},
                                       {"GET", "/api/v1/status", &Api::status},
                                       {"GET", "/metrics", &Api::metrics},
                                       {"GET", "/openapi.json", &Api::openapi},
-                                      {"GET", "/healthz", &Api::health, true},
-                                      {"GET", "/readyz", &Api::readiness, true},
-                                      {"GET", "/", &Api::page, true},
-                                      {"GET", "/static/*", &Api::page, true}};
+                                      {"GET", "/api/v1/review", &Api::reviews, Audience::Viewers},
+                                      {"GET", "/api/v1/review/*", &Api::review, Audience::Players},
+                                      {"GET", "/healthz", &Api::health, Audience::Anyone},
+                                      {"GET", "/readyz", &Api::readiness, Audience::Anyone},
+                                      {"GET", "/", &Api::page, Audience::Anyone},
+                                      {"GET", "/watch", &Api::page, Audience::Anyone},
+                                      {"GET", "/static/*", &Api::page, Audience::Anyone}};
 
   const std::string_view target = request.target;
   const std::size_t path_bytes = std::min(target.find('?'), target.size());
@@ -119,10 +128,10 @@ Response Api::route(const Request& request) const {
     if (!words) continue;
     allowed.emplace_back(each.method);
     if (each.method != method) continue;
-    if (!each.open) require_access(request, parts_.token);
-    return (this->*each.answer)({request, query, std::move(*words)});
+    require_access(request, parts_.tokens, each.audience);
+    return (this->*each.answer)({request, path, query, std::move(*words)});
   }
-  require_access(request, parts_.token);
+  require_access(request, parts_.tokens, Audience::Operators);
   if (allowed.empty()) refuse_missing("route");
   Response response =
       json(Views::message("error", "this route takes only " + joined(allowed, " and ") + "."), 405);
@@ -161,16 +170,10 @@ Response Api::submit(const Call& call) const {
 
 Response Api::list(const Call& call) const {
   auto query = parse_query(call.query, {"state", "limit", "before", "clips"});
-  const auto number = [&](const char* name, std::int64_t otherwise, std::int64_t limit) {
-    const auto value = query.contains(name) ? whole_number(query[name]) : otherwise;
-    if (value && *value >= 1 && *value <= limit) return *value;
-    throw Refusal(Refusal::Invalid, fmt::format("'{}' is not allowed", name),
-                  fmt::format("Give a whole number from 1 to {}.", limit));
-  };
   std::optional<JobState> state;
   if (query.contains("state")) state = require_id(kJobStates, "state", query["state"]).value;
-  const std::int64_t limit = number("limit", 100, kMaxPageJobs);
-  const Id before = number("before", kNewest, kNewest);
+  const std::int64_t limit = number_in(query, "limit", 100, 1, kMaxPageJobs);
+  const Id before = number_in(query, "before", kNewest, 1, kNewest);
   constexpr Named<bool> kAnswers[] = {{"true", true}, {"false", false}};
   const bool with_clips =
       !query.contains("clips") || require_id(kAnswers, "value of 'clips'", query["clips"]).value;
@@ -194,7 +197,8 @@ Response Api::retry(const Call& call) const {
   std::erase_if(kept.values, [](const auto& value) {
     return value.first == "overwrite" || value.first == "update";
   });
-  Job job = intake.job_for(earlier.input, overlaid(kept, intake.vetted(asked.choices)));
+  Job job =
+      intake.job_for(earlier.input, overlaid(kept, intake.vetted(asked.choices)), earlier.watched);
   job.priority = asked.priority.value_or(earlier.priority);
   intake.check(job);
   return json(parts_.views.job(parts_.queue.retry(earlier.id, job), true));
@@ -210,28 +214,6 @@ Response Api::take_answer(const Call& call) const {
     throw Refusal(Refusal::Invalid, "there is no file " + answer.value, "Check the path.");
   parts_.queue.answer(answer);
   return questions(call);
-}
-
-Response Api::thumbnail(const Call& call) const {
-  const std::string& side = call.words[2];
-  std::string jpeg = parts_.store.thumbnail(
-      job_of(call).id, whole_number(call.words[1]).value_or(0), side == "after");
-  if (jpeg.empty() || (side != "after" && side != "before")) refuse_missing("thumbnail");
-  return {200, "image/jpeg", std::move(jpeg)};
-}
-
-Response Api::report(const Call& call) const {
-  const std::vector<Views::Report> reports = parts_.views.reports_of(job_of(call));
-  const auto number = whole_number(call.words[1]);
-  if (!number || *number >= std::ssize(reports)) refuse_missing("report");
-  const auto& [kind, path] = reports[*number];
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) refuse_missing("report");
-  const File file = File::open(parts_.intake.confinement().writable(path));
-  if (file.size() > kMaxReportBytes)
-    throw Refusal(Refusal::Conflict, "the report is over 64 MB", "Open " + path + " itself.");
-  return {200, kind == "report" ? "text/html; charset=utf-8" : "text/plain; charset=utf-8",
-          file.read_text_at(0, file.size())};
 }
 
 Response Api::events(const Call&) const {
@@ -260,7 +242,9 @@ Response Api::readiness(const Call&) const {
 }
 
 Response Api::page(const Call& call) const {
-  const std::string name = call.words.empty() ? "index.html" : call.words[0];
+  const std::string name = !call.words.empty() ? call.words[0]
+                           : call.path == "/"  ? "index.html"
+                                               : "watch.html";
   const auto* type = find_id(kPageTypes, std::filesystem::path(name).extension().native());
   if (type == nullptr || asset(name).empty()) refuse_missing("file");
   return {200,

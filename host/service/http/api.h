@@ -1,7 +1,10 @@
 #pragma once
 
+#include <atomic>
+
+#include "host/service/http/access.h"
 #include "host/service/http/metrics.h"
-#include "host/service/http/server.h"
+#include "host/service/run/runner.h"
 
 namespace rushes::service {
 
@@ -12,12 +15,13 @@ class Api {
     Store& store;
     JobQueue& queue;
     const Intake& intake;
+    const Runner& runner;
     const Views& views;
     Metrics& metrics;
     std::function<NodeState()> state;
     // Returns why the node is not ready, at once.
     std::function<std::string()> trouble;
-    std::string token;  // empty for none
+    Tokens tokens;
   };
 
   explicit Api(Parts parts) : parts_(std::move(parts)) {}
@@ -30,9 +34,13 @@ class Api {
  private:
   struct Call {
     const Request& request;
+    std::string_view path;
     std::string_view query;
     Strings words;  // what stood for each * of the route
   };
+
+  static Response json(std::string text, int status = 200);
+  [[noreturn]] static void refuse_missing(std::string_view what);
 
   Response route(const Request& request) const;
   Response finished(Response response) const;
@@ -45,8 +53,6 @@ class Api {
   Response retry(const Call& call) const;
   Response questions(const Call& call) const;
   Response take_answer(const Call& call) const;
-  Response thumbnail(const Call& call) const;
-  Response report(const Call& call) const;
   Response events(const Call& call) const;
   Response status(const Call& call) const;
   Response metrics(const Call& call) const;
@@ -55,7 +61,25 @@ class Api {
   Response readiness(const Call& call) const;
   Response page(const Call& call) const;
 
+  // These are in api_clips.cpp.
+  StoredClip clip_of(const Job& job, const Call& call) const;
+  std::vector<Correction> corrections_in(const Call& call, const Job& job, const Clip& clip) const;
+  Response search(const Call& call) const;
+  Response show_clip(const Call& call) const;
+  Response correct(const Call& call) const;
+  Response preview(const Call& call) const;
+  Response corrections(const Call& call) const;
+  Response thumbnail(const Call& call) const;
+
+  // These are in api_files.cpp.
+  Response folder(const Call& call) const;
+  Response logs(const Call& call) const;
+  Response report(const Call& call) const;
+  Response reviews(const Call& call) const;
+  Response review(const Call& call) const;
+
   Parts parts_;
+  mutable std::atomic<int> previews_ = 0;
 };
 
 }  // namespace rushes::service

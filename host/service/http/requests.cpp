@@ -99,6 +99,37 @@ CurveAnswer parse_answer(const std::string& body) {
   return {json["camera"], option, json[option].is_null() ? "" : json[option]};
 }
 
+CorrectionRequest parse_correction(const std::string& body) {
+  constexpr std::string_view kRemedy =
+      R"(Send {"from": "slog3", "apply": "card"}, or other columns of a clip sheet.)";
+  static constexpr Named<Correction::Scope> kScopes[] = {{"clip", Correction::Scope::Clip},
+                                                         {"card", Correction::Scope::Card},
+                                                         {"camera", Correction::Scope::Camera}};
+  const Json json = parsed(body);
+  if (!json.is_object()) refuse("the body is not a JSON object", kRemedy);
+  CorrectionRequest request;
+  for (const auto& entry : json.items()) {
+    const Json& value = entry.value();
+    if (value.is_structured())
+      refuse(fmt::format("'{}' has the wrong kind of value", entry.key()), kRemedy);
+    const std::string text = value.is_string() ? value.get<std::string>()
+                             : value.is_null() ? ""
+                                               : value.dump();
+    if (entry.key() == "apply") {
+      request.scope = require_id(kScopes, "value of 'apply'", text).value;
+    } else if (entry.key() == "source") {
+      request.source = text;
+    } else {
+      // In a sheet, an empty cell says nothing, and a dash clears what the recorder said.
+      const bool may_be_blank = same_id(entry.key(), "scene") || same_id(entry.key(), "take") ||
+                                same_id(entry.key(), "notes");
+      const bool clears = may_be_blank && value.is_string() && trimmed(text).empty();
+      request.cells.emplace_back(entry.key(), clears ? "-" : trimmed(text));
+    }
+  }
+  return request;
+}
+
 std::string parse_path(std::string_view path) {
   const auto segments = boost::urls::parse_path(path);
   if (!segments) return std::string(path);
@@ -107,8 +138,8 @@ std::string parse_path(std::string_view path) {
   return decoded.empty() ? std::string(path) : decoded;
 }
 
-std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known) {
-  std::map<std::string, std::string> values;
+Query parse_query(std::string_view query, const Strings& known) {
+  Query values;
   const auto parameters = boost::urls::parse_query(query);
   if (!parameters) refuse("the query is not well formed", "Percent-encode its values.");
   for (const boost::urls::param_pct_view parameter : *parameters) {
@@ -120,6 +151,15 @@ std::map<std::string, std::string> parse_query(std::string_view query, const Str
     values[name] = parameter.value.decode();
   }
   return values;
+}
+
+std::int64_t number_in(const Query& query, const std::string& name, std::int64_t otherwise,
+                       std::int64_t lowest, std::int64_t highest) {
+  if (!query.contains(name)) return otherwise;
+  const auto value = whole_number(query.at(name));
+  if (value && *value >= lowest && *value <= highest) return *value;
+  refuse(fmt::format("'{}' is not allowed", name),
+         fmt::format("Give a whole number from {} to {}.", lowest, highest));
 }
 
 std::optional<std::int64_t> whole_number(std::string_view text) {

@@ -24,8 +24,22 @@ JobRequest parse_job_request(const std::string& body);
 // The value is empty for an answer that is taken back, and is not yet vetted.
 CurveAnswer parse_answer(const std::string& body);
 
+// The body of a correction. Its cells are not yet vetted, and an empty one is withdrawn.
+struct CorrectionRequest {
+  Correction::Scope scope = Correction::Scope::Clip;
+  // The clip that the client takes the number for, if it says.
+  std::optional<std::string> source;
+  OptionValues cells;
+};
+
+CorrectionRequest parse_correction(const std::string& body);
+
+using Query = std::map<std::string, std::string>;
+
 // `query` is what follows the "?". Only the `known` names are allowed.
-std::map<std::string, std::string> parse_query(std::string_view query, const Strings& known);
+Query parse_query(std::string_view query, const Strings& known);
+std::int64_t number_in(const Query& query, const std::string& name, std::int64_t otherwise,
+                       std::int64_t lowest, std::int64_t highest);
 
 // Digits alone.
 std::optional<std::int64_t> whole_number(std::string_view text);

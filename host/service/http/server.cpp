@@ -19,6 +19,7 @@
 #include <thread>
 
 #include "host/base/error.h"
+#include "host/base/log.h"
 #include "host/base/text.h"
 
 namespace rushes::service {
@@ -29,7 +30,10 @@ namespace http = boost::beast::http;
 using Tcp = asio::ip::tcp;
 using Failure = boost::system::error_code;
 
-constexpr int kHandlerThreads = 4;
+constexpr int kHandlerThreads = 6;
+// Files are read on threads of their own, so that a slow disk holds up nothing else.
+constexpr int kReaderThreads = 4;
+constexpr std::int64_t kChunkBytes = 256 << 10;
 // A large answer gets more time, as if the client read at this rate.
 constexpr double kSlowestBytesPerSecond = 100'000;
 
@@ -41,7 +45,8 @@ std::string head_of(const Response& response, bool keep_alive) {
   head.set(http::field::content_type, response.type);
   head.set(http::field::connection, keep_alive ? "keep-alive" : "close");
   if (!response.is_stream)
-    head.set(http::field::content_length, std::to_string(response.body.size()));
+    head.set(http::field::content_length,
+             std::to_string(response.file ? response.length : std::ssize(response.body)));
   for (const auto& [name, value] : response.headers) head.set(name, value);
   std::ostringstream text;
   text << head;
@@ -52,7 +57,7 @@ std::string head_of(const Response& response, bool keep_alive) {
 
 class Session;
 
-// Sockets and sessions belong to one thread; only handlers run on others.
+// Sockets and sessions belong to one thread; only handlers and reads of files run on others.
 struct HttpServer::State {
   void accept();
 
@@ -65,6 +70,7 @@ struct HttpServer::State {
   Tcp::acceptor acceptor{context};
   asio::steady_timer pause{context};
   asio::thread_pool handler_threads{kHandlerThreads};
+  asio::thread_pool reader_threads{kReaderThreads};
   std::thread socket_thread;
 };
 
@@ -100,6 +106,12 @@ class Session : public std::enable_shared_from_this<Session> {
 
  private:
   enum class Then { Read, Close, Stream };
+
+  struct FilePart {
+    std::shared_ptr<const File> file;
+    std::int64_t at = 0;
+    std::int64_t end = 0;
+  };
 
   // The stream closes itself if the reads and writes that start from now take longer.
   void allow(double seconds) { stream_.expires_after(duration_of(seconds)); }
@@ -184,6 +196,7 @@ class Session : public std::enable_shared_from_this<Session> {
       ++server_.stream_count;
       discard_input();
     }
+    if (with_body) unread_ = {response.file, response.offset, response.offset + response.length};
     send(head_of(response, then_ == Then::Read) + (with_body ? response.body : ""));
   }
 
@@ -199,6 +212,8 @@ class Session : public std::enable_shared_from_this<Session> {
   void written() {
     std::string().swap(sending_);
     if (!unsent_.empty()) return write();
+    if (unread_.at < unread_.end) return read_chunk();
+    unread_ = {};
     if (then_ == Then::Read) read();
     if (then_ != Then::Close) return;
     // Closing with input unread would reset the connection, and the answer might be lost.
@@ -206,6 +221,28 @@ class Session : public std::enable_shared_from_this<Session> {
     stream_.socket().shutdown(Tcp::socket::shutdown_send, ignored);
     allow(server_.timeout_seconds);
     discard_input();
+  }
+
+  void read_chunk() {
+    asio::post(
+        server_.reader_threads,
+        std::function<void()>([self = shared_from_this(), part = unread_]() mutable {
+          std::string chunk;
+          try {
+            chunk = part.file->read_text_at(part.at, std::min(part.end - part.at, kChunkBytes));
+          } catch (const Error& error) {
+            log::error(error.what());
+          }
+          asio::io_context& context = self->server_.context;
+          asio::post(context,
+                     std::function<void()>([session = std::move(self), chunk = std::move(chunk)] {
+                       // Its length has been promised, so a file that ends early can only end the
+                       // connection.
+                       if (chunk.empty()) return session->close();
+                       session->unread_.at += std::ssize(chunk);
+                       session->send(chunk);
+                     }));
+        }));
   }
 
   // Keeps the session until the client leaves.
@@ -225,6 +262,7 @@ class Session : public std::enable_shared_from_this<Session> {
   std::optional<http::request_parser<http::string_body>> parser_;
   std::string sending_;
   std::string unsent_;
+  FilePart unread_;
   Then then_ = Then::Close;
 };
 
@@ -281,6 +319,7 @@ void HttpServer::stop() {
   state_->context.stop();
   if (state_->socket_thread.joinable()) state_->socket_thread.join();
   state_->handler_threads.join();
+  state_->reader_threads.join();
 }
 
 std::string HttpServer::url() const {

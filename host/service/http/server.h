@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "host/base/file.h"
 #include "host/service/http/peer.h"
 
 namespace rushes::service {
@@ -30,6 +31,11 @@ struct Response {
   std::map<std::string, std::string> headers;
   // The connection stays open after `body`, and is sent every broadcast.
   bool is_stream = false;
+  // In place of `body`, these bytes of a file, which are read only as fast as the client takes
+  // them.
+  std::shared_ptr<const File> file;
+  std::int64_t offset = 0;
+  std::int64_t length = 0;
 };
 
 struct ListenAddress {

@@ -5,8 +5,10 @@
 #include <ctime>
 
 #include "host/base/file.h"
-#include "host/base/json.h"
+#include "host/dailies/discovery/cards.h"
+#include "host/service/corrections.h"
 #include "host/service/http/assets.h"
+#include "host/service/json_text.h"
 #include "host/service/queue/questions.h"
 #include "io/files/folder.h"
 
@@ -15,10 +17,7 @@ namespace {
 
 constexpr std::size_t kMaxPageBytes = 4U << 20U;
 constexpr std::size_t kMaxHoldups = 100;
-
-std::string text_of(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
+constexpr std::size_t kMaxListed = 1000;
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
@@ -56,6 +55,25 @@ Json clip_json(Id job, const StoredClip& clip) {
   return json;
 }
 
+// It says where it is, for a list that is not its job's.
+Json placed_clip_json(Id job, const StoredClip& clip, Store& store) {
+  Json json = clip_json(job, clip);
+  json["job"] = std::to_string(job);
+  json["index"] = store.index_of(job, clip.source);
+  return json;
+}
+
+Json summary_json(Id job, Store& store) {
+  const Json summary = Json::parse(store.summary(job));
+  Json json;
+  for (const char* key : {"passed_over", "warnings", "logs"})
+    json[key] = summary.value(key, Json::array());
+  int number = 0;
+  for (Json& report : json["logs"])
+    report["url"] = fmt::format("/api/v1/jobs/{}/logs/{}", job, number++);
+  return json;
+}
+
 void add_progress(const Job& job, const std::vector<Activity>& activities, Json& json) {
   auto done = static_cast<double>(job.weight_done);
   double fps = 0;
@@ -80,6 +98,8 @@ Json option_schema(const Option& option) {
   Json types = is_switch ? Json::array({"boolean"}) : Json::array({"string", "number"});
   Json schema{{"description", option.help}, {"x-group", option.heading}};
   if (!is_switch) schema["x-value"] = option.value_name;
+  if (option.traits.words != nullptr) schema["x-words"] = option.traits.words();
+  if (option.reads_path()) schema["x-reads"] = true;
   if (option.repeats()) {
     schema["items"] = {{"type", types}};
     types.push_back("array");
@@ -109,15 +129,11 @@ std::string Views::job(const Job& job, bool with_clips) const {
   json["clips"] = Json::array();
   for (const StoredClip& clip : store_.clips(job.id))
     json["clips"].push_back(clip_json(job.id, clip));
-  const Json summary = Json::parse(store_.summary(job.id));
-  json["passed_over"] = summary.value("passed_over", Json::array());
-  json["warnings"] = summary.value("warnings", Json::array());
-  json["logs"] = summary.value("logs", Json::array());
-  int number = 0;
-  for (Json& report : json["logs"])
-    report["url"] = fmt::format("/api/v1/jobs/{}/logs/{}", job.id, number++);
+  json.update(summary_json(job.id, store_));
   return text_of(json);
 }
+
+std::string Views::logs(const Job& job) const { return text_of(summary_json(job.id, store_)); }
 
 // JSON has U+FFFD for each byte of a name that is not UTF-8.
 std::string Views::as_on_disk(const std::string& path) {
@@ -222,6 +238,92 @@ std::string Views::openapi() const {
   Json& options = json["components"]["schemas"]["Options"]["properties"];
   for (const Option& option : convert_options()) {
     if (is_open_to_jobs(option)) options[std::string(option.id)] = option_schema(option);
+  }
+  try {
+    options["preset"]["x-words"] = options["also"]["x-words"] = Json(intake_.presets());
+  } catch (const UsageError&) {
+    // The settings file is being edited, so only the built-in ones are offered.
+  }
+  return text_of(json);
+}
+
+std::string Views::clips(Catalogue::Search wanted) const {
+  const auto limit = static_cast<std::size_t>(wanted.limit++);
+  const std::vector<Catalogue::Entry> found = store_.catalogue().search(wanted);
+  Json json{{"clips", Json::array()},
+            {"next", found.size() > limit ? Json(wanted.offset + limit) : Json()},
+            {"tally", nullptr}};
+  for (const auto& [job, source] : std::span(found).first(std::min(found.size(), limit))) {
+    if (const auto clip = store_.clip(job, source))
+      json["clips"].push_back(placed_clip_json(job, *clip, store_));
+  }
+  if (wanted.job == 0) return text_of(json);
+  const Tally tally = store_.catalogue().tally(wanted.job);
+  json["tally"] = {{"clips", tally.clips},
+                   {"asking", tally.asking},
+                   {"failed", tally.failed},
+                   {"damaged", tally.damaged},
+                   {"synced", tally.synced}};
+  return text_of(json);
+}
+
+std::string Views::clip(const Job& job, const StoredClip& clip) const {
+  constexpr const char* kScopes[] = {"clip", "card", "card", "camera"};
+  Json json = placed_clip_json(job.id, clip, store_);
+  json["corrections"] = json["sound_files"] = Json::array();
+  std::vector<Correction> fitting = store_.corrections(job.input);
+  std::erase_if(fitting, [subject = Corrected::of(clip)](const Correction& each) {
+    return !fits(each, subject);
+  });
+  for (const Correction& each : still_holding(std::move(fitting), IfFileHasGone::Drop)) {
+    json["corrections"].push_back({{"apply", kScopes[static_cast<int>(each.scope)]},
+                                   {"column", each.column},
+                                   {"value", each.value}});
+  }
+  for (const std::string& place : sound_named_by(job.settings)) {
+    for (const SeenFile& file : roll_at(place, {}, intake_.confinement()).files) {
+      if (json["sound_files"].size() < kMaxListed) json["sound_files"].push_back(file.path);
+    }
+  }
+  return text_of(json);
+}
+
+std::string Views::reviews(const std::string& day) const {
+  Json days = Json::array();
+  std::string shown = day;
+  for (const auto& [name, count] : store_.catalogue().review_days()) {
+    days.push_back({{"day", name}, {"clips", count}});
+    if (shown.empty()) shown = name;
+  }
+  return fmt::format(R"({{"days":{},"day":{},"clips":[{}]}})", text_of(days),
+                     text_of(text_or_null(shown)),
+                     joined(store_.catalogue().reviews_of(shown), ","));
+}
+
+std::string Views::folder(const std::string& path, const std::string& prefix) const {
+  namespace fs = std::filesystem;
+  const Confinement& confinement = intake_.confinement();
+  std::vector<fs::path> paths(confinement.roots().begin(), confinement.roots().end());
+  Json json{{"path", nullptr}, {"entries", Json::array()}, {"is_cut", false}};
+  if (!path.empty()) {
+    const std::string real = confinement.readable(path);
+    json["path"] = real;
+    paths = entries_in(real);
+    std::erase_if(paths, [&, start = lower_case(prefix)](const fs::path& each) {
+      const std::string name = lower_case(each.filename().native());
+      return name.starts_with('.') || !name.starts_with(start);
+    });
+    std::ranges::sort(paths);
+  }
+  json["is_cut"] = paths.size() > kMaxListed;
+  paths.resize(std::min(paths.size(), kMaxListed));
+  for (const fs::path& each : paths) {
+    std::error_code ignored;
+    if (fs::is_symlink(each, ignored) && !confinement.may_read(each)) continue;
+    const char* kind = fs::is_directory(each, ignored)          ? "folder"
+                       : is_clip_name(each.filename().native()) ? "clip"
+                                                                : "file";
+    json["entries"].push_back({{"path", each.native()}, {"kind", kind}});
   }
   return text_of(json);
 }

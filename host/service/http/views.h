@@ -25,6 +25,8 @@ class Views {
       : store_(store), roster_(roster), intake_(intake), version_(std::move(version)) {}
 
   std::string job(const Job& job, bool with_clips) const;
+  // What it says of its input as a whole, without its clips.
+  std::string logs(const Job& job) const;
   // Up to `limit` of `jobs`; fewer if they are very large.
   std::string page(const std::vector<Job>& jobs, std::size_t limit, bool with_clips) const;
   std::string event(const Job& job) const;
@@ -32,6 +34,14 @@ class Views {
   std::string status(const NodeState& state) const;
   std::string questions() const;
   std::string openapi() const;
+  std::string clips(Catalogue::Search wanted) const;
+  // With its corrections, and the sound files that it could be given.
+  std::string clip(const Job& job, const StoredClip& clip) const;
+  // An empty day stands for the latest.
+  std::string reviews(const std::string& day) const;
+  // The entries whose names start with `prefix`. An empty path stands for the roots. Throws a
+  // Refusal.
+  std::string folder(const std::string& path, const std::string& prefix) const;
 
   static std::string message(const std::string& key, const std::string& text);
 
@@ -42,8 +52,10 @@ class Views {
   };
   std::vector<Report> reports_of(const Job& job) const;
 
- private:
+  // Finds the file that a path in JSON stands for.
   static std::string as_on_disk(const std::string& path);
+
+ private:
   Store& store_;
   const Roster& roster_;
   const Intake& intake_;

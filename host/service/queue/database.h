@@ -5,9 +5,11 @@
 #include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rushes::service {
 
@@ -61,6 +63,7 @@ class Database {
   // Returns why it cannot be relied on, in words that name no path, or an empty string. After a
   // failure, each call tries a write.
   std::string check();
+  bool is_corrupt() const { return is_corrupt_; }
 
   template <class... Values>
   Rows query(const std::string& sql, const Values&... values) {
@@ -106,5 +109,21 @@ class Database {
   std::recursive_mutex mutex_;
   SQLite::Database connection_;
 };
+
+// What `read` makes of each row, or of the first.
+template <class Read>
+auto all(Database::Rows rows, Read read) {
+  std::vector<decltype(read(rows))> found;
+  while (rows.next()) found.push_back(read(rows));
+  return found;
+}
+
+template <class Read>
+auto first(Database::Rows rows, Read read) -> std::optional<decltype(read(rows))> {
+  if (!rows.next()) return std::nullopt;
+  return read(rows);
+}
+
+inline std::string text_from(Database::Rows& row) { return row.text(); }
 
 }  // namespace rushes::service

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/base/file.h"
 #include "host/base/json.h"
 #include "host/base/log.h"
 #include "host/service/queue/planning.h"
@@ -25,6 +26,63 @@ bool is_unattended(const Job& job) {
   return job.watched || std::ranges::any_of(std::array{"from", "match"}, [&](const char* id) {
            return !value_of(job.settings, id).empty() && value_of(job.choices.values, id).empty();
          });
+}
+
+// The same job, yet to run. Leave to replace dailies was given for one run.
+Job afresh(const Job& job) {
+  Job again{.id = job.id,
+            .priority = job.priority,
+            .input = job.input,
+            .is_folder = job.is_folder,
+            .watched = job.watched,
+            .choices = job.choices,
+            .settings = job.settings,
+            .created = job.created,
+            .day = job.day};
+  for (OptionValues* values : {&again.choices.values, &again.settings})
+    std::erase_if(*values, [](const auto& value) { return value.first == "overwrite"; });
+  return again;
+}
+
+// A correction may change these and leave the daily as it is.
+Clip with_slate_of(const Clip& now, Clip earlier) {
+  Json json = Json::parse(earlier.json);
+  const Json later = Json::parse(now.json);
+  for (const char* key : {"scene", "take", "circled", "notes"})
+    json[key] = later.value(key, Json());
+  earlier.json = json.dump();
+  return earlier;
+}
+
+// A scene may be part of a daily's name. The earlier file may be in a cut, so it is not removed.
+Clip warned_of(const std::string& earlier_daily, Clip clip) {
+  Json json = Json::parse(clip.json);
+  if (std::ranges::count(json.value("outputs", Strings()), earlier_daily) > 0) return clip;
+  json["warnings"].push_back(
+      fmt::format("its daily has a new name, and {} is out of date. Remove that, and retry the job "
+                  "to take it out of the logs.",
+                  earlier_daily));
+  clip.json = json.dump();
+  return clip;
+}
+
+std::vector<Correction> corrections_for(const std::string& input, Store& store) {
+  std::vector<Correction> found = store.corrections(input);
+  std::erase_if(found, [](const Correction& each) { return each.value.empty(); });
+  return found;
+}
+
+// A task carries them, and must fit in one of the broker's messages.
+void require_few_corrections(const Job& job, Store& store) {
+  constexpr std::size_t kMaxBytes = 512U << 10U;
+  constexpr std::size_t kOtherBytes = 100;
+  std::size_t bytes = 0;
+  for (const Correction& each : corrections_for(job.input, store))
+    bytes += each.subject.size() + each.file.size() + each.value.size() + kOtherBytes;
+  if (bytes > kMaxBytes) {
+    throw Refusal(Refusal::Conflict, fmt::format("job {} has over 512 KB of corrections", job.id),
+                  "Give them in a clip sheet, with the option 'metadata'.");
+  }
 }
 
 }  // namespace
@@ -129,13 +187,7 @@ void JobQueue::release_answered_jobs() {
                answer.given > job.revision;
       };
       if (!job.has_ended() || std::ranges::none_of(store_.answers(id), is_new)) continue;
-      Job again{.priority = job.priority,
-                .input = job.input,
-                .is_folder = job.is_folder,
-                .choices = job.choices,
-                .settings = job.settings};
-      for (OptionValues* values : {&again.choices.values, &again.settings})
-        std::erase_if(*values, [](const auto& value) { return value.first == "overwrite"; });
+      const Job again = afresh(job);
       try {
         retry(id, again);
       } catch (const Refusal& refusal) {
@@ -145,6 +197,56 @@ void JobQueue::release_answered_jobs() {
   }
 }
 
+Job JobQueue::correct(const std::vector<Correction>& cells, const Job& job) {
+  // A disk may be slow to answer, so it is asked while the database is free.
+  std::set<Id> absent;
+  for (const Id id : store_.catalogue().jobs_changed_by(cells.front())) {
+    if (!identity_of(find(id).input)) absent.insert(id);
+  }
+  if (!absent.empty()) {
+    log::warning(
+        fmt::format("A correction leaves the dailies of {} earlier jobs as they are, since their "
+                    "footage has gone",
+                    absent.size()));
+  }
+
+  auto transaction = store_.transaction();
+  require_room();
+  for (const Correction& cell : cells) store_.save(cell);
+  if (std::ranges::any_of(cells, [](const auto& cell) { return !cell.value.empty(); }))
+    require_few_corrections(job, store_);
+  std::set<Id> ids = store_.catalogue().jobs_changed_by(cells.front());
+  ids.insert(job.id);
+  std::vector<Job> queued;
+  for (const Id id : ids) {
+    const Job each = find(id);
+    if (!each.has_ended()) {
+      store_.allow_updates(id);
+    } else if (id == job.id || (each.state != JobState::Cancelled && !absent.contains(id))) {
+      begin_again(queued.emplace_back(each));
+    }
+  }
+  transaction.commit();
+  for (const Job& each : queued) announce(each, Change::Accepted);
+  return find(job.id);
+}
+
+bool JobQueue::has_missed_corrections(const Job& job) {
+  return std::ranges::any_of(store_.corrections(job.input, job.revision),
+                             [&](const Correction& each) {
+                               return store_.catalogue().jobs_changed_by(each).contains(job.id);
+                             });
+}
+
+// Its clips stay until they are found again, so that each keeps its number meanwhile.
+void JobQueue::begin_again(Job& job) {
+  job = afresh(job);
+  const Task task = first_task(job, true);
+  job.weight = task.weight;
+  store_.save(job);
+  store_.add_task(job, task);
+}
+
 bool JobQueue::is_rerun(const Job& job) {
   const auto snapshot = job.watched ? store_.snapshot(job.input) : std::nullopt;
   return snapshot && snapshot->job == job.id && !snapshot->gone && snapshot->is_rerun;
@@ -152,12 +254,15 @@ bool JobQueue::is_rerun(const Job& job) {
 
 bool JobQueue::is_full() { return store_.counts()[JobState::Queued] >= settings_.max_queued; }
 
+void JobQueue::require_room() {
+  if (!is_full()) return;
+  throw Refusal(Refusal::Full,
+                fmt::format("the queue is full, with {} jobs waiting", settings_.max_queued),
+                "Try again later, or raise --queue-limit.");
+}
+
 void JobQueue::enqueue(Job& job, bool update) {
-  if (is_full()) {
-    throw Refusal(Refusal::Full,
-                  fmt::format("the queue is full, with {} jobs waiting", settings_.max_queued),
-                  "Try again later, or raise --queue-limit.");
-  }
+  require_room();
   const Task task = first_task(job, update);
   job.weight = task.weight;
   store_.save(job);
@@ -201,6 +306,7 @@ Task JobQueue::lease(StoredTask task, const std::string& holder,
 Task JobQueue::completed(Task task) {
   if (is_unattended(find(task.job))) task.settings.emplace_back("unattended", "true");
   for (const auto& answer : as_options(store_.answers(task.job))) task.settings.push_back(answer);
+  task.corrections = corrections_for(task.input, store_);
   return task;
 }
 
@@ -265,6 +371,8 @@ bool JobQueue::try_again(Job& job, StoredTask& task, const Outcome& outcome) {
 void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome) {
   store_.remove_task(task.lease.task);
   job.weight_done += task.weight;
+  const bool saw_every_clip = task.kind == Task::Kind::Plan || task.kind == Task::Kind::Whole;
+  if (saw_every_clip && !outcome.clips.empty()) store_.remove_clips_without_dailies(job.id);
   for (const Clip& clip : outcome.clips) save_clip(job, task, clip);
   if (!outcome.summary.empty() && task.kind != Task::Kind::Clips)
     store_.save_summary(job.id, outcome.summary);
@@ -280,7 +388,7 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
       if (clip.status != "planned" || std::ranges::count(task.only, clip.path()) == 0) continue;
       clip.status = "failed";
       clip.error = reason;
-      store_.save(job.id, clip);
+      store_.save(job, clip);
     }
   } else if (task.kind == Task::Kind::Plan) {
     for (const Task& part : clip_tasks(outcome.clips, task.update)) {
@@ -289,6 +397,7 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
     }
   }
   if (store_.has_tasks(job.id)) return;
+  if (has_missed_corrections(job)) return begin_again(job);
 
   // The last run would meet the clip that was set aside, and fail in the same way.
   const bool spread = task.kind == Task::Kind::Plan || task.kind == Task::Kind::Clips;
@@ -300,10 +409,16 @@ void JobQueue::end_task(Job& job, const StoredTask& task, const Outcome& outcome
 void JobQueue::save_clip(const Job& job, const Task& task, const Clip& clip) {
   // A later run knows less than the one that did the work.
   if (const auto known = store_.clip(job.id, clip.source)) {
-    if (clip.status == "skipped" && known->has_daily() && known->damaged >= clip.damaged) return;
+    if (clip.status == "skipped" && known->has_daily() && known->damaged >= clip.damaged) {
+      if (const Clip now = with_slate_of(clip, *known); now.json != known->json)
+        store_.save(job, now);
+      return;
+    }
     if (task.kind == Task::Kind::Logs && known->status == "failed" && !clip.has_daily()) return;
   }
-  store_.save(job.id, clip);
+  const std::string earlier =
+      task.update && clip.has_daily() ? store_.catalogue().daily_of(job.id, clip.source) : "";
+  store_.save(job, earlier.empty() ? clip : warned_of(earlier, clip));
 }
 
 void JobQueue::conclude(Job& job, bool damaged) {

@@ -54,6 +54,9 @@ class JobQueue {
   Job retry(Id id, const Job& job);
   // Keeps the answer, and runs again each job that has waited for it.
   void answer(const CurveAnswer& answer);
+  // Keeps these cells, which are all for the same clips, and runs `job` again with --update. So it
+  // does for each other job whose dailies they change, if its footage is still there.
+  Job correct(const std::vector<Correction>& cells, const Job& job);
 
   // Leases the most urgent task to this node's own slots, or a given one to a worker.
   std::optional<Task> claim_next(const std::string& holder);
@@ -71,12 +74,15 @@ class JobQueue {
 
  private:
   void release_answered_jobs();
+  bool has_missed_corrections(const Job& job);
   bool is_rerun(const Job& job);
+  void require_room();
   void enqueue(Job& job, bool update);
   Task lease(StoredTask task, const std::string& holder, Database::Transaction& transaction);
   bool try_again(Job& job, StoredTask& task, const Outcome& outcome);
   void end_task(Job& job, const StoredTask& task, const Outcome& outcome);
   void save_clip(const Job& job, const Task& task, const Clip& clip);
+  void begin_again(Job& job);
   void conclude(Job& job, bool damaged);
   void commit(Database::Transaction& transaction, Job& job, Change change);
   void announce(const Job& job, Change change) const;

@@ -127,6 +127,55 @@ ALTER TABLE takings DROP COLUMN converted;
 ALTER TABLE takings DROP COLUMN changed;
 -- A plan now hands --update on to the tasks that it makes.
 UPDATE tasks SET overwrite = 1 WHERE kind = 1 AND job IN (SELECT job FROM takings WHERE is_rerun);
+
+-- When each sound file was first seen whole.
+CREATE TABLE sounds (stamp TEXT PRIMARY KEY, revision INTEGER NOT NULL) WITHOUT ROWID;
+ALTER TABLE takings ADD COLUMN sound INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE takings ADD COLUMN arrived INTEGER NOT NULL DEFAULT 0;
+UPDATE takings SET arrived = ifnull((SELECT created FROM jobs WHERE id = job), 0);
+ALTER TABLE jobs ADD COLUMN day TEXT NOT NULL DEFAULT '';
+
+CREATE TABLE corrections (
+  given INTEGER PRIMARY KEY,
+  scope INTEGER NOT NULL,
+  subject TEXT NOT NULL,
+  timecode TEXT NOT NULL,
+  file TEXT NOT NULL,
+  file_hash TEXT NOT NULL,
+  heading TEXT NOT NULL,
+  value TEXT NOT NULL,
+  UNIQUE (scope, subject, timecode, heading)
+);
+
+-- What clips are found by, apart from their bulky JSON. Catalogue fills it for those that it lacks.
+CREATE TABLE catalogue (
+  clip INTEGER PRIMARY KEY,
+  job INTEGER NOT NULL,
+  source TEXT NOT NULL,
+  concern INTEGER NOT NULL,
+  is_synced INTEGER NOT NULL,
+  camera TEXT NOT NULL,
+  daily TEXT NOT NULL,
+  words TEXT NOT NULL
+);
+CREATE INDEX catalogue_by_job ON catalogue (job, concern, is_synced, source);
+CREATE INDEX catalogue_by_source ON catalogue (source, job);
+
+CREATE TABLE reviews (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  path TEXT NOT NULL UNIQUE,
+  clip INTEGER NOT NULL UNIQUE,
+  day TEXT NOT NULL,
+  place TEXT NOT NULL,
+  json TEXT NOT NULL
+);
+CREATE INDEX reviews_by_day ON reviews (day, place);
+
+CREATE TRIGGER forget_clip AFTER DELETE ON clips BEGIN
+  DELETE FROM thumbnails WHERE clip = old.id;
+  DELETE FROM catalogue WHERE clip = old.id;
+  DELETE FROM reviews WHERE clip = old.id;
+END;
 )"};
 
 }  // namespace rushes::service

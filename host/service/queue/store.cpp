@@ -1,5 +1,6 @@
 #include "host/service/queue/store.h"
 
+#include "host/service/corrections.h"
 #include "host/service/queue/schema.h"
 
 namespace rushes::service {
@@ -38,7 +39,7 @@ JobState state_from(Rows& row) { return require_id(kJobStates, "state", row.text
 
 constexpr std::string_view kJobColumns =
     "state, priority, input, is_folder, watched, chosen, cleared, settings, created, started, "
-    "ended, attempts, worker, error, setback, weight, weight_done, revision";
+    "ended, attempts, worker, error, setback, weight, weight_done, revision, day";
 
 std::string select_jobs(const char* rest) {
   return "SELECT id, " + std::string(kJobColumns) + " FROM jobs " + rest;
@@ -62,7 +63,8 @@ Job job_from(Rows& row) {
           .retry_reason = row.text(),
           .weight = row.integer(),
           .weight_done = row.integer(),
-          .revision = row.integer()};
+          .revision = row.integer(),
+          .day = row.text()};
 }
 
 std::string select_tasks(const std::string& rest) {
@@ -105,20 +107,16 @@ StoredClip clip_from(Rows& row) {
           row.integer() != 0};
 }
 
-template <class Read>
-auto all(Rows rows, Read read) {
-  std::vector<decltype(read(rows))> found;
-  while (rows.next()) found.push_back(read(rows));
-  return found;
+Correction correction_from(Rows& row) {
+  return {static_cast<Correction::Scope>(row.integer()),
+          row.text(),
+          row.text(),
+          row.text(),
+          row.text(),
+          row.text(),
+          row.text(),
+          row.integer()};
 }
-
-template <class Read>
-auto first(Rows rows, Read read) -> std::optional<decltype(read(rows))> {
-  if (!rows.next()) return std::nullopt;
-  return read(rows);
-}
-
-std::string text_from(Rows& row) { return row.text(); }
 
 }  // namespace
 
@@ -126,6 +124,25 @@ Store::Store(const std::string& path) : database_(path, kMigrations) {
   // The clock may have been set since these waits began.
   database_.run("UPDATE tasks SET not_before = ?1 WHERE not_before > ?1", steady_ms());
   database_.run("UPDATE notices SET due = ?1 WHERE due > ?1", steady_ms());
+  try {
+    catalogue_older_clips();
+  } catch (const Error&) {
+    // The node then starts, so that /readyz can say so.
+    if (!database_.is_corrupt()) throw;
+  }
+}
+
+void Store::catalogue_older_clips() {
+  Database::Transaction filling(database_);
+  for (Rows rows = database_.query(
+           "SELECT job, source, status, error, frames, damaged, json, id, 0 FROM clips "
+           "WHERE id > (SELECT ifnull(max(clip), 0) FROM catalogue) ORDER BY id");
+       rows.next();) {
+    const std::optional<Job> owner = job(rows.integer());
+    const StoredClip clip = clip_from(rows);
+    if (owner) catalogue_.note(*owner, clip.id, clip);
+  }
+  filling.commit();
 }
 
 Revision Store::revision() { return database_.run("SELECT number FROM revision"); }
@@ -136,7 +153,7 @@ Revision Store::next_revision() {
 
 void Store::save(Job& job) {
   const std::string columns = "(" + std::string(kJobColumns) + ")";
-  const std::string values = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+  const std::string values = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
   const std::string sql = job.id == 0 ? "INSERT INTO jobs " + columns + " VALUES " + values
                                       : "UPDATE jobs SET " + columns + " = " + values +
                                             " WHERE id = " + std::to_string(job.id);
@@ -144,7 +161,7 @@ void Store::save(Job& job) {
                          job.input, job.is_folder, job.watched, packed(job.choices.values),
                          packed(job.choices.cleared), packed(job.settings), job.created,
                          job.started, job.ended, job.attempts, job.worker, job.error,
-                         job.retry_reason, job.weight, job.weight_done, job.revision);
+                         job.retry_reason, job.weight, job.weight_done, job.revision, job.day);
 }
 
 std::optional<Job> Store::job(Id id) {
@@ -194,6 +211,10 @@ void Store::save(const StoredTask& task) {
       task.lease.task);
 }
 
+void Store::allow_updates(Id job) {
+  database_.run("UPDATE tasks SET overwrite = 1 WHERE job = ?", job);
+}
+
 void Store::remove_task(Id id) { database_.run("DELETE FROM tasks WHERE id = ?", id); }
 void Store::remove_tasks_of(Id job) { database_.run("DELETE FROM tasks WHERE job = ?", job); }
 
@@ -225,13 +246,14 @@ bool Store::has_held_tasks(Id job) {
   return database_.run("SELECT 1 FROM tasks WHERE job = ? AND holder != '' LIMIT 1", job) != 0;
 }
 
-void Store::save(Id job, const Clip& clip) {
+void Store::save(const Job& job, const Clip& clip) {
   const Id id = database_.run(
       "INSERT INTO clips (job, source, status, error, frames, damaged, json) "
       "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (job, source) DO UPDATE "
       "SET (status, error, frames, damaged, json) = (?3, ?4, ?5, ?6, ?7) RETURNING id",
-      job, clip.source, clip.status, clip.error, clip.frames, clip.damaged, clip.json);
-  if (!clip.has_daily()) database_.run("DELETE FROM thumbnails WHERE clip = ?", id);
+      job.id, clip.source, clip.status, clip.error, clip.frames, clip.damaged, clip.json);
+  catalogue_.note(job, id, clip);
+  if (clip.status == "failed") database_.run("DELETE FROM thumbnails WHERE clip = ?", id);
   if (!clip.has_daily() || clip.after.empty()) return;
   const Id newest =
       database_.run("REPLACE INTO thumbnails (clip, before, after) VALUES (?, ?, ?) RETURNING id",
@@ -242,6 +264,16 @@ void Store::save(Id job, const Clip& clip) {
 std::optional<StoredClip> Store::clip(Id job, const std::string& source) {
   return first(database_.query(select_clips("WHERE job = ? AND source = ?"), job, source),
                clip_from);
+}
+
+std::optional<StoredClip> Store::clip_at(Id job, std::int64_t index) {
+  return first(
+      database_.query(select_clips("WHERE job = ? ORDER BY source LIMIT 1 OFFSET ?"), job, index),
+      clip_from);
+}
+
+std::int64_t Store::index_of(Id job, const std::string& source) {
+  return database_.run("SELECT count(*) FROM clips WHERE job = ? AND source < ?", job, source);
 }
 
 std::vector<StoredClip> Store::clips(Id job) {
@@ -270,16 +302,21 @@ std::string Store::summary(Id job) {
 }
 
 void Store::save(const Job& job, const IngestSnapshot& snapshot) {
-  database_.run("REPLACE INTO takings (input, job, stamps, is_rerun) VALUES (?, ?, ?, ?)",
-                job.input, job.id, packed(snapshot.stamps), snapshot.is_rerun);
+  database_.run(
+      "REPLACE INTO takings (input, job, stamps, is_rerun, sound, arrived) VALUES (?, ?, ?, ?, ?, "
+      "?)",
+      job.input, job.id, packed(snapshot.stamps), snapshot.is_rerun, snapshot.sound,
+      snapshot.arrived);
 }
 
 std::optional<StoredSnapshot> Store::snapshot(const std::string& input) {
   return first(
-      database_.query("SELECT stamps, is_rerun, job, gone FROM takings WHERE input = ?", input),
+      database_.query(
+          "SELECT stamps, is_rerun, sound, arrived, job, gone FROM takings WHERE input = ?", input),
       [](Rows& row) {
-        return StoredSnapshot{
-            {list_from(row), row.integer() != 0}, row.integer(), row.integer() != 0};
+        return StoredSnapshot{{list_from(row), row.integer() != 0, row.integer(), row.integer()},
+                              row.integer(),
+                              row.integer() != 0};
       });
 }
 
@@ -289,6 +326,36 @@ Strings Store::present_inputs() {
 
 void Store::set_gone(const std::string& input, bool gone) {
   database_.run("UPDATE takings SET gone = ?1 WHERE input = ?2 AND gone != ?1", gone, input);
+}
+
+Revision Store::note_sound(const Strings& stamps) {
+  Database::Transaction noting(database_);
+  const Revision now = next_revision();
+  Revision newest = 0;
+  for (const std::string& stamp : stamps) {
+    database_.run("INSERT OR IGNORE INTO sounds VALUES (?, ?)", stamp, now);
+    newest = std::max(newest, database_.run("SELECT revision FROM sounds WHERE stamp = ?", stamp));
+  }
+  noting.commit();
+  return newest;
+}
+
+void Store::save(const Correction& correction) {
+  database_.run("REPLACE INTO corrections VALUES (?, ?, ?, ?, ?, ?, ?, ?)", next_revision(),
+                static_cast<int>(correction.scope), correction.subject, correction.timecode,
+                correction.file, correction.file_hash, correction.column, correction.value);
+}
+
+std::vector<Correction> Store::corrections(const std::string& input, Revision after) {
+  // Most are for single clips, and those of other inputs are left out before they are read.
+  auto found = all(
+      database_.query(
+          "SELECT scope, subject, timecode, file, file_hash, heading, value, given "
+          "FROM corrections WHERE given > ? AND (scope != 0 OR instr(file, ?) = 1) ORDER BY given",
+          after, input),
+      correction_from);
+  std::erase_if(found, [&](const Correction& each) { return !may_fit(each, input); });
+  return found;
 }
 
 void Store::save(const CurveAnswer& answer) {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "host/service/job.h"
+#include "host/service/queue/catalogue.h"
 #include "host/service/queue/database.h"
 
 namespace rushes::service {
@@ -48,6 +49,7 @@ class Store {
   std::string check() { return database_.check(); }
 
   Revision revision();
+  Catalogue& catalogue() { return catalogue_; }
 
   // A job whose id is 0 is given one.
   void save(Job& job);
@@ -62,6 +64,8 @@ class Store {
 
   void add_task(const Job& job, const Task& task);
   void save(const StoredTask& task);
+  // Lets the job's tasks write again the dailies that have changed.
+  void allow_updates(Id job);
   void remove_task(Id id);
   void remove_tasks_of(Id job);
   std::optional<StoredTask> task(Id id);
@@ -72,9 +76,12 @@ class Store {
   bool has_tasks(Id job);
   bool has_held_tasks(Id job);
 
-  void save(Id job, const Clip& clip);
+  void save(const Job& job, const Clip& clip);
   std::optional<StoredClip> clip(Id job, const std::string& source);
+  // These three count a job's clips in the order of their sources.
   std::vector<StoredClip> clips(Id job);
+  std::optional<StoredClip> clip_at(Id job, std::int64_t index);
+  std::int64_t index_of(Id job, const std::string& source);
   void remove_clips_without_dailies(Id job);
   // Empty if there is none.
   std::string thumbnail(Id job, Id clip, bool after);
@@ -85,6 +92,13 @@ class Store {
   std::optional<StoredSnapshot> snapshot(const std::string& input);
   Strings present_inputs();
   void set_gone(const std::string& input, bool gone);
+  // Returns when the last of these sound files was first seen.
+  Revision note_sound(const Strings& stamps);
+
+  // It takes the place of any for the same subject and column.
+  void save(const Correction& correction);
+  // Those that could fit a clip at or below this path, oldest first, even if they were withdrawn.
+  std::vector<Correction> corrections(const std::string& input, Revision after = 0);
 
   // An empty value takes the answer back.
   void save(const CurveAnswer& answer);
@@ -100,9 +114,11 @@ class Store {
   std::int64_t delivery_count();
 
  private:
+  void catalogue_older_clips();
   Revision next_revision();
 
   Database database_;
+  Catalogue catalogue_{database_};
 };
 
 }  // namespace rushes::service

@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "host/base/file.h"
-#include "host/base/json.h"
 #include "host/service/confinement.h"
+#include "host/service/json_text.h"
 
 namespace rushes::service {
 namespace {
@@ -16,11 +16,6 @@ using Kind = Outcome::Kind;
 
 constexpr std::size_t kMaxThumbnailBytes = 1U << 20U;
 constexpr std::size_t kMaxClips = 20'000;
-
-std::string text_at(const Json& object, const char* key) {
-  const auto found = object.find(key);
-  return found != object.end() && found->is_string() ? found->get<std::string>() : "";
-}
 
 double number_at(const Json& object, const char* key) {
   const auto found = object.find(key);
@@ -54,6 +49,14 @@ std::string summary_of(const Json& document) {
     summary["warnings"].push_back("no sound was found for " + clip);
   for (const std::string& rule : document.value("unused_rules", Strings()))
     summary["warnings"].push_back("a rule held for no clip: " + rule);
+  // One sheet may serve all the day's cards, so these are only counted.
+  Strings rows = document.value("unused_rows", Strings());
+  std::erase_if(rows, [](const auto& row) { return row.find(kSheetName) != std::string::npos; });
+  if (!rows.empty()) {
+    summary["warnings"].push_back(
+        fmt::format("rows of its clip sheets that fit none of its clips: {}, from {}", rows.size(),
+                    rows.front()));
+  }
   summary["lacks_files"] = !document.value("missing", Json::array()).empty();
   return summary.dump();
 }

@@ -5,6 +5,9 @@
 // Reads what `rushes convert` says.
 namespace rushes::service {
 
+// What a task's corrections are called in its folder.
+constexpr const char* kSheetName = "node-corrections.csv";
+
 // From a line of its --progress-fd.
 Activity activity_of(const Task& task, std::string_view line);
 

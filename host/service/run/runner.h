@@ -41,16 +41,22 @@ class Runner {
               const std::function<bool()>& should_stop) const;
 
  private:
+  // All that a task reads besides its input.
+  struct Sources {
+    Strings confined;  // within the allowed folders
+    Strings trusted;
+  };
+
   Hardware test_gpus() const;
-  Strings arguments_for(const Task& task, int gpu, const std::string& thumbnails) const;
-  bool is_granted(const std::string& path) const;
-  Strings files_of_settings(const Task& task) const;
+  Strings arguments_for(const Task& task, int gpu, const std::string& scratch) const;
+  Sources sources_of(const Task& task) const;
   ChildResult run_confined(ChildCall call, const Strings& more_readable,
                            const Strings& writable) const;
 
   const Confinement& confinement_;
   RunnerSettings settings_;
   Strings readable_;
+  bool output_was_mounted_;
   bool has_driver_ = false;
 };
 

@@ -16,13 +16,6 @@ constexpr double kIdleSeconds = 0.25;
 // Time for a child to be killed, and for that to be reported.
 constexpr double kHandBackSeconds = 4;
 
-struct Counted {
-  explicit Counted(std::atomic<int>& counter) : count(counter) { ++count; }
-  ~Counted() { --count; }
-
-  std::atomic<int>& count;
-};
-
 }  // namespace
 
 Slots::Slots(const Runner& runner, const SlotSettings& settings, Source source)

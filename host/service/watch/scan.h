@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "host/service/confinement.h"
 
 namespace rushes::service {
@@ -14,10 +16,10 @@ struct SeenFile {
   bool operator==(const SeenFile&) const = default;
 };
 
-// What is taken as one job: a card, or a clip with its sidecars.
+// What is taken as one job: a card, a folder of clips, or one clip with its sidecars.
 struct WatchedInput {
   std::string input;
-  std::string subfolder;  // where it lies below the watched folder
+  std::string subfolder;  // where its dailies go, below the output folder
   std::vector<SeenFile> files;
   // Those of its files that are still under a copying program's temporary name.
   std::vector<SeenFile> temporary;
@@ -33,16 +35,20 @@ struct Holdup {
 
 struct Scan {
   std::vector<WatchedInput> inputs;
+  // Each is a folder with sound and no clips in it, or else a single sound file.
+  std::vector<WatchedInput> rolls;
   std::vector<Holdup> problems;
 };
 
 // Looks through watched folders by names and sizes alone, which works on any file system.
-// `ignored` are folders to stay out of. All paths are resolved.
-Scan scan(const Strings& folders, const Strings& ignored, const Confinement& confinement);
+// `ignored` are folders to stay out of. All paths are resolved. A clip for which `stands_alone`
+// holds is not gathered with the others of its folder.
+Scan scan(const Strings& folders, const Strings& ignored, const Confinement& confinement,
+          const std::function<bool(const std::string&)>& stands_alone);
 
-// Every finished file in and below these folders.
-std::vector<SeenFile> files_below(const Strings& folders, const Strings& ignored,
-                                  const Confinement& confinement);
+// The sound files at or below a path that --sound takes.
+WatchedInput roll_at(const std::string& path, const Strings& ignored,
+                     const Confinement& confinement);
 
 bool is_still_as_seen(const SeenFile& file);
 

@@ -1,52 +1,80 @@
 #include "host/service/watch/sound_watch.h"
 
 #include <algorithm>
-#include <filesystem>
 
-#include "host/base/json.h"
-#include "host/service/watch/open_writers.h"
-#include "io/framing/completeness.h"
+#include "host/service/day.h"
 
 namespace rushes::service {
-namespace {
 
-constexpr Milliseconds kDay = Milliseconds{24} * 3600 * 1000;
-// For a clip with no sound at all. One that has some waits a day for a second recorder's.
-constexpr Milliseconds kLongestWait = 7 * kDay;
-
-bool is_sound_file(const SeenFile& file) {
-  const std::string type = lower_case(std::filesystem::path(file.path).extension().native());
-  return type == ".wav" || type == ".bwf" || type == ".rf64";
-}
-
-}  // namespace
-
-bool SoundWatch::step(const Strings& ignored) {
-  std::vector<SeenFile> files;
+bool SoundWatch::step(std::vector<WatchedInput> found, const Strings& ignored) {
   try {
-    files = files_below(intake_.sound_folders(), ignored, intake_.confinement());
+    named_ = sound_named_by(intake_.defaults());
+    std::ranges::transform(named_, named_.begin(), resolved);
   } catch (const UsageError&) {
-    return false;  // the settings file is being edited, and any job will say what is wrong with it
+    // The settings file is being edited, and any job will say what is wrong with it.
   }
-  std::erase_if(files, std::not_fn(is_sound_file));
-  if (files != files_) unchanged_.lap();
-  files_ = std::move(files);
-  if (files_.empty() || unchanged_.seconds() < settle_seconds_) return false;
-  const SeenFile& last = *std::ranges::max_element(files_, {}, &SeenFile::status_changed);
-  const Milliseconds written = last.status_changed / 1'000'000;
-  if (written <= newest_ || is_being_written(last.path)) return false;
-  newest_ = written;
-  noticed_ = now_ms();
-  return true;
+  std::erase_if(found, [this](const WatchedInput& roll) {
+    return std::ranges::any_of(named_,
+                               [&](const auto& each) { return is_inside(roll.input, each); });
+  });
+  const std::size_t found_count = found.size();
+  for (const std::string& path : named_)
+    found.push_back(roll_at(path, ignored, intake_.confinement()));
+
+  bool has_arrived = false;
+  std::map<std::string, Roll> present;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    if (found[i].files.empty() && found[i].temporary.empty()) continue;
+    Roll& roll = rolls_[found[i].input];
+    roll.day = found[i].subfolder;
+    roll.was_found = i < found_count && !found[i].files.empty();
+    has_arrived = settle(found[i], roll) || has_arrived;
+    present[found[i].input] = roll;
+  }
+  rolls_ = std::move(present);
+  days_.clear();
+  return has_arrived;
 }
 
-bool SoundWatch::has_more_for(const Job& job, Store& store) const {
-  const Milliseconds age = now_ms() - job.created;
-  // A file server's clock may be ahead of this one.
-  if (std::min(newest_, noticed_) < job.created || age > kLongestWait) return false;
-  return age < kDay || std::ranges::any_of(store.clips(job.id), [](const Clip& clip) {
-           return Json::parse(clip.json).value("sync", Json()).is_null();
-         });
+// Returns whether its copy has just finished.
+bool SoundWatch::settle(const WatchedInput& files, Roll& roll) {
+  if (const std::size_t digest = digest_of(files); digest != roll.digest) {
+    roll.digest = digest;
+    roll.unchanged.lap();
+  } else if (roll.reason_to_wait.empty()) {
+    return false;
+  }
+  // It is not settled until it is stored, which may fail.
+  roll.reason_to_wait = "it has not been noted yet";
+  std::string reason = reason_to_wait(files, roll.unchanged.seconds(), patience_);
+  if (reason.empty()) {
+    Strings stamps = stamps_of(files.files);
+    std::ranges::transform(stamps, stamps.begin(), without_status);
+    roll.revision = store_.note_sound(stamps);
+  }
+  roll.reason_to_wait = std::move(reason);
+  return roll.reason_to_wait.empty();
+}
+
+const SoundWatch::Sound& SoundWatch::for_day(const std::string& day) {
+  const auto [entry, is_new] = days_.try_emplace(day);
+  Sound& sound = entry->second;
+  if (!is_new) return sound;
+  for (const auto& [path, roll] : rolls_) {
+    if (are_other_days(day, roll.day)) continue;
+    if (roll.was_found) sound.found.push_back(path);
+    if (!roll.reason_to_wait.empty()) sound.arriving = path;
+    sound.revision = std::max(sound.revision, roll.revision);
+  }
+  return sound;
+}
+
+std::vector<Holdup> SoundWatch::holdups() const {
+  std::vector<Holdup> holdups;
+  for (const auto& [path, roll] : rolls_) {
+    if (!roll.reason_to_wait.empty()) holdups.push_back({path, roll.reason_to_wait});
+  }
+  return holdups;
 }
 
 }  // namespace rushes::service

@@ -7,34 +7,20 @@
 #include <set>
 
 #include "host/base/log.h"
-#include "host/dailies/discovery/cards.h"
-#include "host/service/watch/open_writers.h"
-#include "io/framing/completeness.h"
+#include "host/service/day.h"
 
 namespace rushes::service {
 namespace {
 
-constexpr const char* kUnsettled = "it is being copied, or has only just been";
 constexpr const char* kQueueIsFull = "the queue is full. It is taken when there is room.";
 // Between two scans, the watcher rests for this many times as long as one takes.
 constexpr double kBusyRests = 9;
 constexpr double kIdleRests = 60;
 
-// A stamp is "<status changed> <modified> <size> <path>". Inodes are left out, since a share that
-// is mounted again may number its files anew.
-Strings stamps_of(const std::vector<SeenFile>& files) {
-  Strings stamps;
-  stamps.reserve(files.size());
-  for (const SeenFile& file : files)
-    stamps.push_back(
-        fmt::format("{} {} {} {}", file.status_changed, file.modified, file.size, file.path));
-  return stamps;
-}
-
 // A change of status alone, as by chmod, counts only if it might mend something.
 bool has_new_or_changed_file(const Strings& stamps, const Strings& earlier, bool by_status_too) {
   const auto telling_part = [&](const std::string& stamp) {
-    return by_status_too ? stamp : stamp.substr(stamp.find(' '));
+    return by_status_too ? stamp : without_status(stamp);
   };
   std::set<std::string> known;
   for (const std::string& stamp : earlier) known.insert(telling_part(stamp));
@@ -42,24 +28,17 @@ bool has_new_or_changed_file(const Strings& stamps, const Strings& earlier, bool
       stamps, [&](const std::string& stamp) { return !known.contains(telling_part(stamp)); });
 }
 
-std::size_t digest_of(const WatchedInput& watched) {
-  return std::hash<std::string>()(joined(stamps_of(watched.files), "\n") +
-                                  joined(stamps_of(watched.temporary), "\n"));
-}
-
-std::string name_of(const SeenFile& file) { return std::filesystem::path(file.path).filename(); }
-
 }  // namespace
 
 Watcher::Watcher(const WatchSettings& settings, Strings ignored, const Intake& intake, Store& store,
                  JobQueue& queue)
     : ignored_(std::move(ignored)),
-      settle_seconds_(settings.settle_seconds),
-      patience_seconds_(settings.patience_seconds.value_or(12 * settings.settle_seconds)),
+      patience_{settings.settle_seconds,
+                settings.patience_seconds.value_or(12 * settings.settle_seconds)},
       intake_(intake),
       store_(store),
       queue_(queue),
-      sound_(intake, settings.settle_seconds) {
+      sound_(intake, store, patience_) {
   for (const std::string& folder : settings.folders) folders_.push_back(resolved(folder));
   for (const std::string& input : store.present_inputs()) tracked_[input];
 }
@@ -70,18 +49,18 @@ std::vector<Holdup> Watcher::holdups() const {
 }
 
 double Watcher::step() {
-  const double usual_rest = std::clamp(settle_seconds_ / 4, 0.02, 2.0);
+  const double usual_rest = std::clamp(patience_.settle_seconds / 4, 0.02, 2.0);
   // A large tree takes a tenth of the time while there is something to do, and else far less.
   const bool is_idle = !is_settling_ && (!waits_for_room_ || queue_.is_full());
   if (since_step_.seconds() < (is_idle ? kIdleRests : kBusyRests) * step_seconds_)
     return usual_rest;
-  is_settling_ = false;
   waits_for_room_ = false;
 
   const Stopwatch scanning;
   const Stopwatch working(Stopwatch::kThreadTime);
-  const Scan found = scan(folders_, ignored_, intake_.confinement());
-  const bool has_new_sound = sound_.step(ignored_);
+  Scan found = scan(folders_, ignored_, intake_.confinement(),
+                    [this](const std::string& clip) { return tracked_.contains(clip); });
+  const bool has_new_sound = sound_.step(std::move(found.rolls), ignored_);
   // Comparing takes about half as long again. A slow share is not asked all the time either.
   step_seconds_ = std::max(1.5 * working.seconds(), scanning.seconds() * kBusyRests / kIdleRests);
 
@@ -93,7 +72,9 @@ double Watcher::step() {
   }
   problems_logged_ = std::move(problems);
 
-  std::vector<Holdup> holdups = found.problems;
+  std::vector<Holdup> holdups = sound_.holdups();
+  is_settling_ = !holdups.empty();
+  holdups.insert(holdups.end(), found.problems.begin(), found.problems.end());
   for (const WatchedInput& watched : found.inputs) {
     Tracked& tracked = tracked_[watched.input];
     if (const std::size_t digest = digest_of(watched); digest != tracked.digest) tracked = {digest};
@@ -118,11 +99,13 @@ double Watcher::step() {
 
 std::optional<std::string> Watcher::submit_if_settled(const WatchedInput& watched,
                                                       double seconds_unchanged) {
-  IngestSnapshot snapshot{.stamps = stamps_of(watched.files)};
+  const SoundWatch::Sound& sound = sound_.for_day(day_folder(watched.subfolder));
+  IngestSnapshot snapshot{
+      .stamps = stamps_of(watched.files), .sound = sound.revision, .arrived = now_ms()};
   if (const auto earlier = store_.snapshot(watched.input)) {
     const Job job = queue_.find(earlier->job);
-    const bool has_more_sound =
-        job.state != JobState::Cancelled && sound_.has_more_for(job, store_);
+    const bool has_more_sound = job.state != JobState::Cancelled &&
+                                sound.revision > earlier->sound && could_use_more_sound(*earlier);
     if (has_more_sound && !job.has_ended())
       return fmt::format("more sound has come, and it will be taken again after job {}", job.id);
     if (earlier->stamps != snapshot.stamps && !job.has_ended())
@@ -135,47 +118,58 @@ std::optional<std::string> Watcher::submit_if_settled(const WatchedInput& watche
       if (earlier->gone) store_.set_gone(watched.input, false);
       return std::nullopt;
     }
+    if (!has_changed) snapshot.arrived = earlier->arrived;
     // What was removed and has come back changed is another recording under an old name, and must
     // not cost the first its daily, unless that was damaged anyway.
     snapshot.is_rerun = (earlier->is_rerun && !earlier->gone) ||
                         std::ranges::any_of(store_.clips(job.id), [&](const StoredClip& clip) {
                           return clip.has_daily() && (clip.damaged || !earlier->gone);
                         });
+  } else {
+    snapshot.is_rerun = came_with_its_folder(watched, snapshot.stamps);
   }
 
   waits_for_room_ = queue_.is_full();
   if (waits_for_room_) return kQueueIsFull;
-  if (std::string reason = reason_to_wait(watched, seconds_unchanged); !reason.empty())
+  if (std::string reason = reason_to_wait(watched, seconds_unchanged, patience_); !reason.empty())
     return reason;
+  // A recorder may go on writing all day, so it is not awaited for ever.
+  if (!sound.arriving.empty() && seconds_unchanged < patience_.unfinished_seconds)
+    return fmt::format("it waits for the sound in {}", sound.arriving);
   try {
-    submit(watched, snapshot);
+    submit(watched, sound.found, snapshot);
   } catch (const Error& error) {
     return error.what();
   }
   return std::nullopt;
 }
 
-std::string Watcher::reason_to_wait(const WatchedInput& watched, double seconds_unchanged) const {
-  if (seconds_unchanged < settle_seconds_) return kUnsettled;
-  const bool patient = seconds_unchanged < patience_seconds_;
-  if (patient && !watched.temporary.empty())
-    return name_of(watched.temporary[0]) + " has a temporary name";
-  for (const SeenFile& file : watched.files) {
-    const std::string subject = file.path == watched.input ? "it" : name_of(file);
-    if (is_being_written(file.path)) return subject + " is open for writing";
-    if (!patient || !is_clip_name(name_of(file))) continue;
-    const std::string sign = sign_of_more_to_come(file.path);
-    if (!sign.empty()) return fmt::format("{} {}", subject, sign);
-  }
-  // What looks whole may have become so only since the scan.
-  return std::ranges::all_of(watched.files, is_still_as_seen) ? "" : kUnsettled;
+// A clip with no sound at all waits a week. One that has some waits a day for a second recorder's.
+bool Watcher::could_use_more_sound(const StoredSnapshot& taken) {
+  constexpr Milliseconds kDay = Milliseconds{24} * 3600 * 1000;
+  const Milliseconds age = now_ms() - taken.arrived;
+  if (age < kDay || age > 7 * kDay) return age < kDay;
+  const Tally tally = store_.catalogue().tally(taken.job);
+  return tally.synced < tally.clips;
 }
 
-void Watcher::submit(const WatchedInput& watched, const IngestSnapshot& snapshot) {
+// A folder's clips are taken one by one once a card is put beside them.
+bool Watcher::came_with_its_folder(const WatchedInput& watched, const Strings& stamps) {
+  const auto folder = store_.snapshot(std::filesystem::path(watched.input).parent_path());
+  return folder && !has_new_or_changed_file(stamps, folder->stamps, false);
+}
+
+void Watcher::submit(const WatchedInput& watched, const Strings& rolls,
+                     const IngestSnapshot& snapshot) {
   Choices choices;
   if (!watched.subfolder.empty()) choices.values.emplace_back("subfolder", watched.subfolder);
   if (watched.has_later_files) choices.values.emplace_back("whole-recordings", "true");
-  queue_.submit(intake_.job_for(watched.input, choices), snapshot);
+  // A job's own sound takes the place of the default's, so that is named again.
+  for (const auto& value : intake_.defaults()) {
+    if (value.first == "sound" && !rolls.empty()) choices.values.push_back(value);
+  }
+  for (const std::string& roll : rolls) choices.values.emplace_back("sound", roll);
+  queue_.submit(intake_.job_for(watched.input, choices, true), snapshot);
 }
 
 void Watcher::forget_the_absent(const std::vector<Holdup>& problems) {

@@ -46,14 +46,14 @@ class Watcher {
   // reason to try again later, if there is one.
   std::optional<std::string> submit_if_settled(const WatchedInput& watched,
                                                double seconds_unchanged);
-  std::string reason_to_wait(const WatchedInput& watched, double seconds_unchanged) const;
-  void submit(const WatchedInput& watched, const IngestSnapshot& snapshot);
+  bool could_use_more_sound(const StoredSnapshot& taken);
+  bool came_with_its_folder(const WatchedInput& watched, const Strings& stamps);
+  void submit(const WatchedInput& watched, const Strings& rolls, const IngestSnapshot& snapshot);
   void forget_the_absent(const std::vector<Holdup>& problems);
 
   Strings folders_;
   Strings ignored_;
-  double settle_seconds_;
-  double patience_seconds_;
+  Patience patience_;
   const Intake& intake_;
   Store& store_;
   JobQueue& queue_;

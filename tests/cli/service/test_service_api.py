@@ -60,7 +60,15 @@ def test_every_described_answer_is_a_real_one(start):
     program = stand_in("[[ $* == *slow.mov ]] && hold")
     node = start(Described, "--queue-limit", "1", "--drain", "600", program=program)
     node.describe()
-    for path in ("/", "/healthz", "/readyz", "/metrics", "/openapi.json", "/api/v1/events"):
+    for path in (
+        "/",
+        "/watch",
+        "/healthz",
+        "/readyz",
+        "/metrics",
+        "/openapi.json",
+        "/api/v1/events",
+    ):
         node.get(path)
     options = {
         "report": "r.html",
@@ -68,6 +76,7 @@ def test_every_described_answer_is_a_real_one(start):
         "exposure": 0.5,
         "overwrite": True,
         "also": ["none"],
+        "codec": "h264",
     }
     done = node.ended(node.submit("A007", options, headers={"Idempotency-Key": "k"}))
     node.submit("A007", options, headers={"Idempotency-Key": "k"}, status=200)
@@ -75,6 +84,24 @@ def test_every_described_answer_is_a_real_one(start):
     for url in (done["clips"][0]["thumbnails"]["after"], *(r["url"] for r in done["logs"])):
         node.get(url)
         node.get(url.replace("/jobs/1/", "/jobs/99/"), status=404)
+    node.ended(node.correct(done, 0, {"scene": "1", "apply": "card"}))
+    for route in (
+        "jobs/1/logs",
+        "jobs/1/clips/0",
+        "clips",
+        "clips?job=1",
+        "corrections",
+        "folders",
+    ):
+        node.get(f"/api/v1/{route}")
+    for route, status in (("jobs/1/clips/1", 404), ("clips?limit=0", 400), ("review/9", 404)):
+        node.get(f"/api/v1/{route}", status=status)
+    node.get("/api/v1/folders?path=..", status=403)
+    (copy,) = node.get("/api/v1/review")["clips"]
+    for asked, status in (("", 200), ("bytes=1-", 206), ("bytes=-0", 416)):
+        node.get(copy["url"], headers={"Range": asked}, status=status)
+    for cells, status in (({"exposure": 1}, 200), ({"skip": True}, 409)):
+        node.call("POST", "/api/v1/jobs/1/clips/0/preview", cells, status=status)
 
     slow = node.submit(clip("media/slow.mov"), priority=3)
     node.until(slow, lambda job: job["fps"])
@@ -85,6 +112,14 @@ def test_every_described_answer_is_a_real_one(start):
     node.submit("slow.mov", status=429)
     node.submit("absent.mov", status=400)
     node.submit("../outside.mov", status=403)
+    for index, cells, status in (
+        (0, {"take": 1}, 429),
+        (0, {"size": "0"}, 400),
+        (0, {"lut": "../a.cube"}, 403),
+        (0, {"apply": "camera"}, 409),
+        (1, {"take": 1}, 404),
+    ):
+        node.correct(done, index, cells, status)
     node.retry(done, status=429)
     node.retry(done, {"options": {"codec": "prores"}}, status=400)
     node.retry(done, {"options": {"threads": 1}}, status=403)

@@ -124,7 +124,7 @@ def test_cards_of_one_name_keep_logs_of_their_own(watch):
     assert [name for name in files_under("out") if not name.endswith(".mov")] == [
         f"{folder}/{log}"
         for folder in ("api/day1", "api/day2", "day1", "day2")
-        for log in ("A001.ale", "r-A001.html")
+        for log in ("A001.ale", "r-A001.html" if "api" in folder else "r.html")
     ]
 
 

@@ -226,7 +226,7 @@ def test_a_watch_folder_joins_what_convert_joins(start):
 
 
 def test_a_log_whose_name_is_not_utf8_can_be_opened(start):
-    clip(os.fsdecode(b"media/caf\xe9.mov"))
+    clip(os.fsdecode(b"media/day1 caf\xe9/a.mov"))
     node = start(Node, "--watch=media", "--settle=0.1", "--ale=day.ale")
     job = node.ended(eventually(node.jobs)[0])
     assert node.get(f"/api/v1/jobs/{job['id']}/logs/0").startswith(b"Heading")

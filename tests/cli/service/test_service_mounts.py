@@ -44,6 +44,24 @@ def test_a_worker_whose_output_is_a_bare_mount_point_takes_no_work(start):
     assert dailies() == ["day0/0.mov", "day0/2.mov", "day1/1.mov"]
 
 
+def test_a_node_whose_output_is_unmounted_waits_for_it(start):
+    node = start(Node, within=with_own_disk("out"))
+    inside = [
+        "nsenter",
+        f"--target={node.process.pid}",
+        "--user",
+        "--mount",
+        "--preserve-credentials",
+    ]
+    subprocess.run([*inside, "umount", os.path.abspath("out")], check=True)
+    node.wait_for("no longer mounted")
+    job = node.submit(clip("media/a.mov"))
+    unready(node)
+    subprocess.run([*inside, "mount", "-t", "tmpfs", "disk", os.path.abspath("out")], check=True)
+    node.ended(job)
+    assert (dailies(), as_seen_by(node, "out/a.mov").exists()) == ([], True)
+
+
 def test_a_full_state_disk_is_not_ready_and_costs_no_job(start):
     node = start(Node, within=with_own_disk("state"))
     first = node.ended(node.submit(clip("media/a.mov")))

@@ -38,7 +38,7 @@ def test_all_but_the_probes_and_the_page_need_the_token(start, in_file):
     for route, operations in node.get("/openapi.json")["paths"].items():
         for method in set(operations) - {"parameters"}:
             for wrong in ("", "Bearer ", "Bearer sesam", "Bearer sesame2", "Basic sesame"):
-                if route not in ("/", "/healthz", "/readyz"):
+                if route not in ("/", "/watch", "/healthz", "/readyz"):
                     path = route.replace("{id}", "1")
                     node.call(method.upper(), path, headers={"Authorization": wrong}, status=401)
     for path in ("/static/openapi.json", "/static/../../token", "/static/%2e%2e"):

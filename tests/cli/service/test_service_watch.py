@@ -115,7 +115,7 @@ def test_a_slow_copy_must_be_still_for_the_whole_of_settle(watch):
 
 def test_a_clip_that_failed_while_its_share_was_away_is_taken_again(watch):
     clip("in/share/a.mov")
-    node = watch(program=stand_in("[[ $* == *a.mov ]] && hold"))
+    node = watch(program=stand_in("[[ $* == *share ]] && hold"))
     held()
     os.rename("in/share", "away")
     release()
@@ -163,7 +163,7 @@ def test_a_card_is_one_job_and_only_its_changed_clips_are_redone(watch):
     assert dailies() == [
         "monday/A007/DJI_0000.mov",
         "monday/A007/DJI_0001.mov",
-        "monday/log-A007.ale",
+        "monday/log.ale",
     ]
     assert names(node) == ["A007", "A007"]
 

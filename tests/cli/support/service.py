@@ -219,6 +219,20 @@ class Node(Rushes):
     def retry(self, job, body=None, status=200):
         return self.call("POST", f"/api/v1/jobs/{job['id']}/retry", body, status=status)
 
+    def correct(self, job, index, cells, status=200):
+        return self.call("PATCH", f"/api/v1/jobs/{job['id']}/clips/{index}", cells, status=status)
+
+    def idle(self, count):
+        """Its jobs, once there are this many and all have ended."""
+
+        def look():
+            jobs = self.jobs()
+            return len(jobs) >= count and all(job["state"] in ENDED for job in jobs) and jobs
+
+        jobs = eventually(look, f"the end of {count} jobs")
+        assert len(jobs) == count, jobs
+        return jobs
+
     def cancel(self, job, status=200):
         return self.call("DELETE", f"/api/v1/jobs/{job['id']}", status=status)
 
