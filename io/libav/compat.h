@@ -77,9 +77,10 @@ inline void allow_threaded_allocation([[maybe_unused]] AVCodecContext& context) 
 #endif
 }
 
-// The bit of an H.264 profile that says that every frame stands alone. Its name changed in
-// FFmpeg 6.1.
+// The names of these two changed in FFmpeg 6.1. The first is the bit of a profile that says that
+// every frame stands alone.
 constexpr int kH264IntraProfile = 1 << 11;
+constexpr int kAacLowComplexityProfile = 1;
 
 // The same goes for H.264 of more than 8 bits.
 constexpr bool kOffers422ToNvdec = LIBAVCODEC_VERSION_MAJOR >= 62;

@@ -7,8 +7,11 @@
 #include <cmath>
 #include <deque>
 
+#include "host/base/log.h"
 #include "io/demux/demuxer.h"
 #include "io/sound/pcm.h"
+#include "io/sound/sound_converter.h"
+#include "io/sound/sound_decoder.h"
 
 namespace rushes {
 namespace {
@@ -22,30 +25,11 @@ constexpr double kLongestStepBackSeconds = 0.08;
 constexpr double kLongestLiveGapSeconds = 1;
 // A track that is this far behind another has nothing to say for now.
 constexpr double kLongestLagSeconds = 20;
-
-libav::Unique<AVCodecContext> open_decoder(const AVStream& stream) {
-  const AVCodec* codec = avcodec_find_decoder(stream.codecpar->codec_id);
-  if (codec == nullptr) return nullptr;
-  auto context = libav::own(avcodec_alloc_context3(codec));
-  context->pkt_timebase = stream.time_base;
-  // These have checksums that can be trusted, and would otherwise conceal damage in silence.
-  if (codec->id == AV_CODEC_ID_AC3 || codec->id == AV_CODEC_ID_EAC3 ||
-      codec->id == AV_CODEC_ID_FLAC)
-    context->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
-  if (avcodec_parameters_to_context(context.get(), stream.codecpar) < 0 ||
-      avcodec_open2(context.get(), codec, nullptr) < 0) {
-    return nullptr;
-  }
-  return context;
-}
+// Sound that ends this long before what is wanted has no bearing on it.
+constexpr double kRunUpSeconds = 1;
 
 std::span<AVStream*> streams_of(const Demuxer& input) {
   return {input.format().streams, input.format().nb_streams};
-}
-
-bool is_lossless(AVCodecID codec) {
-  const AVCodecDescriptor* descriptor = avcodec_descriptor_get(codec);
-  return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0;
 }
 
 // The least that loses nothing; for lossy sound, what editors work in.
@@ -105,7 +89,7 @@ void wait_for_late_sound(const Demuxer& input, const ClipInfo& clip) {
       continue;
     }
     const AVStream& stream = input.stream(packet->stream_index);
-    const auto decoder = open_decoder(stream);
+    const auto decoder = open_sound_decoder(stream);
     if (decoder && avcodec_send_packet(decoder.get(), packet.get()) == 0 &&
         avcodec_receive_frame(decoder.get(), frame.get()) == 0)
       libav::check(avcodec_parameters_from_context(stream.codecpar, decoder.get()),
@@ -122,7 +106,7 @@ std::vector<SoundTrack> find_sound_tracks(const Demuxer& input) {
     // An iPhone's spatial sound is another mix of the stereo track before it.
     if (stream.codecpar->codec_tag == MKTAG('a', 'p', 'a', 'c') && !tracks.empty()) continue;
     ++number;
-    const auto decoder = open_decoder(stream);
+    const auto decoder = open_sound_decoder(stream);
     const AVChannelLayout& channels = decoder ? decoder->ch_layout : stream.codecpar->ch_layout;
     const int rate =
         decoder && decoder->sample_rate > 0 ? decoder->sample_rate : stream.codecpar->sample_rate;
@@ -166,16 +150,38 @@ class SoundReader::Track {
   }
 
   void skip(std::int64_t count) { wanted_from_ = delivered_ += count; }
-  double seconds_behind() const { return static_cast<double>(delivered_ - end_) / rate_; }
-  double seconds_wanted() const { return start_seconds_ + static_cast<double>(delivered_) / rate_; }
 
-  // Lossy decoders and resamplers have memory, and a coarse clock does not say where a sample lies.
-  bool can_start_anywhere(const Demuxer& input) const {
-    const AVStream& stream = input.stream(stream_);
-    return av_get_exact_bits_per_sample(stream.codecpar->codec_id) >= 16 &&
-           stream.codecpar->sample_rate == rate_ && av_cmp_q(stream.time_base, {1, rate_}) == 0;
+  // Moves on as far as the file's index allows. Returns the time from which it needs packets.
+  double pass_unread(const Demuxer& input) {
+    if (!may_pass()) return -HUGE_VAL;
+    AVStream& stream = input.stream(stream_);
+    if (clock_counts_samples_)
+      return start_seconds_ + static_cast<double>(wanted_from_) / rate_ - kRunUpSeconds;
+    if (!has_every_packet_indexed_) return -HUGE_VAL;
+    while (decoder_->may_pass_unread()) {
+      const AVIndexEntry* entry = next_entry(stream);
+      if (entry == nullptr || entry->flags != AVINDEX_KEYFRAME || !is_on_time(entry->timestamp))
+        break;
+      decoder_->pass_unread();
+      converter_->pass(decoder_->samples_per_packet());
+      last_stamp_ = entry->timestamp;
+      has_jumped_ = true;
+    }
+    return static_cast<double>(last_stamp_) * tick_seconds_;
   }
-  void start_again() { started_ = false; }
+  void note_seek() { has_jumped_ = true; }
+
+  // If passing has gone wrong, only decoding from the start gives the right samples.
+  bool must_start_again() const {
+    return has_overshot_ || (decoder_ && decoder_->has_lost_its_way());
+  }
+  void take_over_from(const Track& other) {
+    delivered_ = other.delivered_;
+    wanted_from_ = other.wanted_from_;
+    first_damage_ = other.first_damage_;
+    decodes_all_ = true;
+  }
+
   bool is_past_its_end() const { return end_ >= last_; }
 
   int stream() const { return stream_; }
@@ -187,16 +193,21 @@ class SoundReader::Track {
 
   // Null ends the track.
   void decode(const Demuxer& input, const AVPacket* packet) {
-    if (packet != nullptr && packet->size == 0) return;
+    if (packet != nullptr && (packet->size == 0 || !resumes_at(input, *packet))) return;
     if (packet != nullptr && (!decoder_ || has_changed(*input.stream(stream_).codecpar)))
       open(input);
     if (!decoder_) return;
-    if (avcodec_send_packet(decoder_.get(), packet) < 0) note_damage();
-    const auto frame = libav::own(av_frame_alloc());
-    int status = 0;
-    while ((status = avcodec_receive_frame(decoder_.get(), frame.get())) == 0) add(*frame);
-    if (status != AVERROR(EAGAIN) && status != AVERROR_EOF) note_damage();
-    if (packet == nullptr) flush_converter();
+    if (packet != nullptr) last_stamp_ = packet->pts;
+    if (packet != nullptr && decoder_->may_pass(*packet) && is_on_time(packet->pts)) {
+      converter_->pass(decoder_->samples_per_packet());
+      return decoder_->pass(*packet);
+    }
+    if (!decoder_->decode(packet, [this](AVFrame& frame) { add(frame); })) note_damage();
+    if (packet == nullptr) return flush_converter();
+    if (may_pass() && decoder_->samples_per_packet() > 0) {
+      const std::int64_t length = converter_->length_of(decoder_->samples_per_packet()) + 1;
+      decoder_->plan_to_pass(unwanted() / length);
+    }
   }
 
   Samples take(std::int64_t count, bool ended) {
@@ -235,13 +246,51 @@ class SoundReader::Track {
     return av_get_exact_bits_per_sample(codec.codec_id) > 0 && codec.sample_rate != stated_rate_;
   }
 
+  const AVIndexEntry* next_entry(AVStream& stream) const {
+    return avformat_index_get_entry(&stream, static_cast<int>(decoder_->packets()));
+  }
+
+  // Returns false for a packet that has been passed already.
+  bool resumes_at(const Demuxer& input, const AVPacket& packet) {
+    if (!has_jumped_) return true;
+    if (packet.pts <= last_stamp_) return false;
+    has_jumped_ = false;
+    if (clock_counts_samples_) {
+      converter_->pass(
+          std::max<std::int64_t>(packet.pts - last_stamp_ - decoder_->samples_per_packet(), 0));
+    } else if (const AVIndexEntry* entry = next_entry(input.stream(stream_));
+               entry == nullptr || entry->pos != packet.pos) {
+      has_overshot_ = true;
+    }
+    return true;
+  }
+
+  std::int64_t position() const { return end_ + converter_->delay(); }
+  // How many of the next samples have no bearing on those that are wanted.
+  std::int64_t unwanted() const {
+    return wanted_from_ - std::llround(kRunUpSeconds * rate_) - position();
+  }
+  bool may_pass() const {
+    return wanted_from_ > 0 && !decodes_all_ && converter_ && converter_->may_pass() &&
+           unwanted() > 0;
+  }
+
+  // Whether add() would certainly put it straight after the sound before.
+  bool is_on_time(std::int64_t timestamp) const {
+    return timestamp == AV_NOPTS_VALUE ||
+           std::abs(position_of(timestamp) - position()) + 4 < std::llround(kSlipSeconds * rate_);
+  }
+
   void flush_converter() {
-    if (converter_) append(end_, convert(nullptr));
+    if (!converter_) return;
+    has_overshot_ = has_overshot_ || (converter_->has_passed() && position() > wanted_from_);
+    end_ += converter_->catch_up();
+    append(end_, converter_->convert(nullptr));
   }
 
   void open(const Demuxer& input) {
     const AVStream& stream = input.stream(stream_);
-    decoder_ = open_decoder(stream);
+    if (decoder_.emplace(stream).context() == nullptr) decoder_.reset();
     stated_rate_ = stream.codecpar->sample_rate;
     if (!decoder_) return note_damage();
     tick_seconds_ = av_q2d(stream.time_base);
@@ -252,8 +301,12 @@ class SoundReader::Track {
     const std::string container = input.container();
     if (container == "mxf" || container == "avi" || input.is_stream())
       least_lost_seconds_ = is_live_ ? kLongestLiveGapSeconds : kSlipSeconds;
+    has_every_packet_indexed_ = container == "mov";
+    clock_counts_samples_ = (container == "mov" || container == "mxf" || container == "avi") &&
+                            av_get_exact_bits_per_sample(stream.codecpar->codec_id) >= 16 &&
+                            av_cmp_q(stream.time_base, {1, stated_rate_}) == 0;
     // A lossy codec pads its last block, and only the edit list says by how much.
-    if (input.container() == "mov" && stream.duration > 0 && !is_lossless(decoder_->codec_id)) {
+    if (container == "mov" && stream.duration > 0 && !is_lossless(stream.codecpar->codec_id)) {
       last_ = std::min(last_,
                        position_of(std::max<std::int64_t>(stream.start_time, 0) + stream.duration));
     }
@@ -271,13 +324,18 @@ class SoundReader::Track {
 
   void add(AVFrame& frame) {
     if (!prepare_converter(frame)) return note_damage();
+    if (may_pass() && converter_->length_of(frame.nb_samples) < unwanted() &&
+        is_on_time(frame.best_effort_timestamp))
+      return converter_->pass(frame.nb_samples);
+    const bool lacks_run_up = converter_->has_passed() || decoder_->is_passing();
+    end_ += converter_->catch_up();
     std::int64_t start = end_;
     if (frame.best_effort_timestamp != AV_NOPTS_VALUE) {
-      const std::int64_t stamped =
-          position_of(frame.best_effort_timestamp) - swr_get_delay(converter_.get(), rate_);
+      const std::int64_t stamped = position_of(frame.best_effort_timestamp) - converter_->delay();
       const double slip = static_cast<double>(stamped - end_) / rate_;
       const double longest_gap =
-          started_ ? longest_gap_seconds_ : Demuxer::kLongestFileGapSeconds + seconds_behind();
+          started_ ? longest_gap_seconds_
+                   : Demuxer::kLongestFileGapSeconds + static_cast<double>(delivered_) / rate_;
       if (slip > longest_gap ||
           slip < (started_ && clock_may_jump_ ? -kLongestStepBackSeconds : -longest_gap)) {
         start_seconds_ += slip;
@@ -290,40 +348,19 @@ class SoundReader::Track {
       }
     }
     started_ = true;
-    append(start, convert(&frame));
+    if (lacks_run_up && start > wanted_from_ - std::llround(kRunUpSeconds / 2 * rate_))
+      has_overshot_ = true;
+    append(start, converter_->convert(&frame));
   }
 
   // A stream may change its format on the way; the output cannot.
   bool prepare_converter(AVFrame& frame) {
-    const std::tuple format(frame.format, frame.sample_rate, frame.ch_layout.nb_channels);
-    if (converter_ && format == converter_input_) return true;
+    if (converter_ && converter_->takes(frame)) return true;
     flush_converter();
-    converter_input_ = format;
     // They are mixed into the track's own, which is a loss.
     if (frame.ch_layout.nb_channels > channels_) note_damage();
-    AVChannelLayout out{};
-    av_channel_layout_default(&out, channels_);
-    AVChannelLayout in = out;
-    if (frame.ch_layout.nb_channels != channels_)
-      av_channel_layout_default(&in, frame.ch_layout.nb_channels);
-    SwrContext* converter = nullptr;
-    swr_alloc_set_opts2(&converter, &out, AV_SAMPLE_FMT_DBL, rate_, &in,
-                        static_cast<AVSampleFormat>(frame.format), frame.sample_rate, 0, nullptr);
-    converter_.reset(converter);
-    if (converter_ && swr_init(converter) < 0) converter_.reset();
+    converter_ = SoundConverter::open(frame, channels_, rate_);
     return converter_ != nullptr;
-  }
-
-  Samples convert(const AVFrame* frame) {
-    const int count = frame != nullptr ? frame->nb_samples : 0;
-    const int room = std::max(swr_get_out_samples(converter_.get(), count), 1);
-    Samples samples(static_cast<std::size_t>(room) * channels_);
-    auto* out = reinterpret_cast<std::uint8_t*>(samples.data());
-    const int made = swr_convert(
-        converter_.get(), &out, room,
-        frame != nullptr ? const_cast<const std::uint8_t**>(frame->extended_data) : nullptr, count);
-    samples.resize(static_cast<std::size_t>(std::max(made, 0)) * channels_);
-    return samples;
   }
 
   void append(std::int64_t start, Samples samples) {
@@ -350,9 +387,16 @@ class SoundReader::Track {
   double longest_gap_seconds_ = 0;
   // A longer gap is sound that was lost.
   double least_lost_seconds_ = HUGE_VAL;
-  libav::Unique<AVCodecContext> decoder_;
-  libav::Unique<SwrContext> converter_;
-  std::tuple<int, int, int> converter_input_;
+  std::optional<SoundDecoder> decoder_;
+  std::unique_ptr<SoundConverter> converter_;
+
+  // These are for passing over sound that is not wanted.
+  bool clock_counts_samples_ = false;
+  bool has_every_packet_indexed_ = false;
+  bool decodes_all_ = false;
+  std::int64_t last_stamp_ = AV_NOPTS_VALUE;
+  bool has_jumped_ = false;
+  bool has_overshot_ = false;
 
   // Positions are in samples of the output.
   std::deque<Block> blocks_;
@@ -367,44 +411,46 @@ class SoundReader::Track {
   std::optional<double> first_damage_;
 };
 
-SoundReader::SoundReader(const ClipInfo& info, const std::vector<int>& sample_rates) {
-  if (info.sound.empty()) return;
-  input_ = open_sound(info);
-  if (input_->stream_count() <= info.sound.back().stream) input_->complete_stream_info();
-  for (int i = 0; i < input_->stream_count(); ++i) {
-    if (std::ranges::count(info.sound, i, &SoundTrack::stream) == 0)
-      input_->stream(i).discard = AVDISCARD_ALL;
-  }
-  for (std::size_t i = 0; i < info.sound.size(); ++i) {
-    tracks_.push_back(std::make_unique<Track>(info.sound[i], sample_rates[i], info.timing));
-  }
+SoundReader::SoundReader(ClipInfo info, std::vector<int> sample_rates)
+    : info_(std::move(info)), sample_rates_(std::move(sample_rates)) {
+  if (!info_.sound.empty()) start();
 }
 
 SoundReader::~SoundReader() = default;
 
-void SoundReader::skip(int track, std::int64_t count) {
-  tracks_[track]->skip(count);
-  has_skipped_ = true;
+void SoundReader::start() {
+  std::unique_ptr<Demuxer> input = open_sound(info_);
+  if (input->stream_count() <= info_.sound.back().stream) input->complete_stream_info();
+  for (int i = 0; i < input->stream_count(); ++i) {
+    if (std::ranges::count(info_.sound, i, &SoundTrack::stream) == 0)
+      input->stream(i).discard = AVDISCARD_ALL;
+  }
+  tracks_.resize(info_.sound.size());
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    auto track = std::make_unique<Track>(info_.sound[i], sample_rates_[i], info_.timing);
+    if (tracks_[i]) track->take_over_from(*tracks_[i]);
+    tracks_[i] = std::move(track);
+  }
+  input_ = std::move(input);
+  ended_ = false;
 }
 
-void SoundReader::seek_if_far_behind() {
-  constexpr double kFarSeconds = 2;
-  const bool has_exact_clock = input_->container() == "mov" || input_->container() == "mxf";
-  if (!has_exact_clock || input_->is_live()) return;
+void SoundReader::skip(int track, std::int64_t count) { tracks_[track]->skip(count); }
+
+void SoundReader::seek_if_far_behind(const AVPacket& last) {
   double seconds = HUGE_VAL;
-  for (const auto& track : tracks_) {
-    if (track->seconds_behind() < kFarSeconds || !track->can_start_anywhere(*input_)) return;
-    seconds = std::min(seconds, track->seconds_wanted() - kFarSeconds / 2);
-  }
-  const int stream = tracks_.front()->stream();
-  if (!input_->seek(stream, std::llround(seconds / av_q2d(input_->stream(stream).time_base)),
-                    kUnknownByte))
+  for (const auto& track : tracks_) seconds = std::min(seconds, track->pass_unread(*input_));
+  const double tick = av_q2d(input_->stream(last.stream_index).time_base);
+  // Tracks are not stored quite in step.
+  seconds -= kRunUpSeconds;
+  if (seconds < std::max(static_cast<double>(last.pts) * tick, sought_seconds_) + kRunUpSeconds)
     return;
-  for (const auto& track : tracks_) track->start_again();
+  sought_seconds_ = seconds;
+  if (!input_->seek(last.stream_index, std::llround(seconds / tick), kUnknownByte)) return;
+  for (const auto& track : tracks_) track->note_seek();
 }
 
 Samples SoundReader::read(int track, std::int64_t count) {
-  if (std::exchange(has_skipped_, false)) seek_if_far_behind();
   const auto packet = libav::own(av_packet_alloc());
   while (!ended_ && !tracks_[track]->is_past_its_end() && tracks_[track]->queued() < count &&
          !input_->must_wait() && std::ranges::none_of(tracks_, &Track::overfull)) {
@@ -412,6 +458,12 @@ Samples SoundReader::read(int track, std::int64_t count) {
     for (const auto& each : tracks_) {
       if (ended_ || each->stream() == packet->stream_index)
         each->decode(*input_, ended_ ? nullptr : packet.get());
+    }
+    if (std::ranges::any_of(tracks_, &Track::must_start_again)) {
+      log::debug(info_.path + ": its sound is uneven, and so is decoded from the start");
+      start();
+    } else if (!ended_) {
+      seek_if_far_behind(*packet);
     }
   }
   return tracks_[track]->take(count, ended_ || tracks_[track]->is_past_its_end());

@@ -6,6 +6,8 @@
 
 #include "io/clip/clip_info.h"
 
+struct AVPacket;
+
 namespace rushes {
 
 class Demuxer;
@@ -28,13 +30,13 @@ SoundTrack lost_track(std::string fault, int channels = 1);
 class SoundReader {
  public:
   // `sample_rates` has the rate to deliver for each of the clip's tracks.
-  SoundReader(const ClipInfo& info, const std::vector<int>& sample_rates);
+  SoundReader(ClipInfo info, std::vector<int> sample_rates);
   ~SoundReader();
 
   // The next `count` samples of each channel, or fewer at the end of the track. Gaps are silence.
   Samples read(int track, std::int64_t count);
 
-  // Passes over samples, and seeks past them where that gives the very same sound.
+  // Passes over samples, reading and decoding only as much as gives the very same sound after.
   void skip(int track, std::int64_t count);
 
   // Seconds into the track at which it first failed to decode, if it did.
@@ -43,12 +45,15 @@ class SoundReader {
  private:
   class Track;
 
-  void seek_if_far_behind();
+  void start();
+  void seek_if_far_behind(const AVPacket& last);
 
+  ClipInfo info_;
+  std::vector<int> sample_rates_;
   std::unique_ptr<Demuxer> input_;
   std::vector<std::unique_ptr<Track>> tracks_;
   bool ended_ = false;
-  bool has_skipped_ = true;
+  double sought_seconds_ = 0;
 };
 
 }  // namespace rushes
