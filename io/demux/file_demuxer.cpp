@@ -115,6 +115,21 @@ bool FileDemuxer::precedes_first_key_frame(const AVPacket& packet) {
   return !has_met_key_frame_;
 }
 
+// AVI's frames are timed by counting chunks. A seek lands a little early, and libavformat then
+// counts twice any empty ones that lie there, which stand for dropped frames.
+void FileDemuxer::follow_avi_index(AVPacket& packet) {
+  constexpr int kChunkHeadBytes = 8;
+  AVStream& own = stream(packet.stream_index);
+  if (own.codecpar->codec_type != AVMEDIA_TYPE_VIDEO || packet.dts == AV_NOPTS_VALUE) return;
+  int at = av_index_search_timestamp(&own, packet.dts, AVSEEK_FLAG_ANY | AVSEEK_FLAG_BACKWARD);
+  const auto data_of = [&] { return avformat_index_get_entry(&own, at)->pos + kChunkHeadBytes; };
+  while (at >= 0 && packet.pos >= 0 && data_of() > packet.pos) --at;
+  if (at < 0 || data_of() != packet.pos) return;
+  const std::int64_t excess = packet.dts - avformat_index_get_entry(&own, at)->timestamp;
+  if (packet.pts != AV_NOPTS_VALUE) packet.pts -= excess;
+  packet.dts -= excess;
+}
+
 bool FileDemuxer::read(AVPacket& packet) {
   for (int errors = 0; errors < kMaxErrorsInARow;) {
     av_packet_unref(&packet);
@@ -127,6 +142,7 @@ bool FileDemuxer::read(AVPacket& packet) {
     } else if (stream(packet.stream_index).discard != AVDISCARD_ALL &&
                !precedes_first_key_frame(packet)) {
       if (lost_frames_ && lost_frames_->retime(packet)) troubled_ = true;
+      if (has_sought_in_avi_) follow_avi_index(packet);
       if (stream(packet.stream_index).codecpar->codec_id == AV_CODEC_ID_EXR)
         widen_display_window({packet.data, packet.data + packet.size});
       return true;
@@ -137,6 +153,7 @@ bool FileDemuxer::read(AVPacket& packet) {
 
 bool FileDemuxer::seek(int stream_index, std::int64_t timestamp, std::int64_t byte) {
   if (lost_frames_) lost_frames_.emplace();
+  has_sought_in_avi_ = container() == "avi";
   // Where recordings were joined, one timestamp may stand in several places.
   const bool by_byte = is_stream() && byte != kUnknownByte;
   const int status = av_seek_frame(format_, stream_index, by_byte ? byte : timestamp,

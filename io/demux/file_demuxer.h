@@ -33,6 +33,7 @@ class FileDemuxer final : public Demuxer {
 
   std::int64_t size() const;
   bool precedes_first_key_frame(const AVPacket& packet);
+  void follow_avi_index(AVPacket& packet);
   void respell_pcm();
   void name_hevc_in_mxf();
 
@@ -45,6 +46,7 @@ class FileDemuxer final : public Demuxer {
   libav::Unique<AVIOContext> bytes_;
   std::optional<LostFrameCounter> lost_frames_;
   bool has_met_key_frame_ = false;
+  bool has_sought_in_avi_ = false;
   bool heeds_messages_ = false;
   bool troubled_ = false;
   libav::ErrorListener listener_;

@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/source/stream_decoder.h"
+
 namespace rushes {
 namespace {
 
 constexpr int kLongestGroup = 300;
+constexpr FrameNumber kLongestRunOfBFrames = 16;
 // Closer entry points would only take memory.
 constexpr FrameNumber kMinEntrySpacing = 8;
 
@@ -44,7 +47,11 @@ bool seek_near(Demuxer& demuxer, const ClipInfo& clip, double frame) {
 }
 
 std::optional<EntryPoint> Seeker::seek(Demuxer& demuxer, FrameNumber frame) {
-  if (clip_.timing.lacks_presentation_times) return std::nullopt;
+  if (clip_.timing.lacks_presentation_times) {
+    // Frames' times are certain only from the second key frame that is decoded.
+    const std::optional<EntryPoint> second = seek_by_time(demuxer, frame - kLongestRunOfBFrames);
+    return second ? seek_by_time(demuxer, second->conformer.next_frame() - 1) : std::nullopt;
+  }
   if (clip_.timing.kind == Timing::Kind::Counted || !demuxer.is_stream())
     return seek_by_time(demuxer, frame);
   if (clip_.has_field_pictures) return std::nullopt;
@@ -70,6 +77,7 @@ std::optional<EntryPoint> Seeker::seek_by_time(Demuxer& demuxer, FrameNumber fra
     if (!seek_near(demuxer, clip_, static_cast<double>(frame - back))) break;
     libav::Unique<AVPacket> packet = read_key_packet(demuxer);
     if (!packet) continue;
+    if (clip_.timing.lacks_presentation_times) stamp_in_order_of_decoding(*packet, clip_);
     if (packet->pts == AV_NOPTS_VALUE) break;
     const std::optional<FrameNumber> shown = conformer.sure_place_of(packet->pts);
     // At a rate that varies, the frame before may have taken the key frame's own place.

@@ -137,16 +137,22 @@ const AVPacket* StreamDecoder::next_for_libav() {
   if (native_ && ++failures_in_a_row_ == kMaxFailuresInARow) native_.reset();
   AVPacket& packet = *taken_.packet;
   if (clip_.timing.lacks_presentation_times) {
-    if (packet.pts == AV_NOPTS_VALUE || clip_.container == "avi") packet.pts = packet.dts;
+    stamp_in_order_of_decoding(packet, clip_);
     unused_times_.insert(packet.pts);
+    unshown_packets_.insert(packet.pts);
   }
   return &packet;
 }
 
-// Frames take their packets' times in order. A key frame passes over those of any that were lost.
+// Frames take their packets' times in order. All that was decoded before a key frame is shown
+// before it, so any packet from there that has given no frame is lost, and so is a time.
 std::int64_t StreamDecoder::time_of(const AVFrame& frame) {
-  if (libav::is_key_frame(frame))
-    unused_times_.erase(unused_times_.begin(), unused_times_.lower_bound(frame.pts));
+  if (libav::is_key_frame(frame)) {
+    unshown_packets_.erase(unshown_packets_.begin(), unshown_packets_.lower_bound(frame.pts));
+    while (unused_times_.size() > std::max<std::size_t>(unshown_packets_.size(), 1))
+      unused_times_.erase(unused_times_.begin());
+  }
+  unshown_packets_.erase(frame.pts);
   return unused_times_.empty() ? frame.best_effort_timestamp
                                : unused_times_.extract(unused_times_.begin()).value();
 }
@@ -200,6 +206,10 @@ std::optional<StreamDecoder::Frame> StreamDecoder::next_picture() {
     frame.timestamp = packet.pts != AV_NOPTS_VALUE ? packet.pts : packet.dts;
     if (!has_flag(packet, AV_PKT_FLAG_DISCARD)) return frame;
   }
+}
+
+void stamp_in_order_of_decoding(AVPacket& packet, const ClipInfo& clip) {
+  if (packet.pts == AV_NOPTS_VALUE || clip.container == "avi") packet.pts = packet.dts;
 }
 
 BatchVerdict judge_batch_decoding(const AVStream& stream, const Layout& layout,

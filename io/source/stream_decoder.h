@@ -77,9 +77,14 @@ class StreamDecoder {
   int failures_in_a_row_ = 0;
   std::optional<VideoDecoder> libav_;
   libav::Unique<AVPacket> primer_;
-  // If the container lacks presentation times, these are the times that no frame has yet taken.
+  // If the container lacks presentation times, these are the times that no frame has yet taken,
+  // and those of the packets whose frames have yet to come.
   std::set<std::int64_t> unused_times_;
+  std::set<std::int64_t> unshown_packets_;
 };
+
+// For a clip that lacks presentation times, gives a packet one by which its frame can be known.
+void stamp_in_order_of_decoding(AVPacket& packet, const ClipInfo& clip);
 
 // Asks the batch decoder of a stream's codec about its first packet.
 BatchVerdict judge_batch_decoding(const AVStream& stream, const Layout& layout,

@@ -6,7 +6,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from media import convert, counting, daily, frame_numbers, frames_of, run, sound, tag
+from media import (
+    convert,
+    counting,
+    daily,
+    ffmpeg,
+    frame_numbers,
+    frames_of,
+    overwrite_bytes,
+    packets,
+    run,
+    sound,
+    tag,
+)
 from night import bwf, counter, frames_at, samples_at, take
 
 H264 = "-c:v libx264 -pix_fmt yuv420p -preset veryfast -g 12"
@@ -49,6 +61,81 @@ def test_a_range_equals_that_part_of_the_whole(seed):
     heard = sound(part)
     assert abs(len(heard) - (end - first) * per_frame) <= 1
     assert np.array_equal(heard[:-1], sound(whole)[round(first * per_frame) :][: len(heard) - 1])
+
+
+AAC = "-c:a aac -aac_coder fast -b:a 32k"
+
+
+@pytest.mark.parametrize(
+    ("name", "coding"),
+    [
+        ("a.mp4", AAC),
+        ("a.mp4", f"{AAC} -af asetpts=PTS*1.003"),
+        ("a.mkv", rf"{AAC} -af asetpts=PTS+gt(T\,5)*3/TB"),
+        ("a.mts", "-c:a ac3 -b:a 48k"),
+        ("a.mkv", "-c:a flac"),
+        ("a.mov", f"-map 0 -map 1 -map 1 {AAC} -c:a:0 pcm_s16le"),
+    ],
+    ids=["aac", "drift", "gap", "ac3", "flac", "two"],
+)
+def test_sound_far_into_a_clip_equals_that_of_the_whole(name, coding):
+    """At these bit rates the decoders make up noise, and a mix is resampled to 48 kHz."""
+    inputs = "-f lavfi -i color=s=64x36:r=1:d=25 -f lavfi -i anoisesrc=r=44100:a=0.2:seed=1:d=25"
+    ffmpeg(inputs, "-c:v mpeg4" if name != "a.mts" else "-vf fps=25 -c:v mpeg2video", coding, name)
+    rate = 25 if name == "a.mts" else 1
+    options = ["--from", "rec709", "--audio", "mix"]
+    whole = sound(daily(name, "-o", "whole", *options)).reshape(-1, 2)
+    for second in (13, 21):
+        limits = ["--start", str(second * rate), "--end", str((second + 3) * rate)]
+        part = sound(daily(name, *limits, *options)).reshape(-1, 2)
+        assert np.array_equal(part, whole[48000 * second :][: 48000 * 3])
+        assert part.std() > 0.02
+
+
+def test_a_long_track_stays_true_where_a_fresh_decoder_takes_over():
+    tone = "-f lavfi -i color=s=64x36:r=1:d=13 -f lavfi -i sine=f=997:r=48000:d=13"
+    ffmpeg(tone, "-c:v mpeg4 -c:a aac -aac_coder fast -aac_pns 0 a.mp4")
+    heard = sound(daily("a.mp4", "--from", "rec709"))
+    assert len(heard) == 13 * 48000
+    assert np.abs(heard - sound("a.mp4")[: len(heard)]).max() < 2**-22
+
+
+@pytest.mark.parametrize("name", ["a.mov", "a.mkv"])
+def test_sound_long_before_a_range_is_not_decoded(name):
+    inputs = "-f lavfi -i color=s=64x36:r=1:d=25 -f lavfi -i sine=r=48000:d=25"
+    ffmpeg(inputs, "-c:v mpeg4 -c:a ac3", name)
+    overwrite_bytes(name, packets(name, "a")[200][0] + 50, bytes(20))
+    arguments = ["convert", name, "-v", "--from", "rec709", "--overwrite"]
+    assert "CRC mismatch" in run(*arguments, code=3).stderr
+    assert "CRC mismatch" not in run(*arguments, "--start", "22").stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "coding"),
+    [
+        ("a.avi", f"{H264} -b_strategy 0 -x264-params open-gop=1"),
+        ("a.avi", "-c:v mpeg4 -q:v 2 -g 12 -bf 2 -sc_threshold 1000000000"),
+        ("a.mxf", H264),
+    ],
+)
+def test_b_frames_without_their_times_are_not_decoded_from_the_start(name, coding):
+    counting(name, coding, frames=70, size="128x64")
+    overwrite_bytes(name, packets(name)[1][0] + 100, bytes(2048))
+    convert(name, code=3)
+    for first in (52, 59):
+        part = daily(name, "--start", str(first), "--end", str(first + 9), "-o", "part")
+        assert frame_numbers(part) == list(range(first, first + 9))
+
+
+def test_an_avi_whose_clock_has_two_ticks_to_a_frame():
+    """FFmpeg writes an empty chunk after each frame of a stream that it copies."""
+    tone = "-f lavfi -i sine=r=48000:d=2.8"
+    counting("a.mts", f"{H264} -bf 0 -c:a ac3", frames=70, size="64x36", inputs=tone)
+    ffmpeg("-i a.mts -c:v copy -c:a pcm_s16le a.avi")
+    whole = frame_numbers(daily("a.avi", "-o", "whole"))
+    for first in (25, 37):
+        part = daily("a.avi", "--start", str(first), "--end", str(first + 3))
+        assert frame_numbers(part) == whole[first : first + 3]
 
 
 def test_timecodes_count_across_midnight_and_the_recorder_follows():
