@@ -116,12 +116,25 @@ void glance(const ClipInfo& whole, int count, const Glance& visit) {
   });
 }
 
+// A transport stream has no index, so a seek there finds the key frame after. Returns null if it
+// finds none, and the demuxer is then at no certain place.
+libav::Unique<AVPacket> key_packet_before(Demuxer& demuxer, const ClipInfo& clip, double frame) {
+  const Conformer grid = make_conformer(clip, demuxer);
+  for (FrameNumber back = 0; static_cast<double>(back) < frame; back = 2 * back + 8) {
+    if (!seek_near(demuxer, clip, frame - static_cast<double>(back))) break;
+    libav::Unique<AVPacket> key = read_key_packet(demuxer);
+    if (key && grid.position_of(known_timestamp(key->pts)) < frame + 0.5) return key;
+  }
+  return nullptr;
+}
+
 // Decodes from the key frame before `frame`, and on towards it for as long as that is cheap.
 std::optional<Picture> decode_near(const ClipInfo& clip, double frame) {
   constexpr double kMaxPixelsToDecode = 10e6;
-  const std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
-  if (frame > 0 && !seek_near(*demuxer, clip, frame)) return std::nullopt;
-  libav::Unique<AVPacket> key = read_key_packet(*demuxer);
+  std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
+  libav::Unique<AVPacket> key = key_packet_before(*demuxer, clip, frame);
+  if (!key && frame > 0) demuxer = open_for_key_frames(clip);
+  if (!key) key = read_key_packet(*demuxer);
   if (!key) return std::nullopt;
   StreamDecoder decoder(clip, demuxer->stream(clip.video_stream),
                         {.threads = VideoDecoder::kOneFrameQuickly, .pool = BufferPool()}, false,

@@ -188,6 +188,15 @@ def test_a_reel_does_not_stop_a_fast_clip():
     assert video(daily("A001C002_260314_R1AB.mp4"))["r_frame_rate"] == "300/1"
 
 
+def test_timecode_that_a_movie_cannot_hold_is_refused_before_any_work():
+    """QuickTime counts a second's frames in one byte."""
+    pattern("a.mkv", f"{H264} -metadata timecode=10:00:00:00", rate="300", frames=30)
+    error = convert("a.mkv", "--dry-run", code=1)["error"]
+    assert "cannot hold a timecode" in error
+    assert convert("a.mkv", code=1)["error"] == error
+    assert not Path("dailies").exists()
+
+
 def test_slow_motion_gets_no_sync_sound():
     pattern("C0001.MP4", f"{H264} -timecode 10:45:03:12 -f mp4", rate="25")
     xml = cameras.sony_xml("rec709").replace(
