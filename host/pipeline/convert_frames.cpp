@@ -89,13 +89,17 @@ void convert_frames(const ClipRun& run, const std::function<std::optional<Source
   const auto convert = [&](int thread, const SourceFrame& source) {
     ConvertedFrame whole;
     std::vector<OutputFrame> outputs(run.outputs.size());
+    StageSeconds seconds;
     // Every branch meets the same damage.
     for (std::size_t i = 0; i < branches.size(); ++i) {
       whole = convert_branch(branches[i], workers[thread * branches.size() + i], source);
+      seconds = {seconds.decode + whole.seconds.decode, seconds.colour + whole.seconds.colour,
+                 seconds.encode + whole.seconds.encode};
       for (std::size_t k = 0; k < whole.outputs.size(); ++k)
         outputs[branches[i].places[k]] = std::move(whole.outputs[k]);
     }
     whole.outputs = std::move(outputs);
+    whole.seconds = seconds;
     return whole;
   };
   run_in_order(threads, produce, convert, consume);
