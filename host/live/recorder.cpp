@@ -1,11 +1,10 @@
 #include "host/live/recorder.h"
 
-#include <atomic>
 #include <cmath>
 #include <deque>
 
 #include "host/base/stopwatch.h"
-#include "host/pipeline/clip_reader.h"
+#include "host/live/feed_pictures.h"
 #include "host/pipeline/timeline.h"
 #include "io/demux/feed.h"
 #include "io/libav/refusals.h"
@@ -17,8 +16,6 @@ namespace {
 constexpr double kSoundPatienceSeconds = 1;
 // Timestamps are rounded, and a resampler reads ahead.
 constexpr double kSoundMarginSeconds = 0.02;
-// However far behind decoding is, pictures are converted this often.
-constexpr double kLongestSkipSeconds = 0.5;
 constexpr int kReorderFrames = 8;
 // A disk that is this far past the latency cannot even take repeated frames.
 constexpr double kSlowDiskSeconds = 3;
@@ -26,16 +23,15 @@ constexpr double kSlowDiskSeconds = 3;
 // Puts each converted frame on the timeline as soon as its sound has come.
 class Recorder {
  public:
-  Recorder(const OutputPlan& plan, double latency, RecordingFiles& files, LiveFigures& figures)
+  Recorder(const OutputPlan& plan, const FeedPictures& pictures, double latency,
+           RecordingFiles& files, LiveFigures& figures)
       : plan_(plan),
+        pictures_(pictures),
         feed_(*plan.clip.feed),
         latency_(latency),
         files_(files),
         figures_(figures),
         timeline_(plan, std::bind_front(&Recorder::write_frame, this)) {}
-
-  // From the reading thread.
-  void count_skipped() { ++skipped_; }
 
   void add(ConvertedFrame frame) {
     // One that did not decode leaves a gap before the next.
@@ -51,14 +47,10 @@ class Recorder {
   void finish() {
     while (!waiting_.empty()) write_next();
     if (!timeline_.has_frame()) throw undecodable_picture(plan_.clip.codec, "");
-    // The feed may have ended in a group of pictures that was being dropped.
-    const Feed::Status status = feed_.status();
-    if (status.dropped + skipped_ > 0) {
-      const double seconds = status.latest_picture - plan_.clip.timing.start_seconds;
+    if (pictures_.dropped() > 0) {
       gap_is_fault_ = true;
       skips_gap_ = false;
-      timeline_.hold_until(std::min<std::int64_t>(std::llround(seconds * rate()) + 1,
-                                                  figures_.frames + status.dropped + skipped_));
+      timeline_.hold_until(pictures_.length());
     }
     timeline_.sound().write_rest(files_.writer());
     update_figures();
@@ -80,7 +72,7 @@ class Recorder {
   // Repeating a frame keeps the rate constant. It is given up only where it would keep rushes from
   // catching up, and that is soonest where each copy has to be encoded or sent.
   bool is_too_late_to_repeat(double age) const {
-    if (is_mxf(plan_.format.container) || feed_.status().dropped + skipped_ == 0) return false;
+    if (is_mxf(plan_.format.container) || pictures_.dropped() == 0) return false;
     const bool costly = !plan_.format.codec->family->is_intra_only || files_.is_stream();
     return age > (costly ? latency_ / 2 : latency_ + kSlowDiskSeconds);
   }
@@ -121,7 +113,7 @@ class Recorder {
 
   void update_figures() {
     const Feed::Status status = feed_.status();
-    figures_.dropped = status.dropped + skipped_;
+    figures_.dropped = pictures_.dropped();
     figures_.lost = std::max<std::int64_t>(missing_ - figures_.dropped, 0);
     figures_.sound_is_damaged = status.dropped_sound || !timeline_.sound().damage().empty();
     figures_.clock_jumps = status.clock_jumps;
@@ -129,6 +121,7 @@ class Recorder {
   }
 
   const OutputPlan& plan_;
+  const FeedPictures& pictures_;
   Feed& feed_;
   double latency_;
   RecordingFiles& files_;
@@ -142,37 +135,19 @@ class Recorder {
   bool last_was_empty_ = false;
   // Dropped or lost.
   std::int64_t missing_ = 0;
-  std::atomic<std::int64_t> skipped_ = 0;
 };
 
-void convert_feed(const ClipRun& run, Recorder& recorder, const std::function<void()>& on_frame) {
+void convert_feed(const ClipRun& run, FeedPictures& pictures, Recorder& recorder,
+                  const std::function<void()>& on_frame) {
   const OutputPlan& plan = run.plan.outputs.front();
   Feed& feed = *plan.clip.feed;
-  ClipReader reader(plan.clip, {}, run.reading_options(), plan.burns_in_timecode());
-  // Converting a frame for each gap would keep a machine that drops frames from catching up.
-  reader.fill_gaps_only_if([&, dropped = std::int64_t{0}, since_drop = Stopwatch()]() mutable {
-    const std::int64_t now = feed.status().dropped;
-    if (std::exchange(dropped, now) != now) since_drop.lap();
-    return dropped == 0 || since_drop.seconds() > kSlowDiskSeconds;
-  });
   std::vector<int> sound_streams;
   for (const SoundTrack& track : plan.clip.sound) {
     if (!plan.format.sound.empty() && track.fault.empty()) sound_streams.push_back(track.stream);
   }
   feed.start(sound_streams);
 
-  Stopwatch since_converted;
-  const auto produce = [&] {
-    std::optional<SourceFrame> frame = reader.next();
-    while (frame && since_converted.seconds() < kLongestSkipSeconds &&
-           feed.wants_frames_skipped()) {
-      recorder.count_skipped();
-      frame = reader.next();
-      if (frame) frame->after_loss = true;
-    }
-    since_converted.lap();
-    return frame;
-  };
+  const auto produce = [&] { return pictures.next(); };
   convert_frames(run, produce, [&](ConvertedFrame frame) {
     try {
       recorder.add(std::move(frame));
@@ -211,8 +186,9 @@ int LiveFigures::median_latency() const {
 void record_feed(const ClipRun& run, double latency_seconds, RecordingFiles& files,
                  LiveFigures& figures, const std::function<void()>& on_frame) {
   try {
-    Recorder recorder(run.plan.outputs.front(), latency_seconds, files, figures);
-    convert_feed(run, recorder, on_frame);
+    FeedPictures pictures(run.plan.outputs.front(), run.reading_options());
+    Recorder recorder(run.plan.outputs.front(), pictures, latency_seconds, files, figures);
+    convert_feed(run, pictures, recorder, on_frame);
     recorder.finish();
   } catch (...) {
     // If this fails too, its message is the one that says where the recording is.

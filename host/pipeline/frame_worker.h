@@ -10,6 +10,9 @@
 
 namespace rushes {
 
+// A SourceFrame with this for `in_source` will be held for several frames, so no timecode is true.
+constexpr FrameNumber kNoOneFrame = -1;
+
 // What a worker makes of one source frame.
 struct ConvertedFrame {
   FrameNumber in_output = 0;

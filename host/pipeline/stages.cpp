@@ -86,7 +86,11 @@ Picture OutputStage::adapt(const Picture& upright, const Picture& matte) {
 }
 
 std::vector<BlitLayer> OutputStage::blits(FrameNumber in_source) const {
-  return shared_.burn_ins ? shared_.burn_ins->blits(in_source) : std::vector<BlitLayer>();
+  if (!shared_.burn_ins) return {};
+  std::vector<BlitLayer> layers = shared_.burn_ins->blits(std::max<FrameNumber>(in_source, 0));
+  // The captions are on top.
+  if (in_source == kNoOneFrame) layers.back().clear();
+  return layers;
 }
 
 Packet OutputStage::add_matte(const Packet& packet, const Picture& framed_matte) const {

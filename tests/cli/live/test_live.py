@@ -238,14 +238,15 @@ def test_rtsp_is_recorded_until_the_camera_hangs_up(feed):
     assert "sesame" not in messages()
 
 
-def test_falling_behind_is_said_and_every_dropped_frame_is_counted():
+@pytest.mark.parametrize("burn_in", [[], ["--burn-in", "timecode"]], ids=["plain", "timecode"])
+def test_falling_behind_is_said_and_every_dropped_frame_is_counted(burn_in):
     """Nothing reads the output for a while, as if the machine had stalled."""
     options = "-c:v mpeg2video -g 1 -q:v 8"
     data = Path(counting("a.ts", options, frames=70, size="64x36")).read_bytes()
     starts = [at for at, _ in packets("a.ts")]
     port = free_udp_port()
     address = f"udp://127.0.0.1:{port}"
-    big = ("--codec", "dnxhr-hq", "--size", "640x360", "--threads", "1")
+    big = ("--codec", "dnxhr-hq", "--size", "640x360", "--threads", "1", *burn_in)
     with recording(address, "--latency", "0.1", *big, "-o", "-") as process:
         wait_for_listener(port)
         send_udp(port, data[: starts[20]])
@@ -261,11 +262,23 @@ def test_falling_behind_is_said_and_every_dropped_frame_is_counted():
             passed.write(process.stdout.read())
         assert process.wait(PATIENCE) == 3
     times = [p["pts_time"] for p in ffprobe("passed", "-show_packets")["packets"]]
-    shown = zip(frame_numbers("passed"), (round(25 * float(t)) for t in times), strict=True)
+    places = [round(25 * float(t)) for t in times]
+    shown = zip(frame_numbers("passed"), places, strict=True)
     whole = [number for number, place in shown if number == place]
     frames, dropped = map(int, re.search(r"(\d+) frames, (\d+) dropped;", messages()).groups())
     assert dropped >= 30
     assert len(whole) + dropped == frames
+    if not burn_in:
+        return
+    # The left of the picture is flat but for the timecode, which no two frames may share.
+    lumas = [frame[0] for frame in frames_of("passed")]
+    for i, place in enumerate(places):
+        is_held = [*places, frames][i + 1] > place + 1 or any(
+            np.array_equal(lumas[i], lumas[k]) for k in (i - 1, i + 1) if 0 <= k < len(lumas)
+        )
+        has_timecode = np.ptp(lumas[i][:, :280]) > 40
+        assert not (has_timecode and is_held)
+        assert has_timecode or place not in whole
 
 
 def test_lost_frames_keep_their_time_and_a_restarted_sender_runs_straight_on(feed):
