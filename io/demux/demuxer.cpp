@@ -86,6 +86,12 @@ void Demuxer::find_stream_info() {
 }
 
 std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip) {
+  std::unique_ptr<Demuxer> demuxer = open_pictures_to_sample(clip);
+  demuxer->refuse_changes_of_codec();
+  return demuxer;
+}
+
+std::unique_ptr<Demuxer> open_pictures_to_sample(const ClipInfo& clip) {
   if (clip.sequence) return std::make_unique<SequenceDemuxer>(clip.sequence, clip.timing.rate);
   std::unique_ptr<Demuxer> demuxer =
       clip.feed ? clip.feed->tap(Feed::Tap::Pictures)

@@ -45,6 +45,9 @@ class Demuxer {
   // Reads ahead to fill in what this container's headers leave out, if anything.
   virtual void complete_stream_info() {}
 
+  // From now on, read() throws UnforeseenCodecs once it has met a change of codecs.
+  virtual void refuse_changes_of_codec() {}
+
   // Discards every other stream.
   void keep_only(int stream_index) const;
 
@@ -76,8 +79,10 @@ class Demuxer {
   AVFormatContext* format_ = nullptr;
 };
 
-// Each reader of a clip has packets of its own. The first gives only the pictures' packets.
+// Each reader of a clip has packets of its own. The first two give only the pictures' packets, and
+// the first throws UnforeseenCodecs where the second would pass over some.
 std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip);
+std::unique_ptr<Demuxer> open_pictures_to_sample(const ClipInfo& clip);
 std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip);
 
 }  // namespace rushes

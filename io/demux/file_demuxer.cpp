@@ -43,6 +43,7 @@ FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> c
     disk_failure_.rethrow();
     throw unopenable_file(file(), libav::take_errors());
   }
+  if (container() != "mpegts") watcher_.reset();
   // Healthy MOV and MXF files draw complaints too, and their indexes show what is missing.
   heeds_messages_ = container() != "mov" && container() != "mxf";
   if (container() != "mxf") return;
@@ -135,6 +136,7 @@ bool FileDemuxer::read(AVPacket& packet) {
     av_packet_unref(&packet);
     const int status = av_read_frame(format_, &packet);
     disk_failure_.rethrow();
+    if (refuses_changes_ && watcher_ && !watcher_->changes().empty()) throw UnforeseenCodecs();
     if (status == AVERROR_EOF) return false;
     if (status < 0) {
       troubled_ = true;
@@ -178,6 +180,7 @@ int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
         if (at >= 0 && at < count) into[at] = patch[i];
       }
     }
+    if (input.watcher_) input.watcher_->add(input.position_, text_of({into, into + count}));
     input.position_ += count;
     return count > 0 ? count : AVERROR_EOF;
   });

@@ -6,6 +6,7 @@
 
 #include "host/base/file.h"
 #include "io/demux/demuxer.h"
+#include "io/framing/program_map.h"
 #include "io/libav/silent_damage.h"
 
 namespace rushes {
@@ -22,6 +23,7 @@ class FileDemuxer final : public Demuxer {
   const File& file() const { return files_.front(); }
 
   void complete_stream_info() override;
+  void refuse_changes_of_codec() override { refuses_changes_ = true; }
   bool read(AVPacket& packet) override;
   bool seek(int stream_index, std::int64_t timestamp, std::int64_t byte) override;
   bool is_cut_short() const override;
@@ -45,6 +47,9 @@ class FileDemuxer final : public Demuxer {
   libav::ParkedException disk_failure_;
   libav::Unique<AVIOContext> bytes_;
   std::optional<LostFrameCounter> lost_frames_;
+  // It is kept only for a transport stream, once that is known.
+  std::optional<ChangeWatcher> watcher_{std::in_place};
+  bool refuses_changes_ = false;
   bool has_met_key_frame_ = false;
   bool has_sought_in_avi_ = false;
   bool heeds_messages_ = false;

@@ -2,15 +2,20 @@
 
 #include <algorithm>
 #include <boost/crc.hpp>
+#include <utility>
+
+#include "host/base/stop.h"
 
 namespace rushes {
 namespace {
 
 constexpr std::size_t kPacketBytes = 188;
 constexpr char kSyncByte = 0x47;
-// A map comes every tenth of a second, which at 300 Mb/s is this far.
-constexpr std::int64_t kFarthestMapBytes = 4 << 20;
-constexpr std::size_t kMaxChanges = 100;
+// A map comes every tenth of a second, which at 80 Mb/s is this far.
+constexpr std::int64_t kFarthestMapBytes = 1 << 20;
+constexpr std::int64_t kSmallFileBytes = 16 << 20;
+// AVCHD puts a time before each packet.
+constexpr std::size_t kTimedPacketBytes = 192;
 
 bool is_association(Bytes packet) { return packet.starts_with(Bytes("\x47\x40\0", 3)); }
 
@@ -20,18 +25,21 @@ bool is_picture_or_sound(std::uint64_t type) {
   return std::ranges::count(kTypes, type) > 0;
 }
 
-// If the packet holds a whole map, returns its program's number in two bytes, and then the type and
-// packet id of each track. The layout is that of ISO 13818-1.
-std::string codecs_in(Bytes packet) {
+// Returns the section that starts in the packet, if it is whole, sound and of this table. The
+// layouts are those of ISO 13818-1.
+Bytes section_in(Bytes packet, char table) {
   if (!packet.starts_with(kSyncByte) || (number_at(packet, 1, 1) & 0x40U) == 0) return {};
   const std::size_t payload =
       (number_at(packet, 3, 1) & 0x20U) != 0 ? 5 + number_at(packet, 4, 1) : 4;
   Bytes section = part_of(packet, payload + 1 + number_at(packet, payload, 1));
   section = part_of(section, 0, 3 + (number_at(section, 1, 2) & 0xfffU));
-  if (section.size() < 16 || section[0] != 2) return {};
+  if (section.size() < 16 || section[0] != table) return {};
   boost::crc_optimal<32, 0x04c11db7, 0xffffffff> check;
   check.process_bytes(section.data(), section.size());
-  if (check.checksum() != 0) return {};
+  return check.checksum() == 0 ? section : Bytes();
+}
+
+std::string codecs_in(Bytes section) {
   std::string codecs(section.substr(3, 2));
   for (std::size_t at = 12 + (number_at(section, 10, 2) & 0xfffU); at + 9 <= section.size();
        at += 5 + (number_at(section, at + 3, 2) & 0xfffU)) {
@@ -40,63 +48,77 @@ std::string codecs_in(Bytes packet) {
   return codecs;
 }
 
-// A multiplex has a map for each of its programs.
-bool is_same_program(Bytes codecs, Bytes other) {
-  return !other.empty() && (codecs.empty() || other.starts_with(codecs.substr(0, 2)));
+// A list that goes on in another section may have it there.
+bool may_list(Bytes association, Bytes program) {
+  for (std::size_t at = 8; at + 8 <= association.size(); at += 4) {
+    if (association.substr(at, 2) == program) return true;
+  }
+  return number_at(association, 7, 1) > 0;
 }
 
-struct Map {
-  std::int64_t at = 0;
-  std::string codecs;
-};
-
-// Returns the first map from `first`, and before `end`, of the program that `like` is of.
-std::optional<Map> next_map(const File& file, std::int64_t first, std::int64_t end, Bytes like) {
+void watch(const File& file, std::int64_t first, std::int64_t end, ChangeWatcher& watcher) {
   constexpr std::int64_t kBlock = 65536;
-  for (std::int64_t start = first; start < std::min(end, first + kFarthestMapBytes);
-       start += kBlock) {
-    const std::string bytes = file.read_text_at(start, kBlock + kPacketBytes);
-    for (auto at = bytes.find(kSyncByte);
-         at < static_cast<std::size_t>(std::min(kBlock, end - start));
-         at = bytes.find(kSyncByte, at + 1)) {
-      std::string codecs = codecs_in(part_of(bytes, at, kPacketBytes));
-      if (is_same_program(like, codecs))
-        return Map{start + static_cast<std::int64_t>(at), std::move(codecs)};
-    }
+  for (std::int64_t at = first; at < end; at += kBlock) {
+    throw_if_stopped();
+    watcher.add(at, file.read_text_at(at, kBlock));
   }
-  return std::nullopt;
-}
-
-// Returns a map before `end` that differs from `known`, while the one before it does not.
-std::optional<Map> next_change(const File& file, Map known, std::int64_t end) {
-  std::optional<Map> change;
-  while (known.at + 1 < end) {
-    const std::int64_t half = known.at + (end - known.at + 1) / 2;
-    std::optional<Map> found = next_map(file, half, end, known.codecs);
-    if (found && found->codecs == known.codecs) {
-      known = std::move(*found);
-    } else {
-      end = half;
-      if (found) change = std::move(found);
-    }
-  }
-  return change;
 }
 
 }  // namespace
 
-std::vector<std::int64_t> codec_changes(const File& file) {
-  const std::int64_t lead =
-      file.read_text_at(0, 1) != "\x47" && file.read_text_at(4, 1) == "\x47" ? 4 : 0;
-  std::vector<std::int64_t> changes;
-  std::optional<Map> map = next_map(file, 0, file.size(), "");
-  while (map && changes.size() < kMaxChanges && (map = next_change(file, *map, file.size()))) {
-    // The table that leads to a map comes just before it.
-    const std::int64_t before = map->at - lead - std::int64_t{kPacketBytes};
-    changes.push_back(
-        (before > 0 && is_association(file.read_text_at(before, 3)) ? before : map->at) - lead);
+bool ProgramFollower::meets_change(Bytes packet) {
+  const Bytes program = part_of(codecs_, 0, 2);
+  if (const Bytes list = is_association(packet) ? section_in(packet, 0) : ""; !list.empty())
+    is_program_gone_ = !may_list(list, program);
+  const Bytes map = section_in(packet, 2);
+  // A multiplex has a map for each of its programs.
+  if (map.empty() || (!codecs_.empty() && !is_program_gone_ && map.substr(3, 2) != program))
+    return false;
+  is_program_gone_ = false;
+  const std::string before = std::exchange(codecs_, codecs_in(map));
+  return !before.empty() && part_of(before, 2) != part_of(codecs_, 2);
+}
+
+void ChangeWatcher::add(std::int64_t offset, Bytes bytes) {
+  if (offset != held_from_ + std::ssize(held_)) {
+    held_.clear();
+    held_from_ = offset;
   }
-  return changes;
+  held_ += bytes;
+  std::size_t at = 0;
+  while (at + kTimedPacketBytes < held_.size()) {
+    const std::size_t other_stride = kPacketBytes + kTimedPacketBytes - stride_;
+    const bool is_synced = held_[at] == kSyncByte;
+    if (is_synced && held_[at + stride_] != kSyncByte && held_[at + other_stride] == kSyncByte)
+      stride_ = other_stride;
+    const Bytes packet = part_of(held_, at, kPacketBytes);
+    const auto lead = static_cast<std::int64_t>(stride_ - kPacketBytes);
+    const std::int64_t start = held_from_ + static_cast<std::int64_t>(at) - lead;
+    // Only the first packet of a table or a frame is worth a closer look.
+    if (is_synced && (packet[1] & 0x40) != 0) {
+      // The table that leads to a map comes just before it.
+      const bool follows_table = last_association_ + static_cast<std::int64_t>(stride_) == start;
+      if (program_.meets_change(packet) && changes_.size() < kMaxChanges)
+        changes_.push_back(follows_table ? last_association_ : start);
+      if (is_association(packet)) last_association_ = start;
+    }
+    at += is_synced && held_[at + stride_] == kSyncByte ? stride_ : 1;
+  }
+  held_.erase(0, at);
+  held_from_ += static_cast<std::int64_t>(at);
+}
+
+std::vector<std::int64_t> codec_changes(const File& file, bool reads_all) {
+  ChangeWatcher watcher;
+  const std::int64_t size = file.size();
+  if (!reads_all && size > kSmallFileBytes) {
+    watch(file, 0, kFarthestMapBytes, watcher);
+    watch(file, size - kFarthestMapBytes, size, watcher);
+    if (watcher.changes().empty()) return {};
+    watcher = {};
+  }
+  watch(file, 0, size, watcher);
+  return watcher.changes();
 }
 
 void ProgramSplitter::add(Bytes bytes) {
@@ -106,10 +128,7 @@ void ProgramSplitter::add(Bytes bytes) {
   while (!has_ended_ && ready_ + kPacketBytes <= held_.size()) {
     const Bytes packet = part_of(held_, ready_, kPacketBytes);
     if (is_association(packet)) association_ = packet;
-    if (const std::string codecs = codecs_in(packet); is_same_program(codecs_, codecs)) {
-      has_ended_ = !codecs_.empty() && codecs != codecs_;
-      codecs_ = codecs;
-    }
+    has_ended_ = program_.meets_change(packet);
     if (!has_ended_) ready_ += packet[0] == kSyncByte ? kPacketBytes : 1;
   }
 }

@@ -18,6 +18,14 @@ Error unknown_codec(std::string_view fourcc);
 
 Error undecodable_picture(std::string_view codec, std::string_view libav_errors);
 
+// Reading has met a change of a transport stream's codecs that probing did not find.
+class UnforeseenCodecs : public Error {
+ public:
+  UnforeseenCodecs()
+      : Error("its codecs change part way, where that cannot be followed",
+              "Cut it at each change with another program, and convert the pieces.") {}
+};
+
 // A size of 0 is not known.
 Error picture_too_large(long width, long height);
 

@@ -28,9 +28,9 @@ void fit_to_whole(ClipInfo& part, const ClipInfo& whole) {
 
 }  // namespace
 
-void follow_changes_of_codec(ClipInfo& clip, ProbeNeed need) {
+void follow_changes_of_codec(ClipInfo& clip, ProbeNeed need, bool reads_all) {
   if (clip.container != "mpegts" || !clip.continued_in.empty()) return;
-  std::vector<std::int64_t> ends = codec_changes(File::open(clip.path));
+  std::vector<std::int64_t> ends = codec_changes(File::open(clip.path), reads_all);
   if (ends.empty()) return;
   ends.push_back(ByteWindow().end);
   std::vector<ClipInfo> parts;

@@ -54,7 +54,7 @@ int takes_framing(const File& file, std::string_view bytes) {
     found += mark.timecode.at_rate({25, 1}).text().size();
   found += read_aperture(file, 64, 36) ? 1 : 0;
   found += is_op_atom(file) || is_cut_short(file) ? 1 : 0;
-  found += faults_of_movie(file, {}).size() + codec_changes(file).size();
+  found += faults_of_movie(file, {}).size() + codec_changes(file, false).size();
   ProgramSplitter splitter;
   splitter.add(bytes);
   found += splitter.has_ended() ? 1 : 0;

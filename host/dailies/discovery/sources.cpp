@@ -199,7 +199,7 @@ ClipInfo probe_source(const Source& source, ProbeNeed need) {
   whole.recording += whole.name_suffix;
   keep_take(whole, source.take);
   if (!source.later_parts.empty()) whole.parts = {whole};
-  if (source.later_parts.empty()) follow_changes_of_codec(whole, need);
+  if (source.later_parts.empty()) follow_changes_of_codec(whole, need, source.changes_codecs);
   for (const Source& later : source.later_parts) {
     const ClipInfo& part = whole.parts.emplace_back(probe_part(later, source.lens, need));
     whole.timing.frames += part.timing.frames;

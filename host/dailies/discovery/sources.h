@@ -27,6 +27,8 @@ struct Source {
   // A file makes a daily of each lens, and of each take between the breaks of its timecode.
   int lens = 0;
   int take = 0;
+  // Once reading has shown this, probing searches the whole file for the changes.
+  bool changes_codecs = false;
 
   // OP-Atom, as on P2, keeps each sound track in a file of its own. One that is missing has an
   // empty path.

@@ -182,29 +182,56 @@ def test_hevc_that_starts_between_key_frames():
     assert frame_numbers(daily("b.ts")) == list(range(10, 30))
 
 
-SECOND_STREAMS = [f"{H264} -c:a aac -mpegts_start_pid 0x200", "-c:v mpeg2video -q:v 2 -c:a ac3"]
+SECOND_STREAMS = {
+    "ids": f"{H264} -c:a aac -mpegts_start_pid 0x200",
+    "codecs": "-c:v mpeg2video -q:v 2 -c:a ac3",
+    "program": f"{H264} -c:a aac -mpegts_start_pid 0x200 -mpegts_service_id 7",
+}
 
 
 def joined_streams(second):
     tone = "-f lavfi -i sine=r=48000:d=1.2"
     counting("a.ts", f"{H264} -c:a aac", inputs=tone)
-    counting("b.ts", second, inputs=tone)
+    counting("b.ts", SECOND_STREAMS[second], inputs=tone)
     Path("both.ts").write_bytes(Path("a.ts").read_bytes() + Path("b.ts").read_bytes())
     return Path("both.ts")
 
 
-@pytest.mark.parametrize("second", SECOND_STREAMS, ids=["ids", "codecs"])
+@pytest.mark.parametrize("second", SECOND_STREAMS)
 def test_a_new_stream_in_a_file_is_followed(second):
     output = daily(joined_streams(second))
     assert frame_numbers(output) == 2 * list(range(30))
     assert np.abs(sound(output)[62400:110400]).reshape(-1, 480).max(axis=1).min() > 0.05
 
 
-@pytest.mark.parametrize("second", SECOND_STREAMS, ids=["ids", "codecs"])
+@pytest.mark.parametrize("second", SECOND_STREAMS)
 def test_a_new_stream_in_a_feed_is_followed(second):
     with joined_streams(second).open("rb") as feed:
         outputs = convert("-", stdin=feed)["outputs"]
-    assert [n for output in outputs for n in frame_numbers(output)] == 2 * list(range(30))
+    assert [frame_numbers(output) for output in outputs] == 2 * [list(range(30))]
+    for output in outputs:
+        assert np.abs(sound(output)[2400:55200]).reshape(-1, 480).max(axis=1).min() > 0.05
+
+
+def change_that_is_undone(name, padding=0):
+    """The stream in the middle is short, and lies where no halving of the file would look."""
+    parts = [
+        Path(counting(name, coding, frames=frames, size="64x36")).read_bytes()
+        for coding, frames in ((H264, 30), ("-c:v mpeg2video -q:v 2", 3))
+    ]
+    null_packets = padding // 188 * b"\x47\x1f\xff\x10".ljust(188)
+    Path(name).write_bytes(parts[0] + null_packets + parts[1] + parts[0] + 2 * null_packets)
+    return name
+
+
+@pytest.mark.parametrize("name", ["a.ts", "a.m2ts"])
+def test_a_change_of_streams_that_is_undone_is_followed(name):
+    assert frame_numbers(daily(change_that_is_undone(name))) == [*range(30), *range(3), *range(30)]
+
+
+def test_such_a_change_is_refused_where_the_daily_cannot_start_again():
+    change_that_is_undone("a.ts", padding=6_000_000)
+    assert "its codecs change part way" in run("convert", "a.ts", "-o", "-", code=1).stderr
 
 
 @pytest.mark.parametrize("given", ["-", "both.ts"])
