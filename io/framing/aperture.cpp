@@ -1,11 +1,11 @@
 #include "io/framing/aperture.h"
 
 #include <algorithm>
-#include <bit>
 #include <climits>
 #include <cmath>
 #include <numeric>
 
+#include "io/framing/ebml.h"
 #include "io/framing/movie_track.h"
 #include "io/framing/mxf_header.h"
 
@@ -58,40 +58,15 @@ Window window_in_movie(const File& file, int width, int height) {
   return {};
 }
 
-// Calls `visit` with the id and the value of each EBML element.
-template <class Visit>
-void for_each_element(Bytes bytes, Visit visit) {
-  const auto length_at = [&](std::size_t at) {
-    return std::countl_zero(static_cast<std::uint8_t>(number_at(bytes, at, 1))) + 1;
-  };
-  while (!bytes.empty() && length_at(0) <= 4 && length_at(length_at(0)) <= 8) {
-    const int id_bytes = length_at(0);
-    const int size_bytes = length_at(id_bytes);
-    const std::uint64_t size =
-        number_at(bytes, id_bytes, size_bytes) & ((std::uint64_t{1} << 7 * size_bytes) - 1);
-    // A segment that was never closed has all ones for its size.
-    const bool is_open = size == (std::uint64_t{1} << 7 * size_bytes) - 1;
-    const Bytes value = part_of(bytes, id_bytes + size_bytes, is_open ? Bytes::npos : size);
-    visit(number_at(bytes, 0, id_bytes), value);
-    bytes = part_of(bytes, id_bytes + size_bytes + value.size());
-  }
-}
-
-Bytes element(Bytes bytes, std::uint64_t wanted) {
-  Bytes found;
-  for_each_element(bytes, [&](std::uint64_t id, Bytes value) {
-    if (id == wanted && found.empty()) found = value;
-  });
-  return found;
-}
-
 Window window_in_matroska(const File& file, int width, int height) {
+  using ebml::element;
   constexpr std::uint64_t kSegment = 0x18538067;
   constexpr std::uint64_t kTracks = 0x1654ae6b;
   constexpr std::uint64_t kVideo = 0xe0;
   const std::string head = file.read_text_at(0, std::size_t{1} << 18U);
   Window window;
-  for_each_element(element(element(head, kSegment), kTracks), [&](std::uint64_t, Bytes track) {
+  const Bytes tracks = element(element(head, kSegment), kTracks);
+  ebml::for_each_element(tracks, [&](std::uint64_t, Bytes track) {
     const auto number = [video = element(track, kVideo)](std::uint64_t id) {
       const Bytes value = element(video, id);
       return value.size() > 4

@@ -1,11 +1,11 @@
 #include "io/framing/completeness.h"
 
 #include <algorithm>
-#include <bit>
 
 #include "host/base/error.h"
 #include "host/base/stop.h"
 #include "io/framing/boxes.h"
+#include "io/framing/ebml.h"
 #include "io/framing/klv.h"
 #include "io/framing/still_header.h"
 
@@ -81,12 +81,10 @@ bool lacks_chunks(const File& file) {
 // Matroska's one segment states its length, unless that is all ones.
 bool lacks_clusters(const File& file, Bytes head) {
   const std::size_t segment = head.find("\x18\x53\x80\x67"sv);
-  const int bytes =
-      std::countl_zero(static_cast<std::uint8_t>(number_at(head, segment + 4, 1))) + 1;
-  if (segment == Bytes::npos || bytes > 8) return true;
-  const std::uint64_t unknown = (std::uint64_t{1} << 7 * bytes) - 1;
-  const std::uint64_t size = number_at(head, segment + 4, bytes) & unknown;
-  return size != unknown && segment + 4 + bytes + size > static_cast<std::uint64_t>(file.size());
+  const std::optional<ebml::Head> stated = ebml::head_of(part_of(head, segment));
+  if (!stated) return true;
+  return stated->size &&
+         segment + stated->value_at + *stated->size > static_cast<std::uint64_t>(file.size());
 }
 
 // MPEG-TS has packets of 188 bytes, and AVCHD of 192. Each starts with the same byte.
