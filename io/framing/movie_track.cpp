@@ -53,9 +53,8 @@ Box MovieTrack::sample_entry() const {
 }
 
 Box MovieTrack::entry_extensions() const {
-  constexpr int kPictureFields = 78;
   constexpr int kSoundFields = 28;
-  return sample_entry().skipping(is_picture_ ? kPictureFields : kSoundFields);
+  return sample_entry().skipping(is_picture_ ? kPictureEntryFields : kSoundFields);
 }
 
 std::string MovieTrack::table(std::string_view type) const {

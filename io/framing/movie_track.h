@@ -4,6 +4,9 @@
 
 namespace rushes {
 
+// A picture's sample entry has this many bytes of its own fields, and then boxes.
+constexpr int kPictureEntryFields = 78;
+
 // A track of a MOV or MP4 file, for what libavformat does not tell or gets wrong. Any bytes are
 // safe.
 class MovieTrack {

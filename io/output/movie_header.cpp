@@ -5,6 +5,7 @@
 
 #include "io/framing/box_bytes.h"
 #include "io/framing/boxes.h"
+#include "io/framing/movie_track.h"
 
 namespace rushes {
 namespace {
@@ -15,8 +16,7 @@ constexpr std::string_view kHandlerName = "VideoHandler";
 std::string body_of(const Box& box) { return box.read(box.size()); }
 
 std::string amended_entry(const Box& entry, const OutputFormat& format) {
-  constexpr int kPictureFields = 78;
-  const Box extensions = entry.skipping(kPictureFields);
+  const Box extensions = entry.skipping(kPictureEntryFields);
   std::string added = format.projection;
   if (format.layout.interlaced() && format.container == Container::Mov &&
       !extensions.find({"fiel"}))
