@@ -122,7 +122,6 @@ MxfHeader read_mxf_header(const File& file) {
   }
   const std::vector<Bytes> materials = sets.of_kind("36");
   if (materials.empty()) return header;
-  header.material_package = klv::item(materials.front(), kPackageIdTag);
   for (const Bytes track : sets.follow_each(materials.front(), kTracksTag)) {
     const Bytes segment = sets.follow(track, kSegmentTag);
     const std::vector<std::string> played = packages_played(sets, segment);

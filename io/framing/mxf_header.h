@@ -9,8 +9,7 @@ namespace rushes {
 // What an MXF file's header says, and libavformat does not pass on. Whatever is missing or damaged
 // is empty.
 struct MxfHeader {
-  // These are UMIDs. The file package is that of the essence in this file.
-  std::string material_package;
+  // The UMID of the essence in this file.
   std::string file_package;
   // The file package that each sound track of the material plays, in order.
   std::vector<std::string> sound_packages;

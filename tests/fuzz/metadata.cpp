@@ -46,7 +46,7 @@ int takes_framing(const File& file, std::string_view bytes) {
   std::vector<std::uint8_t> still(bytes.begin(), bytes.end());
   widen_display_window(still);
   const MxfHeader mxf = read_mxf_header(file);
-  std::size_t found = mxf.material_package.size() + mxf.sound_packages.size();
+  std::size_t found = mxf.file_package.size() + mxf.sound_packages.size();
   for (const char* codec : {"dvvideo", "dpx"})
     found += camera::timecode_in_frame(codec, bytes) ? 1 : 0;
   for (const MovieTrack& track : MovieTrack::all(file, "vide")) found += track.times_shown().size();
