@@ -208,7 +208,6 @@ void follow_material(const File& file, const AVStream& stream, Timing& timing) {
 
 Timing measure_timing(Demuxer& input, const File* file, int stream_index,
                       std::vector<std::int64_t> timestamps, double field_rate) {
-  if (input.is_still()) return {.frames = 1, .has_exact_length = true};
   AVStream& stream = input.stream(stream_index);
   const std::string container = input.container();
   const bool is_movie = container == "mov" && file != nullptr;
