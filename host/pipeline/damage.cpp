@@ -11,6 +11,12 @@ constexpr std::size_t kMaxRangesListed = 10;
 
 }  // namespace
 
+// A header that changes the size and does not add up is itself the damage.
+bool is_worth_decoding(const std::optional<FrameDecoder::Header>& header, const Layout& usual) {
+  return header && (header->is_intact ||
+                    (header->layout.width == usual.width && header->layout.height == usual.height));
+}
+
 void Damage::add_frames(std::int64_t first, std::int64_t last) {
   if (!ranges_.empty() && first <= ranges_.back().last + 1) {
     ranges_.back().last = last;

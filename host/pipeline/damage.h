@@ -5,9 +5,13 @@
 #include <string>
 #include <vector>
 
+#include "host/codec/frame_codec.h"
 #include "host/frame/timecode.h"
 
 namespace rushes {
+
+// Whether anything may be decoded of a frame that has this header, in a clip of the `usual` layout.
+bool is_worth_decoding(const std::optional<FrameDecoder::Header>& header, const Layout& usual);
 
 // What was wrong with a source, gathered for one message. Frames count from 0.
 class Damage {

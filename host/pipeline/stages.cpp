@@ -1,5 +1,6 @@
 #include "host/pipeline/stages.h"
 
+#include "host/pipeline/damage.h"
 #include "host/pipeline/output_writer.h"
 #include "host/plan/changed_source.h"
 
@@ -34,11 +35,7 @@ bool SourceStage::start(const SourceFrame& frame) {
     matte_ = decoded->matte;
   } else {
     const auto header = decoder_->start(std::get<Packet>(frame.data), route_.lowres);
-    const Layout& usual = shared_.clip.layout;
-    // A header that changes the size and does not add up is itself the damage.
-    if (!header || (!header->is_intact &&
-                    (header->layout.width != usual.width || header->layout.height != usual.height)))
-      return false;
+    if (!is_worth_decoding(header, shared_.clip.layout)) return false;
     header_ = *header;
     matte_ = decoder_->decode_matte(shared_.upright_pool);
   }
