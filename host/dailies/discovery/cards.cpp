@@ -105,26 +105,39 @@ std::string card_around(const std::string& folder) {
 
 bool is_clip_name(Text file_name) { return why_not_a_clip(file_name, false).empty(); }
 
+std::optional<PartNumber> part_number_in(Text stem) {
+  constexpr std::pair<Text, PartNumber> kPatterns[] = {{"gp999999", {2, 2, true}},
+                                                       {"gx999999", {2, 2, true}},
+                                                       {"gh999999", {2, 2, true}},
+                                                       {"gs999999", {2, 2, true}},
+                                                       {"dji_9999_999", {9, 3, false}}};
+  for (const auto& [pattern, number] : kPatterns) {
+    if (stem.size() == pattern.size() && starts_like(lower_case(stem), pattern)) return number;
+  }
+  return std::nullopt;
+}
+
+std::string stem_of_picture(const std::string& stem) {
+  constexpr Text kEnding = "_a99";
+  const std::size_t length = stem.size() - std::min(stem.size(), kEnding.size());
+  return length > 0 && starts_like(lower_case(stem.substr(length)), kEnding)
+             ? stem.substr(0, length)
+             : stem;
+}
+
 std::string recording_key(Text file_name) {
   const fs::path lower = lower_case(file_name);
-  const std::string stem = lower.stem();
+  std::string stem = lower.stem();
   const std::string extension = lower.extension();
   const std::size_t digits_at = stem.find_last_not_of("0123456789") + 1;
   if (has(kStills, extension))
     return digits_at < stem.size() ? stem.substr(0, digits_at) + "#" + extension : "";
   if (!has(kMovies, extension)) return {};
-  // OP-Atom's sound is named after its picture.
-  if (extension == ".mxf") {
-    const bool is_sound = stem.size() > 4 && starts_like(stem.substr(stem.size() - 4), "_a99");
-    return stem.substr(0, stem.size() - (is_sound ? 4 : 0)) + extension;
-  }
-  for (const Text gopro : {"gopr9999", "gp999999", "gx999999", "gh999999", "gs999999"}) {
-    if (stem.size() == gopro.size() && starts_like(stem, gopro))
-      return (gopro[1] == 'o' ? "gp" : stem.substr(0, 2)) + "#" + stem.substr(4) + extension;
-  }
-  if (stem.size() == 12 && starts_like(stem, "dji_9999_999"))
-    return stem.substr(0, 9) + "#" + extension;
-  return {};
+  if (extension == ".mxf") return stem_of_picture(stem) + extension;
+  // An older GoPro's first chapter has no number.
+  if (stem.starts_with("gopr")) stem.replace(0, 4, "gp00");
+  const std::optional<PartNumber> number = part_number_in(stem);
+  return number ? stem.replace(number->at, number->digits, "#") + extension : "";
 }
 
 Text why_not_a_clip(Text path, bool on_card) {

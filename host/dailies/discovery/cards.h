@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,18 @@ std::string card_around(const std::string& folder);
 
 // Whether a file of this name is taken from a folder, wherever it lies.
 bool is_clip_name(std::string_view file_name);
+
+// The digits of a file's stem that count the parts of one recording, wherever the file lies.
+struct PartNumber {
+  std::size_t at = 0;
+  std::size_t digits = 0;
+  bool is_gopro_chapter = false;
+};
+std::optional<PartNumber> part_number_in(std::string_view stem);
+
+// OP-Atom's sound is named after its picture, as X_A01 is after X. Any other stem is returned
+// whole.
+std::string stem_of_picture(const std::string& stem);
 
 // Returns what the names of one recording's files have in common, such as GoPro's chapters or the
 // frames of a sequence. It is empty for a name that shows no such thing.

@@ -9,6 +9,7 @@
 
 #include "host/base/error.h"
 #include "host/base/file.h"
+#include "host/dailies/discovery/cards.h"
 #include "io/camera/card_links.h"
 #include "io/files/folder.h"
 
@@ -63,15 +64,14 @@ std::pair<std::string, Link::Kind> name_before(const fs::path& path) {
     return where.find(folder) != std::string::npos;
   };
   if (is_like(stem, "GP019999")) return {"GOPR" + stem.substr(4), Chapter};
-  for (const std::string_view gopro : {"GX999999", "GH999999", "GS999999", "GP999999"}) {
-    if (is_like(stem, gopro)) return {counted_back(stem, 2, 2), Chapter};
-  }
+  if (const std::optional<PartNumber> number = part_number_in(stem))
+    return {counted_back(stem, number->at, number->digits),
+            number->is_gopro_chapter ? Chapter : Part};
   const bool canon_xf = under("CONTENTS/CLIPS");
   if ((canon_xf && is_like(stem, "AA999999")) ||
       ((canon_xf || under("BPAV/CLPR/")) && ends_like(stem, "_99")))
     return {counted_back(stem, stem.size() - 2, 2), Part};
-  if (((canon_xf || under("XFVC/REEL_")) && ends_like(stem, "_999")) ||
-      is_like(stem, "DJI_9999_999"))
+  if ((canon_xf || under("XFVC/REEL_")) && ends_like(stem, "_999"))
     return {counted_back(stem, stem.size() - 3, 3), Part};
 
   const std::size_t last = stem.find_last_of("0123456789");
