@@ -94,8 +94,7 @@ std::unique_ptr<Demuxer> open_pictures(const ClipInfo& clip) {
 std::unique_ptr<Demuxer> open_pictures_to_sample(const ClipInfo& clip) {
   if (clip.sequence) return std::make_unique<SequenceDemuxer>(clip.sequence, clip.timing.rate);
   std::unique_ptr<Demuxer> demuxer =
-      clip.feed ? clip.feed->tap(Feed::Tap::Pictures)
-                : std::make_unique<FileDemuxer>(clip.path, clip.continued_in, clip.window);
+      clip.feed ? clip.feed->tap(Feed::Tap::Pictures) : std::make_unique<FileDemuxer>(clip);
   demuxer->complete_stream_info();
   demuxer->keep_only(clip.video_stream);
   return demuxer;
@@ -103,7 +102,7 @@ std::unique_ptr<Demuxer> open_pictures_to_sample(const ClipInfo& clip) {
 
 std::unique_ptr<Demuxer> open_sound(const ClipInfo& clip) {
   if (clip.feed) return clip.feed->tap(Feed::Tap::Sound);
-  return std::make_unique<FileDemuxer>(clip.path, clip.continued_in, clip.window);
+  return std::make_unique<FileDemuxer>(clip);
 }
 
 }  // namespace rushes

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/clip/clip_info.h"
+#include "io/framing/mxf_header.h"
 #include "io/libav/libav.h"
 
 namespace rushes {
@@ -48,6 +49,9 @@ class Demuxer {
   // From now on, read() throws UnforeseenCodecs once it has met a change of codecs.
   virtual void refuse_changes_of_codec() {}
 
+  // It is empty unless this is an MXF file that is being probed.
+  const MxfHeader& mxf_header() const { return mxf_header_; }
+
   // Discards every other stream.
   void keep_only(int stream_index) const;
 
@@ -77,6 +81,7 @@ class Demuxer {
 
   // Subclasses free it, before the bytes that it reads.
   AVFormatContext* format_ = nullptr;
+  MxfHeader mxf_header_;
 };
 
 // Each reader of a clip has packets of its own. The first two give only the pictures' packets, and

@@ -9,7 +9,6 @@
 #include "host/base/stop.h"
 #include "io/framing/completeness.h"
 #include "io/framing/movie_track.h"
-#include "io/framing/mxf_header.h"
 #include "io/framing/still_header.h"
 #include "io/libav/compat.h"
 #include "io/libav/refusals.h"
@@ -47,10 +46,15 @@ FileDemuxer::FileDemuxer(const std::string& path, std::span<const std::string> c
   // Healthy MOV and MXF files draw complaints too, and their indexes show what is missing.
   heeds_messages_ = container() != "mov" && container() != "mxf";
   if (container() != "mxf") return;
-  name_hevc_in_mxf();
   for (int i = 0; i < stream_count(); ++i) {
     if (stream(i).codecpar->codec_id == AV_CODEC_ID_DNXHD) lost_frames_.emplace();
   }
+}
+
+FileDemuxer::FileDemuxer(const ClipInfo& clip)
+    : FileDemuxer(clip.path, clip.continued_in, clip.window) {
+  if (clip.container == "mxf" && clip.codec == "hevc" && clip.video_stream < stream_count())
+    stream(clip.video_stream).codecpar->codec_id = AV_CODEC_ID_HEVC;
 }
 
 // Shows MP4's own kind of PCM as QuickTime's, with its pcmC box as an `enda`.
@@ -73,16 +77,17 @@ void FileDemuxer::respell_pcm() {
   }
 }
 
-// libavformat does not know the label of Sony's XAVC H.
-void FileDemuxer::name_hevc_in_mxf() {
+void FileDemuxer::examine_mxf() {
+  if (container() != "mxf") return;
+  mxf_header_ = read_mxf_header(file());
+  // libavformat does not know the label of Sony's XAVC H.
+  const Bytes coding = klv::item(mxf_header_.picture_descriptor, 0x3201);
+  if (!to_hex(part_of(coding, 8)).starts_with("04010202014")) return;
   for (int i = 0; i < stream_count(); ++i) {
     AVCodecParameters& codec = *stream(i).codecpar;
     const bool is_guess =
         codec.codec_id == AV_CODEC_ID_NONE || codec.codec_id == AV_CODEC_ID_MPEG2VIDEO;
-    if (codec.codec_type != AVMEDIA_TYPE_VIDEO || !is_guess) continue;
-    const std::string descriptor = read_mxf_header(file()).picture_descriptor;
-    if (to_hex(part_of(klv::item(descriptor, 0x3201), 8)).starts_with("04010202014"))
-      codec.codec_id = AV_CODEC_ID_HEVC;
+    if (codec.codec_type == AVMEDIA_TYPE_VIDEO && is_guess) codec.codec_id = AV_CODEC_ID_HEVC;
   }
 }
 

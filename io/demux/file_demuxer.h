@@ -18,7 +18,12 @@ class FileDemuxer final : public Demuxer {
   // Throws an Error that says what is wrong with the file.
   explicit FileDemuxer(const std::string& path, std::span<const std::string> continued_in = {},
                        ByteWindow window = {});
+  // For a clip that has been probed.
+  explicit FileDemuxer(const ClipInfo& clip);
   ~FileDemuxer() override;
+
+  // Reads what an MXF's header says and libavformat does not. Only probing needs it.
+  void examine_mxf();
 
   const File& file() const { return files_.front(); }
 
@@ -37,7 +42,6 @@ class FileDemuxer final : public Demuxer {
   bool precedes_first_key_frame(const AVPacket& packet);
   void follow_avi_index(AVPacket& packet);
   void respell_pcm();
-  void name_hevc_in_mxf();
 
   std::vector<File> files_;  // read as one
   ByteWindow window_;

@@ -7,7 +7,6 @@
 
 #include "io/framing/ebml.h"
 #include "io/framing/movie_track.h"
-#include "io/framing/mxf_header.h"
 
 namespace rushes {
 namespace {
@@ -85,8 +84,7 @@ Window window_in_matroska(const File& file, int width, int height) {
   return window;
 }
 
-Window window_in_mxf(const File& file, int width, int height) {
-  const std::string descriptor = read_mxf_header(file).picture_descriptor;
+Window window_in_mxf(Bytes descriptor, int width, int height) {
   const auto number = [&](int tag) {
     return static_cast<double>(
         static_cast<std::int32_t>(number_at(klv::item(descriptor, tag), 0, 4)));
@@ -107,11 +105,13 @@ Window window_in_mxf(const File& file, int width, int height) {
 
 }  // namespace
 
-std::optional<Aperture> read_aperture(const File& file, int width, int height) {
+std::optional<Aperture> read_aperture(const File& file, const MxfHeader& mxf, int width,
+                                      int height) {
   const std::string start = file.read_text_at(0, 4);
-  const Window window = start == "\x1a\x45\xdf\xa3"   ? window_in_matroska(file, width, height)
-                        : start == "\x06\x0e\x2b\x34" ? window_in_mxf(file, width, height)
-                                                      : window_in_movie(file, width, height);
+  const Window window = start == "\x1a\x45\xdf\xa3" ? window_in_matroska(file, width, height)
+                        : start == "\x06\x0e\x2b\x34"
+                            ? window_in_mxf(mxf.picture_descriptor, width, height)
+                            : window_in_movie(file, width, height);
   const double left = std::floor(window.left);
   const double top = std::floor(window.top);
   const double right = width - left - std::round(window.width);

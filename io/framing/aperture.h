@@ -5,6 +5,7 @@
 #include "host/base/file.h"
 #include "host/frame/orientation.h"
 #include "host/frame/rate.h"
+#include "io/framing/mxf_header.h"
 
 namespace rushes {
 
@@ -16,7 +17,8 @@ struct Aperture {
 };
 
 // Reads QuickTime's clean aperture, Matroska's crop or MXF's display rectangle, for a picture that
-// decodes to this size. Returns nullopt if all of it is shown.
-std::optional<Aperture> read_aperture(const File& file, int width, int height);
+// decodes to this size. `mxf` is the file's, if it has one. Returns nullopt if all is shown.
+std::optional<Aperture> read_aperture(const File& file, const MxfHeader& mxf, int width,
+                                      int height);
 
 }  // namespace rushes

@@ -53,8 +53,9 @@ Orientation turn_in_still(Bytes coded) {
   return {code > 4, (code - 1) % 4 == 1 || (code - 1) % 4 == 2, (code - 1) % 4 >= 2};
 }
 
-void find_shape(const AVStream& stream, const File* file, const AVFrame& frame, Bytes coded,
+void find_shape(const Demuxer& input, const File* file, const AVFrame& frame, Bytes coded,
                 ClipInfo& clip) {
+  const AVStream& stream = input.stream(clip.video_stream);
   const Bytes still = clip.container.ends_with("_pipe") ? coded : Bytes();
   clip.orientation = turn_in_matrix(stream, frame).value_or(turn_in_still(still));
   const StillHeader header = read_still_header(still);
@@ -63,7 +64,9 @@ void find_shape(const AVStream& stream, const File* file, const AVFrame& frame, 
                 "Save it again with its display window at 0, 0.");
   }
   const std::optional<Aperture> aperture =
-      file != nullptr ? read_aperture(*file, clip.layout.width, clip.layout.height) : std::nullopt;
+      file != nullptr
+          ? read_aperture(*file, input.mxf_header(), clip.layout.width, clip.layout.height)
+          : std::nullopt;
   clip.orientation.margins =
       aperture ? aperture->margins : Margins{header.window_left, header.window_top};
 
@@ -147,8 +150,9 @@ void refuse_dolbys_own_colours(const AVStream& stream) {
 
 }  // namespace
 
-void read_picture_facts(const AVStream& stream, const File* file, const AVFrame& frame,
+void read_picture_facts(const Demuxer& input, const File* file, const AVFrame& frame,
                         std::string_view coded, ClipInfo& clip) {
+  const AVStream& stream = input.stream(clip.video_stream);
   const AVCodecParameters& codec = *stream.codecpar;
   refuse_dolbys_own_colours(stream);
   clip.layout = layout_of(frame);
@@ -158,7 +162,7 @@ void read_picture_facts(const AVStream& stream, const File* file, const AVFrame&
   clip.has_field_pictures =
       codec.codec_id == AV_CODEC_ID_HEVC && libav::field_order_of(frame) != FieldOrder::Progressive;
   if (clip.has_field_pictures) clip.layout.height *= 2;
-  find_shape(stream, file, frame, coded, clip);
+  find_shape(input, file, frame, coded, clip);
   clip.projection = projection_boxes(stream);
   clip.tags = colour_tags(frame, codec);
   weigh_containers_tags(codec, clip);

@@ -26,7 +26,7 @@ bool has_index(const ClipInfo& clip) { return clip.container == "mov" || clip.co
 // Completing an MXF's stream information would decode frames, which a key frame does not need.
 std::unique_ptr<Demuxer> open_for_key_frames(const ClipInfo& clip) {
   if (!has_index(clip)) return open_pictures_to_sample(clip);
-  auto demuxer = std::make_unique<FileDemuxer>(clip.path);
+  auto demuxer = std::make_unique<FileDemuxer>(clip);
   demuxer->keep_only(clip.video_stream);
   return demuxer;
 }

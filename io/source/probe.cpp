@@ -197,7 +197,7 @@ void describe(Demuxer& input, const File* file, const ProbeRequest& request, Cli
   // An OpenEXR packet has lost its display window by now.
   const std::string still =
       info.codec == "exr" && file != nullptr ? file->read_text_at(0, kMaxMetadataBytes) : "";
-  read_picture_facts(stream, file, frame, still.empty() ? coded : still, info);
+  read_picture_facts(input, file, frame, still.empty() ? coded : still, info);
   if (first != nullptr) info.batch_decoding = judge_batch_decoding(stream, info.layout, *first);
   if (input.is_still()) {
     time_stills(first_bytes, request.rate, info);
@@ -233,6 +233,7 @@ ClipInfo probe_clip(const std::string& path, const ProbeRequest& request) {
                 .window = request.window,
                 .facts = camera::read_headers(File::open(path))};
   FileDemuxer input(path, request.continued_in, request.window);
+  input.examine_mxf();
   // Before anything is decoded, a picture past the limit is refused.
   if (input.stream_count() > 0) input.picture_streams();
   input.complete_stream_info();

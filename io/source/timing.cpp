@@ -192,8 +192,7 @@ std::vector<std::int64_t> times_in_movie(const File& file, const AVStream& strea
 }
 
 // An MXF's material may play only part of what the file stores.
-void follow_material(const File& file, const AVStream& stream, Timing& timing) {
-  const MxfHeader header = read_mxf_header(file);
+void follow_material(const MxfHeader& header, const AVStream& stream, Timing& timing) {
   if (header.picture_clips > 1) {
     throw Error("it is an edit of several pieces of picture, of which only the first could be read",
                 "Export it as one clip, with the program that made it.");
@@ -255,7 +254,7 @@ Timing measure_timing(Demuxer& input, const File* file, int stream_index,
   } else if (container == "mxf" &&
              input.format().duration_estimation_method != AVFMT_DURATION_FROM_BITRATE) {
     timing.promised_packets = timing.frames;
-    if (timing.frames > 0 && file != nullptr) follow_material(*file, stream, timing);
+    if (timing.frames > 0) follow_material(input.mxf_header(), stream, timing);
   }
   if (container == "avi" && stream.nb_frames > 0 && stream.nb_frames < kLengthOfPipedAvi) {
     const double seconds = static_cast<double>(stream.nb_frames) * av_q2d(stream.time_base);
