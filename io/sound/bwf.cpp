@@ -89,6 +89,7 @@ void read_bext(std::string_view chunk, Bwf& bwf) {
   constexpr std::size_t kStampAt = 338;
   if (chunk.size() < kStampAt + 8) return;
   read_description(text_at(chunk, 0, 256), bwf);
+  bwf.maker = text_at(chunk, 256, 32);
   if (const std::uint64_t stamp = riff_number(chunk, kStampAt, 8);
       static_cast<double>(stamp) < kLatestStamp)
     bwf.stamp = stamp;
@@ -197,6 +198,14 @@ Bwf read_bwf(const File& file) {
   return bwf;
 }
 
+void read_pcm(const File& file, const Bwf& bwf, std::int64_t first, std::span<std::uint8_t> bytes) {
+  const int frame_bytes = bwf.format.channels * pcm_sample_bytes(bwf.format.samples);
+  if (file.read_at(bwf.data_offset + first * frame_bytes, bytes) < bytes.size()) {
+    throw Error(bwf.path + " became shorter while it was being read",
+                "Wait for any copy to end, and run the command again.", true);
+  }
+}
+
 Samples read_samples(const File& file, const Bwf& bwf, std::int64_t first, std::int64_t count) {
   const int channels = bwf.format.channels;
   const int bytes = pcm_sample_bytes(bwf.format.samples);
@@ -205,10 +214,7 @@ Samples read_samples(const File& file, const Bwf& bwf, std::int64_t first, std::
   const std::int64_t length = std::min(first + count, bwf.length) - from;
   if (length <= 0) return samples;
   std::vector<std::uint8_t> raw(length * channels * bytes);
-  if (file.read_at(bwf.data_offset + from * channels * bytes, raw) < raw.size()) {
-    throw Error(bwf.path + " became shorter while it was being read",
-                "Wait for any copy to end, and run the command again.", true);
-  }
+  read_pcm(file, bwf, from, raw);
   unpack_pcm(raw, bwf.format.samples, samples.data() + (from - first) * channels);
   return samples;
 }

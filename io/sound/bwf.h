@@ -24,6 +24,7 @@ struct Bwf {
   bool drop = false;
   std::string recorded;  // "2018-12-31T12:40:00", or empty
 
+  std::string maker;  // the recorder, as it names itself
   std::string scene;
   std::string take;
   std::string roll;
@@ -37,6 +38,8 @@ struct Bwf {
 // Throws an Error that says why the file cannot be used.
 Bwf read_bwf(const File& file);
 
+// Fills `bytes` with the file's own, from the sample `first`. They must lie within its sound.
+void read_pcm(const File& file, const Bwf& bwf, std::int64_t first, std::span<std::uint8_t> bytes);
 // `count` samples of each channel, from `first`. Outside the file there is silence.
 Samples read_samples(const File& file, const Bwf& bwf, std::int64_t first, std::int64_t count);
 

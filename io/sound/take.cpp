@@ -1,10 +1,60 @@
 #include "io/sound/take.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
 
 #include "io/libav/libav.h"
 
 namespace rushes {
+namespace {
+
+constexpr int kTaps = 32;
+constexpr int kPhases = 1024;
+
+// A sinc under a Blackman window, for each fraction of a sample.
+std::vector<std::array<double, kTaps>> interpolators() {
+  std::vector<std::array<double, kTaps>> all(kPhases);
+  for (int phase = 0; phase < kPhases; ++phase) {
+    for (int tap = 0; tap < kTaps; ++tap) {
+      const double x = std::numbers::pi * (tap + 1 - kTaps / 2.0 - 1.0 * phase / kPhases);
+      const double window = 0.42 + 0.5 * std::cos(2 * x / kTaps) + 0.08 * std::cos(4 * x / kTaps);
+      all[phase][tap] = x == 0 ? 1 : window * std::sin(x) / x;
+    }
+  }
+  return all;
+}
+
+// `first` counts from the clip's start. libswresample's output would depend on where reading began,
+// and a part of a clip must have the very samples of the whole.
+Samples read_placed(const File& file, const Bwf& bwf, const PlacedTake& placed, std::int64_t first,
+                    std::int64_t count) {
+  if (placed.drift == 0) return read_samples(file, bwf, placed.start + first, count);
+  static const auto filters = interpolators();
+  const auto place_of = [&](std::int64_t at) {
+    const std::int64_t phases = std::llround(static_cast<double>(at) * placed.drift * kPhases);
+    const std::int64_t phase = phases & (kPhases - 1);
+    return std::pair(placed.start + at + (phases - phase) / kPhases + 1 - kTaps / 2, phase);
+  };
+  const std::int64_t from = place_of(first).first;
+  const Samples recorded =
+      read_samples(file, bwf, from, place_of(first + count).first + kTaps - from);
+  const int channels = bwf.format.channels;
+  Samples samples(count * channels);
+  for (std::int64_t i = 0; i < count; ++i) {
+    const auto [sample, phase] = place_of(first + i);
+    for (int channel = 0; channel < channels; ++channel) {
+      double sum = 0;
+      for (int tap = 0; tap < kTaps; ++tap)
+        sum += filters[phase][tap] * recorded[(sample - from + tap) * channels + channel];
+      samples[i * channels + channel] = sum;
+    }
+  }
+  return samples;
+}
+
+}  // namespace
 
 std::int64_t Take::length() const { return std::ranges::max(files, {}, &Bwf::length).length; }
 
@@ -17,6 +67,10 @@ SoundFormat Take::format() const {
     format.channel_names.insert(format.channel_names.end(), names.begin(), names.end());
   }
   return format;
+}
+
+std::int64_t PlacedTake::end() const {
+  return std::llround(static_cast<double>(take->length() - start) / (1 + drift));
 }
 
 class TakeReader::State {
@@ -59,14 +113,13 @@ class TakeReader::State {
     Samples all(count * format_.channels);
     auto file = files_.begin();
     for (const PlacedTake& placed : takes_) {
-      const std::int64_t first = placed.start + position_;
+      const std::int64_t from = std::max<std::int64_t>(-placed.start - position_, 0);
+      const std::int64_t length =
+          std::max<std::int64_t>(std::min(count, placed.end() - position_) - from, 0);
       int channel = 0;
       for (const Bwf& bwf : placed.take->files) {
         const int channels = bwf.format.channels;
-        const std::int64_t from = std::max<std::int64_t>(-first, 0);
-        const std::int64_t length = std::min(count, bwf.length - first) - from;
-        const Samples part =
-            read_samples(*file++, bwf, first + from, std::max<std::int64_t>(length, 0));
+        const Samples part = read_placed(*file++, bwf, placed, position_ + from, length);
         for (std::int64_t i = 0; i < length; ++i)
           std::copy_n(&part[i * channels], channels, &all[(from + i) * format_.channels + channel]);
         channel += channels;

@@ -21,6 +21,11 @@ struct PlacedTake {
   std::shared_ptr<const Take> take;
   // The take's sample at the clip's first frame; negative if the recorder started later.
   std::int64_t start = 0;
+  // How much faster than the camera's its clock ran, as a share. It is resampled to make up for it.
+  double drift = 0;
+
+  // Where in the clip it ends, in its own samples.
+  std::int64_t end() const;
 };
 
 // Takes of one format that follow each other, as one endless track with silence between them.

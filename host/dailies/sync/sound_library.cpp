@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "host/base/error.h"
 #include "host/base/text.h"
@@ -66,6 +67,30 @@ bool was_split_from(const Bwf& file, const Bwf& poly) {
          has_sound_of(poly, file);
 }
 
+// With neither a clock nor a slate, only names show which files belong together. Zoom's end as in
+// _Tr1 or _LR, and Tascam's as in S12.
+std::string set_name(const fs::path& path) {
+  const std::string stem = lower_case(path.stem().native());
+  const std::size_t cut = std::min(stem.rfind('_'), stem.size());
+  const std::string end = stem.substr(cut);
+  const bool is_zoom =
+      starts_like(end, "_tr9") || end == "_trlr" || end == "_trmic" || end == "_lr" || end == "_ms";
+  const bool is_tascam = starts_like(end, "_9999s9");
+  // An original sorts before its copies in folders within.
+  return path.parent_path().native() + "\n" +
+         stem.substr(0, is_zoom     ? cut
+                        : is_tascam ? cut + 5
+                                    : stem.size());
+}
+
+// With no family, files belong together if one recorder started them at once.
+std::string family_of(const Bwf& file) {
+  if (!file.family.empty()) return file.family;
+  if (!file.stamp || (file.stamp == 0 && file.take.empty())) return set_name(file.path);
+  return fmt::format("{}\n{}\n{}\n{}", file.recorded.substr(0, 10), file.roll, file.scene,
+                     file.take);
+}
+
 class Reader {
  public:
   explicit Reader(std::span<const std::string> output_folders) : walk_({output_folders}) {}
@@ -90,24 +115,40 @@ class Reader {
   SoundLibrary take() {
     for (auto& [key, files] : sets_) {
       std::ranges::stable_sort(files, {}, order_of);
-      Take take;
+      const auto take = std::make_shared<Take>();
       for (const Bwf& file : files) {
+        library_.take_of_file[file.path] = take;
         if (std::ranges::any_of(files,
                                 [&](const Bwf& poly) { return was_split_from(file, poly); })) {
           library_.passed_over.push_back({file.path, "a track that a poly file holds too"});
-        } else if (std::ranges::any_of(take.files,
-                                       [&](const Bwf& kept) { return is_copy(kept, file); })) {
+        } else if (const auto original = take_with_copy(file, take)) {
+          library_.take_of_file[file.path] = original;
           library_.passed_over.push_back({file.path, "a copy of another sound file"});
         } else {
-          take.files.push_back(file);
+          take->files.push_back(file);
         }
       }
-      library_.takes.push_back(std::make_shared<Take>(std::move(take)));
+      if (!take->files.empty()) library_.takes.push_back(take);
     }
     return std::move(library_);
   }
 
  private:
+  // With no stamp, a copy in another folder is in a set of its own, among those just before.
+  std::shared_ptr<const Take> take_with_copy(const Bwf& file,
+                                             const std::shared_ptr<const Take>& own) const {
+    const auto has_copy = [&](const Take& take) {
+      return std::ranges::any_of(take.files, [&](const Bwf& kept) { return is_copy(kept, file); });
+    };
+    if (has_copy(*own)) return own;
+    if (file.stamp.value_or(0) != 0) return nullptr;
+    for (auto take = library_.takes.rbegin();
+         take != library_.takes.rend() && (*take)->length() == file.length; ++take) {
+      if (has_copy(**take)) return *take;
+    }
+    return nullptr;
+  }
+
   void add_folder(const fs::path& folder) {
     const FolderWalk::Listing listing = walk_.list(folder);
     if (listing.seen_before) ++files_met_;
@@ -140,19 +181,14 @@ class Reader {
   void add_file(const std::string& path) {
     try {
       Bwf file = read_bwf(File::open(path));
-      if (!file.stamp)
-        return library_.warnings.push_back(path +
-                                           ": it is not used, since it has no timecode stamp");
       ++files_met_;
+      // A clip sheet may name a file of the rolls.
+      if (!met_.insert(identity_of(path)).second) return;
       if (file.cut_off)
         note_damage(path, path + ": it is cut off or was never closed; what it holds is used");
-      // With no family, files belong together if one recorder started them at once.
-      const std::string family = !file.family.empty()
-                                     ? file.family
-                                     : fmt::format("{}\n{}\n{}\n{}", file.recorded.substr(0, 10),
-                                                   file.roll, file.scene, file.take);
       const std::int64_t length = file.family.empty() ? file.length : 0;
-      sets_[{*file.stamp, file.format.sample_rate, length, family}].push_back(std::move(file));
+      sets_[{file.stamp.value_or(0), file.format.sample_rate, length, family_of(file)}].push_back(
+          std::move(file));
     } catch (const Error& error) {
       if (error.transient() || access(path.c_str(), R_OK) != 0) {
         ++files_met_;
@@ -165,6 +201,7 @@ class Reader {
   FolderWalk walk_;
   std::size_t files_met_ = 0;
   std::map<std::tuple<std::int64_t, int, std::int64_t, std::string>, std::vector<Bwf>> sets_;
+  std::set<std::optional<FileIdentity>> met_;
   SoundLibrary library_;
 };
 
@@ -175,6 +212,32 @@ SoundLibrary read_sound_rolls(std::span<const std::string> places,
   Reader reader(output_folders);
   for (const std::string& place : places) reader.add_place(place, still_to_come);
   return reader.take();
+}
+
+std::shared_ptr<const Take> take_named(const SoundLibrary& library, const std::string& name) {
+  const std::string wanted = lower_case(name);
+  const bool is_path = fs::path(name).is_absolute();
+  const std::optional<FileIdentity> identity = is_path ? identity_of(name) : std::nullopt;
+  const auto fits = [&](const fs::path& path) {
+    if (is_path) return identity && identity_of(path) == identity;
+    return lower_case(path.filename().native()) == wanted ||
+           lower_case(path.stem().native()) == wanted;
+  };
+  std::shared_ptr<const Take> found;
+  for (const auto& [path, take] : library.take_of_file) {
+    if (!fits(path)) continue;
+    if (found && found != take) {
+      throw Error(fmt::format("its sound, {}, could be {} or {}", name, found->first().path, path),
+                  "Give the file's whole path in the clip sheet.");
+    }
+    found = take;
+  }
+  if (found) return found;
+  if (const auto lost = std::ranges::find_if(library.damaged, fits); lost != library.damaged.end())
+    throw Error(fmt::format("its sound, {}, cannot be read", *lost),
+                "Copy it from the recorder again.");
+  throw Error(fmt::format("its sound, {}, is not among the recorder's files", name),
+              "Correct the name in the clip sheet, or add its folder with --sound.");
 }
 
 }  // namespace rushes

@@ -6,61 +6,39 @@
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/dailies/sync/timecode_shelves.h"
+#include "host/dailies/sync/waveform_search.h"
 
 namespace rushes {
 namespace {
 
+using By = SyncedSound::By;
+
 constexpr double kMinGapSeconds = 1;
+// A longer --sound-offset puts a clock right, and so says nothing of a sync by waveform.
+constexpr double kLongestNudgeSeconds = 1;
+// A sync that is out by just a frame stays, however the measurement rounds.
+constexpr double kMostFramesOut = 1.02;
+constexpr std::string_view kNameItsSound = "name it in the sound column of a clip sheet";
 
-// Samples of the file in a second of its timecode. At 48048 Hz stamped as 48000, the stamp counts
-// the file's own samples.
-double samples_per_second(const Bwf& file) {
-  const double ratio = static_cast<double>(file.stamp_rate) / file.format.sample_rate;
-  return std::abs(ratio - 1) < 0.002 ? file.stamp_rate : file.format.sample_rate;
-}
+int rate_of(const PlacedTake& placed) { return placed.take->first().format.sample_rate; }
 
-double start_seconds(const Bwf& file) { return static_cast<double>(*file.stamp) / file.stamp_rate; }
-
-double length_seconds(const Take& take) {
-  return static_cast<double>(take.length()) / samples_per_second(take.first());
-}
-
-// Non-drop labels at 23.976 and 29.97 lag the clock alike, so they name the same moments.
-bool same_clock(const Timecode& timecode, Ratio rate, bool drop) {
-  const auto lags = [](Ratio each) { return each.value() != labels_per_second(each); };
-  return lags(timecode.rate) == lags(rate) && timecode.drop == drop;
-}
-
-// When a recorder at this rate showed the same label.
-double seconds_at(const Timecode& timecode, Ratio rate, bool drop) {
-  if (same_clock(timecode, rate, drop))
-    return static_cast<double>(timecode.frame) / timecode.rate.value();
-  Timecode::Label label = timecode.label();
-  const double share =
-      static_cast<double>(std::exchange(label.frames, 0)) / labels_per_second(timecode.rate);
-  const auto whole = static_cast<double>(Timecode::from_label(label, rate, drop)->frame);
-  return (whole + share * labels_per_second(rate)) / rate.value();
-}
-
-double day_seconds(Ratio rate, bool drop) {
-  const Timecode last =
-      *Timecode::from_label({23, 59, 59, labels_per_second(rate) - 1}, rate, drop);
-  return static_cast<double>(last.frame + 1) / rate.value();
-}
-
-bool play_together(const PlacedTake& a, const PlacedTake& b) {
-  return -a.start < b.take->length() - b.start && -b.start < a.take->length() - a.start;
+// Takes that were each placed by ear may touch by a little more than they did.
+bool play_together(const PlacedTake& a, const PlacedTake& b, bool by_ear) {
+  const std::int64_t slack = by_ear ? rate_of(a) / 25 : 0;
+  return -a.start + slack < b.end() && -b.start + slack < a.end();
 }
 
 // Puts the take on the first recorder's tracks that have room for it, or else on new ones, and
 // returns which.
-std::size_t lay(const PlacedTake& placed, std::vector<std::vector<PlacedTake>>& recorders) {
+std::size_t lay(const PlacedTake& placed, bool by_ear,
+                std::vector<std::vector<PlacedTake>>& recorders) {
   const SoundFormat its = placed.take->format();
   const auto has_room = [&](const std::vector<PlacedTake>& takes) {
     const SoundFormat format = takes.front().take->format();
     return its.channels == format.channels && its.sample_rate == format.sample_rate &&
            its.samples <= format.samples && std::ranges::none_of(takes, [&](const auto& laid) {
-             return play_together(laid, placed);
+             return play_together(laid, placed, by_ear);
            });
   };
   const std::size_t index = std::ranges::find_if(recorders, has_room) - recorders.begin();
@@ -69,121 +47,303 @@ std::size_t lay(const PlacedTake& placed, std::vector<std::vector<PlacedTake>>& 
   return index;
 }
 
-RunningTimecode timecode_of(const PlacedTake& placed, Ratio rate, bool drop, Ratio picture_rate) {
-  const Bwf& file = placed.take->first();
-  const double per_second = samples_per_second(file);
-  const double frames =
-      (start_seconds(file) + static_cast<double>(placed.start) / per_second) * rate.value();
-  return {{static_cast<std::int64_t>(std::floor(frames)), rate, drop},
-          frames - std::floor(frames),
-          file.format.sample_rate / per_second * rate.value() / picture_rate.value()};
-}
-
 std::string fingerprint_of(const std::vector<PlacedTake>& takes) {
   std::string text;
   for (const PlacedTake& placed : takes) {
     for (const Bwf& file : placed.take->files)
       text += fmt::format("{}@{} ", fingerprint_of(File::open(file.path)), placed.start);
+    if (placed.drift != 0) text += fmt::format("{:.8f} ", placed.drift);
   }
   return digest_of(text);
 }
 
 }  // namespace
 
-SoundSync::SoundSync(const SoundLibrary& library)
-    : damaged_(library.damaged), unreadable_(library.unreadable) {
-  for (const auto& take : library.takes) {
-    const Bwf& file = take->first();
-    const bool drop =
-        file.drop && file.timecode_rate && labels_per_second(*file.timecode_rate) % 30 == 0;
-    Shelf& shelf = shelves_[{file.timecode_rate ? file.timecode_rate->value() : 0, drop}];
-    shelf.rate = file.timecode_rate;
-    shelf.drop = drop;
-    shelf.longest_seconds = std::max(shelf.longest_seconds, length_seconds(*take));
-    shelf.by_start.emplace(start_seconds(file), take);
-  }
-}
+struct SoundSync::Rolls {
+  explicit Rolls(SoundLibrary read) : library(std::move(read)) {}
 
-std::vector<SyncCandidate> SoundSync::overlapping(const ClipInfo& clip, const Ltc& start,
-                                                  const SoundOffset& offset) const {
-  const double picture_rate = clip.timing.rate.value();
-  const double length =
-      static_cast<double>(std::max<std::int64_t>(clip.timing.frames, 1)) / picture_rate;
-  std::vector<SyncCandidate> found;
-  for (const auto& [key, shelf] : shelves_) {
-    // A file that does not give its rate is taken to share the camera's.
-    const Ratio rate = shelf.rate.value_or(start.timecode.rate);
-    const bool drop = shelf.rate ? shelf.drop : start.timecode.drop;
-    const double today = seconds_at(start.timecode, rate, drop) - start.seconds - offset.seconds -
-                         offset.frames / picture_rate;
-    const double reach = std::abs(offset.samples) / 1000;
-    for (const int days : {0, -1, 1}) {
-      const double first = today + days * day_seconds(rate, drop);
-      const auto end = shelf.by_start.lower_bound(first + length + reach);
-      for (auto entry = shelf.by_start.lower_bound(first - shelf.longest_seconds - reach);
-           entry != end; ++entry) {
-        const Take& take = *entry->second;
-        const double per_second = samples_per_second(take.first());
-        const std::int64_t sample =
-            std::llround((first - entry->first) * per_second - offset.samples);
-        const double into = static_cast<double>(sample) / per_second;
-        const double overlap = std::min(into + length, length_seconds(take)) - std::max(into, 0.0);
-        // Takes that only touch can overlap by a rounding.
-        if (overlap * picture_rate < 0.5) continue;
-        found.push_back(
-            {{entry->second, sample}, rate, drop, same_clock(start.timecode, rate, drop), overlap});
+  SoundLibrary library;
+  TimecodeShelves shelves{library.takes};
+  WaveformSearch search{library.takes};
+  // Then a stamp of 0 is no timecode.
+  bool has_many_stamped_0 = std::ranges::count_if(library.takes, [](const auto& take) {
+                              return take->first().stamp == 0;
+                            }) > 1;
+};
+
+class SoundSync::Clip {
+ public:
+  Clip(const Rolls& rolls, const ClipInfo& clip, const std::optional<Ltc>& ltc,
+       const ConvertOptions& options, ClipMetadata& metadata)
+      : rolls_(rolls), clip_(clip), options_(options), metadata_(metadata), start_(ltc) {
+    if (!start_ && clip.timecode) start_ = Ltc{0, *clip.timecode};
+    if (start_) start_->timecode.rate = standard_spelling(start_->timecode.rate);
+    if (!options.sound_file.empty()) named_ = take_named(rolls.library, options.sound_file);
+    by_clock_ = ltc ? By::Ltc : By::Timecode;
+  }
+
+  void sync() {
+    if (start_) found_ = rolls_.shelves.overlapping(clip_, *start_, options_.sound_offset);
+    if (named_) std::erase_if(found_, [&](const auto& each) { return each.placed.take != named_; });
+    const std::vector<PlacedTake> by_timecode = placed_by_timecode();
+    if (options_.sync == SyncChoice::Timecode && !found_.empty()) {
+      keep_nearest_day(found_, clip_);
+      return lay_takes(placed_by_timecode(), by_clock_);
+    }
+    if (options_.sync == SyncChoice::Timecode && !named_) return note_no_sound(why_no_timecode());
+
+    ClipSound camera(clip_, metadata_.ltc_channel);
+    const bool trusts_timecode = options_.sync == SyncChoice::Auto;
+    if (trusts_timecode && check_timecode(camera)) return lay_checked_takes();
+    const Hearing hearing = rolls_.search.search(camera, named_, by_timecode, options_.threads);
+    if (!hearing.takes.empty()) return lay_heard_takes(hearing.takes);
+    // The user's word places a take whose sound repeats.
+    if (!hearing.rivals.empty() && !(named_ && has_offset())) refuse_rivals(hearing.rivals);
+    if (hearing.failure) throw Error(*hearing.failure);
+    if (doubt_.error) throw Error(*doubt_.error);
+    if (!named_) drop_unheard_stamps_of_0();
+    if ((trusts_timecode || named_) && !found_.empty()) return lay_unconfirmed_takes();
+    if (named_) return lay_from_start();
+    explain(hearing);
+  }
+
+ private:
+  std::vector<PlacedTake> placed_by_timecode() const {
+    std::vector<PlacedTake> takes;
+    for (const SyncCandidate& each : found_) takes.push_back(each.placed);
+    return takes;
+  }
+
+  bool has_offset() const { return offset_seconds(48000) != 0; }
+
+  double offset_seconds(int sample_rate) const {
+    const SoundOffset& offset = options_.sound_offset;
+    return offset.seconds + offset.frames / clip_.timing.rate.value() +
+           offset.samples / sample_rate;
+  }
+
+  double frames_in(double samples, const PlacedTake& placed) const {
+    return samples / rate_of(placed) * clip_.timing.rate.value();
+  }
+
+  // The clip's samples that a take covers.
+  Stretch covered(const PlacedTake& placed) const {
+    const std::int64_t length = samples_before_frame(std::max<std::int64_t>(clip_.timing.frames, 1),
+                                                     clip_.timing.rate, rate_of(placed));
+    return Stretch{0, length}.within({-placed.start, placed.end()});
+  }
+
+  double seconds_covered(const PlacedTake& placed) const {
+    return static_cast<double>(covered(placed).length()) / rate_of(placed);
+  }
+
+  // The frames by which `placed` is later than `heard`, at whichever end that is more.
+  double frames_late(const PlacedTake& placed, const PlacedTake& heard) const {
+    const auto at = [&](std::int64_t sample) {
+      return frames_in(static_cast<double>(heard.start - placed.start) +
+                           (heard.drift - placed.drift) * static_cast<double>(sample),
+                       placed);
+    };
+    const Stretch part = covered(placed);
+    return std::ranges::max(at(part.first), at(part.end), {},
+                            [](double frames) { return std::abs(frames); });
+  }
+
+  void drop_unheard_stamps_of_0() {
+    std::erase_if(found_,
+                  [](const auto& each) { return !each.heard && !has_clock(*each.placed.take); });
+  }
+
+  // Returns whether timecode settles it, and so whether the rolls need not be searched.
+  bool check_timecode(ClipSound& camera) {
+    const double slack = kMostFramesOut / clip_.timing.rate.value();
+    bool could_be_heard = false;
+    for (SyncCandidate& each : found_) {
+      const Check check = rolls_.search.check(camera, each.placed, slack);
+      could_be_heard = could_be_heard || check.camera_has_life;
+      each.heard = check.heard;
+      if (each.heard) each.error_frames = frames_late(each.placed, *each.heard);
+    }
+    const bool is_heard =
+        std::ranges::any_of(found_, [](const auto& each) { return !!each.heard; });
+    if (!named_) {
+      if (is_heard || rolls_.has_many_stamped_0) drop_unheard_stamps_of_0();
+      doubt_ = keep_own_takes(found_, clip_);
+    }
+    return !found_.empty() && (is_heard || !could_be_heard || has_offset());
+  }
+
+  const SyncCandidate& longest_found() const {
+    return *std::ranges::max_element(
+        found_, {}, [&](const SyncCandidate& each) { return seconds_covered(each.placed); });
+  }
+
+  void note_mending(const std::string& path, double frames) {
+    metadata_.warnings.push_back(
+        fmt::format("its timecode would lay {} {:.1f} frames {}, so it is synced by waveform", path,
+                    std::abs(frames), frames > 0 ? "late" : "early"));
+  }
+
+  void lay_checked_takes() {
+    const auto is_out = [&](const SyncCandidate& each) {
+      return std::abs(each.error_frames) > kMostFramesOut && !has_offset();
+    };
+    const auto out = std::ranges::find_if(found_, is_out);
+    // If no take is where timecode says, it is the camera's clock that is out.
+    const bool all_are_out = out != found_.end() && std::ranges::all_of(found_, [&](auto& each) {
+                               return !each.heard || is_out(each);
+                             });
+    std::vector<PlacedTake> takes;
+    for (const SyncCandidate& each : found_) {
+      PlacedTake& placed = takes.emplace_back(is_out(each) ? *each.heard : each.placed);
+      if (is_out(each)) note_mending(placed.take->first().path, each.error_frames);
+      if (all_are_out && !each.heard)
+        placed.start +=
+            (out->heard->start - out->placed.start) * rate_of(placed) / rate_of(out->placed);
+    }
+    const SyncCandidate& main = longest_found();
+    lay_takes(std::move(takes), all_are_out || is_out(main) ? By::Waveform : by_clock_);
+    if (main.heard) metadata_.sound->error_frames = is_out(main) ? 0 : main.error_frames;
+  }
+
+  void lay_unconfirmed_takes() {
+    lay_takes(placed_by_timecode(), by_clock_);
+    metadata_.warnings.push_back(fmt::format(
+        "the camera's own sound does not confirm its sync with {}", metadata_.sound->slate().path));
+  }
+
+  void lay_heard_takes(std::vector<PlacedTake> takes) {
+    const double seconds = offset_seconds(rate_of(takes.front()));
+    const bool nudges = std::abs(seconds) <= kLongestNudgeSeconds;
+    if (!nudges) {
+      metadata_.warnings.emplace_back(
+          "it is synced by waveform, to which a --sound-offset of over a second is not added");
+    }
+    if (options_.sync == SyncChoice::Auto && !found_.empty()) {
+      const PlacedTake& stamped = longest_found().placed;
+      const auto same = std::ranges::find(takes, stamped.take, &PlacedTake::take);
+      if (same == takes.end()) {
+        metadata_.warnings.push_back(
+            fmt::format("{} has its timecode, but the camera heard {}, so it is synced by waveform",
+                        stamped.take->first().path, takes.front().take->first().path));
+      } else if (const double late = frames_late(stamped, *same); std::abs(late) > kMostFramesOut) {
+        note_mending(stamped.take->first().path, late);
+      } else {
+        // The check heard too little of it, and timecode was right.
+        lay_takes(placed_by_timecode(), by_clock_);
+        metadata_.sound->error_frames = late;
+        return;
       }
     }
+    for (PlacedTake& placed : takes) {
+      if (nudges) placed.start -= std::llround(offset_seconds(rate_of(placed)) * rate_of(placed));
+    }
+    lay_takes(std::move(takes), By::Waveform);
+    metadata_.sound->error_frames = nudges ? seconds * clip_.timing.rate.value() : 0;
   }
-  return found;
-}
 
-// Sound that is not there is only a loss if a file of the roll is damaged.
-void SoundSync::note_shortfall(std::string what, ClipMetadata& metadata) const {
-  if (!unreadable_.empty()) {
-    throw Error(fmt::format("{}, and rushes {}", what, unreadable_),
-                "Mend that, or take it out of the sound folder, and run the command again.", true);
+  void lay_from_start() {
+    PlacedTake placed{named_};
+    placed.start = -std::llround(offset_seconds(rate_of(placed)) * rate_of(placed));
+    const std::string& path = named_->first().path;
+    if (!has_offset()) {
+      throw Error(fmt::format("neither timecode nor the camera's own sound places {} in it", path),
+                  "Give it a sound-offset: how long after the clip's start the recorder started, "
+                  "such as 2.5s, or -2.5s if it started first.");
+    }
+    if (covered(placed).length() <= 0) {
+      throw Error(fmt::format("its sound-offset puts all of {} outside it", path),
+                  "Give how long after the clip's start the recorder started.");
+    }
+    lay_takes({placed}, By::Hand);
   }
-  if (damaged_.empty()) return metadata.warnings.push_back(std::move(what));
-  metadata.faults.push_back(
-      fmt::format("{}, perhaps because {} is damaged", what, damaged_.front()));
-}
+
+  [[noreturn]] void refuse_rivals(const std::vector<PlacedTake>& rivals) const {
+    const std::string& first = rivals.front().take->first().path;
+    const std::string& second = rivals.back().take->first().path;
+    if (first == second) {
+      throw Error(fmt::format("its sound comes more than once in {}", first),
+                  "Sync it with --sync timecode, or name that file in the sound column of a clip "
+                  "sheet and give it a sound-offset.");
+    }
+    throw Error(fmt::format("{} and {} both sound like it, as takes to playback do", first, second),
+                fmt::format("Find the right one and {}, or give --sync timecode.", kNameItsSound));
+  }
+
+  std::string why_no_timecode() const {
+    if (!start_) return "it has no timecode or LTC to sync by";
+    return fmt::format("no take covers its {} {}", by_clock_ == By::Ltc ? "LTC" : "timecode",
+                       start_->timecode.text());
+  }
+
+  void explain(const Hearing& hearing) {
+    if (!doubt_.warning.empty() && !hearing.likeliest)
+      return metadata_.warnings.push_back(doubt_.warning);
+    std::string why = options_.sync == SyncChoice::Auto ? why_no_timecode() + ", and " : "";
+    why += hearing.likeliest
+               ? fmt::format("{} sounds like it only in part (if that is its take, {})",
+                             hearing.likeliest->first().path, kNameItsSound)
+           : hearing.camera_has_life ? "no take sounds like it"
+                                     : "the camera recorded no sound to compare";
+    note_no_sound(why, hearing.camera_has_life);
+  }
+
+  void note_no_sound(const std::string& why, bool was_searched_for = false) {
+    std::string what = "it has no sound from the recorder, since " + why;
+    if (!start_ && !was_searched_for) return metadata_.warnings.push_back(std::move(what));
+    note_shortfall(std::move(what));
+  }
+
+  // Sound that is not there is only a loss if a file of the roll is damaged.
+  void note_shortfall(std::string what) {
+    const SoundLibrary& library = rolls_.library;
+    if (!library.unreadable.empty()) {
+      throw Error(fmt::format("{}, and rushes {}", what, library.unreadable),
+                  "Mend that, or take it out of the sound folder, and run the command again.",
+                  true);
+    }
+    if (library.damaged.empty()) return metadata_.warnings.push_back(std::move(what));
+    metadata_.faults.push_back(
+        fmt::format("{}, perhaps because {} is damaged", what, library.damaged.front()));
+  }
+
+  void lay_takes(std::vector<PlacedTake> takes, By by) {
+    std::ranges::stable_sort(takes, std::greater(),
+                             [&](const PlacedTake& placed) { return seconds_covered(placed); });
+    const Timecode camera =
+        start_ ? start_->timecode : Timecode{.rate = standard_spelling(clip_.timing.rate)};
+    SyncedSound sound{.timecode = recorder_timecode(takes.front(), camera, clip_.timing.rate),
+                      .by = named_ ? By::Hand : by};
+    double missing = static_cast<double>(clip_.timing.frames) / clip_.timing.rate.value();
+    for (const PlacedTake& placed : takes) {
+      if (lay(placed, by == By::Waveform, sound.recorders) == 0) missing -= seconds_covered(placed);
+    }
+    if (missing > kMinGapSeconds) {
+      note_shortfall(fmt::format(
+          "the recorder did not run for {:.1f} s of it, which is silent on those tracks", missing));
+    }
+    sound.fingerprint = fingerprint_of(sound.takes());
+    metadata_.sound = std::move(sound);
+  }
+
+  const Rolls& rolls_;
+  const ClipInfo& clip_;
+  const ConvertOptions& options_;
+  ClipMetadata& metadata_;
+  std::optional<Ltc> start_;
+  By by_clock_;
+  // The take that a clip sheet gives it.
+  std::shared_ptr<const Take> named_;
+  // Those that timecode gives it.
+  std::vector<SyncCandidate> found_;
+  TimecodeDoubt doubt_;
+};
+
+SoundSync::SoundSync(const SoundLibrary& library) : rolls_(std::make_shared<Rolls>(library)) {}
 
 void SoundSync::sync(const ClipInfo& clip, const std::optional<Ltc>& ltc,
                      const ConvertOptions& options, ClipMetadata& metadata) const {
-  if (!ltc && !clip.timecode) {
-    metadata.warnings.emplace_back(
-        "it has no sound from the recorder, since it has no timecode or LTC to sync by");
-    return;
-  }
-  Ltc start = ltc ? *ltc : Ltc{0, *clip.timecode};
-  start.timecode.rate = standard_spelling(start.timecode.rate);
-  std::vector<SyncCandidate> found = overlapping(clip, start, options.sound_offset);
-  if (found.empty()) {
-    return note_shortfall(
-        fmt::format("it has no sound from the recorder, since no take covers its {} {}",
-                    ltc ? "LTC" : "timecode", start.timecode.text()),
-        metadata);
-  }
-  keep_own_takes(found, clip, metadata.ltc_channel, options.sync, metadata.warnings);
-  if (found.empty()) return;
-  std::ranges::stable_sort(found, std::greater(), &SyncCandidate::overlap_seconds);
-
-  const SyncCandidate& best = found.front();
-  SyncedSound sound{.timecode = timecode_of(best.placed, best.rate, best.drop, clip.timing.rate),
-                    .by = ltc ? SyncedSound::By::Ltc : SyncedSound::By::Timecode};
-  double missing = static_cast<double>(clip.timing.frames) / clip.timing.rate.value();
-  for (const SyncCandidate& each : found) {
-    if (lay(each.placed, sound.recorders) == 0) missing -= each.overlap_seconds;
-  }
-  if (missing > kMinGapSeconds) {
-    note_shortfall(
-        fmt::format("the recorder did not run for {:.1f} s of it, which is silent on those tracks",
-                    missing),
-        metadata);
-  }
-  sound.fingerprint = fingerprint_of(sound.takes());
-  metadata.sound = std::move(sound);
+  Clip(*rolls_, clip, ltc, options, metadata).sync();
 }
 
 }  // namespace rushes

@@ -1,15 +1,12 @@
 #pragma once
 
-#include <map>
-
 #include "host/dailies/sync/sound_library.h"
-#include "host/dailies/sync/take_choice.h"
 #include "host/plan/clip_metadata.h"
 #include "io/sound/ltc.h"
 
 namespace rushes {
 
-// Finds the recorder's sound for clips, by timecode. Thread-safe.
+// Finds the recorder's sound for clips, by timecode and by waveform. Thread-safe.
 class SoundSync {
  public:
   explicit SoundSync(const SoundLibrary& library);
@@ -20,21 +17,10 @@ class SoundSync {
             ClipMetadata& metadata) const;
 
  private:
-  // The takes whose timecode ran at one rate, in order of their start.
-  struct Shelf {
-    std::optional<Ratio> rate;
-    bool drop = false;
-    double longest_seconds = 0;
-    std::multimap<double, std::shared_ptr<const Take>> by_start;
-  };
+  struct Rolls;
+  class Clip;
 
-  std::vector<SyncCandidate> overlapping(const ClipInfo& clip, const Ltc& start,
-                                         const SoundOffset& offset) const;
-  void note_shortfall(std::string what, ClipMetadata& metadata) const;
-
-  std::map<std::pair<double, bool>, Shelf> shelves_;
-  std::vector<std::string> damaged_;
-  std::string unreadable_;
+  std::shared_ptr<const Rolls> rolls_;
 };
 
 }  // namespace rushes

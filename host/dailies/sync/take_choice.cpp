@@ -5,9 +5,6 @@
 #include <algorithm>
 #include <chrono>
 
-#include "host/base/error.h"
-#include "io/sound/correlation.h"
-
 namespace rushes {
 namespace {
 
@@ -15,7 +12,6 @@ namespace {
 constexpr double kMaxHoursApart = 14;
 // The dates that takes of one day give to the same moment are nearer than this.
 constexpr double kSameDayHours = 12;
-constexpr double kMaxFramesOut = 2;
 
 std::optional<double> hours_of(const std::string& time) {
   if (!starts_like(time, "9999-99-99T99:99")) return std::nullopt;
@@ -28,74 +24,72 @@ std::optional<double> hours_of(const std::string& time) {
 }
 
 // When the clip began, by the recorder's calendar.
-std::optional<double> start_hours(const SyncCandidate& each) {
-  const Bwf& file = each.placed.take->first();
+std::optional<double> start_hours(const PlacedTake& placed) {
+  const Bwf& file = placed.take->first();
   const std::optional<double> recorded = hours_of(file.recorded);
   if (!recorded) return std::nullopt;
-  return *recorded + static_cast<double>(each.placed.start) / file.format.sample_rate / 3600;
+  return *recorded + static_cast<double>(placed.start) / file.format.sample_rate / 3600;
 }
 
 double hours_between(std::optional<double> a, std::optional<double> b) {
   return a && b ? std::abs(*a - *b) : 0;
 }
 
-bool on_other_days(const SyncCandidate& a, const SyncCandidate& b) {
-  return hours_between(start_hours(a), start_hours(b)) > kSameDayHours;
+double hours_from_clip(const ClipInfo& clip, const SyncCandidate& each) {
+  return hours_between(hours_of(clip.creation_time), start_hours(each.placed));
 }
 
 }  // namespace
 
-void keep_own_takes(std::vector<SyncCandidate>& found, const ClipInfo& clip, int ltc_channel,
-                    SyncChoice choice, std::vector<std::string>& warnings) {
-  const std::optional<double> shot = hours_of(clip.creation_time);
-  const auto apart = [&](const SyncCandidate& each) {
-    return hours_between(shot, start_hours(each));
-  };
-  if (choice == SyncChoice::Timecode) {
-    const SyncCandidate nearest = std::ranges::min(found, {}, apart);
-    std::erase_if(found, [&](const SyncCandidate& each) { return on_other_days(each, nearest); });
-    return;
-  }
+bool on_other_days(const PlacedTake& a, const PlacedTake& b) {
+  return hours_between(start_hours(a), start_hours(b)) > kSameDayHours;
+}
 
+void keep_nearest_day(std::vector<SyncCandidate>& found, const ClipInfo& clip) {
+  const SyncCandidate nearest = std::ranges::min(
+      found, {}, [&](const SyncCandidate& each) { return hours_from_clip(clip, each); });
+  std::erase_if(
+      found, [&](const SyncCandidate& each) { return on_other_days(each.placed, nearest.placed); });
+}
+
+TimecodeDoubt keep_own_takes(std::vector<SyncCandidate>& found, const ClipInfo& clip) {
   std::vector<SyncCandidate> kept;
-  std::vector<const SyncCandidate*> far_off;
-  std::string doubt;
+  TimecodeDoubt doubt;
   for (const SyncCandidate& each : found) {
     const std::string& path = each.placed.take->first().path;
-    const bool is_far = apart(each) > kMaxHoursApart;
+    const double apart = hours_from_clip(clip, each);
     const auto rival = std::ranges::find_if(found, [&](const SyncCandidate& other) {
-      return apart(other) <= kMaxHoursApart && on_other_days(each, other);
+      return hours_from_clip(clip, other) <= kMaxHoursApart &&
+             on_other_days(each.placed, other.placed);
     });
-    const bool is_sure = !is_far && rival == found.end() && each.same_clock;
-    const std::optional<double> lag =
-        is_sure ? 0 : lag_behind_camera(clip, ltc_channel, each.placed);
-    if (lag && (each.same_clock || std::abs(*lag) * clip.timing.rate.value() <= kMaxFramesOut)) {
+    if (each.heard || (apart <= kMaxHoursApart && rival == found.end() && each.same_clock)) {
       kept.push_back(each);
-    } else if (is_far) {
-      far_off.push_back(&each);
+    } else if (apart > kMaxHoursApart) {
+      if (!doubt.warning.empty()) continue;
+      doubt.warning = fmt::format(
+          "{} has its timecode, but is dated {:.0f} hours from it and does not agree with the "
+          "camera's own sound; if a clock was wrong, --sync timecode syncs it",
+          path, apart);
     } else if (rival != found.end()) {
-      if (doubt.empty())
-        doubt = fmt::format("{} and {} both have its timecode, on different days", path,
-                            rival->placed.take->first().path);
+      if (doubt.error) continue;
+      doubt.error.emplace(
+          fmt::format("{} and {} both have its timecode, on different days, and the "
+                      "camera's own sound does not tell which is right",
+                      path, rival->placed.take->first().path),
+          "Give --sound only that day's roll.");
     } else {
-      throw Error(fmt::format("the timecode of {} is {}{}, which drifts from the camera's, and the "
-                              "camera's own sound does not confirm the sync",
-                              path, rate_name(each.rate), each.drop ? " drop frame" : ""),
-                  "Add --sync timecode to match their labels all the same.");
+      doubt.error.emplace(
+          fmt::format("the timecode of {} is {}{}, which drifts from the camera's, and the "
+                      "camera's own sound does not confirm the sync",
+                      path, rate_name(each.rate), each.drop ? " drop frame" : ""),
+          "Add --sync timecode to match their labels all the same.");
+      kept.clear();
+      break;
     }
   }
-  if (kept.empty() && !doubt.empty()) {
-    throw Error(doubt + ", and the camera's own sound does not tell which is right",
-                "Give --sound only that day's roll.");
-  }
-  // A roll of another day is no news beside the right one.
-  if (kept.empty()) {
-    warnings.push_back(fmt::format(
-        "{} has its timecode, but is dated {:.0f} hours from it and does not agree with the "
-        "camera's own sound; if a clock was wrong, --sync timecode syncs it",
-        far_off.front()->placed.take->first().path, apart(*far_off.front())));
-  }
   found = std::move(kept);
+  // A roll of another day is no news beside the right one.
+  return found.empty() ? doubt : TimecodeDoubt();
 }
 
 }  // namespace rushes

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/base/error.h"
 #include "host/options/options.h"
 #include "io/sound/take.h"
 
@@ -12,12 +13,27 @@ struct SyncCandidate {
   bool drop = false;
   // Otherwise the two are matched by label, and drift apart through the day.
   bool same_clock = true;
-  double overlap_seconds = 0;
+  // Where the camera's own sound puts it, and the most frames by which `placed` is late against
+  // that.
+  std::optional<PlacedTake> heard;
+  double error_frames = 0;
 };
 
-// Timecode comes round every day, so this leaves only the takes that are the clip's own, and adds
-// a warning for each of the others. Throws an Error where that cannot be told.
-void keep_own_takes(std::vector<SyncCandidate>& found, const ClipInfo& clip, int ltc_channel,
-                    SyncChoice choice, std::vector<std::string>& warnings);
+// Timecode comes round every day. This leaves the takes of the day nearest to the clip's.
+void keep_nearest_day(std::vector<SyncCandidate>& found, const ClipInfo& clip);
+
+// Why timecode gave a clip no take.
+struct TimecodeDoubt {
+  std::string warning;
+  // It is set if the right take may be among them.
+  std::optional<Error> error;
+};
+
+// Leaves only the takes that their dates and rates, or else the camera's own sound, show to be the
+// clip's own.
+TimecodeDoubt keep_own_takes(std::vector<SyncCandidate>& found, const ClipInfo& clip);
+
+// Whether their dates put the clip's start on different days.
+bool on_other_days(const PlacedTake& a, const PlacedTake& b);
 
 }  // namespace rushes

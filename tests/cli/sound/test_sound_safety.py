@@ -8,22 +8,10 @@ import numpy as np
 import pytest
 from media import convert, ffmpeg, run, sound, streams
 from night import FULL_SCALE, RATE, bwf, counter, samples_at, take
+from voices import across_the_room, speech
 
 TEN = samples_at("10:00:00:00", "25")
 DATED = "-c:v prores_aw -metadata creation_time=2026-03-15T10:00:00Z"
-
-
-def speech(seed, seconds=4):
-    """Bursts of noise whose highs fall away, as a voice's do."""
-    random = np.random.default_rng(seed)
-    noise = np.convolve(random.normal(0, 1, seconds * RATE), np.hanning(24), "same")
-    return (noise * np.repeat(random.uniform(0, 1, 8 * seconds) ** 2, RATE // 8) * 4e5)[:, None]
-
-
-def across_the_room(voice):
-    """Later, with an echo, and in noise."""
-    heard = 0.3 * np.roll(voice, 400) + 0.2 * np.roll(voice, 1300) + 0.3 * speech(99)
-    return heard.astype(int)
 
 
 def synced(*options, code=0):
@@ -72,8 +60,8 @@ def test_a_sound_folder_with_nothing_to_use_is_a_wrong_call():
     take("a.mov")
     os.mkdir("roll")
     assert "no take" in run("convert", "a.mov", "--sound", "roll", code=2).stderr
-    ffmpeg("-f lavfi -i sine=d=1 roll/unstamped.wav")
-    assert "no timecode stamp" in run("convert", "a.mov", "--sound", "roll", code=2).stderr
+    ffmpeg("-f lavfi -i sine=d=1 -c:a pcm_u8 roll/coarse.wav")
+    assert "not PCM of 16 bits" in run("convert", "a.mov", "--sound", "roll", code=2).stderr
     assert not Path("dailies").exists()
 
 

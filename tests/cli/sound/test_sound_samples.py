@@ -12,6 +12,7 @@ def test_sound_devices(samples):
     assert clip["sync"] == {
         "files": [str(poly)],
         "by": "timecode",
+        "error_frames": None,
         # The file starts one sample after 12:39:59:00.
         "first_sample": 24 * 2002 - 1,
         "timecode": "12:40:00:00",
