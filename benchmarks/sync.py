@@ -148,7 +148,6 @@ class Trial:
             f"{time.perf_counter() - start:.1f} s, {usage.ru_utime + usage.ru_stime:.1f} CPU s, "
             f"{usage.ru_maxrss / 1024:.0f} MB"
         )
-        (self.work / f"{rolls[0]}.json").write_text(json.dumps(clips))
         return {Path(clip["source"]).stem: clip for clip in clips}
 
     def score(self, title: str, clips: Clips) -> None:

@@ -208,3 +208,23 @@ def test_cameras_share_a_take_whose_tracks_and_copies_are_one():
     clips = convert_all("card", "--sound", "roll", "--dry-run")
     files = ["roll/ZOOM0001_Tr1.WAV", "roll/ZOOM0001_Tr2.WAV"]
     assert [placing(c) for c in clips] == [("waveform", files, n * RATE) for n in (1, 3)]
+
+
+def test_a_clip_sheet_names_the_take():
+    def named(name, offset="", code=0):
+        Path("sheet.csv").write_text(f"name,sound,sound-offset\na,{name},{offset}\n")
+        return look("--metadata", "sheet.csv", code=code)
+
+    film("a.mov", speech(1, 6), 1, 4, timecode="10:00:01:00")
+    bwf("roll/Stamped.wav", speech(1, 6), TEN + 100)
+    plain_wav("roll/Heard.WAV", speech(1, 6)[RATE // 2 :])
+    for folder, seed in (("roll/one", 2), ("roll/two", 3)):
+        plain_wav(f"{folder}/wild.wav", speech(seed, 6))
+    wild = os.path.abspath("roll/two/wild.wav")
+    assert named("stamped")["sync"]["first_sample"] == RATE - 100
+    assert placing(named("heard.wav")) == ("hand", ["roll/Heard.WAV"], RATE // 2)
+    assert placing(named(wild, "-1.5s")) == ("hand", ["roll/two/wild.wav"], 3 * RATE // 2)
+    assert "Give it a sound-offset" in named(wild, code=1)["error"]
+    assert "outside it" in named(wild, "9s", code=1)["error"]
+    assert "could be" in named("wild", code=1)["error"]
+    assert "not among" in named("lost", code=1)["error"]
