@@ -40,16 +40,16 @@ class Chromium:
         flags += ["--disable-background-networking", "--disable-dev-shm-usage"]
         flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
         wanted = {"alwaysMatch": {"goog:chromeOptions": {"args": flags}}}
-        self.session += "/" + self.call("POST", "", {"capabilities": wanted})["sessionId"]
+        self.session += "/" + self.call("POST", "", {"capabilities": wanted})["value"]["sessionId"]
 
-    def call(self, method: str, path: str, body: object = None) -> Any:
+    def call(self, method: str, path: str, body: object = None) -> dict[str, Any]:
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as driver:
             driver.request(method, self.session + path, json.dumps(body) if body else None)
             response = driver.getresponse()
-            value = json.load(response)["value"]
+            answer: dict[str, Any] = json.load(response)
         if response.status != 200:
-            raise RuntimeError(value["message"])
-        return value
+            raise RuntimeError(answer["value"]["message"])
+        return answer
 
     def close(self) -> None:
         self.call("DELETE", "")
@@ -65,7 +65,8 @@ class Chromium:
             const look = () => requestAnimationFrame(document.querySelector(selector) ?
                 () => done((performance.now() - start) / 1000) : look);
             look();"""
-        return float(self.call("POST", "/execute/async", {"script": timer, "args": [selector]}))
+        answer = self.call("POST", "/execute/async", {"script": timer, "args": [selector]})
+        return float(answer["value"])
 
 
 class Farm:

@@ -112,7 +112,7 @@ def fill_with_clips(farm: Farm, clip: Path, count: int, each_job: int) -> None:
                     "id": "i",
                     "job": f"1 + (i - 1) / {each_job}",
                     "source": f"replace(source, {name})",
-                    "json": f"json_set(replace(json, {name}), '$.scene', '' || i / 9, '$.take', '1')",
+                    "json": f"json_set(replace(json, {name}), '$.scene', '' || i / 9)",
                 },
             ),
         ):

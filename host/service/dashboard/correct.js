@@ -2,11 +2,13 @@
 
 import {call, json, optionSchemas} from './api.js';
 import {baseName, button, byId, inTurn, inputById, joined, make, setText, showError, showProblem} from './dom.js';
+import {suggestPaths} from './folders.js';
 import {showPicture} from './pictures.js';
 
 const FIELDS = ['from', 'exposure', 'scene', 'take', 'circled', 'notes', 'sound', 'sound-offset'];
 const OF_PICTURE = ['from', 'exposure'];
 const NO_SOUND = 'mos';
+const OTHER_SOUND = 'other';
 
 const dialog = /** @type {HTMLDialogElement} */ (byId('correct'));
 const frame = /** @type {HTMLImageElement} */ (byId('frame-after'));
@@ -37,6 +39,7 @@ function cells(names) {
     const {value, checked} = field(name);
     found[name] = name === 'circled' ? checked : ['scene', 'take', 'notes'].includes(name) ? value : value.trim() || null;
     if (name === 'sound') Object.assign(found, value === NO_SOUND ? {sound: null, mos: true} : {mos: null});
+    if (name === 'sound' && value === OTHER_SOUND) found.sound = field('sound-path').value.trim() || null;
   }
   return found;
 }
@@ -89,7 +92,9 @@ function fill(curves) {
       new Option(files.length > 0 && !values.sound ? `As synced: ${baseName(files[0])}` : 'No correction', ''),
       new Option('None (MOS)', NO_SOUND),
       ...[...new Set([...clip.sound_files, storedValue('sound')])].filter(Boolean)
-          .map(path => new Option(path.split('/').slice(-2).join('/'), path)));
+          .map(path => new Option(path.split('/').slice(-2).join('/'), path)),
+      new Option('Another file…', OTHER_SOUND));
+  field('sound-path').hidden = true;
   for (const name of FIELDS) {
     field(name).value = name in values ? values[name] : storedValue(name);
     field(name).classList.remove('touched');
@@ -138,6 +143,10 @@ export function setUpCorrection() {
       if (OF_PICTURE.includes(name)) preview();
     });
   }
+  field('sound').onchange = () => {
+    field('sound-path').hidden = field('sound').value !== OTHER_SOUND;
+  };
+  field('sound-path').after(suggestPaths(field('sound-path')));
   byId('correct-close').onclick = () => dialog.close();
   byId('correct-form').onsubmit = event => {
     event.preventDefault();

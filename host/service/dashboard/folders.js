@@ -64,7 +64,7 @@ export function browse(input, list) {
  * @param {HTMLInputElement} input
  */
 export function suggestPaths(input) {
-  const list = make('datalist', {id: `paths-${input.name}`});
+  const list = make('datalist', {id: `paths-${input.name || input.id}`});
   input.setAttribute('list', list.id);
   input.onfocus = input.oninput = inTurn(async () => {
     const {entries} = await entriesAfter(input.value.trim()).catch(() => ({entries: []}));

@@ -44,6 +44,12 @@ Job afresh(const Job& job) {
   return again;
 }
 
+bool has_its_files(const Job& job) {
+  return identity_of(job.input) && std::ranges::all_of(job.settings, [](const auto& value) {
+           return !names_a_source(option_named(value.first)) || identity_of(value.second);
+         });
+}
+
 // A correction may change these and leave the daily as it is.
 Clip with_slate_of(const Clip& now, Clip earlier) {
   Json json = Json::parse(earlier.json);
@@ -201,12 +207,12 @@ Job JobQueue::correct(const std::vector<Correction>& cells, const Job& job) {
   // A disk may be slow to answer, so it is asked while the database is free.
   std::set<Id> absent;
   for (const Id id : store_.catalogue().jobs_changed_by(cells.front())) {
-    if (!identity_of(find(id).input)) absent.insert(id);
+    if (!has_its_files(find(id))) absent.insert(id);
   }
   if (!absent.empty()) {
     log::warning(
         fmt::format("A correction leaves the dailies of {} earlier jobs as they are, since their "
-                    "footage has gone",
+                    "footage, sound or looks have gone",
                     absent.size()));
   }
 
