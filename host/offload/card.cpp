@@ -25,12 +25,9 @@ Error gone(const fs::path& card) {
 
 Card::Card(fs::path top, Findings& findings)
     : top_(std::move(top)), findings_(findings), tree_(survey(top_)), identity_(identity_of(top_)) {
-  // Only root may look into this folder of a Linux disk.
-  if (tree_.contains("lost+found") && tree_["lost+found"].error == EACCES) {
-    findings_.add_warning((top_ / "lost+found").string() + " is not copied: only root may read it");
-    tree_.erase("lost+found");
-  }
   for (const auto& [path, node] : tree_) tell_of(path, node);
+  std::erase_if(tree_,
+                [](const auto& each) { return is_closed_lost_and_found(each.first, each.second); });
   if (std::ranges::none_of(
           tree_, [](const auto& each) { return each.second.is_file() && is_content(each.first); }))
     throw Error(top_.string() + " has no files to copy", "Check that the card is mounted.");
@@ -47,6 +44,8 @@ Card::Card(fs::path top, Findings& findings)
 void Card::tell_of(const std::string& path, const Node& node) {
   if (is_litter(path)) return;
   const std::string shown = top_ / path;
+  if (is_closed_lost_and_found(path, node))
+    return findings_.add_warning(shown + " is not copied: only root may read it");
   if (node.error != 0) return findings_.add_error(file_error("read", shown, node.error).what());
   if (lower_case(fs::path(path).filename().native()) == mhl::kHistoryFolder &&
       !(node.is_folder() && path.ends_with(mhl::kHistoryFolder))) {
@@ -77,7 +76,11 @@ bool Card::read(const std::string& path, mhl::Hasher hasher,
     }
   } catch (const Error& error) {
     if (!is_there()) throw gone(top_);
-    if (!is_litter(path)) findings_.add_error(error.what());
+    if (is_litter(path)) {
+      findings_.add_warning(std::string(error.cause()));
+    } else {
+      findings_.add_error(error.what());
+    }
     digests_.erase(path);
     return false;
   }
@@ -132,7 +135,7 @@ std::vector<std::string> Card::changes() const {
     if (!later || !later.mapped().is_as(node)) paths.push_back(path);
   }
   for (const auto& [path, node] : now) {
-    if (path != "lost+found") paths.push_back(path);
+    if (!is_closed_lost_and_found(path, node)) paths.push_back(path);
   }
   std::erase_if(paths, is_litter);
   return paths;

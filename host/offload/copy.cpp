@@ -18,9 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A flush for each of a great many small files would take far longer than copying them.
-constexpr std::int64_t kFlushedAloneBytes = 1 << 20;
-
 void flush_disk_of(const fs::path& folder) {
   const File file(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), folder);
   if (file.descriptor() < 0 || syncfs(file.descriptor()) != 0)
@@ -71,13 +68,13 @@ Error Copy::other_card(const std::string& path, std::string_view what) {
 
 void Copy::check_existing() {
   existing_ = survey(top_);
-  for (const auto& [path, node] : Tree(existing_)) {
-    if (fs::path(path).filename() != mhl::kLeavingFolder ||
-        !is_content(fs::path(path).parent_path()))
-      continue;
+  bool is_mended = false;
+  for (const auto& [path, node] : existing_) {
+    if (!path.ends_with(mhl::kLeavingFolder) || !is_content(fs::path(path).parent_path())) continue;
     mhl::finish_superseding((top_ / path).parent_path());
-    existing_ = survey(top_);
+    is_mended = true;
   }
+  if (is_mended) existing_ = survey(top_);
   existing_ = spelt_as_on_card(std::move(existing_), top_, card_.tree());
   lists_ = Lists(top_, existing_, false);
   for (const auto& [scope, history] : lists_.histories()) {
@@ -149,6 +146,7 @@ void Copy::write(Queue<Piece>& pieces) {
       write_back.written_until(*file, piece->offset + static_cast<std::int64_t>(piece->size));
       continue;
     }
+    if (card_.tree().at(path).size >= kSmallFileBytes) file->start_write_back(0, 0);
     file->close();
     file.reset();
     write_back = {};
@@ -203,8 +201,9 @@ void Copy::read_back(Meter& meter) {
   for_each_file(sizes, [&](std::size_t index) {
     const std::string& path = paths[index];
     const File file = mhl::open_unmarked((stage_.has(path) ? stage_.top() : top_) / path);
-    // Flushing a whole disk does not reach a FUSE driver.
-    if (sizes[index] >= kFlushedAloneBytes) file.sync();
+    // Flushing a whole disk may not reach a FUSE driver, but a flush for each of a great many small
+    // files would take far longer than copying them.
+    if (sizes[index] >= kSmallFileBytes) file.sync();
     const std::string digest =
         digest_from_disk(file, mhl::Format::Xxh128, [&](std::int64_t count) { meter.add(count); });
     matches[index] = static_cast<char>(digest == card_.digests_of(path)->at(mhl::Format::Xxh128));
@@ -221,12 +220,16 @@ void Copy::read_back(Meter& meter) {
 void Copy::judge_difference(const std::string& path) {
   const std::string shown = top_ / path;
   if (!stage_.has(path)) {
-    if (lists_.find(path) == nullptr) {
+    const mhl::Listing* listing = lists_.find(path);
+    if (listing == nullptr || listing->digests.empty()) {
       stage_.discard();
       throw other_card(path, "differs from the card's");
     }
     return report_.findings.add_damage(
-        shown + " differs from the card's. Move it out of the copy, and run the command again.");
+        shown + (card_.fails_its_list(path)
+                     ? " differs from the card's, which fails its own hash list. Keep this one."
+                     : " is damaged: it differs from the card's. Move it out of the copy, and run "
+                       "the command again."));
   }
   stage_.remove(path);
   if (!written_.contains(path)) {
@@ -244,6 +247,11 @@ bool Copy::keeps_own_history(const std::string& scope) const {
   const auto cards = card_.lists().histories().find(scope);
   if (own == lists_.histories().end()) return false;
   if (cards == card_.lists().histories().end()) return true;
+  const std::string start = path_below(scope, mhl::kHistoryFolder) + "/";
+  for (auto each = card_.tree().lower_bound(start);
+       each != card_.tree().end() && each->first.starts_with(start); ++each) {
+    if (!existing_.contains(each->first) && !is_litter(each->first)) return false;
+  }
   return cards->second.faults.empty() &&
          std::ranges::all_of(cards->second.chain, [&](const mhl::ChainLink& link) {
            return std::ranges::count(own->second.chain, link.c4, &mhl::ChainLink::c4) > 0;

@@ -103,7 +103,9 @@ std::string CopyHistory::write(const std::string& scope, const fs::path& folder,
   };
   const std::string now = mhl::date_now();
   for (const auto& [path, node] : card_.tree()) {
-    if (path.empty() || node.is_folder() || scope_of(path) != scope || !is_content(path)) continue;
+    if (node.is_folder() || !path.starts_with(scope) || scope_of(path) != scope ||
+        !is_content(path))
+      continue;
     const std::string file = file_behind(path);
     if (file.empty()) {
       if (node.kind == Node::Kind::File || node.error != 0) add_absent(path);

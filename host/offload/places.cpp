@@ -1,8 +1,10 @@
 #include "host/offload/places.h"
 
 #include <fmt/core.h>
+#include <linux/magic.h>
 #include <mntent.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 
 #include <algorithm>
 #include <climits>
@@ -67,7 +69,7 @@ fs::path bare_mount_point(const fs::path& destination) {
     return is_at_or_below(destination, point) && !is_at_or_below(mounted, point);
   };
   for (const fs::path& point : mount_points_in("/etc/fstab")) {
-    if (is_bare(point) && is_at_or_below(destination, real_path(point))) return point;
+    if (is_bare(point)) return point;
   }
   if (std::ranges::none_of(kMountParents, is_bare)) return {};
   // Here, a folder is taken for a real one only if somebody has put something there.
@@ -76,14 +78,35 @@ fs::path bare_mount_point(const fs::path& destination) {
   return !exists || (is_top && fs::is_empty(destination, ignored)) ? destination : fs::path();
 }
 
+// The file systems that cameras write.
+bool is_on_a_card(const fs::path& path) {
+  constexpr long kKinds[] = {MSDOS_SUPER_MAGIC, EXFAT_SUPER_MAGIC, UDF_SUPER_MAGIC};
+  struct statfs disk {};
+  return statfs(path.c_str(), &disk) == 0 && std::ranges::count(kKinds, disk.f_type) > 0;
+}
+
+bool shares_its_card(const std::string& card, const std::string& destination) {
+  const auto source = identity_of(card);
+  auto target = identity_of(destination);
+  if (!target) target = identity_of(real_path(destination).parent_path());
+  return source && target && source->first == target->first && is_on_a_card(card);
+}
+
 void check_copy_is_apart(const std::string& destination, const std::string& name,
-                         const std::vector<std::string>& cards) {
+                         const Request& request) {
   const fs::path copy = fs::path(destination) / name;
-  for (const std::string& card : cards) {
-    if (lies_in(destination, card) || lies_in(copy, card) || lies_in(card, copy)) {
+  for (const std::string& card : request.cards) {
+    if (lies_in(destination, card) || lies_in(copy, card) || lies_in(card, copy) ||
+        shares_its_card(card, destination)) {
       throw UsageError(fmt::format("the copy {} would overlap the card {}", copy.string(), card),
                        "Give a --dest on another disk.");
     }
+  }
+  for (const std::string& other : request.destinations) {
+    if (&other == &destination || !lies_in(fs::path(other) / name, copy)) continue;
+    throw UsageError(fmt::format("--dest {} and --dest {} would put two copies in the same folder",
+                                 destination, other),
+                     "Give each copy a disk of its own.");
   }
 }
 
@@ -100,13 +123,6 @@ void check(const Request& request) {
     throw UsageError("a card or a --dest is an empty word", "Give its path.");
   if (request.name && request.cards.size() > 1)
     throw UsageError("--name is given with several cards", "Offload each by itself.");
-  for (auto one = request.destinations.begin(); one != request.destinations.end(); ++one) {
-    for (auto other = request.destinations.begin(); other != one; ++other) {
-      if (!is_same_place(real_path(*one), real_path(*other))) continue;
-      throw UsageError(fmt::format("--dest {} and --dest {} are the same folder", *other, *one),
-                       "Give each copy a disk of its own.");
-    }
-  }
   std::map<std::string, std::string> cards;
   for (const std::string& card : request.cards) {
     const std::string name = name_of_copy(card, request);
@@ -120,7 +136,7 @@ void check(const Request& request) {
                        "Offload each by itself, and give it a name of its own with --name.");
     }
     for (const std::string& destination : request.destinations)
-      check_copy_is_apart(destination, name, request.cards);
+      check_copy_is_apart(destination, name, request);
   }
 }
 

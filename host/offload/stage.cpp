@@ -20,12 +20,12 @@ namespace fs = std::filesystem;
 
 // A card's name may be as long as a name can be, so its hash stands for it.
 std::string hidden_stem(const std::string& name) {
-  return ".rushes-offload-" + mhl::digest_of(name_key(name), mhl::Format::Xxh64);
+  return ".rushes-offload-" + mhl::digest_of(name, mhl::Format::Xxh64);
 }
 
 // It does not wait, since two runs might each hold what the other wants.
 File lock_copy(const fs::path& destination, const std::string& name) {
-  const std::string path = destination / (hidden_stem(name) + ".lock");
+  const std::string path = destination / (hidden_stem(name_key(name)) + ".lock");
   for (;;) {
     File lock(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666), path);
     if (lock.descriptor() < 0) throw file_error("write to", destination.native(), errno);

@@ -20,7 +20,7 @@ class Stage {
   // What stands for the card's top folder.
   const std::filesystem::path& top() const { return top_; }
   // Where a file is while it is being written.
-  std::filesystem::path scratch() const { return folder_ / "unfinished"; }
+  std::filesystem::path scratch() const { return folder_ / ".rushes-unfinished"; }
 
   // The files, folders and links that it holds, by their paths on the card.
   const std::set<std::string>& paths() const { return paths_; }

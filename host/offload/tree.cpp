@@ -86,13 +86,18 @@ bool is_of_history(const std::string& path) {
 
 void for_each_file(const std::vector<std::int64_t>& sizes,
                    const std::function<void(std::size_t)>& work) {
-  constexpr std::int64_t kSmallBytes = 1 << 20;
-  constexpr int kThreads = 8;
-  for (const bool small : {true, false}) {
-    for_each_index(sizes.size(), small ? kThreads : 1, [&](std::size_t index) {
+  struct Class {
+    std::int64_t below;
+    int threads;
+  };
+  constexpr Class kClasses[] = {{kSmallFileBytes, 8}, {64 << 20, 2}, {INT64_MAX, 1}};
+  std::int64_t from = 0;
+  for (const Class& each : kClasses) {
+    for_each_index(sizes.size(), each.threads, [&](std::size_t index) {
       throw_if_stopped();
-      if ((sizes[index] < kSmallBytes) == small) work(index);
+      if (sizes[index] >= from && sizes[index] < each.below) work(index);
     });
+    from = each.below;
   }
 }
 

@@ -42,6 +42,13 @@ bool is_litter(const std::string& path);
 bool is_of_history(const std::string& path);
 inline bool is_content(const std::string& path) { return !is_of_history(path) && !is_litter(path); }
 
+// Only root may look into this folder of a Linux disk.
+inline bool is_closed_lost_and_found(const std::string& path, const Node& node) {
+  return path == "lost+found" && node.error == EACCES;
+}
+
+constexpr std::int64_t kSmallFileBytes = 1 << 20;
+
 // Calls work(index) for each of the files of these sizes: for small ones on several threads, since
 // each is mostly a wait, and for large ones in turn, to spare a hard disk the seeks.
 void for_each_file(const std::vector<std::int64_t>& sizes,

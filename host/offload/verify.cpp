@@ -33,7 +33,7 @@ void compare_with_lists(const fs::path& top, const ShowProgress& show, Verificat
     const bool is_file =
         node.kind == Node::Kind::Link ? fs::is_regular_file(top / path, ignored) : node.is_file();
     if (node.error != 0) {
-      if (!is_litter(path))
+      if (!is_litter(path) && !is_closed_lost_and_found(path, node))
         findings.add_error(file_error("read", (top / path).native(), node.error).what());
     } else if (listing == nullptr || (listing->digests.empty() && !listing->failed)) {
       if (is_file && !lists.ignores(path)) result.added.push_back(path);

@@ -134,14 +134,22 @@ def test_a_damaged_copy_is_named_and_not_replaced():
     before = contents("raid/A001")
     report = offload(code=3)
     assert statuses(report) == ["failed", "verified"]
-    assert "raid/A001/Clip/C2.MXF differs" in report["copies"][0]["damage"][0]
+    assert "raid/A001/Clip/C2.MXF is damaged" in report["copies"][0]["damage"][0]
     assert contents("raid/A001") == before
     os.remove("raid/A001/Clip/C2.MXF")
     offload()
     assert_is_a_copy("raid/A001")
 
 
-@pytest.mark.parametrize("algorithm", ["md5", "xxh64", "c4"])
+def test_a_good_copy_is_defended_against_a_card_that_has_gone_bad():
+    reference("create", shoot())
+    offload()
+    spoil("A001/Clip/C1.MXF")
+    assert "Keep this one" in offload(code=3)["copies"][0]["damage"][0]
+    assert hash_lists.verify("raid/A001") == 0
+
+
+@pytest.mark.parametrize("algorithm", ["md5", "xxh128"])
 def test_a_cards_history_is_continued(algorithm):
     reference("create", "-h", algorithm, shoot() + "/Clip")
     reference("create", "-h", algorithm, "A001")
@@ -209,6 +217,7 @@ def test_convert_checks_the_copy_against_its_history():
         ("A001 --dest .", "overlap"),
         ("A001/Clip --name A001 --dest .", "overlap"),
         ("A001 --dest raid --dest ./raid/", "the same folder"),
+        ("A001 --dest raid/A001 --dest raid", "the same folder"),
         ("A001 other/a001 --dest raid", "the same name"),
         ("A001 other --name B --dest raid", "several cards"),
         ("A001 --name ../B --dest raid", "cannot be the name"),

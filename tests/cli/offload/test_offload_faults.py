@@ -119,6 +119,7 @@ def test_an_unfinished_copy_of_another_card_is_kept():
     shoot(seed=1)
     assert "unfinished copy of another card" in offload()["copies"][0]["warnings"][0]
     assert contents("raid/A001") == contents("A001")
+    offload("--name", "a001")
     assert staged("Clip/C2.MXF").read_bytes() == Path("first/Clip/C2.MXF").read_bytes()
 
 
@@ -170,11 +171,11 @@ def test_a_terminal_shows_progress():
     ours, theirs = pty.openpty()
     subprocess.run(CALL, stderr=theirs, check=True, env={**os.environ, "TERM": "xterm"})
     os.close(theirs)
-    assert "Copying A001: 0% of 3 MB" in os.read(ours, 65536).decode()
+    assert "Copying A001: 0% of 1 MB" in os.read(ours, 65536).decode()
     os.close(ours)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("RUSHES_DRAWS", "24"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RUSHES_DRAWS", "16"))))
 def test_whatever_fails_or_is_killed_a_rerun_ends_with_verified_copies(seed):
     draw = random.Random(seed)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from media import run
 
 SHOT_AT = 1_700_000_000_123_456_789
-CLIPS = {"Clip/C1.MXF": 3000, "Clip/C2.MXF": 2_500_000, "Clip/C3.MXF": 4096, "INDEX.XML": 70}
+CLIPS = {"Clip/C1.MXF": 3000, "Clip/C2.MXF": 1_100_000, "Clip/C3.MXF": 4096, "INDEX.XML": 70}
 COPIES = ("raid/A001", "shuttle/A001")
 
 
