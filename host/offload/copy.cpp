@@ -125,14 +125,16 @@ void Copy::prepare(const std::string& path, mhl::Hasher& hasher) const {
 }
 
 void Copy::set_date(const fs::path& path, const Node& node) {
-  const timespec times[2] = {{0, UTIME_OMIT}, node.modified};
-  if (utimensat(AT_FDCWD, path.c_str(), times, AT_SYMLINK_NOFOLLOW) == 0) return;
-  const int error = errno;
+  // exFAT's FUSE driver silently sets neither date unless it is given both.
+  const timespec times[2] = {node.modified, node.modified};
   // Many shares let only a file's owner do this, and make nobody the owner.
-  if (error != EPERM && error != ENOTSUP) throw file_error("write to", top_.native(), error);
+  if (utimensat(AT_FDCWD, path.c_str(), times, AT_SYMLINK_NOFOLLOW) != 0 && errno != EPERM &&
+      errno != ENOTSUP)
+    throw file_error("write to", top_.native(), errno);
+  if (node_at(path).is_dated_as(node)) return;
   if (!std::exchange(has_refused_date_, true))
     report_.findings.add_warning("the disk of " + top_.string() +
-                                 " refuses to keep the files' dates; its hash history has them");
+                                 " does not keep the files' dates; its hash history has them");
 }
 
 void Copy::write(Queue<Piece>& pieces) {

@@ -29,6 +29,8 @@ std::string message_of(const std::exception& failure) {
 
 // A copy until it fails, which stops no other.
 struct Lane {
+  explicit Lane(CopyReport& its_report) : report(its_report) {}
+
   CopyReport& report;
   std::optional<Copy> copy;
 
@@ -84,7 +86,7 @@ class Offload {
       });
       throw_if_stopped();
     }
-    warn_of_shared_disks(destinations);
+    warn_of_shared_disks();
     // A second round mends what a power cut did to an earlier run's files.
     for (int round = 0; round < 2 && !files.empty() && !open_lanes().empty(); ++round) {
       if (!copy(files)) return;
@@ -116,8 +118,10 @@ class Offload {
     throw_if_stopped();
   }
 
-  void warn_of_shared_disks(std::vector<std::string> places) {
-    places.insert(places.begin(), report_.source);
+  void warn_of_shared_disks() {
+    std::vector<std::string> places{report_.source};
+    for (const Lane* lane : open_lanes())
+      places.push_back(fs::path(lane->report.path).parent_path());
     std::map<std::uint64_t, std::string> by_disk;
     for (const std::string& place : places) {
       const std::optional<FileIdentity> identity = identity_of(place);

@@ -143,7 +143,7 @@ void check(const Request& request) {
 void make_destination(const std::string& destination) {
   if (const fs::path point = bare_mount_point(real_path(destination)); !point.empty()) {
     throw Error(fmt::format("no disk is mounted for {}", point.string()),
-                "Mount it. To use the system's own disk, name a folder that is there already.");
+                "Mount it, or give a --dest on another disk.");
   }
   if (!identity_of(destination) && mkdir(destination.c_str(), 0777) != 0 && errno != EEXIST)
     throw file_error("create the folder", destination, errno);

@@ -43,10 +43,7 @@ File lock_copy(const fs::path& destination, const std::string& name) {
 // Its bytes are compared later. This only tells one card from another.
 bool is_from_card(const fs::path& file, const Node& node, const fs::path& original,
                   const Node& original_node) {
-  // FAT keeps even seconds.
-  if (original_node.error != 0 ||
-      std::abs(node.modified.tv_sec - original_node.modified.tv_sec) <= 2)
-    return true;
+  if (original_node.error != 0 || node.is_dated_as(original_node)) return true;
   return node.is_file() && original_node.is_file() &&
          fingerprint_of(File::open(file)) == fingerprint_of(mhl::open_unmarked(original));
 }
@@ -145,9 +142,10 @@ void Stage::make_folder(const std::string& path, const std::string& shown_as) {
 void Stage::add_scratch_as(const std::string& path, const std::string& shown_as) {
   try {
     rename_without_replacing(scratch(), top_ / path);
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    if (error.transient() || node_at(scratch()).error != 0) throw;
     if (node_at(top_ / path).error == 0) throw name_clash(shown_as);
-    throw;
+    throw Error(error.cause(), "This disk may not allow the name; copy the card to one that does.");
   }
   paths_.insert(path);
 }

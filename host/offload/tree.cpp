@@ -22,7 +22,10 @@ void add_children(const fs::path& top, const std::string& folder, int depth, Tre
   throw_if_stopped();
   if (depth > kMaxDepth)
     throw Error((top / folder).string() + " lies over 64 folders deep", "Move it up.");
-  for (const std::string& name : mhl::names_in(top / folder, tree[folder].error)) {
+  const std::vector<std::string> names = mhl::names_in(top / folder, tree[folder].error);
+  // A part of a folder must not pass for all of it.
+  if (tree[folder].error != 0) return;
+  for (const std::string& name : names) {
     if (tree.size() > kMaxNodes) {
       throw Error(top.string() + " holds over 500,000 files and folders",
                   "Name the folders in it one by one.");

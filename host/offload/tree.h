@@ -20,6 +20,10 @@ struct Node {
 
   bool is_file() const { return kind == Kind::File && error == 0; }
   bool is_folder() const { return kind == Kind::Folder && error == 0; }
+  // As nearly as FAT can be, which keeps even seconds.
+  bool is_dated_as(const Node& other) const {
+    return std::abs(modified.tv_sec - other.modified.tv_sec) <= 2;
+  }
   // A folder's date is left out, since what is in it says more.
   bool is_as(const Node& other) const;
 };

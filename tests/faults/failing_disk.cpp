@@ -14,6 +14,7 @@
 //   unplug X      Once a file whose name ends in X has been asked for, nothing beside it reads.
 //   indirect -    Reads that pass the cache by are refused.
 //   caseless -    Nothing can be renamed to what another name is but for its capitals.
+//   dateless -    Dates are set without complaint, and not kept.
 //   trace X       The file X gets a line for each read: its bytes, `disk` or `cache`, and the path.
 
 #include <dlfcn.h>
@@ -143,6 +144,9 @@ int unlink(const char* path) noexcept {
 
 int utimensat(int folder, const char* path, const timespec times[2], int flags) noexcept {
   die_if_due();
+  // Leaving one date out has that effect on exFAT's FUSE driver.
+  if (!argument_of("dateless").empty() || (times != nullptr && times[0].tv_nsec == UTIME_OMIT))
+    return 0;
   return static_cast<int>(syscall(SYS_utimensat, folder, path, times, flags));
 }
 

@@ -71,7 +71,8 @@ def test_names_that_xml_cannot_hold_are_still_checked():
     offload()
     assert contents("raid/A001") == contents("A001")
     assert reference("verify", "raid/A001").exit_code == 0
-    assert len(manifests("raid/A001")) == 1 and offload()["copies"][0]["manifest"] is None
+    assert len(manifests("raid/A001")) == 1
+    assert offload()["copies"][0]["manifest"] is None
     for name in (latin, "bell\a/a.mov", "é.mov", "b.mov"):
         spoil(f"raid/A001/{name}")
     assert len(verified("raid/A001", code=3)["changed"]) == 4
@@ -85,7 +86,8 @@ def test_links_stay_links_and_a_pipe_is_named():
         os.symlink(target, f"A001/{name}")
     os.mkfifo("A001/pipe")
     warnings = " ".join(offload()["warnings"])
-    assert "A001/pipe is not copied" in warnings and "A001/out is copied as a link" in warnings
+    assert "A001/pipe is not copied" in warnings
+    assert "A001/out is copied as a link" in warnings
     assert contents("raid/A001") == {k: v for k, v in contents("A001").items() if k != "pipe"}
     assert hash_lists.verify("raid/A001") == 0
     assert verified("raid/A001")["files"] == 5
@@ -158,7 +160,8 @@ def test_a_cards_history_is_continued(algorithm):
     for folder in ("A001", "A001/Clip"):
         *inherited, ours = [path.read_text() for path in manifests(f"raid/{folder}")]
         assert inherited == [path.read_text() for path in manifests(folder)]
-        assert 'action="verified"' in ours and 'action="original"' not in ours
+        assert 'action="verified"' in ours
+        assert 'action="original"' not in ours
     assert reference("create", "raid/A001").exit_code == 0
     offload()
 

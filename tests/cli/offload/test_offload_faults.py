@@ -61,6 +61,11 @@ def test_a_disk_that_refuses_direct_reads_will_do():
     offload(card=shoot(), env=faulty("indirect -"))
 
 
+@pytest.mark.parametrize(("fault", "warnings"), [("none -", 0), ("dateless -", 1)])
+def test_a_disk_that_drops_dates_is_named(fault, warnings):
+    assert len(offload(card=shoot(), env=faulty(fault))["copies"][0]["warnings"]) == warnings
+
+
 @pytest.mark.parametrize(
     ("fault", "code", "words"),
     [("crammed raid", 1, "Free some space, and run"), ("forgetful raid", 3, "did not read back")],

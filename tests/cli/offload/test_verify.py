@@ -34,7 +34,8 @@ def test_lists_below_and_above_the_folder_are_found():
     assert verified("day/B001/Clip")["files"] == 3
     said = run("verify", "day/B001", "day/A001", code=3)
     assert "day/B001/INDEX.XML is missing" in said.stderr
-    assert "day/B001: DAMAGED" in said.stdout and "day/A001: verified" in said.stdout
+    assert "day/B001: DAMAGED" in said.stdout
+    assert "day/A001: verified" in said.stdout
 
 
 def test_a_name_may_be_spelt_another_way():
