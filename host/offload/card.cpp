@@ -6,15 +6,16 @@
 #include <algorithm>
 
 #include "host/base/stop.h"
+#include "io/mhl/disk.h"
 #include "io/mhl/manifest_writer.h"
-#include "io/mhl/reading.h"
 
 namespace rushes::offload {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::int64_t kPieceBytes = 1 << 20;
+// Small enough to be hashed while it is still in the processor's cache, and the kernel reads on.
+constexpr std::size_t kReadBytes = 512 << 10;
 
 Error gone(const fs::path& card) {
   return {card.string() + " went away while it was read",
@@ -32,6 +33,8 @@ Card::Card(fs::path top, Findings& findings)
           tree_, [](const auto& each) { return each.second.is_file() && is_content(each.first); }))
     throw Error(top_.string() + " has no files to copy", "Check that the card is mounted.");
 
+  for (std::size_t count = 0; count < kBuffers; ++count)
+    free_buffers_.push(mhl::make_sectors(mhl::kDirectBytes));
   lists_ = Lists(top_, tree_, true);
   for (const std::string& fault : lists_.faults())
     findings_.add_damage("the card's hash list cannot be trusted: " + fault);
@@ -58,21 +61,31 @@ void Card::tell_of(const std::string& path, const Node& node) {
     findings_.add_warning(shown + " is copied as a link, without " + node.target);
 }
 
+mhl::Sectors Card::buffer_for(std::int64_t file_size) {
+  if (file_size < kSmallFileBytes) return mhl::make_sectors(file_size);
+  const mhl::Sectors buffer = free_buffers_.pop().value_or(nullptr);
+  return {buffer.get(), [this, buffer](std::uint8_t*) { free_buffers_.push(buffer); }};
+}
+
 bool Card::read(const std::string& path, mhl::Hasher hasher,
-                const std::function<void(const Bytes&, std::size_t, std::int64_t)>& take) {
+                const std::function<void(const mhl::Sectors&, std::size_t, std::int64_t)>& take) {
   const Node& node = tree_.at(path);
   if (const mhl::Listing* listing = lists_.find(path); listing && !listing->digests.empty())
     hasher.include(listing->digests.begin()->first);
   try {
     const File file = mhl::open_unmarked(top_ / path);
     posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_SEQUENTIAL);
-    for (std::int64_t at = 0; at < node.size; at += kPieceBytes) {
-      throw_if_stopped();
-      const auto size = static_cast<std::size_t>(std::min(kPieceBytes, node.size - at));
-      const Bytes bytes = std::make_unique_for_overwrite<std::uint8_t[]>(size);
-      if (file.read_at(at, {bytes.get(), size}) != size) throw changed(path);
+    for (std::int64_t at = 0; at < node.size; at += mhl::kDirectBytes) {
+      const std::size_t size = std::min<std::size_t>(mhl::kDirectBytes, node.size - at);
+      const mhl::Sectors bytes = buffer_for(node.size);
+      for (std::size_t done = 0; done < size; done += kReadBytes) {
+        throw_if_stopped();
+        const std::span part(bytes.get() + done, std::min(kReadBytes, size - done));
+        if (file.read_at(at + static_cast<std::int64_t>(done), part) != part.size())
+          throw changed(path);
+        hasher.add(part);
+      }
       take(bytes, size, at);
-      hasher.add({bytes.get(), size});
     }
   } catch (const Error& error) {
     if (!is_there()) throw gone(top_);

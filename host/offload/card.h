@@ -3,8 +3,10 @@
 #include <set>
 
 #include "host/base/error.h"
+#include "host/base/queue.h"
 #include "host/offload/findings.h"
 #include "host/offload/lists.h"
+#include "io/mhl/disk.h"
 
 namespace rushes::offload {
 
@@ -19,11 +21,9 @@ class Card {
   const Lists& lists() const { return lists_; }
 
   // Reads a file, and checks it against the card's lists. `take` gets each piece, and its offset.
-  // Returns false if the file cannot be read, and throws an Error if the card has gone or the file
-  // has changed.
-  using Bytes = std::shared_ptr<std::uint8_t[]>;
+  // Returns false if the file cannot be read, and throws an Error if the card has gone.
   bool read(const std::string& path, mhl::Hasher hasher,
-            const std::function<void(const Bytes&, std::size_t, std::int64_t)>& take);
+            const std::function<void(const mhl::Sectors&, std::size_t, std::int64_t)>& take);
 
   // Null unless the file was read whole.
   const mhl::Digests* digests_of(const std::string& path) const;
@@ -35,6 +35,10 @@ class Card {
   Error changed(const std::string& path) const;
 
  private:
+  // How many pieces of large files may be on their way at once.
+  static constexpr std::size_t kBuffers = 6;
+
+  mhl::Sectors buffer_for(std::int64_t file_size);
   void tell_of(const std::string& path, const Node& node);
   void record(const std::string& path, const mhl::Digests& digests);
 
@@ -46,6 +50,7 @@ class Card {
   std::map<std::string, mhl::Digests> digests_;
   std::set<std::string> failing_;
   std::string last_read_;
+  Queue<mhl::Sectors> free_buffers_{kBuffers};
 };
 
 }  // namespace rushes::offload

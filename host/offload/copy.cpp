@@ -2,16 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/magic.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
 
 #include "host/base/publish.h"
 #include "host/offload/copy_history.h"
-#include "io/files/write_back.h"
-#include "io/mhl/reading.h"
+#include "io/mhl/disk.h"
 
 namespace rushes::offload {
 namespace {
@@ -139,19 +140,20 @@ void Copy::set_date(const fs::path& path, const Node& node) {
 
 void Copy::write(Queue<Piece>& pieces) {
   std::optional<File> file;
-  WriteBack write_back;
   while (const std::optional<Piece> piece = pieces.pop()) {
     const std::string& path = *piece->path;
     if (!file) file.emplace(File::create(stage_.scratch(), top_ / path));
     if (piece->bytes) {
-      file->write_at(piece->offset, {piece->bytes.get(), piece->size});
-      write_back.written_until(*file, piece->offset + static_cast<std::int64_t>(piece->size));
+      const ByteSpan bytes(piece->bytes.get(), piece->size);
+      if (card_.tree().at(path).size < kSmallFileBytes) {
+        file->write_at(piece->offset, bytes);
+      } else {
+        mhl::write_to_disk(*file, piece->offset, bytes);
+      }
       continue;
     }
-    if (card_.tree().at(path).size >= kSmallFileBytes) file->start_write_back(0, 0);
     file->close();
     file.reset();
-    write_back = {};
     if (piece->is_whole) {
       set_date(stage_.scratch(), card_.tree().at(path));
       stage_.add_scratch_as(path, top_ / path);
@@ -199,13 +201,14 @@ void Copy::read_back(Meter& meter) {
   }
 
   flush_disk_of(destination_);
+  // That does not reach a FUSE driver. Elsewhere, a flush for each file would only cost time.
+  struct statfs disk {};
+  const bool is_fuse = statfs(destination_.c_str(), &disk) != 0 || disk.f_type == FUSE_SUPER_MAGIC;
   std::vector<char> matches(paths.size());
   for_each_file(sizes, [&](std::size_t index) {
     const std::string& path = paths[index];
     const File file = mhl::open_unmarked((stage_.has(path) ? stage_.top() : top_) / path);
-    // Flushing a whole disk may not reach a FUSE driver, but a flush for each of a great many small
-    // files would take far longer than copying them.
-    if (sizes[index] >= kSmallFileBytes) file.sync();
+    if (is_fuse) file.sync();
     const std::string digest =
         digest_from_disk(file, mhl::Format::Xxh128, [&](std::int64_t count) { meter.add(count); });
     matches[index] = static_cast<char>(digest == card_.digests_of(path)->at(mhl::Format::Xxh128));

@@ -9,7 +9,7 @@ namespace rushes::offload {
 // Some bytes of a file, on their way to every copy that lacks it. A piece with none ends the file.
 struct Piece {
   const std::string* path = nullptr;
-  Card::Bytes bytes;
+  mhl::Sectors bytes;
   std::size_t size = 0;
   std::int64_t offset = 0;
   // At the end: whether the card gave it all.

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "io/files/folder.h"
+#include "io/mhl/disk.h"
 #include "io/mhl/ignore.h"
-#include "io/mhl/reading.h"
 
 namespace rushes::offload {
 namespace {

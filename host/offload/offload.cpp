@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// How far the card may run ahead of the slowest copy.
+// How far the card may run ahead of the slowest copy, among small files.
 constexpr std::size_t kQueuedPieces = 32;
 
 // The ways out of a disk's faults are worded for `convert`.
@@ -149,11 +149,12 @@ class Offload {
       };
       mhl::Hasher hasher(mhl::Format::Xxh128);
       for (const Writer& writer : writers) writer.copy.prepare(path, hasher);
-      const bool is_whole = card_.read(
-          path, std::move(hasher), [&](const Card::Bytes& data, std::size_t size, std::int64_t at) {
-            send({&path, data, size, at});
-            meter.add(static_cast<std::int64_t>(size));
-          });
+      const bool is_whole =
+          card_.read(path, std::move(hasher),
+                     [&](const mhl::Sectors& data, std::size_t size, std::int64_t at) {
+                       send({&path, data, size, at});
+                       meter.add(static_cast<std::int64_t>(size));
+                     });
       send({.path = &path, .is_whole = is_whole});
     }
     return std::ranges::any_of(card_.tree(), [&](const auto& each) {

@@ -11,7 +11,7 @@
 #include "host/base/publish.h"
 #include "io/files/folder.h"
 #include "io/files/text_file.h"
-#include "io/mhl/reading.h"
+#include "io/mhl/disk.h"
 
 namespace rushes::offload {
 namespace {

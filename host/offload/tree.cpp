@@ -5,9 +5,9 @@
 #include "host/base/error.h"
 #include "host/base/parallel.h"
 #include "host/base/stop.h"
+#include "io/mhl/disk.h"
 #include "io/mhl/ignore.h"
 #include "io/mhl/manifest_writer.h"
-#include "io/mhl/reading.h"
 
 namespace rushes::offload {
 namespace {
@@ -93,7 +93,7 @@ void for_each_file(const std::vector<std::int64_t>& sizes,
     std::int64_t below;
     int threads;
   };
-  constexpr Class kClasses[] = {{kSmallFileBytes, 8}, {64 << 20, 2}, {INT64_MAX, 1}};
+  constexpr Class kClasses[] = {{kSmallFileBytes, 8}, {mhl::kLongFileBytes, 4}, {INT64_MAX, 1}};
   std::int64_t from = 0;
   for (const Class& each : kClasses) {
     for_each_index(sizes.size(), each.threads, [&](std::size_t index) {

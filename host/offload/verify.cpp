@@ -6,7 +6,7 @@
 
 #include "host/base/error.h"
 #include "host/offload/lists.h"
-#include "io/mhl/reading.h"
+#include "io/mhl/disk.h"
 
 namespace rushes::offload {
 namespace {

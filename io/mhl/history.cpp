@@ -12,7 +12,7 @@
 #include "host/base/error.h"
 #include "io/files/text_file.h"
 #include "io/files/xml.h"
-#include "io/mhl/reading.h"
+#include "io/mhl/disk.h"
 
 namespace rushes::mhl {
 namespace {

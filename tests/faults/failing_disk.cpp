@@ -12,7 +12,7 @@
 //   crammed X     Writes below the folder X find no space, past a file's first megabyte.
 //   forgetful X   Below the folder X, the disk gives other bytes than the cache.
 //   unplug X      Once a file whose name ends in X has been asked for, nothing beside it reads.
-//   indirect -    Reads that pass the cache by are refused.
+//   indirect -    Reads and writes that pass the cache by are refused.
 //   caseless -    Nothing can be renamed to what another name is but for its capitals.
 //   dateless -    Dates are set without complaint, and not kept.
 //   trace X       The file X gets a line for each read: its bytes, `disk` or `cache`, and the path.
@@ -52,6 +52,8 @@ void die_if_due() {
 std::string path_of(int descriptor) {
   return fs::read_symlink("/proc/self/fd/" + std::to_string(descriptor));
 }
+
+bool is_direct(int descriptor) { return (fcntl(descriptor, F_GETFL) & O_DIRECT) != 0; }
 
 bool lies_below(const std::string& word, int descriptor) {
   const std::string folder = argument_of(word);
@@ -97,7 +99,8 @@ ssize_t pwrite(int descriptor, const void* bytes, size_t size, off_t offset) {
   if (const std::string number = argument_of("signal");
       !number.empty() && !has_written.exchange(true))
     kill(getpid(), std::stoi(number));
-  if (offset >= 1 << 20 && lies_below("crammed", descriptor)) return failure(ENOSPC);
+  if (offset + size > 1U << 20U && lies_below("crammed", descriptor)) return failure(ENOSPC);
+  if (is_direct(descriptor) && !argument_of("indirect").empty()) return failure(EINVAL);
   if (access(argument_of("full").c_str(), F_OK) == 0) return failure(ENOSPC);
   return fails_now() ? failure(EIO) : syscall(SYS_pwrite64, descriptor, bytes, size, offset);
 }
@@ -106,13 +109,13 @@ ssize_t pread(int descriptor, void* into, size_t size, off_t offset) {
   const std::string ending = argument_of("unreadable");
   if ((!ending.empty() && path_of(descriptor).ends_with(ending)) || is_unplugged(descriptor))
     return failure(EIO);
-  const bool is_direct = (fcntl(descriptor, F_GETFL) & O_DIRECT) != 0;
-  if (is_direct && !argument_of("indirect").empty()) return failure(EINVAL);
+  if (is_direct(descriptor) && !argument_of("indirect").empty()) return failure(EINVAL);
   const ssize_t count = syscall(SYS_pread64, descriptor, into, size, offset);
-  if (count > 0 && is_direct && lies_below("forgetful", descriptor)) ++*static_cast<char*>(into);
+  if (count > 0 && is_direct(descriptor) && lies_below("forgetful", descriptor))
+    ++*static_cast<char*>(into);
   if (const std::string trace = argument_of("trace"); !trace.empty()) {
     std::ofstream(trace, std::ios::app)
-        << count << (is_direct ? " disk " : " cache ") << path_of(descriptor) << "\n";
+        << count << (is_direct(descriptor) ? " disk " : " cache ") << path_of(descriptor) << "\n";
   }
   return count;
 }

@@ -30,7 +30,7 @@ def old_style_list(card, names):
 
 def test_names_dates_and_empty_folders_are_kept():
     odd = [".hidden", ".Trashes/501/a", "-a b &<é>'\" ", "line\nfeed\r", "n" * 255, "._C1", "a.b/c"]
-    shoot(files={"empty": 0, "long": (17 << 20) + 1, "a/b": 1, **dict.fromkeys(odd, 9)})
+    shoot(files={"empty": 0, "long": (33 << 20) + 1, "a/b": 1, **dict.fromkeys(odd, 9)})
     Path("A001/Sub/Empty").mkdir(parents=True)
     report = offload()
     assert (statuses(report), report["files"]) == (["verified", "verified"], 10)

@@ -57,7 +57,7 @@ def test_the_card_is_read_once_and_each_copy_from_the_disk():
     assert reads == {("A001", "cache"): size, ("raid", "disk"): size, ("shuttle", "disk"): size}
 
 
-def test_a_disk_that_refuses_direct_reads_will_do():
+def test_a_disk_that_refuses_direct_transfers_will_do():
     offload(card=shoot(), env=faulty("indirect -"))
 
 
