@@ -98,7 +98,7 @@ def main() -> None:
         )
         print("| Card | `cp` and reading back | rushes | Ratio |\n|---|---|---|---|")
         for kind, (files, size) in cards.items():
-            if files > 0:
+            if files * size > 0:
                 make_card(source / "A001", files, size)
                 figures = compare(asked.build / "rushes", source / "A001", places, asked.rounds)
                 print(f"| {files:,} {kind} of {size / 1e6:g} MB | {figures} |", flush=True)
