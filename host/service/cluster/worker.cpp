@@ -69,6 +69,8 @@ class Worker {
          folder.has_relative_path() && !std::filesystem::is_directory(folder, ignored);)
       folder = folder.parent_path();
     if (!runner_.sees_output(folder)) return "";  // its -o is missing, which Runner will say
+    // A worker that was killed may have left one.
+    if (!std::exchange(has_cleared_, true)) clear_abandoned(folder);
     try {
       const PendingOutput witness(folder / "witness", PendingOutput::Kind::File);
       const auto answer = ask({.status = slots_.status(), .witness = witness.path()});
@@ -127,6 +129,7 @@ class Worker {
   std::mutex taking_;
   // The task that showed this machine to lack something. It is used only under `taking_`.
   std::optional<Task> beyond_it_;
+  bool has_cleared_ = false;
   std::atomic<bool> node_answers_ = true;
   Slots slots_;
 };

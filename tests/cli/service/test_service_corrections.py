@@ -111,7 +111,9 @@ def test_a_worker_lays_the_sound_file_and_offset_that_are_chosen(start):
     sync = node.ended(node.correct(job, 0, {"sound-offset": -2}))["clips"][0]["sync"]
     assert (sync["files"], sync["first_sample"]) == ([right], 2 * 1920)
     (chosen,) = node.ended(node.correct(job, 0, {"sound": wild, "take": ""}))["clips"]
-    assert chosen["take"] is None
+    assert (chosen["sync"]["files"], chosen["scene"], chosen["take"]) == ([wild], "wild", None)
+    sync = node.ended(node.correct(job, 0, {"sound": None}))["clips"][0]["sync"]
+    assert sync["files"] == [right]
 
 
 def test_a_correction_that_comes_while_its_job_runs_is_not_lost(start):

@@ -220,7 +220,7 @@ def test_a_card_is_chosen_from_lists_then_searched_and_corrected(start, page):
     for name, text in (("scene", "7"), ("take", "1"), ("notes", NAME), ("sound-offset", "1")):
         page.find_element("id", f"fix-{name}").send_keys(text)
     click(page, "#correct .primary")
-    for words in ("Scene 7 · Take 1", NAME):
+    for words in ("Scene 7 · Take 1", "wild.wav, by hand", NAME):
         shows(page, "#found", words)
     node.ended({"id": 1})
     click(page, "#found .tile")
