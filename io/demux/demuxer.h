@@ -63,6 +63,8 @@ class Demuxer {
   virtual bool seek(int /*stream_index*/, std::int64_t /*timestamp*/, std::int64_t /*byte*/) {
     return false;
   }
+  // Returns a block of a file's own bytes, or none at its end. It leaves read() where it was.
+  virtual std::string block_at(std::int64_t /*byte*/) { return {}; }
   // Whether read() would have to wait for a sender.
   virtual bool must_wait() const { return false; }
 

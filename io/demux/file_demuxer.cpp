@@ -169,6 +169,17 @@ bool FileDemuxer::seek(int stream_index, std::int64_t timestamp, std::int64_t by
   return status >= 0;
 }
 
+std::string FileDemuxer::block_at(std::int64_t byte) {
+  std::string block(kReadBufferBytes, '\0');
+  const std::int64_t position = std::exchange(position_, byte);
+  const int count =
+      read_bytes(this, reinterpret_cast<std::uint8_t*>(block.data()), kReadBufferBytes);
+  position_ = position;
+  disk_failure_.rethrow();
+  block.resize(std::max(count, 0));
+  return block;
+}
+
 int FileDemuxer::read_bytes(void* self, std::uint8_t* into, int size) {
   auto& input = *static_cast<FileDemuxer*>(self);
   return input.disk_failure_.guard([&] {

@@ -31,6 +31,7 @@ class FileDemuxer final : public Demuxer {
   void refuse_changes_of_codec() override { refuses_changes_ = true; }
   bool read(AVPacket& packet) override;
   bool seek(int stream_index, std::int64_t timestamp, std::int64_t byte) override;
+  std::string block_at(std::int64_t byte) override;
   bool is_cut_short() const override;
   bool troubled() const override { return troubled_; }
 

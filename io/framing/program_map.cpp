@@ -9,13 +9,12 @@
 namespace rushes {
 namespace {
 
-constexpr std::size_t kPacketBytes = 188;
-constexpr char kSyncByte = 0x47;
+using ts::kPacketBytes;
+using ts::kSyncByte;
+
 // A map comes every tenth of a second, which at 80 Mb/s is this far.
 constexpr std::int64_t kFarthestMapBytes = 1 << 20;
 constexpr std::int64_t kSmallFileBytes = 16 << 20;
-// AVCHD puts a time before each packet.
-constexpr std::size_t kTimedPacketBytes = 192;
 
 bool is_association(Bytes packet) { return packet.starts_with(Bytes("\x47\x40\0", 3)); }
 
@@ -28,10 +27,8 @@ bool is_picture_or_sound(std::uint64_t type) {
 // Returns the section that starts in the packet, if it is whole, sound and of this table. The
 // layouts are those of ISO 13818-1.
 Bytes section_in(Bytes packet, char table) {
-  if (!packet.starts_with(kSyncByte) || (number_at(packet, 1, 1) & 0x40U) == 0) return {};
-  const std::size_t payload =
-      (number_at(packet, 3, 1) & 0x20U) != 0 ? 5 + number_at(packet, 4, 1) : 4;
-  Bytes section = part_of(packet, payload + 1 + number_at(packet, payload, 1));
+  const Bytes payload = ts::first_payload_of(packet);
+  Bytes section = part_of(payload, 1 + number_at(payload, 0, 1));
   section = part_of(section, 0, 3 + (number_at(section, 1, 2) & 0xfffU));
   if (section.size() < 16 || section[0] != table) return {};
   boost::crc_optimal<32, 0x04c11db7, 0xffffffff> check;
@@ -80,32 +77,13 @@ bool ProgramFollower::meets_change(Bytes packet) {
 }
 
 void ChangeWatcher::add(std::int64_t offset, Bytes bytes) {
-  if (offset != held_from_ + std::ssize(held_)) {
-    held_.clear();
-    held_from_ = offset;
-  }
-  held_ += bytes;
-  std::size_t at = 0;
-  while (at + kTimedPacketBytes < held_.size()) {
-    const std::size_t other_stride = kPacketBytes + kTimedPacketBytes - stride_;
-    const bool is_synced = held_[at] == kSyncByte;
-    if (is_synced && held_[at + stride_] != kSyncByte && held_[at + other_stride] == kSyncByte)
-      stride_ = other_stride;
-    const Bytes packet = part_of(held_, at, kPacketBytes);
-    const auto lead = static_cast<std::int64_t>(stride_ - kPacketBytes);
-    const std::int64_t start = held_from_ + static_cast<std::int64_t>(at) - lead;
-    // Only the first packet of a table or a frame is worth a closer look.
-    if (is_synced && (packet[1] & 0x40) != 0) {
-      // The table that leads to a map comes just before it.
-      const bool follows_table = last_association_ + static_cast<std::int64_t>(stride_) == start;
-      if (program_.meets_change(packet) && changes_.size() < kMaxChanges)
-        changes_.push_back(follows_table ? last_association_ : start);
-      if (is_association(packet)) last_association_ = start;
-    }
-    at += is_synced && held_[at + stride_] == kSyncByte ? stride_ : 1;
-  }
-  held_.erase(0, at);
-  held_from_ += static_cast<std::int64_t>(at);
+  finder_.add(offset, bytes, [this](std::int64_t start, Bytes packet) {
+    // The table that leads to a map comes just before it.
+    const bool follows_table = last_association_ + finder_.stride() == start;
+    if (program_.meets_change(packet) && changes_.size() < kMaxChanges)
+      changes_.push_back(follows_table ? last_association_ : start);
+    if (is_association(packet)) last_association_ = start;
+  });
 }
 
 std::vector<std::int64_t> codec_changes(const File& file, bool reads_all) {

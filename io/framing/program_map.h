@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "host/base/file.h"
-#include "io/files/binary_fields.h"
+#include "io/framing/transport_stream.h"
 
 // Where transport streams were joined, or a sender was set up anew, the codecs or packet ids may
 // change. Only the program map says so, and libavformat does not follow it.
@@ -34,9 +34,7 @@ class ChangeWatcher {
 
  private:
   ProgramFollower program_;
-  std::string held_;
-  std::int64_t held_from_ = 0;
-  std::size_t stride_ = 188;
+  ts::PacketFinder finder_;
   std::int64_t last_association_ = -1;
   std::vector<std::int64_t> changes_;
 };

@@ -55,6 +55,7 @@ std::optional<EntryPoint> Seeker::seek(Demuxer& demuxer, FrameNumber frame) {
   if (clip_.timing.kind == Timing::Kind::Counted || !demuxer.is_stream())
     return seek_by_time(demuxer, frame);
   if (clip_.has_field_pictures) return std::nullopt;
+  if (is_steady_to(demuxer, frame)) return seek_by_time(demuxer, frame);
   scan_to(frame);
   const auto after = std::ranges::upper_bound(index_, frame, {}, &IndexEntry::frame);
   if (after == index_.begin()) return std::nullopt;
@@ -68,15 +69,36 @@ std::optional<EntryPoint> Seeker::seek(Demuxer& demuxer, FrameNumber frame) {
   return std::nullopt;
 }
 
+bool Seeker::is_steady_to(Demuxer& demuxer, FrameNumber frame) {
+  if (clip_.container != "mpegts") return false;
+  const int packets_per_frame = clip_.timing.packets_per_frame;
+  if (!steady_) {
+    steady_.emplace(demuxer.stream(clip_.video_stream).id,
+                    1 / (clip_.timing.rate.value() * packets_per_frame));
+  }
+  while (std::ssize(steady_->offsets()) <= frame * packets_per_frame) {
+    const std::string block = demuxer.block_at(steady_->bytes_taken());
+    if (block.empty() || !steady_->is_steady()) return false;
+    steady_->add(block);
+  }
+  return true;
+}
+
+bool Seeker::seek_before(Demuxer& demuxer, FrameNumber frame) const {
+  if (!steady_) return seek_near(demuxer, clip_, static_cast<double>(frame));
+  return demuxer.seek(clip_.video_stream, 0,
+                      steady_->offsets()[frame * clip_.timing.packets_per_frame]);
+}
+
 // In an open group of pictures, the key frame that a seek finds may be shown after the frame that
 // is wanted, and then the one before it is needed.
 std::optional<EntryPoint> Seeker::seek_by_time(Demuxer& demuxer, FrameNumber frame) const {
   const bool is_counted = clip_.timing.kind == Timing::Kind::Counted;
   Conformer conformer = make_conformer(clip_, demuxer);
   for (FrameNumber back = 0; back < frame; back = 2 * back + 1) {
-    if (!seek_near(demuxer, clip_, static_cast<double>(frame - back))) break;
+    if (!seek_before(demuxer, frame - back)) break;
     libav::Unique<AVPacket> packet = read_key_packet(demuxer);
-    if (!packet) continue;
+    if (!packet || (steady_ && packet->pos > steady_->offsets().back())) continue;
     if (clip_.timing.lacks_presentation_times) stamp_in_order_of_decoding(*packet, clip_);
     if (packet->pts == AV_NOPTS_VALUE) break;
     const std::optional<FrameNumber> shown = conformer.sure_place_of(packet->pts);
@@ -84,7 +106,7 @@ std::optional<EntryPoint> Seeker::seek_by_time(Demuxer& demuxer, FrameNumber fra
     if (!shown || *shown > frame - (clip_.timing.kind == Timing::Kind::Variable ? 1 : 0)) continue;
     if (*shown <= 0) break;
     conformer.skip_to(*shown);
-    const std::int64_t packets = is_counted
+    const std::int64_t packets = is_counted || steady_
                                      ? *shown * clip_.timing.packets_per_frame
                                      : packets_before(demuxer.stream(clip_.video_stream), *packet);
     return EntryPoint{std::move(packet), conformer, packets};

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "io/demux/demuxer.h"
+#include "io/framing/transport_stream.h"
 #include "io/source/conformer.h"
 
 namespace rushes {
@@ -31,7 +32,7 @@ struct EntryPoint {
 };
 
 // Finds entry points. A transport stream's clock may jump anywhere, so that is read up to the frame
-// once, without being decoded.
+// once. If the frames' headers show an even clock, that is all. If not, it is demuxed too.
 class Seeker {
  public:
   // `clip` must outlive this.
@@ -58,11 +59,14 @@ class Seeker {
   };
 
   std::optional<EntryPoint> seek_by_time(Demuxer& demuxer, FrameNumber frame) const;
+  bool seek_before(Demuxer& demuxer, FrameNumber frame) const;
+  bool is_steady_to(Demuxer& demuxer, FrameNumber frame);
   void scan_to(FrameNumber frame);
   // Adds the next group of pictures to `scanned_`, and ends the scan if there is none.
   void scan_group();
 
   const ClipInfo& clip_;
+  std::optional<ts::SteadyFrames> steady_;
   std::unique_ptr<Demuxer> scanner_;
   std::optional<Conformer> conformer_;
   bool scan_has_ended_ = false;

@@ -55,6 +55,9 @@ int takes_framing(const File& file, std::string_view bytes) {
   found += read_aperture(file, mxf, 64, 36) ? 1 : 0;
   found += is_op_atom(file) || is_cut_short(file) ? 1 : 0;
   found += faults_of_movie(file, {}).size() + codec_changes(file, false).size();
+  ts::SteadyFrames frames(0x100, 0.04);
+  frames.add(bytes);
+  found += frames.offsets().size();
   ProgramSplitter splitter;
   splitter.add(bytes);
   found += splitter.has_ended() ? 1 : 0;

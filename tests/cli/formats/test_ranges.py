@@ -127,6 +127,18 @@ def test_b_frames_without_their_times_are_not_decoded_from_the_start(name, codin
         assert frame_numbers(part) == list(range(first, first + 9))
 
 
+@pytest.mark.parametrize(
+    "coding", [H264, f"{H264} -flags +ildct -mpegts_m2ts_mode 1 -output_ts_offset 95441"]
+)
+def test_a_transport_stream_with_an_even_clock_is_not_decoded_from_the_start(coding):
+    """The second has AVCHD's packets, and its clock of 33 bits runs over."""
+    counting("a.ts", coding, frames=70, size="128x64")
+    overwrite_bytes("a.ts", packets("a.ts")[1][0] + 600, bytes(2048))
+    convert("a.ts", code=3)
+    part = daily("a.ts", "--start", "52", "--end", "58", "-o", "part")
+    assert frame_numbers(part) == list(range(52, 58))
+
+
 def test_an_avi_whose_clock_has_two_ticks_to_a_frame():
     """FFmpeg writes an empty chunk after each frame of a stream that it copies."""
     tone = "-f lavfi -i sine=r=48000:d=2.8"
