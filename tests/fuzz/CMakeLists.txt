@@ -48,7 +48,8 @@ rushes_fuzz_target(metadata
           io/camera/smpte.cpp io/editorial/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
           io/mhl/history.cpp io/files/text_file.cpp io/camera/frame_headers.cpp
           io/framing/aperture.cpp io/framing/completeness.cpp io/framing/movie_track.cpp
-          io/framing/mxf_header.cpp io/framing/still_header.cpp io/framing/timecode_track.cpp
+          io/framing/mxf_header.cpp io/framing/program_map.cpp io/framing/still_header.cpp
+          io/framing/timecode_track.cpp io/framing/transport_stream.cpp
   USES rushes_io PkgConfig::pugixml)
 set(seeds ${CMAKE_CURRENT_BINARY_DIR}/metadata-seeds)
 set(maker ${PROJECT_SOURCE_DIR}/tests/cli/support/cameras.py)
