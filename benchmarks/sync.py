@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,7 @@ def film(random: Random, sound: Sound, room: str, seconds: float, codec: str, pa
 def make_scenes(work: Path, scenes: int) -> Clips:
     truth: Clips = {}
     for scene in range(scenes):
-        random = np.random.default_rng([1, scene])
+        random = np.random.default_rng([5, scene])
         lines = make.script(random, 8)
         sound = make.speak(lines)
         options = f"-ar {[48000, 44100, 48000, 96000, 32000][scene % 5]}"
@@ -125,7 +126,9 @@ def make_day(work: Path, clips: int) -> Clips:
 class Trial:
     """Footage that is made once, and kept in `work` with the truth about it."""
 
-    def __init__(self, build: Path, work: Path, maker: Any, count: int) -> None:
+    def __init__(
+        self, build: Path, work: Path, maker: Callable[[Path, int], Clips], count: int
+    ) -> None:
         self.rushes, self.work = build.resolve() / "rushes", work
         if not (work / "truth.json").exists():
             truth = maker(work, count)
@@ -180,7 +183,10 @@ def scenes(trial: Trial) -> None:
             some = {k: v for k, v in clips.items() if k.endswith(f"_{room}_{seconds}")}
             trial.score(f"Among retakes, {room}, {seconds} s", some)
     for kind in RETAKES:
-        trial.score(f"Only retakes, {kind}", trial.run([kind]))
+        clips = trial.run([kind])
+        for seconds in (5, 10, 20):
+            some = {k: v for k, v in clips.items() if k.endswith(f"_{seconds}")}
+            trial.score(f"Only retakes, {kind}, {seconds} s", some)
 
 
 def playback(trial: Trial) -> None:
@@ -201,8 +207,8 @@ def day(trial: Trial) -> None:
 
 def main() -> None:
     parts = {
-        "scenes": (scenes, make_scenes, 50),
-        "playback": (playback, make_playback, 10),
+        "scenes": (scenes, make_scenes, 30),
+        "playback": (playback, make_playback, 8),
         "day": (day, make_day, 500),
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bitset>
 #include <cmath>
 
 #include "io/sound/fourier.h"
@@ -246,40 +245,53 @@ void score_moments(std::span<const Window> windows, const Profile& profile,
   }
 }
 
-// Compares each window's echoes with those of the next few, where their peaks are apart.
+// How many of two windows' echoes have the same sign, past the half that chance gives. Sizes are
+// left out, so that a few loud echoes, as from a floor, do not decide.
+int shared_echoes(const float* direct, const float* other) {
+  constexpr int kFirst = 24;
+  constexpr int kCount = 1024;
+  int same = 0;
+  for (int lag = kFirst; lag < kFirst + kCount; ++lag) same += direct[lag] * other[lag] > 0 ? 1 : 0;
+  return same - kCount / 2;
+}
+
+// Whether nearby windows whose peaks are apart have the same echoes, as far apart.
 bool echoes_slip(std::span<const Window> windows, const Alignment& line) {
-  constexpr int kFirstEcho = 24;
-  constexpr int kLeastSlip = 5;
-  // Of 1024. Chance gives 512, give or take 18.
-  constexpr std::size_t kMostUnlike = 435;
-  constexpr std::int64_t kCompared = 12;
   constexpr float kLeastPeak = 5;
-  struct Echoes {
-    int slip = 0;
-    // Only whether each is positive counts, so that a few loud ones, as from a floor, do not
-    // decide.
-    std::bitset<1024> signs;
+  constexpr int kLeastSlip = 3;
+  constexpr std::int64_t kCompared = 12;
+  // Chance gives 0, give or take 18.
+  constexpr int kLikely = 77;
+  constexpr int kCertain = 100;
+  struct Peak {
+    const float* in_line;
+    int lag;
   };
-  std::map<std::int64_t, Echoes> all;
+  std::map<std::int64_t, Peak> peaks;
   for (const Window& window : windows) {
     const std::optional<int> lag = window.lag_of(line);
     if (!lag) continue;
     const int peak = window.lags.peak(*lag - kEarlyEchoes, *lag + kEarlyEchoes);
-    if (window.lags.size(peak) < kLeastPeak) continue;
-    Echoes& echoes = all[window.number] = {peak - *lag};
-    for (int i = 0; i < std::ssize(echoes.signs); ++i)
-      echoes.signs[i] = window.lags[peak + kFirstEcho + i] > 0;
+    if (window.lags.size(peak) >= kLeastPeak)
+      peaks[window.number] = {&window.lags[*lag], peak - *lag};
   }
-  int alike = 0;
-  for (const auto& [number, a] : all) {
-    const auto end = all.upper_bound(number + kCompared);
-    for (auto next = all.lower_bound(number + 2); next != end; ++next) {
-      const Echoes& b = next->second;
-      if (std::abs(a.slip - b.slip) >= kLeastSlip && (a.signs ^ b.signs).count() <= kMostUnlike)
-        ++alike;
+  int likely = 0;
+  for (const auto& [number, a] : peaks) {
+    const auto end = peaks.upper_bound(number + kCompared);
+    for (auto next = peaks.lower_bound(number + 2); next != end; ++next) {
+      const Peak& b = next->second;
+      if (std::abs(a.lag - b.lag) < kLeastSlip) continue;
+      const auto shared = [&](int lag) {
+        return shared_echoes(a.in_line + a.lag, b.in_line + lag);
+      };
+      const int slipped = shared(b.lag);
+      if (slipped < kLikely ||
+          slipped < std::max({shared(a.lag - 1), shared(a.lag), shared(a.lag + 1)}))
+        continue;
+      if (slipped >= kCertain || ++likely == 2) return true;
     }
   }
-  return alike >= 2;
+  return false;
 }
 
 // Only whole windows count, since the cut edges of any two sounds would agree.
@@ -382,8 +394,8 @@ Comparison follow_alignment(ClipSound& clip, const TakeSound& take, Stretch stre
   const Profile best = best_profile(windows, lines, kEarlyEchoes);
   result.alignment = best.at(best.first_arrival());
   result.strength = best.strength();
-  result.slips = echoes_slip(windows, result.alignment);
   score_moments(windows, best, result.moments);
+  result.slips = echoes_slip(windows, result.alignment);
   return result;
 }
 

@@ -103,11 +103,12 @@ struct Lead {
 };
 
 Lead lead_of(const Evidence& one, const Evidence& other) {
+  const bool is_still = one.is_still && one.strength() > other.strength();
   const auto score = [&](const Moment& moment) {
-    return one.is_still ? moment.agreement : std::max(moment.agreement, moment.nearby);
+    return is_still ? moment.agreement : std::max(moment.agreement, moment.nearby);
   };
   const auto counts = [&](const Evidence& take, const Moment& moment) {
-    return one.is_still ? take.is_in_line(moment) : take.is_heard(moment);
+    return is_still ? take.is_in_line(moment) : take.is_heard(moment);
   };
   Lead lead;
   for (const auto& [number, own] : one.moments()) {
