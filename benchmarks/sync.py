@@ -167,7 +167,8 @@ class Trial:
             errors.append(abs(clip["sync"]["first_sample"] / rate - self.truth[name]["start"]))
         failed = sum(clip["status"] == "failed" for clip in clips.values())
         print(
-            f"{title}: {len(clips)} clips, {len(errors)} right, {len(wrong)} wrong, {failed} failed",
+            f"{title}: {len(clips)} clips, {len(errors)} right, {len(wrong)} wrong,",
+            f"{failed} failed",
             f"; median {1000 * np.median(errors):.2f} ms, worst {1000 * max(errors):.2f} ms"
             if errors
             else "",

@@ -44,7 +44,7 @@ def script(random: Random, lines: int) -> list[Line]:
 
 
 def retake(random: Random, lines: list[Line], speed: int, pitch: int, pause: float) -> list[Line]:
-    """The same words. Speed and pitch move by half to all of what is given, and pauses by up to it."""
+    """The same words. Speed and pitch move by at least half of their limits."""
 
     def step(most: int) -> int:
         return int(random.choice([-1, 1]) * random.integers((most + 1) // 2, most + 1))
@@ -106,10 +106,10 @@ def walk(random: Random, length: int) -> Sound:
 
 def with_noise(random: Random, sound: Sound, ratio_db: float) -> Sound:
     """Rumble, hiss and mains hum."""
-    noise = filtered(random.normal(0, 1, len(sound)), 0.9 ** np.arange(64))
+    noise = filtered(random.normal(0, 1, len(sound)), np.asarray(0.9 ** np.arange(64), np.float64))
     phase = 2 * np.pi * 50 * np.arange(RATE // 50) / RATE
     noise += np.resize(sum(np.sin(n * phase) / n for n in range(1, 20)), len(sound))
-    return sound + noise * sound.std() / noise.std() * 10 ** (-ratio_db / 20)
+    return np.asarray(sound + noise * sound.std() / noise.std() * 10 ** (-ratio_db / 20))
 
 
 def encode(sound: Sound, inputs: str, options: str, path: Path) -> None:

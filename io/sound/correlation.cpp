@@ -276,7 +276,9 @@ bool echoes_slip(std::span<const Window> windows, const Alignment& line) {
       peaks[window.number] = {&window.lags[*lag], peak - *lag};
   }
   int likely = 0;
-  for (const auto& [number, a] : peaks) {
+  for (const auto& each : peaks) {
+    const std::int64_t number = each.first;
+    const Peak& a = each.second;
     const auto end = peaks.upper_bound(number + kCompared);
     for (auto next = peaks.lower_bound(number + 2); next != end; ++next) {
       const Peak& b = next->second;

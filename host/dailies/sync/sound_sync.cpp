@@ -133,10 +133,6 @@ class SoundSync::Clip {
     return Stretch{0, length}.within({-placed.start, placed.end()});
   }
 
-  double seconds_covered(const PlacedTake& placed) const {
-    return static_cast<double>(covered(placed).length()) / rate_of(placed);
-  }
-
   // The frames by which `placed` is later than `heard`, at whichever end that is more.
   double frames_late(const PlacedTake& placed, const PlacedTake& heard) const {
     const auto at = [&](std::int64_t sample) {
@@ -175,7 +171,7 @@ class SoundSync::Clip {
 
   const SyncCandidate& longest_found() const {
     return *std::ranges::max_element(
-        found_, {}, [&](const SyncCandidate& each) { return seconds_covered(each.placed); });
+        found_, {}, [&](const SyncCandidate& each) { return seconds_covered(each.placed, clip_); });
   }
 
   void note_mending(const std::string& path, double frames) {
@@ -308,15 +304,17 @@ class SoundSync::Clip {
   }
 
   void lay_takes(std::vector<PlacedTake> takes, By by) {
-    std::ranges::stable_sort(takes, std::greater(),
-                             [&](const PlacedTake& placed) { return seconds_covered(placed); });
+    std::ranges::stable_sort(takes, std::greater(), [&](const PlacedTake& placed) {
+      return seconds_covered(placed, clip_);
+    });
     const Timecode camera =
         start_ ? start_->timecode : Timecode{.rate = standard_spelling(clip_.timing.rate)};
     SyncedSound sound{.timecode = recorder_timecode(takes.front(), camera, clip_.timing.rate),
                       .by = named_ ? By::Hand : by};
     double missing = static_cast<double>(clip_.timing.frames) / clip_.timing.rate.value();
     for (const PlacedTake& placed : takes) {
-      if (lay(placed, by == By::Waveform, sound.recorders) == 0) missing -= seconds_covered(placed);
+      if (lay(placed, by == By::Waveform, sound.recorders) == 0)
+        missing -= seconds_covered(placed, clip_);
     }
     if (missing > kMinGapSeconds) {
       note_shortfall(fmt::format(

@@ -43,6 +43,11 @@ double day_seconds(Ratio rate, bool drop) {
   return static_cast<double>(last.frame + 1) / rate.value();
 }
 
+double length_seconds(const ClipInfo& clip) {
+  return static_cast<double>(std::max<std::int64_t>(clip.timing.frames, 1)) /
+         clip.timing.rate.value();
+}
+
 bool drops_frames(const Bwf& file) {
   return file.drop && file.timecode_rate && labels_per_second(*file.timecode_rate) % 30 == 0;
 }
@@ -54,6 +59,11 @@ bool has_clock(const Take& take) { return take.first().stamp.value_or(0) != 0; }
 double recorder_seconds(const PlacedTake& placed) {
   const Bwf& file = placed.take->first();
   return start_seconds(file) + static_cast<double>(placed.start) / samples_per_second(file);
+}
+
+double seconds_covered(const PlacedTake& placed, const ClipInfo& clip) {
+  const double into = static_cast<double>(placed.start) / samples_per_second(placed.take->first());
+  return std::min(into + length_seconds(clip), length_seconds(*placed.take)) - std::max(into, 0.0);
 }
 
 RunningTimecode recorder_timecode(const PlacedTake& placed, const Timecode& camera,
@@ -83,8 +93,7 @@ TimecodeShelves::TimecodeShelves(std::span<const std::shared_ptr<const Take>> ta
 std::vector<SyncCandidate> TimecodeShelves::overlapping(const ClipInfo& clip, const Ltc& start,
                                                         const SoundOffset& offset) const {
   const double picture_rate = clip.timing.rate.value();
-  const double length =
-      static_cast<double>(std::max<std::int64_t>(clip.timing.frames, 1)) / picture_rate;
+  const double length = length_seconds(clip);
   std::vector<SyncCandidate> found;
   for (const auto& [key, shelf] : shelves_) {
     // A file that does not give its rate is taken to share the camera's.
@@ -98,15 +107,11 @@ std::vector<SyncCandidate> TimecodeShelves::overlapping(const ClipInfo& clip, co
       const auto end = shelf.by_start.lower_bound(first + length + reach);
       for (auto entry = shelf.by_start.lower_bound(first - shelf.longest_seconds - reach);
            entry != end; ++entry) {
-        const Take& take = *entry->second;
-        const double per_second = samples_per_second(take.first());
-        const std::int64_t sample =
-            std::llround((first - entry->first) * per_second - offset.samples);
-        const double into = static_cast<double>(sample) / per_second;
-        const double overlap = std::min(into + length, length_seconds(take)) - std::max(into, 0.0);
+        const double per_second = samples_per_second(entry->second->first());
+        const PlacedTake placed{entry->second,
+                                std::llround((first - entry->first) * per_second - offset.samples)};
         // Takes that only touch can overlap by a rounding.
-        if (overlap * picture_rate < 0.5) continue;
-        const PlacedTake placed{entry->second, sample};
+        if (seconds_covered(placed, clip) * picture_rate < 0.5) continue;
         found.push_back({placed, rate, drop, same_clock(start.timecode, rate, drop)});
       }
     }

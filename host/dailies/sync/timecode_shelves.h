@@ -35,6 +35,10 @@ bool has_clock(const Take& take);
 // When the clip began, in seconds of the take's timecode.
 double recorder_seconds(const PlacedTake& placed);
 
+// How much of the clip a take covers. Its very rounding orders two recorders' tracks, which a
+// daily's record holds.
+double seconds_covered(const PlacedTake& placed, const ClipInfo& clip);
+
 // The take's timecode beside the clip. `camera` gives the rate if the file does not. A take with no
 // stamp counts from its start.
 RunningTimecode recorder_timecode(const PlacedTake& placed, const Timecode& camera,
