@@ -1,4 +1,4 @@
-// What DV, DPX and OpenEXR state in each frame.
+// What DV, DPX and OpenEXR state in each frame, and MPEG-2 in each group of pictures.
 
 #include <fmt/core.h>
 
@@ -44,6 +44,17 @@ std::optional<CameraFacts::Start> timecode_in_frame(std::string_view codec, Byte
   const std::optional<std::uint32_t> packed = read_still_header(start).timecode;
   if (!packed) return std::nullopt;
   return CameraFacts::Start::unpacked(__builtin_bswap32(*packed), true);
+}
+
+// The layouts are those of ISO 13818-2.
+std::optional<GroupHeader> read_group_header(Bytes start) {
+  const std::size_t group = start.find(Bytes("\0\0\1\xb8", 4));
+  const std::size_t picture = start.find(Bytes("\0\0\1\0", 4));
+  if (picture == Bytes::npos || group > picture) return std::nullopt;
+  const std::uint64_t bits = number_at(start, group + 4, 4);
+  return GroupHeader{fmt::format("{:02}:{:02}:{:02}{}{:02}", bits >> 26U & 31U, bits >> 20U & 63U,
+                                 bits >> 13U & 63U, bits >> 31U != 0 ? ';' : ':', bits >> 7U & 63U),
+                     static_cast<int>(number_at(start, picture + 4, 2) >> 6U)};
 }
 
 void read_still(Bytes start, CameraFacts& facts) {

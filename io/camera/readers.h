@@ -48,4 +48,13 @@ void read_still(Bytes start, CameraFacts& facts);
 // Returns the timecode in the start of a frame of DV, DPX or OpenEXR, which label every frame.
 std::optional<CameraFacts::Start> timecode_in_frame(std::string_view codec, Bytes start);
 
+// What the header of an MPEG-2 group of pictures says.
+struct GroupHeader {
+  // It is that of the group's first picture to be shown.
+  std::string timecode;
+  int pictures_before_key = 0;
+};
+// Returns nullopt unless these bytes start a group.
+std::optional<GroupHeader> read_group_header(Bytes start);
+
 }  // namespace rushes::camera

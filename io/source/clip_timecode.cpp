@@ -104,12 +104,20 @@ class FrameLabels {
 };
 
 // Returns the label that the container or the first picture states in words.
-std::string stated_text(const Demuxer& input, const AVFrame& first_frame, const ClipInfo& clip) {
+std::string stated_text(const Demuxer& input, const AVFrame& first_frame,
+                        std::string_view first_bytes, const ClipInfo& clip) {
   std::string text = tag_anywhere(input, clip, "timecode");
   if (!text.empty() || clip.facts.timecode || !clip.container.starts_with("mpeg")) return text;
   // A transport stream has only the bitstream's, which encoders set to zero when they have none.
-  text = libav::tag(first_frame.metadata, "timecode");
-  return text.find_first_not_of("0:;") == std::string::npos ? "" : text;
+  // libavcodec gives an MPEG-2 frame the label that it last read, which may be none or a later one.
+  const auto group =
+      clip.codec == "mpeg2video" ? camera::read_group_header(first_bytes) : std::nullopt;
+  text = group ? group->timecode : libav::tag(first_frame.metadata, "timecode");
+  if (text.find_first_not_of("0:;") == std::string::npos) return "";
+  const std::optional<Timecode> label = Timecode::parse(text, clip.timing.rate);
+  // In an open group, the pictures that are shown before the key frame cannot be decoded.
+  const bool starts_at_key = group && label && first_frame.pict_type == AV_PICTURE_TYPE_I;
+  return starts_at_key ? label->advanced(group->pictures_before_key).text() : text;
 }
 
 void read_makers_labels(ClipInfo& clip) {
@@ -129,7 +137,7 @@ void read_timecode(const Demuxer& input, const File* file, const AVFrame& first_
   if (clip.timecode) return;
 
   const auto in_frame = camera::timecode_in_frame(clip.codec, first_bytes);
-  const std::string text = stated_text(input, first_frame, clip);
+  const std::string text = stated_text(input, first_frame, first_bytes, clip);
   // Sony's MP4 track does not say when its labels count pairs of frames; its XML does.
   if (const auto start = in_frame ? in_frame : clip.facts.timecode;
       start && (text.empty() || (start->counts_pairs && clip.container == "mov")))

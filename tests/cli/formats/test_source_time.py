@@ -16,6 +16,7 @@ from media import (
     ffmpeg,
     frame_count,
     frame_numbers,
+    packets,
     pattern,
     run,
     tag,
@@ -176,6 +177,18 @@ def test_a_variable_rate_clip_announces_what_it_writes(name):
     options = f"{H264} -vsync passthrough -enc_time_base 1/1000"
     counting(name, options, frames=160, rate="30", size="64x36", filters=uneven)
     assert f" {frame_count(daily(name))} frames" in run("probe", name).stdout
+
+
+@pytest.mark.parametrize(("groups", "cut"), [("-g 1", 0), ("-g 12 -bf 2", 0), ("-g 12 -bf 2", 10)])
+def test_mpeg_2_in_a_transport_stream_has_the_timecode_of_its_groups(groups, cut):
+    """The last starts at an open group, two of whose frames cannot be decoded."""
+    coding = f"-c:v mpeg2video -q:v 2 {groups} -sc_threshold 1000000000 -gop_timecode 10:00:00:00"
+    data = Path(counting("a.ts", coding, size="64x36")).read_bytes()
+    Path("a.ts").write_bytes(data[: 3 * 188] + data[packets("a.ts")[cut][0] :])
+    with open("a.ts", "rb") as feed:
+        for given in ("a.ts", "-"):
+            output = daily(given, stdin=feed)
+            assert tag(output, "timecode") == f"10:00:00:{frame_numbers(output)[0]:02}"
 
 
 def test_a_rate_past_the_limit_is_refused():
