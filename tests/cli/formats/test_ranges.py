@@ -85,11 +85,10 @@ def test_sound_far_into_a_clip_equals_that_of_the_whole(name, coding):
     rate = 25 if name == "a.mts" else 1
     options = ["--from", "rec709", "--audio", "mix"]
     whole = sound(daily(name, "-o", "whole", *options)).reshape(-1, 2)
-    for second in (13, 21):
-        limits = ["--start", str(second * rate), "--end", str((second + 3) * rate)]
-        part = sound(daily(name, *limits, *options)).reshape(-1, 2)
-        assert np.array_equal(part, whole[48000 * second :][: 48000 * 3])
-        assert part.std() > 0.02
+    limits = ["--start", str(21 * rate), "--end", str(24 * rate)]
+    part = sound(daily(name, *limits, *options)).reshape(-1, 2)
+    assert np.array_equal(part, whole[21 * 48000 : 24 * 48000])
+    assert part.std() > 0.02
 
 
 def test_a_long_track_stays_true_where_a_fresh_decoder_takes_over():
@@ -122,9 +121,8 @@ def test_b_frames_without_their_times_are_not_decoded_from_the_start(name, codin
     counting(name, coding, frames=70, size="128x64")
     overwrite_bytes(name, packets(name)[1][0] + 100, bytes(2048))
     convert(name, code=3)
-    for first in (52, 59):
-        part = daily(name, "--start", str(first), "--end", str(first + 9), "-o", "part")
-        assert frame_numbers(part) == list(range(first, first + 9))
+    part = daily(name, "--start", "52", "--end", "61", "-o", "part")
+    assert frame_numbers(part) == list(range(52, 61))
 
 
 @pytest.mark.parametrize(

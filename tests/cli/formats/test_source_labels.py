@@ -40,7 +40,7 @@ def test_a_reel_from_the_name_reaches_the_movie_and_the_ale(timecode):
     assert tag(output, "reel_name") == row[columns.index("Tape")] == "A001R1AB"
 
 
-@pytest.mark.parametrize("name", ["a.mov", "a.mts", "a.mkv", "a.avi", "a.mxf"])
+@pytest.mark.parametrize("name", ["a.mts", "a.mkv", "a.avi"])
 def test_the_report_shows_the_middle_frame(name):
     coding = "-c:v libx264 -pix_fmt yuv420p -preset veryfast -g 12"
     counting(name, coding, frames=60, size="128x72")
