@@ -1,20 +1,23 @@
-"""Measures a whole night's work: the cost of its extras, many short clips, and 2,000 against 200.
+"""Measures a night's work: its extras, short clips, 2,000 against 200, and the preview's estimate.
 
-Usage: night.py BUILD_FOLDER [extras|short|scale]... [--work FOLDER]
+Usage: night.py BUILD_FOLDER [extras|short|scale|preview]... [--work FOLDER]
 """
 
 import argparse
+import json
 import os
 import shutil
 import statistics
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import footage
 
 RUNS = 3
+LONG_GOP = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v 50M"
 EXTRAS = [
     *("--burn-in", "all", "--text", "Second unit", "--watermark", "Not for release"),
     *("--mask", "2.39", "--mask-opacity", "0.5"),
@@ -92,8 +95,32 @@ def scale(build: Path, master: Path, work: Path) -> None:
     )
 
 
+def preview(build: Path, master: Path, work: Path) -> None:
+    """The estimate against the run, for a card of four HD clips of ten seconds, with sound."""
+    noise = ("-f", "lavfi", "-i", "anoisesrc=a=0.1:r=48000", "-ac", "2", "-t", "10")
+    coded = footage.make_clip(work / "night.mp4", ["-i", str(master)], LONG_GOP, 1)
+    for source in (master, coded):
+        clip = cut(
+            source, f"heard-{source.suffix[1:]}.mov", *noise, "-c:v", "copy", "-c:a", "pcm_s24le"
+        )
+        card = card_of(clip, 4, work / "A001")
+        for options in ("--preset avid", "--codec prores-422", "--preset avid --also review"):
+            command: list[str | Path] = [build / "rushes", "preview", card, "--from", "llog"]
+            command += ["-q", "--json", "-o", work / "preview.html", *options.split()]
+            started = time.monotonic()
+            estimate = json.loads(subprocess.check_output(command))["estimate"]
+            each = (time.monotonic() - started) / 4
+            cost = convert(build, card, work / "out", False, *options.split())
+            written = sum(path.stat().st_size for path in (work / "out").rglob("*"))
+            print(
+                f"{source.name} {options}: {each:.2f} s a clip to preview; time "
+                f"{estimate['seconds'] / cost.seconds - 1:+.0%} of {cost.seconds:.1f} s, "
+                f"space {estimate['bytes'] / written - 1:+.0%}"
+            )
+
+
 def main() -> None:
-    parts = {"extras": extras, "short": short, "scale": scale}
+    parts = {"extras": extras, "short": short, "scale": scale, "preview": preview}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))

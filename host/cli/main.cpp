@@ -18,7 +18,7 @@ namespace {
 constexpr const char* kExamples = R"(Examples:
   rushes init /media/A007 /media/B003
       A show's settings, in show.toml, with a rule for each camera
-  rushes preview /media/A007 /media/B003 --config show.toml
+  rushes preview /media/A007 /media/B003 --sound /media/SR012 --preset avid
       Each clip as it would come out, and the night's hours and gigabytes, in preview.html
   rushes convert A001C003.mov --from llog
       A ProRes 422 daily, in dailies/A001C003.mov

@@ -53,6 +53,7 @@ void ClipPlanner::read_clip(ClipReport& report) const {
   follow_reading_options(report);
   describe(report.setups->front().options);
   report.metadata.retiming = retiming_for(clip, report.setups->front().options);
+  report.frames = report.metadata.daily_length(clip, {});
   find_sound(report);
 }
 

@@ -12,6 +12,8 @@
 namespace rushes {
 namespace {
 
+constexpr double kFastestUsualRate = 30;
+
 constexpr std::string_view kShowOptions = R"(
 # The cutting room: avid, premiere, resolve or finalcut.
 # preset = "avid"
@@ -21,6 +23,12 @@ constexpr std::string_view kShowOptions = R"(
 # lut = "looks/show.cube"
 
 report = "report.html"
+)";
+
+constexpr std::string_view kOneAle = R"(
+# Options for every clip go above this line. For Avid, this makes one ALE of the day, not of each card.
+[presets.avid]
+ale = "dailies.ale"
 )";
 
 std::string toml_string(std::string_view text) {
@@ -135,21 +143,32 @@ std::string rule_of(const ShowCamera& camera) {
   } else if (!read_as.empty()) {
     text += comment(fmt::format("Its clips are read as {}, and need nothing here.", read_as));
   }
+  if (std::ranges::any_of(camera.clips, [](const ClipReport* report) {
+        return report->clip->timing.rate.value() > kFastestUsualRate;
+      })) {
+    text +=
+        "# Its fast clips play as slow motion at a slower project's rate. This keeps them at "
+        "speed.\n"
+        "# off-speed = \"convert\"\n";
+  }
   text += "# exposure = 0.5\n";
   return camera.likely_curve().empty() ? text : text + exceptions_of(camera);
 }
 
-// The one that most of the day's time was shot at, leaving slow motion aside.
+// The one that most of the day was shot at. Slow motion and odd rates count least, and then cameras
+// with no timecode, such as phones.
 std::string project_rate_of(std::span<const ShowCamera> cameras) {
-  constexpr double kFastestUsualRate = 30;
-  std::map<std::string, std::pair<bool, double>> seconds;
+  std::map<std::string, std::tuple<bool, double, double>> seconds;
   for (const ShowCamera& camera : cameras) {
     for (const ClipReport* report : camera.clips) {
       if (report->clip->still) continue;
       const Timing& timing = report->clip->timing;
-      auto& [is_usual, sum] = seconds[rate_name(timing.rate)];
-      is_usual = timing.rate.value() <= kFastestUsualRate;
-      sum += static_cast<double>(timing.frames) / timing.rate.value();
+      const Ratio rate = standard_spelling(timing.rate);
+      auto& [is_usual, with_timecode, all] = seconds[rate_name(rate)];
+      is_usual = rate.value() <= kFastestUsualRate && rate == nearest_standard_rate(rate.value());
+      const double length = static_cast<double>(timing.frames) / rate.value();
+      with_timecode += report->clip->timecode ? length : 0;
+      all += length;
     }
   }
   if (seconds.empty()) return {};
@@ -201,8 +220,8 @@ std::vector<ShowCamera> cameras_among(std::span<const ClipReport> clips) {
 std::string first_settings(std::span<const ShowCamera> cameras) {
   std::string text = fmt::format(
       "# A show's settings for rushes. Give this file to --config. A line that starts with # does\n"
-      "# nothing, and any option of `rushes convert --help` may be added.\nversion = {}\n{}{}",
-      SettingsFile::kVersion, kShowOptions, project_rate_of(cameras));
+      "# nothing, and any option of `rushes convert --help` may be added.\nversion = {}\n{}{}{}",
+      SettingsFile::kVersion, kShowOptions, project_rate_of(cameras), kOneAle);
   for (const ShowCamera& camera : cameras) text += rule_of(camera);
   return text;
 }

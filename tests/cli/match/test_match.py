@@ -1,5 +1,6 @@
 """`rushes match` on stills whose cameras are known to the test alone."""
 
+import base64
 import json
 import os
 import re
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from browser import browser, errors
-from media import RUSHES, files_under, from_planes, run
+from media import RUSHES, daily, files_under, frames_of, from_planes, run
 from pairs import (
     FIRST,
     SECOND,
@@ -213,6 +214,27 @@ def test_only_its_own_files_are_replaced():
 
 def test_rushes_itself_loads_none_of_the_heavy_libraries():
     assert not re.search("opencv|ceres", subprocess.check_output(["ldd", RUSHES], text=True))
+
+
+def test_the_shows_settings_give_the_curves_and_grade_the_report():
+    shoot(views=(FIRST, FIRST))
+    rules = [("a", 'assume = "llog"'), ("b", 'assume = "slog3"\nmatch = "not-made-yet.json"')]
+    text = "".join(f'[[rules]]\nwhen.name = "{name}"\n{keys}\n' for name, keys in rules)
+    Path("show.toml").write_text("version = 1\nexposure = 0.5\n" + text)
+    said = run(
+        "match", "a.png", "b.png", "-o", "m.json", "--config=show.toml", "--report=r.html"
+    ).stdout
+    assert said.count("--assume") >= 2
+    page = Path("r.html").read_text()
+    for name, data in re.findall(r'id="graded-(\w+)"[^>]*base64,(.*?)"', page):
+        Path(f"{name}.jpg").write_bytes(base64.b64decode(data))
+    graded = daily("a.png", "--from=llog", "--exposure=0.5", "--codec=png")
+    expected, reference, source, result = (
+        np.mean(frames_of(name, "gbrp")[0], axis=(1, 2))
+        for name in (graded, "reference.jpg", "source.jpg", "result.jpg")
+    )
+    assert np.abs(reference - expected).max() < 1.5
+    assert np.abs(result - expected).max() < 3 < 10 < np.abs(source - expected).max()
 
 
 def test_the_report_shows_pictures_points_and_curves():

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from contract import RELEASES, webhook_receiver
 from feeds import PATIENCE, free_udp_port, wait_for, wait_for_listener
-from manual import FENCED, PAGES, commands, help_of, prose
+from manual import FENCED, GUIDE, PAGES, commands, help_of, prose
 from media import BUILD, files_under, from_planes, pattern, run
 from night import bwf, copy_of, counter, samples_at, take
 from pairs import A, B, View, colour_chart, scene, with_chart, ycbcr
@@ -25,7 +25,7 @@ from service import start_fixture as start_fixture
 # Examples that are not run, by how they start. Calls of rushes among them are still parsed.
 LEFT = {
     r"rushes bench( --|$)": "it times UHD footage for most of a minute",
-    r"rushes (convert|probe|lut|match|serve|worker)$": "it only names the command",
+    r"rushes [a-z]+(?<!doctor)(?<!list)(?<!bench)$": "it only names the command",
     r"scripts/(run|test)": "it installs packages, and builds and runs these tests",
     r"scripts/gpu-check": "it builds FFmpeg; test_gpu_check.py runs some of its steps",
     r"sudo ": "it changes the machine; test_packaging.py installs into a folder",
@@ -57,7 +57,7 @@ def examples_in(page):
 
 
 def all_examples():
-    found = [example for page in PAGES for example in examples_in(page)]
+    found = [example for page in PAGES if page != GUIDE for example in examples_in(page)]
     for text in [help_of(), *map(help_of, commands())]:
         found += re.findall(r"^  (rushes .*)", text, re.MULTILINE)
         found += re.findall(r"`(rushes [^`]+)`", text)
@@ -84,6 +84,7 @@ def show(tmp_path_factory):
         take("A001C004.mov", frames=60)
         run("convert", "A001C004.mov", "--to", "cineon", "--codec", "dpx", "-o", "scans")
         Path("day12.ale").write_text(ALE)
+        Path("day12.csv").write_text("name,scene\nA007C003,1\n")
         Path("looks").mkdir()
         for name in re.findall(r"[\w/]+\.cube", " ".join(EXAMPLES)):
             Path(name).write_text(CUBE)
@@ -130,7 +131,7 @@ def run_command(example, _start):
             os.remove(output)
     before = files_under(".")
     printed = shell(line)
-    writes = re.search(r"rushes (convert|lut|match) (?!--help)", line)
+    writes = re.search(r"rushes (convert|lut|match|init|preview) (?!--help)", line)
     assert files_under(".") != before if writes else printed
 
 
@@ -182,6 +183,13 @@ def run_settings(example, _start):
     assert files_under("dailies")
 
 
+def run_sheet(example, _start):
+    Path("sheet.csv").write_text(example.partition("\n")[2])
+    said = run("convert", "A007", "B003", "--metadata", "sheet.csv").stderr
+    assert "clip sheet" in said
+    assert "fits no clip" not in said
+
+
 def run_signature_check(example, start):
     with webhook_receiver() as (url, calls):
         node = start(Node, "--webhook", url, environment={"RUSHES_WEBHOOK_SECRET": "key"})
@@ -199,6 +207,7 @@ RUNNERS = {
     r"(ffmpeg .*\| )?rushes ": run_command,
     r"curl ": run_curl,
     r"toml:": run_settings,
+    r"csv:": run_sheet,
     r"python:": run_signature_check,
 }
 

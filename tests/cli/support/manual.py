@@ -9,6 +9,7 @@ from media import run
 ROOT = Path(__file__).parents[3]
 PAGES = [ROOT / name for name in ("README.md", "CHANGELOG.md", "SECURITY.md")]
 PAGES += sorted((ROOT / "docs").glob("*.md"))
+GUIDE = ROOT / "docs" / "guide.md"
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
