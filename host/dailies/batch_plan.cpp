@@ -19,8 +19,9 @@ constexpr int kMaxProbesAtOnce = 8;
 
 void probe_and_plan(ClipReport& report, PlannedClip& planned, const BatchPlanning& planning) {
   report.frames = report.clip.emplace(probe_source(report.source, planning.need)).timing.frames;
+  // Only the choice of NVDEC depends on it.
   report.clip->has_listed_hash =
-      planning.checker != nullptr &&
+      planning.checker != nullptr && planning.planner.machine().has_gpu &&
       std::ranges::all_of(report.source.files(), [&](const std::string& path) {
         return planning.checker->has_hash(path);
       });

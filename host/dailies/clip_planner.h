@@ -15,6 +15,7 @@ class ClipPlanner {
       : setups_(setups), machine_(std::move(machine)), sound_(sound) {}
 
   Setups& setups() const { return setups_; }
+  const Machine& machine() const { return machine_; }
 
   // Finds the rules, curve, reel and sound of the report's clip, and puts them in the report. It
   // stops early if a clip sheet says to skip the clip. Throws an Error.

@@ -112,7 +112,7 @@ void add_asset_clip(pugi::xml_node parent, const TimelineClip& clip, Attributes 
 
 std::string fcpxml_text(const EditTimeline& timeline) {
   pugi::xml_document document;
-  pugi::xml_node root = xml::start_timeline(document, "fcpxml", "1.8");
+  pugi::xml_node root = xml::start_timeline(document, "fcpxml", "1.7");
   FcpxmlResources resources(root.append_child("resources"));
   const Ratio rate = timeline.usual_clip().start.rate;
   const pugi::xml_node event = add_element(root, "event", {{"name", timeline.name}});

@@ -46,7 +46,8 @@ Sheet parse_sheet(std::string_view text,
                 "Save or export it as CSV, and give that.");
   }
   Sheet sheet;
-  if (lower_case(text.substr(0, 4096)).find("field_delim") != std::string::npos) {
+  const std::string start = lower_case(trimmed(text.substr(0, 4096)));
+  if (start.starts_with("heading\n") || start.find("field_delim") != std::string::npos) {
     AleTable table = parse_ale(text);
     if (!is_headings(table.columns)) return {};
     return {true, {0, std::move(table.columns)}, std::move(table.rows)};

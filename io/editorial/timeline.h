@@ -51,7 +51,7 @@ struct EditTimeline {
 };
 
 std::string otio_text(const EditTimeline& timeline);
-// Version 1.8, which Final Cut Pro since 10.4.1, Resolve and OpenTimelineIO all read.
+// Version 1.7. From 1.9 on, OpenTimelineIO no longer finds the media.
 std::string fcpxml_text(const EditTimeline& timeline);
 // Final Cut Pro 7's XML, for Premiere Pro and Resolve.
 std::string xmeml_text(const EditTimeline& timeline);

@@ -131,6 +131,16 @@ ClipSheets::Entry ClipSheets::entry_for(const Clip& clip) const {
   return entry;
 }
 
+std::vector<std::string> ClipSheets::carried_headings() const {
+  std::set<std::string> headings;
+  for (const SheetRow& row : rows_) {
+    for (const ClipNotes::Column& column : row.notes.columns) {
+      if (!column.is_from_own_log) headings.insert(column.heading);
+    }
+  }
+  return {headings.begin(), headings.end()};
+}
+
 std::vector<std::string> ClipSheets::sound_files() const {
   std::set<std::string> files;
   for (const SheetRow& row : rows_) {

@@ -33,6 +33,8 @@ class ClipSheets {
   const std::vector<SheetRow>& rows() const { return rows_; }
   // Whether a row has no wildcard, and so must not fit two clips.
   bool is_for_one_clip(std::size_t row) const;
+  // The headings that are only carried into the logs, among which a misspelt one would be.
+  std::vector<std::string> carried_headings() const;
   // The recorder's files that rows give by their paths.
   std::vector<std::string> sound_files() const;
   // Those, and the looks and fonts.

@@ -44,6 +44,8 @@ Setups::Setups(const Settings& settings, std::function<void(ConvertOptions&)> ad
     throw UsageError("--bitrate is only for H.264, and no output is that",
                      "Add --also review, or choose a lighter --codec.");
   }
+  if (const auto carried = sheets_.carried_headings(); !carried.empty())
+    log::info("Columns of clip sheets that go only to the logs: " + joined(carried, ", "));
   for (std::size_t rule = 0; rule < settings.rule_count(); ++rule) for_rules({rule});
 }
 

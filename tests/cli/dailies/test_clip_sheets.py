@@ -186,7 +186,8 @@ def test_each_clip_has_one_block_that_names_its_rules(card):
     Path("show.toml").write_text('version = 1\n[[rules]]\nwhen.name = "*2"\nexposure = 1\n')
     call = ["convert", card, "--from=slog3", "--config=show.toml", "--threads=3"]
     for _ in ("written", "skipped"):
-        lines = run(*call, "--metadata", write(ROWS)).stderr.splitlines()[1:-2]
+        _, carried, *lines, _, _ = run(*call, "--metadata", write(ROWS)).stderr.splitlines()
+        assert carried.endswith("only to the logs: Lens")
         starts = [i for i, line in enumerate(lines) if not line.startswith("  ")]
         assert len(starts) == 3
         for start, end in zip(starts, [*starts[1:], None], strict=True):
