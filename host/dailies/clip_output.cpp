@@ -148,6 +148,7 @@ std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const ClipReport& rep
   OutputGuard::Wanted wanted{
       {.source = fingerprint_of(report.source), .recording = plan.clip().recording},
       [&] { return whole.empty() ? whole = whole_hash_of(report) : whole; }};
+  wanted.is_mos = report.metadata.notes.mos;
   std::deque<ClipOutput> outputs;
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
     wanted.record.settings = plan.outputs[i].settings;

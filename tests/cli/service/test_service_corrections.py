@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 import contract
-from media import ffmpeg, files_under, run
+from media import ffmpeg, files_under, run, streams
 from night import bwf, copy_of, counter, samples_at, take
 from originals import CUBE, by_leica, flat
 from service import Broker, Node, Worker, clip, held, release, stand_in
@@ -114,6 +114,8 @@ def test_a_worker_lays_the_sound_file_and_offset_that_are_chosen(start):
     assert (chosen["sync"]["files"], chosen["scene"], chosen["take"]) == ([wild], "wild", None)
     sync = node.ended(node.correct(job, 0, {"sound": None}))["clips"][0]["sync"]
     assert sync["files"] == [right]
+    node.ended(node.correct(job, 0, {"mos": True}))
+    assert streams("out/a.mov", "audio") == []
 
 
 def test_a_correction_that_comes_while_its_job_runs_is_not_lost(start):
