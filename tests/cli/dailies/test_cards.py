@@ -304,8 +304,11 @@ def test_only_one_clip_goes_where_the_whole_run_would_put_it():
     assert convert("x", "y", "--only", "y/a.mov", "--csv", "log.csv")["outputs"] == [
         "dailies/2/a.mov"
     ]
-    assert not Path("log.csv").exists()
-    assert [c["status"] for c in convert_all("x", "y")] == ["done", "skipped"]
+    logged = Path("log.csv").read_text()
+    assert ("y/a.mov" in logged, "x/a.mov" in logged) == (True, False)
+    rest = convert_all("x", "y", "--csv", "log.csv", "--no-logs")
+    assert [c["status"] for c in rest] == ["done", "skipped"]
+    assert Path("log.csv").read_text() == logged
 
 
 def test_only_one_clip_reads_only_those_that_could_take_its_name():

@@ -80,12 +80,13 @@ def test_the_day():
     assert Path("preview.html").read_text().count(">ready<") == 8
 
     day = Path("dailies/day1")
-    logged = {clip.name: clip for clip in otio.adapters.read_from_file(str(day / "dailies.ale"))}
+    ale = otio.adapters.read_from_file(str(day / "dailies.ale"))
+    logged = {clip.name: clip for clip in ale}
     assert {clip.source_range.start_time.rate for clip in logged.values()} == {25}
     keys = ("Camera Colour", "Take", "Sound File", "Exposure")
     assert {name: [clip.metadata["ALE"][key] for key in keys] for name, clip in logged.items()} == {
         "L1000001": ["llog/bt2020", "1", "1_T1.WAV", ""],
-        "0001": ["jlog1/bt709", "1", "1_T1.WAV", ""],
+        "0001": ["jlog1/j-gamut", "1", "1_T1.WAV", ""],
         "A001C001": ["clog2/cinema-gamut", "1", "1_T1.WAV", ""],
         "IMG_0001": ["rec709/bt709", "3", "1_T2.WAV", "1"],
     }
