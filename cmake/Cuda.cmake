@@ -20,9 +20,11 @@ endif()
 
 if(RUSHES_HAS_CUDA)
   set(CMAKE_CUDA_COMPILER ${RUSHES_NVCC})
-  # Machine code for each generation, and PTX for any later one.
-  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120-real 90-virtual
-      CACHE STRING "GPU generations to build for")
+  if(NOT DEFINED ENV{CUDAARCHS})
+    # Machine code for each generation, and PTX for any later one.
+    set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120-real 90-virtual
+        CACHE STRING "GPU generations to build for")
+  endif()
   set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
   enable_language(CUDA)
   # CMake before 3.25.2 does not know how to ask nvcc for C++20.
