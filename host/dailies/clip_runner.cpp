@@ -10,6 +10,7 @@
 #include "host/base/stopwatch.h"
 #include "host/dailies/logs/describe.h"
 #include "host/pipeline/convert_clip.h"
+#include "io/libav/refusals.h"
 
 namespace rushes {
 namespace {
@@ -47,7 +48,17 @@ void ClipRunner::run(std::size_t number, ClipReport& report, const PlannedClip& 
   CoreShare::Ticket ticket(cores_, number, plan.cores);
   if (stop_signal() != 0) return;
   report.had_its_turn = true;
-  report.attempt([&] { convert(report, plan, ticket); });
+  report.attempt([&] {
+    try {
+      convert(report, plan, ticket);
+    } catch (const UnforeseenCodecs&) {
+      report.source.changes_codecs = true;
+      const bool has_listed_hash = report.clip->has_listed_hash;
+      report.clip.emplace(probe_source(report.source)).has_listed_hash = has_listed_hash;
+      planner_.read_clip(report);
+      convert(report, plan, ticket);
+    }
+  });
   // Its card may have been pulled out, or its copy may still be going on.
   if (report.status == Status::Failed && report.source.error.empty()) {
     const SourceStamp now = stamp_of(report.source);

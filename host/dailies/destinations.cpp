@@ -8,6 +8,7 @@
 
 #include "host/base/digest.h"
 #include "host/base/error.h"
+#include "host/dailies/discovery/cards.h"
 #include "host/options/name_template.h"
 #include "io/files/text_file.h"
 #include "io/output/writer.h"
@@ -53,13 +54,8 @@ std::string key_of(const Destination& place) {
 
 // Beside an OP-Atom clip X, the name X_A01 is that of X's own sound.
 std::string contested_key(const Destination& place, const std::set<std::string>& taken) {
-  const std::size_t mark = place.base.rfind('_');
-  if (place.is_avid_media && mark != std::string::npos) {
-    const std::string ending = lower_case(place.base.substr(mark));
-    std::string clip = key_of({place.base.substr(0, mark), place.extension});
-    if (ending.size() == 4 && starts_like(ending, "_a99") && taken.contains(clip)) return clip;
-  }
-  return key_of(place);
+  const std::string clip = key_of({stem_of_picture(place.base), place.extension});
+  return place.is_avid_media && taken.contains(clip) ? clip : key_of(place);
 }
 
 std::string fingerprint_or_empty(const Source& source) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "host/codec/native_codec.h"
+#include "host/pipeline/damage.h"
 
 namespace rushes {
 
@@ -66,9 +67,8 @@ bool ClipReader::is_undecodable(const SourceFrame& frame) {
   if (packet == nullptr) return false;
   if (!decoder_) decoder_ = find_native_decoder(clip_.codec)->open({clip_.layout, clip_.fourcc});
   const std::optional<FrameDecoder::Header> header = decoder_->start(*packet, 1);
-  if (!header || header->is_intact) return !header;
-  if (header->layout.width != clip_.layout.width || header->layout.height != clip_.layout.height)
-    return true;
+  if (!is_worth_decoding(header, clip_.layout)) return true;
+  if (header->is_intact) return false;
   decoder_->decode_picture();
   return decoder_->damage().is_total();
 }

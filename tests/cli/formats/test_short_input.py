@@ -229,6 +229,12 @@ def test_a_change_of_streams_that_is_undone_is_followed(name):
     assert frame_numbers(daily(change_that_is_undone(name))) == [*range(30), *range(3), *range(30)]
 
 
+def test_such_a_change_deep_in_a_large_file_is_followed():
+    change_that_is_undone("a.ts", padding=6_000_000)
+    assert frame_numbers(daily("a.ts")) == [*range(30), *range(3), *range(30)]
+    assert convert("a.ts")["status"] == "skipped"
+
+
 def test_such_a_change_is_refused_where_the_daily_cannot_start_again():
     change_that_is_undone("a.ts", padding=6_000_000)
     assert "its codecs change part way" in run("convert", "a.ts", "-o", "-", code=1).stderr
