@@ -44,16 +44,23 @@ std::vector<std::int64_t> indexed_timestamps(AVStream& stream) {
   return timestamps;
 }
 
-// Returns whether that was all of them.
+// Returns whether that was all of them. MPEG-PS stamps only the first frame of each pack, and steps
+// of many frames say nothing of the rate, so if frames often lack one, it gives none.
 bool read_timestamps(Demuxer& input, std::size_t most, std::int64_t most_bytes,
                      std::vector<std::int64_t>& timestamps) {
   const auto packet = libav::own(av_packet_alloc());
   bool more = true;
-  for (std::int64_t bytes = 0; timestamps.size() < most && bytes < most_bytes;
+  std::size_t unstamped = 0;
+  for (std::int64_t bytes = 0; timestamps.size() < most && unstamped < most && bytes < most_bytes;
        bytes += packet->size + 1) {
     more = input.read(*packet);
     if (!more) break;
     if (packet->pts != AV_NOPTS_VALUE) timestamps.push_back(packet->pts);
+    unstamped += packet->pts == AV_NOPTS_VALUE ? 1 : 0;
+  }
+  if (input.container() == "mpeg" && 4 * unstamped > timestamps.size()) {
+    timestamps.clear();
+    return false;
   }
   std::ranges::sort(timestamps);
   return !more;

@@ -90,10 +90,11 @@ class VideoReader::Pass {
     return demuxer_.troubled() || saw_corrupt_packet_ || (decoder_ && decoder_->troubled());
   }
 
-  // Phones and screen recorders leave gaps in MOV and Matroska on purpose.
+  // Phones and screen recorders leave gaps in MOV and Matroska on purpose, and AVI's are
+  // empty chunks, which hold the frame before.
   bool gaps_are_losses() const {
     const Timing::Kind kind = clip_.timing.kind;
-    return troubled() || kind == Timing::Kind::Counted ||
+    return troubled() || (kind == Timing::Kind::Counted && clip_.container != "avi") ||
            (kind == Timing::Kind::Regular && demuxer_.is_stream());
   }
 

@@ -45,7 +45,8 @@ endif()
 rushes_fuzz_target(metadata
   CHECKED io/camera/avchd.cpp io/framing/boxes.cpp io/camera/exif.cpp io/clip/camera_facts.cpp
           io/camera/maker_boxes.cpp io/camera/maker_keys.cpp io/camera/maker_xml.cpp
-          io/camera/smpte.cpp io/editorial/ale.cpp io/looks/cdl_file.cpp io/looks/lut_text.cpp
+          io/camera/smpte.cpp io/editorial/ale.cpp io/editorial/sheet.cpp
+          io/looks/cdl_file.cpp io/looks/lut_text.cpp
           io/mhl/history.cpp io/files/text_file.cpp io/camera/frame_headers.cpp
           io/framing/aperture.cpp io/framing/completeness.cpp io/framing/movie_track.cpp
           io/framing/mxf_header.cpp io/framing/program_map.cpp io/framing/still_header.cpp

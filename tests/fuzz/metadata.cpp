@@ -7,6 +7,7 @@
 
 #include "host/base/error.h"
 #include "io/camera/readers.h"
+#include "io/editorial/sheet.h"
 #include "io/files/text_file.h"
 #include "io/framing/aperture.h"
 #include "io/framing/completeness.h"
@@ -101,6 +102,8 @@ bool take(ByteSpan input) {
 
   int used = static_cast<int>(facts.claims.size()) + facts.iso + (facts.timecode ? 1 : 0);
   used += takes_framing(file, bytes);
+  accepted(
+      [&] { parse_sheet(plain_text(bytes), [](const auto& cells) { return cells.size() > 2; }); });
   mhl::History history;
   used += mhl::add_manifest(bytes, "list", 0, history) ? 1 : 0;
   for (const auto strict : {strict_cube, strict_3dl, strict_clf})

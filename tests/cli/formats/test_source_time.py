@@ -23,7 +23,7 @@ from media import (
     video,
 )
 from movies import Movie, trim_mxf
-from night import FULL_SCALE, bwf, frames_at, samples_at
+from night import FULL_SCALE, bwf, frames_at, samples_at, take
 from slates import beep_lateness, clap_label, slated
 
 H264 = "-c:v libx264 -pix_fmt yuv420p -preset veryfast"
@@ -227,3 +227,20 @@ def test_the_shoot_date_is_the_local_one():
     output = daily("a.mov", "--name", "{date}/{name}", "--ale", "a.ale")
     assert Path(output).parent.name == "2024-05-01"
     assert "\t2024-05-01" in Path("a.ale").read_text()
+
+
+def test_a_program_stream_with_few_timestamps_keeps_its_rate():
+    # Its frames are so small that one pack, and so one timestamp, holds dozens.
+    take("a.mpg", 200, "", options="-c:v libx264 -pix_fmt yuv420p -g 25 -f vob")
+    whole = daily("a.mpg")
+    assert video(whole)["r_frame_rate"] == "25/1"
+    assert frame_numbers(whole) == [n % 70 for n in range(200)]
+    for first in (60, 120, 190):
+        part = daily("a.mpg", f"--start={first}", f"--end={first + 8}")
+        assert frame_numbers(part) == [n % 70 for n in range(first, first + 8)]
+
+
+def test_an_empty_chunk_of_an_avi_holds_a_frame_and_is_no_damage():
+    # FFmpeg makes room for MP3's delay with one.
+    counting("a.avi", "-c:v mpeg4 -q:v 2 -c:a libmp3lame", inputs="-f lavfi -i sine=d=1.2")
+    assert frame_numbers(daily("a.avi")) == [0, *range(30)]
