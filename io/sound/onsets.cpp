@@ -142,7 +142,8 @@ OnsetQuery::OnsetQuery(ClipSound& clip, Stretch stretch)
 std::vector<Likeness> OnsetQuery::search(const OnsetIndex& index) {
   // Comparing waveforms finds anything nearer than this.
   constexpr int kPlaceSteps = 10;
-  constexpr std::size_t kMostPlaces = 32;
+  // Music may fit at every bar, and a few places are enough to show that.
+  constexpr std::size_t kMostPlaces = 3;
   std::vector<float> scores;
   scores.reserve(index.scales_.size() * kNewSteps);
   std::vector<float> sum(kBlockSteps);

@@ -88,6 +88,7 @@ void WaveformSearch::search_stretch(ClipSound& camera, Stretch stretch,
                                     std::vector<WaveformMatch>& matches) {
   constexpr float kNearlyAsGood = 0.6F;
   constexpr int kMostPoorMisses = 3;
+  constexpr int kMostPoorPlaces = 6;
   constexpr int kMostMisses = 24;
   constexpr std::size_t kMostPlaces = 96;
   constexpr double kSamePlace = 0.1 * kListeningRate;
@@ -108,13 +109,17 @@ void WaveformSearch::search_stretch(ClipSound& camera, Stretch stretch,
   };
   int misses = 0;
   int poor_misses = 0;
+  int poor_places = 0;
   for (const auto& [place, entry] : places) {
-    if (misses == kMostMisses || poor_misses == kMostPoorMisses) break;
+    const int poor = place.score < kNearlyAsGood * places.front().first.score ? 1 : 0;
+    poor_places += poor;
+    if (misses == kMostMisses || poor_misses == kMostPoorMisses || poor_places > kMostPoorPlaces)
+      break;
     if (is_known(*entry, static_cast<double>(place.offset))) continue;
     const auto found = find_alignment(camera, entry->open(), stretch, place.offset);
     if (!found) {
       ++misses;
-      poor_misses += place.score < kNearlyAsGood * places.front().first.score ? 1 : 0;
+      poor_misses += poor;
     } else if (!is_known(*entry, found->offset_at(middle))) {
       matches.push_back({entry->take, follow_alignment(camera, entry->open(), stretch, *found)});
     }
