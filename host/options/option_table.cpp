@@ -319,7 +319,10 @@ constexpr Option kOptions[] = {
       .words = [] { return words_of_table(kSyncChoices); }}},
     {"sound-offset", "Clips", "OFFSET",
      "Lay the recorder's sound later: 2 (frames), -40ms, 96samples",
-     [](Options& o, Text v) { o.sound_offset = sound_offset(v); },
+     [](Options& o, Text v) {
+       o.sound_offset = sound_offset(v);
+       o.sound_offset.is_given = true;
+     },
      {.scope = Scope::Clip, .commands = kProbe}},
     {"ltc", "Clips", "CHANNEL",
      "The camera's channel that holds timecode: auto, none or its number",

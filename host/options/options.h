@@ -50,11 +50,13 @@ enum class SyncChoice {
 // What becomes of a clip that is not at the project's rate.
 enum class OffSpeed { Auto, Conform, Convert, Keep };
 
-// How much later the recorder's sound is laid than its timecode says. One of these is not 0.
+// How much later the recorder's sound is laid than its timecode says. At most one number is not 0.
 struct SoundOffset {
   double frames = 0;
   double seconds = 0;
   double samples = 0;
+  // Even 0 places a file that a clip sheet names, and that nothing else places.
+  bool is_given = false;
 };
 
 struct BurnIn {

@@ -98,7 +98,8 @@ class SoundSync::Clip {
     const Hearing hearing = rolls_.search.search(camera, named_, by_timecode, options_.threads);
     if (!hearing.takes.empty()) return lay_heard_takes(hearing.takes);
     // The user's word places a take whose sound repeats.
-    if (!hearing.rivals.empty() && !(named_ && has_offset())) refuse_rivals(hearing.rivals);
+    if (!hearing.rivals.empty() && !(named_ && options_.sound_offset.is_given))
+      refuse_rivals(hearing.rivals);
     if (hearing.failure) throw Error(*hearing.failure);
     if (doubt_.error) throw Error(*doubt_.error);
     if (!named_) drop_unheard_stamps_of_0();
@@ -242,7 +243,7 @@ class SoundSync::Clip {
     PlacedTake placed{named_};
     placed.start = -std::llround(offset_seconds(rate_of(placed)) * rate_of(placed));
     const std::string& path = named_->first().path;
-    if (!has_offset()) {
+    if (!options_.sound_offset.is_given) {
       throw Error(fmt::format("neither timecode nor the camera's own sound places {} in it", path),
                   "Give it a sound-offset: how long after the clip's start the recorder started, "
                   "such as 2.5s, or -2.5s if it started first.");

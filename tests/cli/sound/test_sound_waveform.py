@@ -224,6 +224,7 @@ def test_a_clip_sheet_names_the_take():
     assert named("stamped")["sync"]["first_sample"] == RATE - 100
     assert placing(named("heard.wav")) == ("hand", ["roll/Heard.WAV"], RATE // 2)
     assert placing(named(wild, "-1.5s")) == ("hand", ["roll/two/wild.wav"], 3 * RATE // 2)
+    assert placing(named(wild, "0")) == ("hand", ["roll/two/wild.wav"], 0)
     assert "Give it a sound-offset" in named(wild, code=1)["error"]
     assert "outside it" in named(wild, "9s", code=1)["error"]
     assert "could be" in named("wild", code=1)["error"]
