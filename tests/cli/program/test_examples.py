@@ -185,7 +185,8 @@ def run_settings(example, _start):
 
 def run_sheet(example, _start):
     Path("sheet.csv").write_text(example.partition("\n")[2])
-    said = run("convert", "A007", "B003", "--metadata", "sheet.csv").stderr
+    bwf("media/SR012/wild_2.wav", counter(3 * 48000), samples_at("12:00:00:00", 25))
+    said = run("convert", "A007", "B003", "--sound=media/SR012", "--metadata=sheet.csv").stderr
     assert "clip sheet" in said
     assert "fits no clip" not in said
 
