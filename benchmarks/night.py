@@ -17,6 +17,7 @@ from pathlib import Path
 import footage
 
 RUNS = 3
+# In a MOV, FFmpeg would mislabel it as AVC-Intra, so it goes in an MP4.
 LONG_GOP = "-c:v libx264 -preset veryfast -pix_fmt yuv422p10le -b:v 50M"
 EXTRAS = [
     *("--burn-in", "all", "--text", "Second unit", "--watermark", "Not for release"),
@@ -98,11 +99,8 @@ def scale(build: Path, master: Path, work: Path) -> None:
 def preview(build: Path, master: Path, work: Path) -> None:
     """The estimate against the run, for a card of four HD clips of ten seconds, with sound."""
     noise = ("-f", "lavfi", "-i", "anoisesrc=a=0.1:r=48000", "-ac", "2", "-t", "10")
-    coded = footage.make_clip(work / "night.mp4", ["-i", str(master)], LONG_GOP, 1)
-    for source in (master, coded):
-        clip = cut(
-            source, f"heard-{source.suffix[1:]}.mov", *noise, "-c:v", "copy", "-c:a", "pcm_s24le"
-        )
+    for name, coding in (("prores.mov", "-c:v copy -c:a pcm_s24le"), ("h264.mp4", LONG_GOP)):
+        clip = cut(master, f"heard-{name}", *noise, *coding.split())
         card = card_of(clip, 4, work / "A001")
         for options in ("--preset avid", "--codec prores-422", "--preset avid --also review"):
             command: list[str | Path] = [build / "rushes", "preview", card, "--from", "llog"]
@@ -113,7 +111,7 @@ def preview(build: Path, master: Path, work: Path) -> None:
             cost = convert(build, card, work / "out", False, *options.split())
             written = sum(path.stat().st_size for path in (work / "out").rglob("*"))
             print(
-                f"{source.name} {options}: {each:.2f} s a clip to preview; time "
+                f"{name} {options}: {each:.2f} s a clip to preview; time "
                 f"{estimate['seconds'] / cost.seconds - 1:+.0%} of {cost.seconds:.1f} s, "
                 f"space {estimate['bytes'] / written - 1:+.0%}"
             )

@@ -13,7 +13,9 @@ namespace rushes {
 namespace {
 
 constexpr std::size_t kMostSamplesOfKind = 8;
-constexpr double kSecondsForSample = 0.4;
+constexpr double kSecondsForSample = 0.3;
+// Once a kind has taken this long for each of its clips, no further sample is started.
+constexpr double kSecondsForClip = 0.25;
 constexpr std::size_t kBlockBytes = 4 << 20;
 // A disk is timed for about this long, and not at all for a run that is smaller than its cache.
 constexpr double kSecondsForDisk = 0.3;
@@ -97,6 +99,17 @@ double frames_to_work_on(const ClipReport& report, bool workers_decode) {
                                             : std::max(report.frames, report.original_frames()));
 }
 
+// They are spread over the day, and the longest come first.
+std::vector<std::size_t> samples_of(const std::vector<std::size_t>& kind,
+                                    std::span<const ClipReport> clips) {
+  std::vector<std::size_t> samples(std::min(kind.size(), kMostSamplesOfKind));
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    samples[i] = kind[(2 * i + 1) * kind.size() / (2 * samples.size())];
+  std::ranges::stable_sort(samples, std::greater(),
+                           [&](std::size_t clip) { return clips[clip].frames; });
+  return samples;
+}
+
 void add_kind(std::span<ClipReport> clips, const std::vector<std::size_t>& kind,
               const ClipPlanner& planner, const Backend& backend, Estimate& estimate) {
   // Each sample counts for as much as its clip is long.
@@ -104,9 +117,10 @@ void add_kind(std::span<ClipReport> clips, const std::vector<std::size_t>& kind,
   double seconds_per_frame = 0;
   std::vector<double> bytes_per_frame(clips[kind[0]].outputs.size());
   bool workers_decode = false;
-  const std::size_t samples = std::min(kind.size(), kMostSamplesOfKind);
-  for (std::size_t i = 0; i < samples; ++i) {
-    ClipReport& report = clips[kind[(2 * i + 1) * kind.size() / (2 * samples)]];
+  const Stopwatch clock;
+  for (const std::size_t sample : samples_of(kind, clips)) {
+    if (weight > 0 && clock.seconds() > kSecondsForClip * static_cast<double>(kind.size())) break;
+    ClipReport& report = clips[sample];
     report.attempt([&] {
       const ClipPlan plan = planner.plan(report);
       const Measurement measured = measure_briefly(plan, backend, kSecondsForSample);
