@@ -161,5 +161,5 @@ def test_a_batch_on_the_second_gpu(emulated):
 
 
 def test_clips_share_the_gpu(emulated):
-    said = run("convert", *three_clips(), "--threads", "2", program=emulated).stderr
-    assert said.index("card/b.mov: ") < said.index("wrote")
+    said = run("convert", "-v", *three_clips(), "--threads", "2", program=emulated).stderr
+    assert said.index("card/b.mov: route") < said.index("wrote")

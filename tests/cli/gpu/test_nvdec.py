@@ -215,8 +215,8 @@ def test_only_coded_frames_cross_the_bus_and_memory_does_not_grow(card):
 def test_as_many_clips_run_at_once_as_the_card_has_engines(card):
     clips = [clip_of(f"card/{i}.mp4", f"{H264} -g {i + 2}", "64x32") for i in range(7)]
     call = ["card", "--from", "llog", "--threads", "14", "--device", "1", *TRUSTING]
-    said = run("convert", *call, **card(*clips, nvdec_engines=7, devices=2)).stderr
-    assert said.index("card/6.mp4: ") < said.index("wrote")
+    said = run("convert", "-v", *call, **card(*clips, nvdec_engines=7, devices=2)).stderr
+    assert said.index("card/6.mp4: route") < said.index("wrote")
 
 
 def test_doctor_shows_what_it_can_decode(card):
