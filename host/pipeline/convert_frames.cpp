@@ -92,7 +92,12 @@ void convert_frames(const ClipRun& run, const std::function<std::optional<Source
     StageSeconds seconds;
     // Every branch meets the same damage.
     for (std::size_t i = 0; i < branches.size(); ++i) {
-      whole = convert_branch(branches[i], workers[thread * branches.size() + i], source);
+      // One that fails may be half set up, and its thread may take another frame before the failure
+      // is heard of. So it is put back only if it succeeds.
+      std::unique_ptr<FrameWorker>& place = workers[thread * branches.size() + i];
+      std::unique_ptr<FrameWorker> worker = std::move(place);
+      whole = convert_branch(branches[i], worker, source);
+      place = std::move(worker);
       seconds = {seconds.decode + whole.seconds.decode, seconds.colour + whole.seconds.colour,
                  seconds.encode + whole.seconds.encode};
       for (std::size_t k = 0; k < whole.outputs.size(); ++k)
