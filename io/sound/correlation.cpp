@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "io/sound/fourier.h"
 
@@ -22,6 +23,8 @@ constexpr int kSumReach = 1792;
 constexpr int kEarlyEchoes = 400;
 // Sound goes 8 m in this time.
 constexpr int kWalk = 200;
+// And 1 m, which is a brisk walk from one window to the next.
+constexpr int kStride = 24;
 // Crystals are within a quarter of this.
 constexpr double kMostDrift = 200e-6;
 
@@ -43,13 +46,16 @@ struct Lags {
     return best;
   }
   // The median is chance's, whatever peaks there are.
-  void normalise(int centre) {
+  float chance_about(int centre) const {
     std::array<float, 256> sizes{};
     const int first = std::clamp(centre - 512, -kLongest, kLongest - 1024);
     for (int i = 0; i < std::ssize(sizes); ++i) sizes[i] = size(first + 4 * i);
     std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
-    const float median = sizes[sizes.size() / 2];
-    const float scale = median > 1e-20F ? 0.6745F / median : 0;
+    return sizes[sizes.size() / 2] / 0.6745F;
+  }
+  void normalise(int centre) {
+    const float chance = chance_about(centre);
+    const float scale = chance > 1e-20F ? 1 / chance : 0;
     float* const all = values.data();
     for (int i = 0; i < 2 * kLongest; ++i) all[i] *= scale;
   }
@@ -255,8 +261,13 @@ int shared_echoes(const float* direct, const float* other) {
   return same - kCount / 2;
 }
 
-// Whether nearby windows whose peaks are apart have the same echoes, as far apart.
-bool echoes_slip(std::span<const Window> windows, const Alignment& line) {
+enum class Echoes {
+  Change,  // something moves, or the room is too faint to tell
+  Hold,
+  Slip,  // the very same echoes come at one lag here, and at another there
+};
+
+Echoes compare_echoes(std::span<const Window> windows, const Alignment& line) {
   constexpr float kLeastPeak = 5;
   constexpr int kLeastSlip = 3;
   constexpr std::int64_t kCompared = 12;
@@ -276,38 +287,84 @@ bool echoes_slip(std::span<const Window> windows, const Alignment& line) {
       peaks[window.number] = {&window.lags[*lag], peak - *lag};
   }
   int likely = 0;
+  int held = 0;
   for (const auto& each : peaks) {
     const std::int64_t number = each.first;
     const Peak& a = each.second;
     const auto end = peaks.upper_bound(number + kCompared);
     for (auto next = peaks.lower_bound(number + 2); next != end; ++next) {
       const Peak& b = next->second;
-      if (std::abs(a.lag - b.lag) < kLeastSlip) continue;
       const auto shared = [&](int lag) {
         return shared_echoes(a.in_line + a.lag, b.in_line + lag);
       };
       const int slipped = shared(b.lag);
+      if (std::abs(a.lag - b.lag) < kLeastSlip) {
+        held += slipped >= kCertain ? 1 : 0;
+        continue;
+      }
       if (slipped < kLikely ||
           slipped < std::max({shared(a.lag - 1), shared(a.lag), shared(a.lag + 1)}))
         continue;
-      if (slipped >= kCertain || ++likely == 2) return true;
+      if (slipped >= kCertain || ++likely == 2) return Echoes::Slip;
     }
+  }
+  return held >= 2 ? Echoes::Hold : Echoes::Change;
+}
+
+// Whether no path that moves by `step` at most from each window to the next passes through all that
+// was plainly heard. An echo may be the loudest, so any strong lag of a window will do.
+bool lag_leaps(std::span<const Window> windows, int step) {
+  constexpr float kPlain = 7;
+  constexpr float kStrong = 0.6F;
+  std::map<std::int64_t, const Window*> in_order;
+  for (const Window& window : windows) in_order[window.number] = &window;
+  std::vector<std::int64_t> reached;
+  std::int64_t last = 0;
+  for (const auto& [number, window] : in_order) {
+    const int peak = window->lags.peak();
+    const float most = window->lags.size(peak);
+    // Where a sound starts or ends in the window, chance is higher at some lags.
+    if (most < kPlain * std::max(window->lags.chance_about(peak), 1.0F)) continue;
+    const std::int64_t reach = (number - std::exchange(last, number)) * step;
+    std::vector<std::int64_t> next;
+    for (int lag = -kWindowReach; lag < kWindowReach; ++lag) {
+      if (window->lags.size(lag) < kStrong * most) continue;
+      const std::int64_t place = lag - window->offset;
+      const auto from = std::ranges::lower_bound(reached, place - reach);
+      if (reached.empty() || (from != reached.end() && *from <= place + reach))
+        next.push_back(place);
+    }
+    if (next.empty()) return true;
+    reached = std::move(next);
   }
   return false;
 }
 
-// Only whole windows count, since the cut edges of any two sounds would agree.
+// The cut edges of any two sounds would agree, so they are faded.
+Mono faded(Mono sound, Stretch stretch, Stretch overlap) {
+  constexpr int kFade = 256;
+  static const std::vector<float> gains = taper(2 * kFade);
+  if (stretch.first >= overlap.first + kFade && stretch.end <= overlap.end - kFade) return sound;
+  for (std::int64_t at = stretch.first; at < stretch.end; ++at) {
+    const std::int64_t inside = std::min(at - overlap.first, overlap.end - at);
+    sound[at - stretch.first] *= gains[std::clamp<std::int64_t>(inside, 0, kFade)];
+  }
+  return sound;
+}
+
+// Windows may hang over the ends of the overlap by `overhang`.
 std::vector<Window> correlate(ClipSound& clip, const TakeSound& take, Stretch stretch,
-                              std::int64_t offset) {
-  stretch = stretch.within(overlap_of(clip, take, static_cast<double>(offset)));
-  stretch.first = (stretch.first + kHop - 1) / kHop * kHop;
+                              std::int64_t offset, int overhang) {
+  const Stretch overlap = overlap_of(clip, take, static_cast<double>(offset));
+  stretch = stretch.within({overlap.first - overhang, overlap.end + overhang});
+  stretch.first = (stretch.first + kWindow + kHop - 1) / kHop * kHop - kWindow;
   std::vector<Window> windows;
   if (stretch.length() < kWindow) return windows;
   thread_local Fourier clip_bins(kWindow);
   thread_local Fourier take_bins(kWindow);
   static const std::vector<float> gains = taper(kWindow);
-  const Mono own = clip.read(stretch);
-  const Mono theirs = take.read({stretch.first + offset, stretch.end + offset});
+  const Mono own = faded(clip.read(stretch), stretch, overlap);
+  const Mono theirs = faded(take.read({stretch.first + offset, stretch.end + offset}), stretch, overlap);
   for (std::int64_t at = 0; at + kWindow <= stretch.length(); at += kHop) {
     std::ranges::transform(gains, std::span(own).subspan(at), clip_bins.samples().begin(),
                            std::multiplies());
@@ -341,7 +398,7 @@ std::optional<Alignment> find_alignment(ClipSound& clip, const TakeSound& take, 
   constexpr float kLeastStrength = 7;
   constexpr float kLeastLead = 1.5;
   constexpr int kDriftSteps = 4;
-  const std::vector<Window> windows = correlate(clip, take, stretch, offset);
+  const std::vector<Window> windows = correlate(clip, take, stretch, offset, 0);
   if (windows.empty()) return std::nullopt;
   const double middle = windows[windows.size() / 2].middle();
   std::vector<Alignment> lines{{static_cast<double>(offset)}};
@@ -361,6 +418,8 @@ Comparison follow_alignment(ClipSound& clip, const TakeSound& take, Stretch stre
   constexpr std::int64_t kGroup = 8 * kHop;
   constexpr std::int64_t kMostGroups = 128;
   constexpr float kLeastFix = 6;
+  // A retake may differ only in a clip's first or last word.
+  constexpr int kOverhang = kWindow - kHop / 2;
   Comparison result{.overlap = overlap_of(clip, take, found.offset)};
   clip.prepare(result.overlap);
   stretch = stretch.within(result.overlap);
@@ -375,9 +434,9 @@ Comparison follow_alignment(ClipSound& clip, const TakeSound& take, Stretch stre
   for (const std::int64_t step : {stride, -stride}) {
     double offset = anchor.offset;
     for (std::int64_t at = std::llround(middle) / stride * stride + std::min<std::int64_t>(step, 0);
-         at < result.overlap.end && at + kGroup > result.overlap.first; at += step) {
+         at < result.overlap.end && at + kGroup + kHop > result.overlap.first; at += step) {
       std::vector<Window> group =
-          correlate(clip, take, {at, at + kGroup + kHop}, std::llround(offset));
+          correlate(clip, take, {at, at + kGroup + kHop}, std::llround(offset), kOverhang);
       if (group.empty()) continue;
       const double position = (group.front().middle() + group.back().middle()) / 2;
       const Profile own(group, line_through(position, offset, found.drift), kEarlyEchoes);
@@ -397,7 +456,10 @@ Comparison follow_alignment(ClipSound& clip, const TakeSound& take, Stretch stre
   result.alignment = best.at(best.first_arrival());
   result.strength = best.strength();
   score_moments(windows, best, result.moments);
-  result.slips = echoes_slip(windows, result.alignment);
+  const Echoes echoes = compare_echoes(windows, result.alignment);
+  result.slips = echoes == Echoes::Slip;
+  // Before a camera that stands still, people at several distances may speak in turn.
+  result.leaps = lag_leaps(windows, echoes == Echoes::Hold ? kEarlyEchoes : kStride);
   return result;
 }
 

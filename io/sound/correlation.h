@@ -39,6 +39,8 @@ struct Comparison {
   // Whether the room's very echoes come at one lag here, and at another there. People who move
   // change the echoes, so this is the same sound played again with another timing.
   bool slips = false;
+  // Whether the lag changes faster than anyone walks.
+  bool leaps = false;
 };
 
 // The part of the clip that a take covers.

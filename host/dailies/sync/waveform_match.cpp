@@ -64,21 +64,25 @@ class Evidence {
   void weigh(std::int64_t clip_length) {
     // Nobody says the same thing with the same waveform for so long.
     constexpr int kPlenty = 40;
+    // A longer clip has enough else to go by, and more room for a loudspeaker or a far shout.
+    constexpr int kFew = 24;
     int loud = 0;
     int in_line = 0;
     int missed = 0;
     int contrary = 0;
+    bool has_moved = false;
     for (const auto& [number, moment] : moments()) {
       if (!is_loud(moment)) continue;
       ++loud;
       in_line += is_in_line(moment) ? 1 : 0;
+      has_moved = has_moved || moment.nearby >= std::max(kLeastNearby, 2 * moment.agreement);
       if (is_heard(moment)) continue;
       ++missed;
       contrary += moment.clip_level >= 0.35F * clip_level_ && moment.contour < 0.6F ? 1 : 0;
     }
     const bool has_plenty = in_line >= kPlenty;
     const int least = 2 * overlap().length() >= clip_length ? 3 : 7;
-    if (match->comparison.slips && !has_plenty) {
+    if ((match->comparison.slips && !has_plenty) || (match->comparison.leaps && loud < kFew)) {
       standing = Standing::Replay;
     } else if (strength() >= kSureStrength && loud - missed >= least &&
                missed <= (has_plenty   ? 0.5
@@ -87,7 +91,7 @@ class Evidence {
                              loud &&
                contrary <= std::max(0.04 * loud, loud >= 20 ? 2.0 : 0)) {
       standing = Standing::Sure;
-      is_still = in_line >= 0.9 * loud;
+      is_still = in_line >= 0.9 * loud && !has_moved;
     }
   }
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from media import convert, convert_all, ffmpeg, sound
 from night import FULL_SCALE, RATE, bwf, ltc, samples_at
-from voices import across_the_room, film, speech
+from voices import across_the_room, echoing, film, speech
 
 TEN = samples_at("10:00:00:00", "25")
 FRAME = RATE // 25
@@ -147,6 +147,32 @@ def test_the_same_words_with_other_pauses_are_another_take(longer):
     assert look()["sync"] is None
     plain_wav("roll/right.wav", scene(0.3))
     assert placing(look()) == ("waveform", ["roll/right.wav"], RATE // 2)
+
+
+@pytest.mark.parametrize("start", [1.7, 2.3])
+def test_a_retake_that_differs_only_at_an_end_of_the_clip(start):
+    before, line, after = speech(1, 2), speech(2, 4), speech(3, 2)
+    gap = np.zeros((RATE // 10, 1))
+    scene = np.concatenate([before, line, after])
+    film("a.mov", scene, start, 4)
+    plain_wav("roll/retake.wav", np.concatenate([before, gap, line, gap, after]))
+    assert look()["sync"] is None
+    plain_wav("roll/right.wav", scene)
+    assert placing(look()) == ("waveform", ["roll/right.wav"], start * RATE)
+
+
+@pytest.mark.parametrize("moves", [False, True])
+def test_a_leap_of_lag_is_a_second_speaker_only_if_the_camera_stands(moves):
+    scene = speech(1, 8)
+    plain_wav("roll/t.wav", scene)
+    heard = 0
+    for half in range(16):
+        part = scene * (np.arange(len(scene)) // (RATE // 2) == half)[:, None]
+        is_second = half >= 10
+        room = half if moves else int(is_second)
+        heard = heard + np.roll(echoing(part, room), 9 * MILLISECOND * is_second)
+    film("a.mov", heard, 0, 8, room=False)
+    assert (look()["sync"] is None) == moves
 
 
 def test_two_people_who_each_wear_a_recorder():

@@ -11,17 +11,21 @@ def speech(seed, seconds=4):
     return (noise * np.repeat(random.uniform(0, 1, 8 * seconds) ** 2, RATE // 8) * 4e5)[:, None]
 
 
-def across_the_room(voice):
-    """With an echo that is louder than the voice, a long tail, and someone else who talks."""
-    room = np.random.default_rng(7).normal(0, 0.012, RATE // 2) * np.exp(
-        -np.arange(RATE // 2) / 5e3
-    )
+def echoing(voice, seed):
+    """With an echo that is louder than the voice, and a long tail."""
+    tail = np.random.default_rng(seed).normal(0, 0.012, RATE // 2)
+    room = tail * np.exp(-np.arange(RATE // 2) / 5e3)
     room[:400] = 0
     room[[0, 900]] = 0.25, 0.3
     size = 1 << (len(voice) + len(room)).bit_length()
     heard = np.fft.irfft(np.fft.rfft(voice[:, 0], size) * np.fft.rfft(room, size))
+    return heard[: len(voice), None]
+
+
+def across_the_room(voice):
+    """Someone else talks too."""
     other = speech(99, len(voice) // RATE + 1)[: len(voice)]
-    return (heard[: len(voice), None] + other * 0.3 * voice.std() / other.std()) / 2
+    return (echoing(voice, 7) + other * 0.3 * voice.std() / other.std()) / 2
 
 
 def film(name, scene, start, seconds, timecode="", codec="", room=True):
