@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "host/base/queue.h"
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
+#include "host/bench/counted_output.h"
+#include "host/bench/strip_trial.h"
 #include "host/pipeline/convert_frames.h"
-#include "host/pipeline/output_writer.h"
 #include "io/libav/refusals.h"
 
 namespace rushes {
@@ -42,45 +44,13 @@ class LoopingReader {
   std::optional<VideoReader> reader_;
 };
 
-// Counts the bytes of an output, and keeps none.
-class ByteCounter final : public Writer {
- public:
-  void write_frame(const OutputPacket& frame) override {
-    Sum& sum = frame.is_key ? keys_ : others_;
-    sum = {sum.bytes + static_cast<double>(frame.packet.size), sum.frames + 1};
-  }
-  void write_sound(int /*track*/, const Samples& /*samples*/) override {}
-  void finish(const Record& /*record*/) override {}
-
-  // A short measurement has more than its share of key frames.
-  double bytes_per_frame(Ratio rate) const {
-    const double key = keys_.bytes / std::max(keys_.frames, 1);
-    if (others_.frames == 0) return key;
-    const double other = others_.bytes / others_.frames;
-    return other + (key - other) / (LibavEncoder::kSecondsBetweenKeyFrames * rate.value());
-  }
-
- private:
-  struct Sum {
-    double bytes = 0;
-    int frames = 0;
-  };
-
-  Sum keys_;
-  Sum others_;
-};
-
 ClipRun run_of_all_outputs(const ClipPlan& plan, const Backend& backend) {
   ClipRun run{plan, plan.routes.front(), backend, std::vector<std::size_t>(plan.outputs.size())};
   std::iota(run.outputs.begin(), run.outputs.end(), 0);
   return run;
 }
 
-bool has_long_gop_output(const ClipPlan& plan) {
-  return std::ranges::any_of(plan.outputs, [](const OutputPlan& output) {
-    return !output.format.codec->family->is_intra_only;
-  });
-}
+bool is_long_gop(const OutputPlan& output) { return !output.format.codec->family->is_intra_only; }
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
@@ -121,7 +91,7 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
                double processor_seconds, Measurement& result) {
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
   if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
-  const bool encodes_elsewhere = has_long_gop_output(plan);
+  const bool encodes_elsewhere = std::ranges::any_of(plan.outputs, is_long_gop);
   if (!plan.routes.front().workers_decode) {
     const double decoding =
         encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
@@ -134,24 +104,16 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
   result.other_share = rest / total;
 }
 
-Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds, FrameNumber first,
-                    StageSeconds& stages) {
-  const ClipRun run = run_of_all_outputs(plan, backend);
-  std::deque<OutputWriter> writers;
-  std::vector<const ByteCounter*> counters;
-  for (const OutputPlan& output : plan.outputs) {
-    writers.emplace_back(output.format, output.encoder, [&](const StreamParameters&) {
-      auto counter = std::make_unique<ByteCounter>();
-      counters.push_back(counter.get());
-      return counter;
-    });
-  }
+using FrameSink = std::function<void(const ConvertedFrame&)>;
 
-  // x264 takes some frames in before it gives any back, and a decoder's threads give their first
-  // frames all at once.
+// The first `held_back` frames that `sink` takes cost it nothing yet.
+Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds, FrameNumber first,
+                    int held_back, const FrameSink& sink) {
+  const ClipRun run = run_of_all_outputs(plan, backend);
+  // A decoder's threads give their first frames all at once.
   const int warm_up =
-      std::max(backend.workers(), run.route.workers_decode ? 0 : 2 * backend.threads) +
-      (has_long_gop_output(plan) ? 8 : 1);
+      std::max(backend.workers(), run.route.workers_decode ? 0 : 2 * backend.threads) + 1 +
+      held_back;
   // A decoder also gives each run of B-frames all at once.
   const int least = (run.route.workers_decode ? 1 : 2) * kMinFrames;
   LoopingReader reader(run, first);
@@ -169,9 +131,7 @@ Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds
   double done_at = 0;
   int consumed = 0;
   convert_frames(run, produce, [&](const ConvertedFrame& frame) {
-    for (std::size_t i = 0; i < writers.size() && !frame.outputs[i].empty(); ++i)
-      writers[i].write_frame(frame.outputs[i]);
-    add(stages, frame.seconds);
+    sink(frame);
     const double started = *start_times.pop();
     ++consumed;
     if (enough) return;
@@ -192,35 +152,67 @@ Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds
                          std::ceil(share * static_cast<double>(latencies.size()))) -
                      1];
   };
-  Measurement result{
-      .frames = consumed,
-      .frames_per_second = static_cast<double>(latencies.size()) / (done_at - warm_at),
-      .median_latency_seconds = rank(0.5),
-      .p99_latency_seconds = rank(0.99),
-      .worst_latency_seconds = latencies.back()};
-  for (std::size_t i = 0; i < writers.size(); ++i) {
-    writers[i].finish({});
-    result.bytes_per_frame.push_back(counters[i]->bytes_per_frame(plan.outputs[i].format.rate));
-  }
-  return result;
+  return {.frames = consumed,
+          .frames_per_second = static_cast<double>(latencies.size()) / (done_at - warm_at),
+          .median_latency_seconds = rank(0.5),
+          .p99_latency_seconds = rank(0.99),
+          .worst_latency_seconds = latencies.back()};
 }
 
 }  // namespace
 
 Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds) {
-  StageSeconds stages;
+  constexpr int kHeldByX264 = 7;
   const Stopwatch processor(Stopwatch::kProcessTime);
-  Measurement result = run_for(plan, backend, seconds, 0, stages);
+  std::deque<CountedOutput> outputs;
+  for (const OutputPlan& output : plan.outputs) outputs.emplace_back(output.format, output.encoder);
+  StageSeconds stages;
+  Measurement result = run_for(
+      plan, backend, seconds, 0, std::ranges::any_of(plan.outputs, is_long_gop) ? kHeldByX264 : 0,
+      [&](const ConvertedFrame& frame) {
+        for (std::size_t i = 0; i < outputs.size() && !frame.outputs[i].empty(); ++i)
+          outputs[i].write_frame(frame.outputs[i]);
+        add(stages, frame.seconds);
+      });
+  for (CountedOutput& output : outputs) output.finish();
   share_out(plan, backend, stages, processor.seconds(), result);
   return result;
 }
 
-Measurement measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds) {
+FrameCost measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds) {
   const FrameRange range = plan.range();
-  StageSeconds stages;
-  return run_for(plan, backend, seconds,
-                 std::midpoint(range.first, std::min(range.end, plan.clip().timing.frames)),
-                 stages);
+  std::map<std::size_t, StripTrial> trials;
+  for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
+    if (is_long_gop(plan.outputs[i])) trials.emplace(i, plan.outputs[i].format);
+  }
+  FrameCost cost{.bytes = std::vector<double>(plan.outputs.size())};
+  int frames = 0;
+  const Measurement pipeline =
+      run_for(plan, backend, seconds,
+              std::midpoint(range.first, std::min(range.end, plan.clip().timing.frames)), 0,
+              [&](const ConvertedFrame& frame) {
+                if (frame.outputs.front().empty()) return;
+                ++frames;
+                for (std::size_t i = 0; i < cost.bytes.size(); ++i)
+                  cost.bytes[i] += static_cast<double>(frame.outputs[i].packet.size);
+                for (auto& [i, trial] : trials) trial.add(frame.outputs[i].picture);
+              });
+  for (double& bytes : cost.bytes) bytes /= std::max(frames, 1);
+
+  // An encoder shares the cores with the pipeline, and with many cores its own threads are the
+  // limit.
+  cost.seconds = 1 / pipeline.frames_per_second;
+  double slowest_encoder = 0;
+  // A converted rate drops frames before they are encoded.
+  const double kept = static_cast<double>(frames) / pipeline.frames;
+  for (const auto& [i, trial] : trials) {
+    const StripTrial::Cost encoding = trial.encode();
+    cost.bytes[i] = encoding.bytes;
+    cost.seconds += kept * encoding.processor_seconds / backend.threads;
+    slowest_encoder = std::max(slowest_encoder, kept * encoding.seconds);
+  }
+  cost.seconds = std::max(cost.seconds, slowest_encoder);
+  return cost;
 }
 
 }  // namespace rushes

@@ -122,12 +122,12 @@ void add_kind(std::span<ClipReport> clips, const std::vector<std::size_t>& kind,
     ClipReport& report = clips[sample];
     report.attempt([&] {
       const ClipPlan plan = planner.plan(report);
-      const Measurement measured = measure_briefly(plan, backend, seconds);
+      const FrameCost cost = measure_briefly(plan, backend, seconds);
       const auto frames = static_cast<double>(report.frames + 1);
       weight += frames;
-      seconds_per_frame += frames / measured.frames_per_second;
+      seconds_per_frame += frames * cost.seconds;
       for (std::size_t k = 0; k < bytes_per_frame.size(); ++k)
-        bytes_per_frame[k] += frames * measured.bytes_per_frame[k];
+        bytes_per_frame[k] += frames * cost.bytes[k];
       workers_decode = plan.routes.front().workers_decode;
     });
     throw_if_stopped();
@@ -147,17 +147,10 @@ void add_kind(std::span<ClipReport> clips, const std::vector<std::size_t>& kind,
   }
 }
 
-}  // namespace
-
-Estimate estimate_run(std::span<ClipReport> clips, const ClipPlanner& planner,
-                      const Backend& backend, const std::string& folder) {
-  const double reading = reading_seconds(clips);
-  Estimate estimate{.limit = "the processor"};
-  for (const std::vector<std::size_t>& kind : kinds_of_clip(clips))
-    add_kind(clips, kind, planner, backend, estimate);
+Estimate with_disks(Estimate estimate, double reading, const std::string& folder, int threads) {
   const DiskSeconds writing =
       estimate.bytes > kFewestBytesToTime ? time_writing(folder, estimate.bytes) : DiskSeconds();
-  estimate.seconds += estimate.bytes * writing.processor / backend.threads;
+  estimate.seconds += estimate.bytes * writing.processor / threads;
   for (const auto& [limit, seconds] :
        {std::pair("reading the cards", reading),
         std::pair("writing the dailies", estimate.bytes * writing.waiting)}) {
@@ -166,6 +159,17 @@ Estimate estimate_run(std::span<ClipReport> clips, const ClipPlanner& planner,
     estimate.limit = limit;
   }
   return estimate;
+}
+
+}  // namespace
+
+std::future<Estimate> estimate_run(std::span<ClipReport> clips, const ClipPlanner& planner,
+                                   const Backend& backend, const std::string& folder) {
+  const double reading = reading_seconds(clips);
+  Estimate estimate{.limit = "the processor"};
+  for (const std::vector<std::size_t>& kind : kinds_of_clip(clips))
+    add_kind(clips, kind, planner, backend, estimate);
+  return std::async(std::launch::async, with_disks, estimate, reading, folder, backend.threads);
 }
 
 }  // namespace rushes

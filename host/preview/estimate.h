@@ -1,5 +1,7 @@
 #pragma once
 
+#include <future>
+
 #include "host/backend/backend.h"
 #include "host/dailies/clip_planner.h"
 
@@ -14,9 +16,10 @@ struct Estimate {
   std::string_view limit;
 };
 
-// Converts moments of a few clips of each kind, to no file. It times the disk that `folder` is on
-// with a hidden file, which it removes. A clip that fails meanwhile gets the error in its report.
-Estimate estimate_run(std::span<ClipReport> clips, const ClipPlanner& planner,
-                      const Backend& backend, const std::string& folder);
+// Converts moments of a few clips of each kind, to no file. A clip that fails meanwhile gets the
+// error in its report. After it returns, it times the disk that `folder` is on with a hidden file,
+// which it removes.
+std::future<Estimate> estimate_run(std::span<ClipReport> clips, const ClipPlanner& planner,
+                                   const Backend& backend, const std::string& folder);
 
 }  // namespace rushes

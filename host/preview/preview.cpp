@@ -100,6 +100,22 @@ std::string verdict_of(const ClipReport& report) {
   return fmt::format(R"(<span class="status {}">{}</span>)", style, word);
 }
 
+std::vector<std::string> sections_from(std::size_t first, RunReport& run, Planning& planning,
+                                       int threads) {
+  std::vector<std::string> sections(std::min(kClipsAtOnce, run.clips.size() - first));
+  for_each_index(sections.size(), threads, [&](std::size_t i) {
+    throw_if_stopped();
+    ClipReport& report = run.clips[first + i];
+    // Threads beyond one for each clip share its frames.
+    const std::string figures =
+        figures_of(report, planning, 1 + threads / static_cast<int>(sections.size()));
+    sections[i] = fmt::format("<section class=\"clip\" id=\"clip{}\"><h3>{} {}</h3>\n{}",
+                              first + i + 1, html_escaped(report.source.name()), verdict_of(report),
+                              report_clip(report, figures));
+  });
+  return sections;
+}
+
 std::string row_of(const ClipReport& report, std::size_t number) {
   const ClipMetadata& metadata = report.metadata;
   const std::string cells[] = {
@@ -189,7 +205,10 @@ Preview write_preview(FoundSources found, const Settings& settings, const Backen
   preview.folder = std::filesystem::canonical(preview.folder, ignored);
   preview.free_bytes =
       static_cast<double>(std::filesystem::space(preview.folder, ignored).available);
-  preview.estimate = estimate_run(run.clips, planning.planner(), backend, preview.folder);
+  std::future<Estimate> estimate =
+      estimate_run(run.clips, planning.planner(), backend, preview.folder);
+  const std::vector<std::string> first_sections = sections_from(0, run, planning, backend.threads);
+  preview.estimate = estimate.get();
   preview.estimate.seconds += planning_seconds;
 
   clear_abandoned(std::filesystem::path(page).parent_path());
@@ -200,20 +219,9 @@ Preview write_preview(FoundSources found, const Settings& settings, const Backen
     at += std::ssize(text);
   };
   add(opening_of(preview));
-  for (std::size_t first = 0; first < run.clips.size(); first += kClipsAtOnce) {
-    std::vector<std::string> sections(std::min(kClipsAtOnce, run.clips.size() - first));
-    // Threads beyond one for each clip share its frames.
-    const int threads_each = 1 + backend.threads / static_cast<int>(sections.size());
-    for_each_index(sections.size(), backend.threads, [&](std::size_t i) {
-      throw_if_stopped();
-      ClipReport& report = run.clips[first + i];
-      const std::string figures = figures_of(report, planning, threads_each);
-      sections[i] = fmt::format("<section class=\"clip\" id=\"clip{}\"><h3>{} {}</h3>\n{}",
-                                first + i + 1, html_escaped(report.source.name()),
-                                verdict_of(report), report_clip(report, figures));
-    });
-    std::ranges::for_each(sections, add);
-  }
+  std::ranges::for_each(first_sections, add);
+  for (std::size_t first = kClipsAtOnce; first < run.clips.size(); first += kClipsAtOnce)
+    std::ranges::for_each(sections_from(first, run, planning, backend.threads), add);
   add(report_closing(run));
   pending.publish(true);
   return preview;

@@ -364,7 +364,8 @@ std::vector<Window> correlate(ClipSound& clip, const TakeSound& take, Stretch st
   thread_local Fourier take_bins(kWindow);
   static const std::vector<float> gains = taper(kWindow);
   const Mono own = faded(clip.read(stretch), stretch, overlap);
-  const Mono theirs = faded(take.read({stretch.first + offset, stretch.end + offset}), stretch, overlap);
+  const Mono theirs =
+      faded(take.read({stretch.first + offset, stretch.end + offset}), stretch, overlap);
   for (std::int64_t at = 0; at + kWindow <= stretch.length(); at += kHop) {
     std::ranges::transform(gains, std::span(own).subspan(at), clip_bins.samples().begin(),
                            std::multiplies());

@@ -128,30 +128,36 @@ libav::Unique<AVPacket> key_packet_before(Demuxer& demuxer, const ClipInfo& clip
   return nullptr;
 }
 
-// Decodes from the key frame before `frame`, and on to it if that is cheap.
-std::optional<Picture> decode_near(const ClipInfo& clip, double frame) {
+// Decodes from the key frame before `frame`, and on to within `slack` of it if that is cheap.
+std::optional<Picture> decode_near(const ClipInfo& clip, double frame, double slack) {
   constexpr double kMaxPixelsToDecode = 10e6;
   std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
   libav::Unique<AVPacket> key = key_packet_before(*demuxer, clip, frame);
   if (!key && frame > 0) demuxer = open_for_key_frames(clip);
   if (!key) key = read_key_packet(*demuxer);
   if (!key) return std::nullopt;
+  const Conformer grid = make_conformer(clip, *demuxer);
+  double frames_left = kMaxPixelsToDecode / clip.layout.width / clip.layout.height;
+  const auto stops_at = [&](std::int64_t timestamp) {
+    const double way = frame - grid.position_of(known_timestamp(timestamp));
+    return way < 0.5 + slack || way > frames_left - 1;
+  };
+  // A decoder holds a key frame back while it decodes several more, unless its stream ends there.
+  const bool is_enough = !clip.layout.interlaced() && !clip.timing.lacks_presentation_times &&
+                         key->pts != AV_NOPTS_VALUE && stops_at(key->pts);
   StreamDecoder decoder(clip, demuxer->stream(clip.video_stream),
                         {.threads = VideoDecoder::kOneFrameQuickly, .pool = BufferPool()}, false,
                         [&] {
-                          if (key) return std::move(key);
+                          if (key || is_enough) return std::move(key);
                           auto packet = libav::own(av_packet_alloc());
                           return demuxer->read(*packet) ? std::move(packet) : nullptr;
                         });
-  const Conformer grid = make_conformer(clip, *demuxer);
   std::optional<Picture> picture;
-  for (double frames_left = kMaxPixelsToDecode / clip.layout.width / clip.layout.height;;
-       --frames_left) {
+  for (;; --frames_left) {
     const std::optional<StreamDecoder::Frame> decoded = decoder.next();
     if (!decoded || decoded->damaged) break;
     picture = decoded->data.picture;
-    const double way = frame - grid.position_of(known_timestamp(decoded->timestamp));
-    if (way < 0.5 || way > frames_left - 1) break;
+    if (stops_at(decoded->timestamp)) break;
   }
   return picture;
 }
@@ -176,12 +182,14 @@ bool shows_transparency(const ClipInfo& clip) {
 
 std::optional<Picture> sample_middle_frame(const ClipInfo& clip, FrameRange range) {
   const ClipInfo& file = first_file_of(clip);
-  const double middle =
-      static_cast<double>(file.timing.played.first) +
-      std::floor(0.5 * static_cast<double>(range.first + std::min(range.end, file.timing.frames)));
+  const auto start = static_cast<double>(file.timing.played.first);
+  const FrameNumber length = std::min(range.end, file.timing.frames) - range.first;
+  // The key frame will do if it is nearly in the middle.
   const std::optional<Picture> picture =
-      range.first < file.timing.frames ? decode_near(file, middle) : std::nullopt;
-  return picture ? picture : decode_near(file, static_cast<double>(file.timing.played.first));
+      length > 0 ? decode_near(file, start + static_cast<double>(range.first + length / 2),
+                               std::floor(static_cast<double>(length) / 16))
+                 : std::nullopt;
+  return picture ? picture : decode_near(file, start, 0);
 }
 
 }  // namespace rushes
