@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <map>
 #include <numeric>
 
+#include "host/base/cores.h"
 #include "host/base/queue.h"
 #include "host/base/stop.h"
 #include "host/base/stopwatch.h"
-#include "host/bench/counted_output.h"
-#include "host/bench/strip_trial.h"
+#include "host/bench/counted_outputs.h"
 #include "host/pipeline/convert_frames.h"
 #include "io/libav/refusals.h"
 
@@ -49,8 +48,6 @@ ClipRun run_of_all_outputs(const ClipPlan& plan, const Backend& backend) {
   std::iota(run.outputs.begin(), run.outputs.end(), 0);
   return run;
 }
-
-bool is_long_gop(const OutputPlan& output) { return !output.format.codec->family->is_intra_only; }
 
 // libavcodec's own threads cannot be timed one by one, so where it both decodes and encodes on
 // them, decoding is timed by itself.
@@ -91,7 +88,7 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
                double processor_seconds, Measurement& result) {
   double rest = std::max(processor_seconds - stages.decode - stages.colour - stages.encode, 0.0);
   if (backend.gpu) stages = time_kernels(plan, backend, result.frames);
-  const bool encodes_elsewhere = std::ranges::any_of(plan.outputs, is_long_gop);
+  const bool encodes_elsewhere = has_long_gop_output(plan);
   if (!plan.routes.front().workers_decode) {
     const double decoding =
         encodes_elsewhere ? std::min(decoding_seconds_per_frame(plan) * result.frames, rest) : rest;
@@ -104,16 +101,14 @@ void share_out(const ClipPlan& plan, const Backend& backend, StageSeconds stages
   result.other_share = rest / total;
 }
 
-using FrameSink = std::function<void(const ConvertedFrame&)>;
-
-// The first `held_back` frames that `sink` takes cost it nothing yet.
 Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds, FrameNumber first,
-                    int held_back, const FrameSink& sink) {
+                    int deferred_frames, StageSeconds& stages) {
   const ClipRun run = run_of_all_outputs(plan, backend);
+  CountedOutputs outputs(plan, deferred_frames);
   // A decoder's threads give their first frames all at once.
   const int warm_up =
       std::max(backend.workers(), run.route.workers_decode ? 0 : 2 * backend.threads) + 1 +
-      held_back;
+      outputs.frames_held_back();
   // A decoder also gives each run of B-frames all at once.
   const int least = (run.route.workers_decode ? 1 : 2) * kMinFrames;
   LoopingReader reader(run, first);
@@ -131,7 +126,8 @@ Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds
   double done_at = 0;
   int consumed = 0;
   convert_frames(run, produce, [&](const ConvertedFrame& frame) {
-    sink(frame);
+    outputs.write(frame.outputs);
+    add(stages, frame.seconds);
     const double started = *start_times.pop();
     ++consumed;
     if (enough) return;
@@ -152,67 +148,39 @@ Measurement run_for(const ClipPlan& plan, const Backend& backend, double seconds
                          std::ceil(share * static_cast<double>(latencies.size()))) -
                      1];
   };
-  return {.frames = consumed,
-          .frames_per_second = static_cast<double>(latencies.size()) / (done_at - warm_at),
-          .median_latency_seconds = rank(0.5),
-          .p99_latency_seconds = rank(0.99),
-          .worst_latency_seconds = latencies.back()};
+  Measurement result{
+      .frames = consumed,
+      .frames_per_second = static_cast<double>(latencies.size()) / (done_at - warm_at),
+      .median_latency_seconds = rank(0.5),
+      .p99_latency_seconds = rank(0.99),
+      .worst_latency_seconds = latencies.back()};
+  const double deferred = outputs.finish() / usable_cores();
+  result.bytes_per_frame = outputs.bytes_per_frame();
+  result.frames_per_second = 1 / (1 / result.frames_per_second + deferred);
+  return result;
 }
 
 }  // namespace
 
 Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds) {
-  constexpr int kHeldByX264 = 7;
-  const Stopwatch processor(Stopwatch::kProcessTime);
-  std::deque<CountedOutput> outputs;
-  for (const OutputPlan& output : plan.outputs) outputs.emplace_back(output.format, output.encoder);
   StageSeconds stages;
-  Measurement result = run_for(
-      plan, backend, seconds, 0, std::ranges::any_of(plan.outputs, is_long_gop) ? kHeldByX264 : 0,
-      [&](const ConvertedFrame& frame) {
-        for (std::size_t i = 0; i < outputs.size() && !frame.outputs[i].empty(); ++i)
-          outputs[i].write_frame(frame.outputs[i]);
-        add(stages, frame.seconds);
-      });
-  for (CountedOutput& output : outputs) output.finish();
+  const Stopwatch processor(Stopwatch::kProcessTime);
+  Measurement result = run_for(plan, backend, seconds, 0, 0, stages);
   share_out(plan, backend, stages, processor.seconds(), result);
   return result;
 }
 
-FrameCost measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds) {
+Measurement measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds,
+                            int long_gop_frames) {
+  // x264 needs some twenty frames to run steadily, which takes a second on few cores. But it keeps
+  // all of those busy, and so its processor time says as much.
+  const bool fills_the_cores =
+      usable_cores() <= std::min(backend.threads, LibavEncoder::kH264Threads);
   const FrameRange range = plan.range();
-  std::map<std::size_t, StripTrial> trials;
-  for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
-    if (is_long_gop(plan.outputs[i])) trials.emplace(i, plan.outputs[i].format);
-  }
-  FrameCost cost{.bytes = std::vector<double>(plan.outputs.size())};
-  int frames = 0;
-  const Measurement pipeline =
-      run_for(plan, backend, seconds,
-              std::midpoint(range.first, std::min(range.end, plan.clip().timing.frames)), 0,
-              [&](const ConvertedFrame& frame) {
-                if (frame.outputs.front().empty()) return;
-                ++frames;
-                for (std::size_t i = 0; i < cost.bytes.size(); ++i)
-                  cost.bytes[i] += static_cast<double>(frame.outputs[i].packet.size);
-                for (auto& [i, trial] : trials) trial.add(frame.outputs[i].picture);
-              });
-  for (double& bytes : cost.bytes) bytes /= std::max(frames, 1);
-
-  // An encoder shares the cores with the pipeline, and with many cores its own threads are the
-  // limit.
-  cost.seconds = 1 / pipeline.frames_per_second;
-  double slowest_encoder = 0;
-  // A converted rate drops frames before they are encoded.
-  const double kept = static_cast<double>(frames) / pipeline.frames;
-  for (const auto& [i, trial] : trials) {
-    const StripTrial::Cost encoding = trial.encode();
-    cost.bytes[i] = encoding.bytes;
-    cost.seconds += kept * encoding.processor_seconds / backend.threads;
-    slowest_encoder = std::max(slowest_encoder, kept * encoding.seconds);
-  }
-  cost.seconds = std::max(cost.seconds, slowest_encoder);
-  return cost;
+  StageSeconds stages;
+  return run_for(plan, backend, seconds,
+                 std::midpoint(range.first, std::min(range.end, plan.clip().timing.frames)),
+                 fills_the_cores ? long_gop_frames : 0, stages);
 }
 
 }  // namespace rushes

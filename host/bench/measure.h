@@ -16,6 +16,8 @@ struct Measurement {
   double median_latency_seconds = 0;
   double p99_latency_seconds = 0;
   double worst_latency_seconds = 0;
+  // The picture's, for each output.
+  std::vector<double> bytes_per_frame;
 };
 
 // Runs a clip's pictures through the real pipeline, to all its outputs, for about `seconds`,
@@ -23,13 +25,9 @@ struct Measurement {
 // counted.
 Measurement measure(const ClipPlan& plan, const Backend& backend, double seconds);
 
-struct FrameCost {
-  double seconds = 0;
-  // The picture's, for each output.
-  std::vector<double> bytes;
-};
-
-// A quicker trial, from the middle of the clip, where a take is most like itself.
-FrameCost measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds);
+// The same from the middle of the clip, where a take is most like itself, and without the shares.
+// Unless `long_gop_frames` is 0, a long-GOP encoder on few cores is tried on only so many.
+Measurement measure_briefly(const ClipPlan& plan, const Backend& backend, double seconds,
+                            int long_gop_frames);
 
 }  // namespace rushes

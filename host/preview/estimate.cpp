@@ -96,8 +96,8 @@ double frames_to_work_on(const ClipReport& report, bool workers_decode) {
 
 // They are spread over the day, and the longest come first.
 std::vector<std::size_t> samples_of(const std::vector<std::size_t>& kind,
-                                    std::span<const ClipReport> clips) {
-  std::vector<std::size_t> samples(std::min(kind.size(), kMostSamplesOfKind));
+                                    std::span<const ClipReport> clips, std::size_t most) {
+  std::vector<std::size_t> samples(std::min(kind.size(), most));
   for (std::size_t i = 0; i < samples.size(); ++i)
     samples[i] = kind[(2 * i + 1) * kind.size() / (2 * samples.size())];
   std::ranges::stable_sort(samples, std::greater(),
@@ -114,20 +114,30 @@ void add_kind(std::span<ClipReport> clips, const std::vector<std::size_t>& kind,
   bool workers_decode = false;
   int taken = 0;
   const double allowed = kSecondsForClip * static_cast<double>(kind.size());
-  const double seconds = std::clamp(allowed / 3, kShortestSampleSeconds, kLongestSampleSeconds);
+  // An H.264 copy's size depends on its pictures, so more clips tell more than longer samples.
+  const bool sizes_vary = std::ranges::any_of(clips[kind[0]].outputs, [](const auto& output) {
+    return !output.format.codec->family->is_intra_only;
+  });
+  const double seconds =
+      sizes_vary ? kShortestSampleSeconds
+                 : std::clamp(allowed / 3, kShortestSampleSeconds, kLongestSampleSeconds);
+  // A clip or two leave time only for a key frame and a run or two of B-frames. One will do if
+  // another output outweighs the copy.
+  const int long_gop_frames = kind.size() > 2 ? 0 : bytes_per_frame.size() > 1 ? 4 : 7;
   const Stopwatch clock;
-  for (const std::size_t sample : samples_of(kind, clips)) {
+  for (const std::size_t sample :
+       samples_of(kind, clips, (sizes_vary ? 2 : 1) * kMostSamplesOfKind)) {
     if (weight > 0 && clock.seconds() * (taken + 1) / taken > allowed) break;
     ++taken;
     ClipReport& report = clips[sample];
     report.attempt([&] {
       const ClipPlan plan = planner.plan(report);
-      const FrameCost cost = measure_briefly(plan, backend, seconds);
+      const Measurement measured = measure_briefly(plan, backend, seconds, long_gop_frames);
       const auto frames = static_cast<double>(report.frames + 1);
       weight += frames;
-      seconds_per_frame += frames * cost.seconds;
+      seconds_per_frame += frames / measured.frames_per_second;
       for (std::size_t k = 0; k < bytes_per_frame.size(); ++k)
-        bytes_per_frame[k] += frames * cost.bytes[k];
+        bytes_per_frame[k] += frames * measured.bytes_per_frame[k];
       workers_decode = plan.routes.front().workers_decode;
     });
     throw_if_stopped();

@@ -15,9 +15,6 @@
 namespace rushes {
 namespace {
 
-// x264's output depends on its thread count, so the count is fixed.
-constexpr int kH264Threads = 4;
-
 // A DNxHD frame has a fixed size for each quality and raster. libavcodec picks it by a bit rate
 // in Mb/s, and takes only the lowest that the frame is sold under.
 int dnxhd_megabits(const Codec& codec, const Layout& layout) {
@@ -73,7 +70,7 @@ void configure_codec(AVCodecContext& context, const VideoFormat& format, bool li
   } else if (codec.is(kH264) || codec.is(kHevc)) {
     if (codec.profile >= Codec::kCameraProfile)
       return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
-    context.thread_count = kH264Threads;
+    context.thread_count = LibavEncoder::kH264Threads;
     context.gop_size =
         (live ? 1 : LibavEncoder::kSecondsBetweenKeyFrames) * labels_per_second(format.rate);
     context.flags |= interlacing;

@@ -14,6 +14,8 @@ class LibavEncoder final : public FrameEncoder {
  public:
   // In an H.264 file.
   static constexpr int kSecondsBetweenKeyFrames = 2;
+  // x264's output depends on its thread count, so the count is fixed.
+  static constexpr int kH264Threads = 4;
 
   // Returns the layout that it takes pictures in: `wanted`, but perhaps padded or at another depth.
   // Throws an Error with the way out if the codec cannot hold such a picture.
