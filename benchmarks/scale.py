@@ -54,13 +54,21 @@ class Bench:
         link_many(self.still, folder / "scan.{:07}.dpx", frames)
         return self.convert(folder, "--source-rate", "25")
 
-    def part(self, minutes: int, folder: Path) -> Figures:
+    def part(self, minutes: int, folder: Path, container: str = "") -> Figures:
         """The last second of a clip."""
         folder.mkdir()
         inputs = "-f lavfi -i testsrc2=640x360:r=25:d=2 -f lavfi -i sine=r=48000:d=2"
         short = ffmpeg(f"{inputs} -g 25 -c:a pcm_s24le", folder / "short.mov")
         long = ffmpeg(f"-stream_loop {30 * minutes - 1} -i {short} -c copy", folder / "long.mov")
+        if container:
+            long = ffmpeg(f"-i {long} -c:v copy -c:a ac3", long.with_suffix(container))
         return self.convert(long, "--start", str(1500 * minutes - 25))
+
+    def part_ts(self, minutes: int, folder: Path) -> Figures:
+        return self.part(minutes, folder, ".ts")
+
+    def part_mkv(self, minutes: int, folder: Path) -> Figures:
+        return self.part(minutes, folder, ".mkv")
 
     def edl(self, rows: int, folder: Path) -> Figures:
         """A clip for each hundred rows, found by its reel."""
@@ -103,6 +111,8 @@ def main() -> None:
     sizes = {
         "sequence": (10_000, 100_000),
         "part": (1, 10),
+        "part_ts": (1, 10),
+        "part_mkv": (1, 10),
         "edl": (5_000, 50_000),
         "cube": (65, 129),
         "job": (2_000, 20_000),
