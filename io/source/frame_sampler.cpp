@@ -128,7 +128,7 @@ libav::Unique<AVPacket> key_packet_before(Demuxer& demuxer, const ClipInfo& clip
   return nullptr;
 }
 
-// Decodes from the key frame before `frame`, and on to within `slack` of it if that is cheap.
+// Decodes the key frame before `frame`. Unless that is within `slack`, it goes on if that is cheap.
 std::optional<Picture> decode_near(const ClipInfo& clip, double frame, double slack) {
   constexpr double kMaxPixelsToDecode = 10e6;
   std::unique_ptr<Demuxer> demuxer = open_for_key_frames(clip);
@@ -138,13 +138,13 @@ std::optional<Picture> decode_near(const ClipInfo& clip, double frame, double sl
   if (!key) return std::nullopt;
   const Conformer grid = make_conformer(clip, *demuxer);
   double frames_left = kMaxPixelsToDecode / clip.layout.width / clip.layout.height;
-  const auto stops_at = [&](std::int64_t timestamp) {
+  const auto stops_at = [&](std::int64_t timestamp, double within) {
     const double way = frame - grid.position_of(known_timestamp(timestamp));
-    return way < 0.5 + slack || way > frames_left - 1;
+    return way < 0.5 + within || way > frames_left - 1;
   };
   // A decoder holds a key frame back while it decodes several more, unless its stream ends there.
   const bool is_enough = !clip.layout.interlaced() && !clip.timing.lacks_presentation_times &&
-                         key->pts != AV_NOPTS_VALUE && stops_at(key->pts);
+                         key->pts != AV_NOPTS_VALUE && stops_at(key->pts, slack);
   StreamDecoder decoder(clip, demuxer->stream(clip.video_stream),
                         {.threads = VideoDecoder::kOneFrameQuickly, .pool = BufferPool()}, false,
                         [&] {
@@ -157,7 +157,7 @@ std::optional<Picture> decode_near(const ClipInfo& clip, double frame, double sl
     const std::optional<StreamDecoder::Frame> decoded = decoder.next();
     if (!decoded || decoded->damaged) break;
     picture = decoded->data.picture;
-    if (stops_at(decoded->timestamp)) break;
+    if (stops_at(decoded->timestamp, 0)) break;
   }
   return picture;
 }
@@ -184,9 +184,10 @@ std::optional<Picture> sample_middle_frame(const ClipInfo& clip, FrameRange rang
   const ClipInfo& file = first_file_of(clip);
   const auto start = static_cast<double>(file.timing.played.first);
   const FrameNumber length = std::min(range.end, file.timing.frames) - range.first;
+  const FrameNumber middle = range.first + length / 2;
   // The key frame will do if it is nearly in the middle.
   const std::optional<Picture> picture =
-      length > 0 ? decode_near(file, start + static_cast<double>(range.first + length / 2),
+      length > 0 ? decode_near(file, start + static_cast<double>(middle),
                                std::floor(static_cast<double>(length) / 16))
                  : std::nullopt;
   return picture ? picture : decode_near(file, start, 0);

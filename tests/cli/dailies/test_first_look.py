@@ -88,12 +88,7 @@ def test_preview_shows_the_dailies_and_converts_nothing():
 
 @pytest.mark.parametrize("codecs", ["--codec=prores-proxy --also=review", "--preset=review"])
 def test_preview_knows_the_space_within_a_quarter(codecs):
-    pattern(
-        "card/grain.mov",
-        "-vf scale=1152:64,setsar=1,noise=alls=12:allf=t -c:v prores_aw",
-        frames=100,
-        rate="25",
-    )
+    pattern("card/grain.mov", "-vf noise=alls=12:allf=t -c:v prores_aw", frames=100, rate="25")
     take("card/flat.mov", 50, size="256x144")
     Path("show.toml").write_text('version = 1\n[presets.review]\nsize = "source"\n')
     call = ["card", "--from=rec709", "--config=show.toml", *codecs.split()]
