@@ -247,6 +247,8 @@ void Progress::summarise(const RunReport& run) {
   for (const auto& take : run.sound_without_clip)
     log::info("Sound with no clip: " + describe_take(*take));
   tell_unused_rules(run);
+  for (const std::string& path : run.removed)
+    log::info(fmt::format("Removed {}, since its clip has another name now", path));
   for (const RunReport::Log& written : run.logs) log::info("Wrote " + written.path);
   for (const std::string& fault : run.mismatches) log::error(fault);
   for (const Error& error : run.errors) log::error(error.what());

@@ -100,6 +100,18 @@ void refuse_without_space(BatchPlan& batch, const ConvertOptions& options) {
   }
 }
 
+std::set<std::string> superseded_dailies(const BatchPlan& batch, const ConvertOptions& options) {
+  std::set<std::string> paths;
+  // A run without logs is one of a job's many, which should not each search the whole folder.
+  if (options.update && options.writes_logs) paths = find_earlier_names(batch);
+  for (const std::string& path : paths) {
+    if (options.dry_run)
+      log::info(fmt::format("Would remove {}, once its clip has a daily of the new name", path));
+  }
+  paths.insert(options.superseded.begin(), options.superseded.end());
+  return paths;
+}
+
 }  // namespace
 
 FoundSources find_clips(std::span<const std::string> inputs, const Settings& settings,
@@ -139,6 +151,7 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
   }
   refuse_without_space(batch, options);
   share_cores(batch, fitted);
+  const std::set<std::string> superseded = superseded_dailies(batch, options);
   RunReport run = planning.report_of(batch, std::move(found.passed_over));
   run.backend = backend.id();
   if (options.verify && options.only.empty()) {
@@ -156,7 +169,7 @@ RunReport convert_all(FoundSources found, const Settings& settings, const Backen
                  [&](std::size_t i) { runner.run(i, run.clips[i], batch.clips[i]); });
   std::erase_if(run.clips, [](const ClipReport& report) { return !report.had_its_turn; });
   try {
-    if (!options.dry_run) remove_superseded(options.superseded, logs, run);
+    if (!options.dry_run) remove_superseded(superseded, logs, run);
     if (stop_signal() == 0) logs.write(run);
   } catch (const Stopped&) {
     run.warnings.emplace_back(

@@ -162,6 +162,7 @@ std::deque<ClipOutput> claim_outputs(const ClipPlan& plan, const ClipReport& rep
   std::deque<ClipOutput> outputs;
   for (std::size_t i = 0; i < plan.outputs.size(); ++i) {
     wanted.record.settings = plan.outputs[i].settings;
+    wanted.record.naming = places[i].naming_at(places[i].base);
     outputs.emplace_back(plan.outputs[i], places[i], wanted, guard);
   }
   return outputs;

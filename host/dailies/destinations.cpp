@@ -58,14 +58,6 @@ std::string contested_key(const Destination& place, const std::set<std::string>&
   return place.is_avid_media && taken.contains(clip) ? clip : key_of(place);
 }
 
-std::string fingerprint_or_empty(const Source& source) {
-  try {
-    return fingerprint_of(source);
-  } catch (const Error&) {
-    return {};  // converting it will say why
-  }
-}
-
 // The first of the rivals keeps the place, and the others get numbered subfolders; but each goes
 // back to where an earlier run put it, in whatever order they are named now.
 void separate(const std::vector<Claim>& collisions, std::set<std::string>& taken) {
@@ -115,6 +107,20 @@ void separate(const std::vector<Claim>& collisions, std::set<std::string>& taken
 
 }  // namespace
 
+std::string Destination::naming_at(const std::string& other_base) const {
+  if (name_rule.empty()) return {};
+  return digest_of(name_rule + "\n" +
+                   fs::path(other_base).lexically_relative(output_folder).native());
+}
+
+std::string fingerprint_or_empty(const Source& source) {
+  try {
+    return fingerprint_of(source);
+  } catch (const Error&) {
+    return {};
+  }
+}
+
 std::optional<Record> record_at(const Destination& place) {
   std::error_code ignored;
   auto record = read_record(place.file());
@@ -128,8 +134,19 @@ Destination wanted_place(const ClipReport& report, const std::string& name,
   const fs::path output = options.output;
   if (options.output_is_file)
     return {output.parent_path() / output.stem(), output.extension().native().substr(1)};
-  return {output / expand_name(options.name_template, name_fields(report, name, options)),
-          std::string(output_extension(options)), options.container == Container::MxfAtom};
+  const NameFields fields = name_fields(report, name, options);
+  Destination place{output / expand_name(options.name_template, fields),
+                    std::string(output_extension(options)),
+                    options.container == Container::MxfAtom};
+  // One part of a clip does not stand for another.
+  if (!needs_only_the_path(options.name_template) && !options.start && !options.end) {
+    place.output_folder = output;
+    place.name_rule =
+        fmt::format("{}\n{}\n{}", options.name_template, fields.codec,
+                    expand_name(options.name_template,
+                                {fields.folder, fields.name, fields.card, fields.card_number}));
+  }
+  return place;
 }
 
 void separate_collisions(std::span<const Claim> claims) {

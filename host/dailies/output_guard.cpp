@@ -86,7 +86,9 @@ OutputGuard::Decision OutputGuard::check(const std::string& path, bool is_sequen
   if (record && record->source != wanted.source &&
       (record->recording.empty() || record->recording != wanted.recording)) {
     throw Error(path + " exists and was made from another source, so it is another clip's daily",
-                "Choose another place with -o, or another name with --name.");
+                update_ && !record->naming.empty()
+                    ? "If that clip has another name now, remove it. Or change --name or -o."
+                    : "Choose another place with -o, or another name with --name.");
   }
   // Sound that goes because someone has said so is not lost.
   if (unattended_ && record && record->sound_cells == wanted.sound_cells &&

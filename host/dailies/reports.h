@@ -120,6 +120,8 @@ struct RunReport {
   std::vector<std::shared_ptr<const Take>> sound_without_clip;
   std::vector<std::string> unused_rules;
   std::vector<std::string> unused_rows;
+  // Dailies whose clips have other names now.
+  std::vector<std::string> removed;
   std::vector<Log> logs;
   std::vector<std::string> warnings;
   // Outputs that differ from the output folder's own MHL.

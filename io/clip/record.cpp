@@ -65,6 +65,7 @@ std::string Record::text() const {
                         {"gain", sound_gain_db},
                         {"whole", whole}};
   if (!sound_cells.empty()) object["cells"] = sound_cells;
+  if (!naming.empty()) object["naming"] = naming;
   return ascii_json(object);
 }
 
@@ -73,7 +74,8 @@ std::string Record::padded_text() const {
                                   .source = source,
                                   .settings = settings,
                                   .recording = recording,
-                                  .sound_cells = sound_cells}
+                                  .sound_cells = sound_cells,
+                                  .naming = naming}
                                .text()
                                .size();
   std::string padded = text();
@@ -98,7 +100,8 @@ std::optional<Record> Record::parse(std::string_view text) {
                   object.value("recording", ""),
                   object.value("gain", 0.0),
                   object.value("whole", ""),
-                  object.value("cells", "")};
+                  object.value("cells", ""),
+                  object.value("naming", "")};
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
   }

@@ -29,6 +29,8 @@ struct Record {
   std::string whole;
   // A hash of what clip sheets said of its sound, or empty if they said nothing.
   std::string sound_cells;
+  // A hash of its name and the rule that gave it, if a correction could change that name.
+  std::string naming;
 
   bool shows_damage() const { return !damage.empty() || !whole.empty(); }
   // Empty if there is no such key.

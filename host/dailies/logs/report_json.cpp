@@ -171,6 +171,7 @@ Json report_json(const RunReport& run) {
   for (const auto& take : run.sound_without_clip) {
     for (const Bwf& file : take->files) document["sound_without_clip"].push_back(file.path);
   }
+  document["removed"] = run.removed;
   document["logs"] = Json::array();
   for (const RunReport::Log& log : run.logs)
     document["logs"].push_back({{"kind", log.kind}, {"path", log.path}});

@@ -2,10 +2,11 @@
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
-from media import convert_all, frames_of, run, sound, tag
+from media import convert_all, files_under, frames_of, run, sound, tag
 from night import bwf, copy_of, counter, samples_at, take
 
 NAMES = ["A001C001", "A001C002", "A001C003"]
@@ -154,6 +155,79 @@ def test_update_redoes_only_what_the_sheet_changed(card):
     assert {clip["status"] for clip in again} == {"skipped"}
     assert Path("day.csv").read_text() == before
     assert "day.csv" in run("convert", card, "--metadata=day.csv", "--csv=day.csv", code=2).stderr
+
+
+def number_takes(*numbers):
+    write([["Name", "Take"], *zip(NAMES, numbers, strict=True)])
+
+
+UPDATE = ["--from=slog3", "--metadata=sheet.csv", "--output=out", "--update"]
+BY_TAKE = [*UPDATE, "--name=take{take}"]
+
+
+@pytest.mark.parametrize(
+    ("options", "endings"),
+    [
+        ("--codec=prores-lt", [".mov"]),
+        ("--codec=dpx", [""]),
+        ("--codec=dnxhr-lb --container=mxf-atom --size=256x144", [".mxf", "_A01.mxf"]),
+    ],
+)
+def test_a_daily_that_a_new_take_renames_leaves_nothing_behind(options, endings):
+    for minute, name in enumerate(NAMES):
+        take(f"A001/{name}.mov", 4, f"10:0{minute}:00:00", sound=counter(7680))
+    call = ["convert", "A001", *BY_TAKE, "--csv=out/day.csv", "--mhl", *options.split()]
+    number_takes(1, 2, 3)
+    run(*call)
+    before = files_under("out")
+    number_takes(1, 4, 3)
+    assert f"Would remove out/take2{endings[0]}," in run(*call, "--dry-run").stderr
+    assert files_under("out") == before
+
+    removed = json.loads(run(*call, "--json").stdout)["removed"]
+    assert removed == [f"out/take2{ending}" for ending in endings]
+    assert sorted(path.name for path in Path("out").glob("take*")) == [
+        f"take{number}{ending}" for number in (1, 3, 4) for ending in endings
+    ]
+    with open("out/day.csv", encoding="utf-8-sig") as log:
+        assert sorted(row["Take"] for row in csv.DictReader(log)) == ["1", "3", "4"]
+    run("verify", "out")
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["--name=take{take}-night", "--name=take{take} --codec=prores-lt", "--name=take{take} --end=2"],
+)
+def test_dailies_that_were_made_on_purpose_are_not_taken_for_renamed(card, other):
+    call = ["convert", card / f"{NAMES[0]}.mov", *UPDATE]
+    number_takes(1, 2, 3)
+    run(*call, "--name=take{take}")
+    number_takes(7, 2, 3)
+    assert json.loads(run(*call, *other.split(), "--json").stdout)["removed"] == []
+    assert len(files_under("out")) == 2
+
+
+def test_copies_of_a_renamed_daily_are_kept(card):
+    number_takes(1, 2, 3)
+    run("convert", card, *BY_TAKE)
+    Path("out/selects").mkdir()
+    for copy in ("out/selects/take1.mov", "out/take9.mov"):
+        shutil.copy("out/take1.mov", copy)
+    number_takes(5, 6, 3)
+    assert "Removed out/take1.mov," in run("convert", card, *BY_TAKE, "--only", NAMES[0]).stderr
+    assert files_under("out") == [
+        "selects/take1.mov",
+        *(f"take{number}.mov" for number in (2, 3, 5, 9)),
+    ]
+
+
+def test_clips_that_trade_names_lose_no_daily(card):
+    number_takes(1, 2, 3)
+    run("convert", card, *BY_TAKE)
+    before = [Path("out", name).read_bytes() for name in files_under("out")]
+    number_takes(2, 1, 3)
+    assert "has another name now, remove it" in run("convert", card, *BY_TAKE, code=1).stderr
+    assert [Path("out", name).read_bytes() for name in files_under("out")] == before
 
 
 def test_skip_and_mos(card):
