@@ -13,8 +13,7 @@ bool is_long_gop(const OutputPlan& output) { return !output.format.codec->family
 
 class CountedOutputs::Counter final : public Writer {
  public:
-  explicit Counter(Ratio rate)
-      : group_(LibavEncoder::kSecondsBetweenKeyFrames * labels_per_second(rate)) {}
+  explicit Counter(Ratio rate) : group_(LibavEncoder::key_frame_interval(rate, false)) {}
 
   void write_frame(const OutputPacket& frame) override {
     // Key frames at cuts and flashes are as common in the rest of the clip.

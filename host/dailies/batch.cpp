@@ -104,8 +104,8 @@ std::set<std::string> superseded_dailies(const BatchPlan& batch, const ConvertOp
   std::set<std::string> paths;
   // A run without logs is one of a job's many, which should not each search the whole folder.
   if (options.update && options.writes_logs) paths = find_earlier_names(batch);
-  for (const std::string& path : paths) {
-    if (options.dry_run)
+  if (options.dry_run) {
+    for (const std::string& path : paths)
       log::info(fmt::format("Would remove {}, once its clip has a daily of the new name", path));
   }
   paths.insert(options.superseded.begin(), options.superseded.end());

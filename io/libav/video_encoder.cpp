@@ -71,8 +71,7 @@ void configure_codec(AVCodecContext& context, const VideoFormat& format, bool li
     if (codec.profile >= Codec::kCameraProfile)
       return configure_as_camera(context, codec.profile == Codec::kCameraIntraProfile);
     context.thread_count = LibavEncoder::kH264Threads;
-    context.gop_size =
-        (live ? 1 : LibavEncoder::kSecondsBetweenKeyFrames) * labels_per_second(format.rate);
+    context.gop_size = LibavEncoder::key_frame_interval(format.rate, live);
     context.flags |= interlacing;
     set_option(context, "preset", "veryfast");
     // A cap on its peaks would make the bytes depend on how its threads are timed.

@@ -12,10 +12,13 @@ namespace rushes {
 // the codec is intra-only, or as a queue, by send() and receive().
 class LibavEncoder final : public FrameEncoder {
  public:
-  // In an H.264 file.
-  static constexpr int kSecondsBetweenKeyFrames = 2;
   // x264's output depends on its thread count, so the count is fixed.
   static constexpr int kH264Threads = 4;
+
+  // In frames, for H.264 and HEVC. A cut may add a key frame between them.
+  static int key_frame_interval(Ratio rate, bool live) {
+    return (live ? 1 : 2) * labels_per_second(rate);
+  }
 
   // Returns the layout that it takes pictures in: `wanted`, but perhaps padded or at another depth.
   // Throws an Error with the way out if the codec cannot hold such a picture.
